@@ -1,0 +1,1 @@
+//! A compiler from block-reward specs to closed forms, fast Rust and selfish-mining thresholds.
