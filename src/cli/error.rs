@@ -1,0 +1,50 @@
+//! Why a command stopped, and the exit status that says so.
+
+use std::error::Error;
+use std::io;
+use std::process::ExitCode;
+
+use super::output;
+
+pub type Result<T> = std::result::Result<T, CliError>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum CliError {
+    /// The flags are wrong, whatever the files hold. Exit status 2.
+    #[error("{0}")]
+    Usage(String),
+    #[error("cannot read {name}: {source}")]
+    Read { name: String, source: io::Error },
+    #[error("cannot write {name}: {source}")]
+    Write { name: String, source: io::Error },
+    /// A diagnostic with its own heading and source line.
+    #[error("{0}")]
+    Rendered(String),
+    #[error(transparent)]
+    Failed(Box<dyn Error + Send + Sync>),
+    /// The reader has all it wants, as with `| head`. Not a failure.
+    #[error("the output was closed")]
+    ClosedPipe,
+}
+
+impl CliError {
+    /// Any error or message that ends the run with exit status 1.
+    pub fn failed(error: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+        Self::Failed(error.into())
+    }
+
+    /// A flag's value that only proves wrong after parsing, worded as clap words its own.
+    pub fn invalid(flag: &str, reason: impl std::fmt::Display) -> Self {
+        Self::Usage(format!("invalid value for '{flag}': {reason}"))
+    }
+
+    /// Tells the user, on standard error.
+    pub fn report(self) -> ExitCode {
+        match &self {
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::Rendered(diagnostic) => output::note(diagnostic.trim_end()),
+            other => output::note(&format!("error: {other}")),
+        }
+        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+    }
+}

@@ -1,0 +1,89 @@
+//! The command line. Each command is one file with an `Args` and a `run`; the rest is shared.
+
+// Commands
+mod completions;
+
+// Shared pieces
+#[allow(dead_code)]
+mod error;
+#[allow(dead_code)]
+mod json;
+#[allow(dead_code)]
+mod number;
+#[allow(dead_code)]
+mod output;
+#[allow(dead_code)]
+mod progress;
+#[allow(dead_code)]
+mod text;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use error::{CliError, Result};
+
+/// Compiles a block-reward spec into closed forms, fast Rust and selfish-mining thresholds.
+#[derive(Parser)]
+#[command(name = "rewardc", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    #[command(flatten)]
+    globals: Globals,
+}
+
+/// The flags that every command takes.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Global options")]
+struct Globals {
+    /// Print JSON instead of text
+    #[arg(long, global = true)]
+    json: bool,
+
+    /// Worker threads; results do not depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = number::threads)]
+    threads: Option<usize>,
+}
+
+// A command's help text and example are on its `Args`.
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+fn run(Cli { command, globals }: Cli) -> Result<()> {
+    if let Some(threads) = globals.threads {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build_global()
+            .map_err(CliError::failed)?;
+    }
+    match command {
+        Command::Completions(args) => completions::run(args, &globals),
+    }
+}
+
+/// The command tree, in which an option's value may start with `-`: clap's own rule for negative
+/// numbers misses `-1/3`, `-inf` and `-2:2:5`.
+fn command() -> clap::Command {
+    Cli::command().mut_subcommands(|subcommand| {
+        subcommand.mut_args(|arg| {
+            let takes_one_value = arg.get_action().takes_values()
+                && arg.get_num_args().is_none_or(|n| n.max_values() == 1);
+            let is_path = arg.get_value_hint() != clap::ValueHint::Unknown;
+            if takes_one_value && !arg.is_positional() && !is_path {
+                arg.allow_hyphen_values(true)
+            } else {
+                arg
+            }
+        })
+    })
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let cli = Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
+    run(cli).map_or_else(CliError::report, |()| ExitCode::SUCCESS)
+}
