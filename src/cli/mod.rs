@@ -6,6 +6,7 @@ mod completions;
 // Shared pieces
 #[allow(dead_code)]
 mod error;
+mod interrupt;
 #[allow(dead_code)]
 mod json;
 #[allow(dead_code)]

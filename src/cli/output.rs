@@ -2,11 +2,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::{CliError, Result};
+use super::{CliError, Result, interrupt};
 
 /// Linux's own limit on a chain of symbolic links.
 const MAX_LINKS: usize = 40;
@@ -111,15 +111,20 @@ impl Sink {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
-        let directory = directory_of(&target);
+        let ends_in_separator = target.to_string_lossy().ends_with(path::is_separator);
+        let directory = if ends_in_separator {
+            &target
+        } else {
+            directory_of(&target)
+        };
         if !directory.is_dir() {
             let reason = format!("there is no directory {}", directory.display());
             return Err(io::Error::new(ErrorKind::NotFound, reason));
         }
-        // `create_new` honours the umask, where the crate's default is a private file.
+        // A file made this way honours the umask, where the crate's default is a private one.
         let draft = tempfile::Builder::new()
             .prefix(".rewardc-")
-            .make_in(directory, |path| File::create_new(path))?;
+            .make_in(directory, interrupt::create_draft)?;
         if let Some(permissions) = permissions {
             draft.as_file().set_permissions(permissions)?;
         }
