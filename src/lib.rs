@@ -1,1 +1,70 @@
 //! A compiler from block-reward specs to closed forms, fast Rust and selfish-mining thresholds.
+//!
+//! A [`Spec`] describes what blocks are worth. [`Spec::derive`] prints its formulas, and
+//! [`Spec::compile`] gives a [`Reward`], which evaluates a strategy, finds the best one, and finds
+//! the hash share from which it pays. The `reward!` macro of `rewardc-macros` makes a `Reward` at
+//! compile time instead.
+//!
+//! ```
+//! use rewardc::{Objective, Reward, Spec};
+//!
+//! let spec = Spec::parse(
+//!     "source block = 1
+//!      source fees = t
+//!      source mev = 4 * bernoulli(1/4)",
+//! )?;
+//! let threshold = spec.compile()?.threshold(0.0, 0.0, &Objective::total())?;
+//! assert_eq!(format!("{:.6}", threshold.alpha().unwrap()), "0.197603");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The method is that of Bahrani, Neuder and Weinberg, *Selfish Mining under General Stochastic
+//! Rewards* (AFT 2025).
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `cli` (default) | the `rewardc` command, and all of the below |
+//! | `codegen` | `Spec::to_rust` |
+//! | `fit` | the `fit` module: specs from block data |
+//! | `parallel` | simulations on all cores |
+//! | `report` | the `report` module: figures and an HTML page |
+
+mod algebra;
+mod compiled;
+mod derivation;
+mod distribution;
+mod limit;
+mod model;
+mod print;
+mod program;
+mod runtime;
+#[cfg(feature = "codegen")]
+mod rust;
+mod solver;
+mod spec;
+mod spec_error;
+mod suggest;
+mod syntax;
+
+pub use compiled::Compiled;
+pub use derivation::{Property, SourceProperties};
+pub use limit::Limit;
+pub use print::{Derivation, Formula, Section};
+pub use solver::{
+    Attacker, BestCutoff, Error, Method, Objective, Outcome, Reward, SourceOutcome, Threshold,
+    Transitions,
+};
+pub use spec::Spec;
+pub use spec_error::{SpecError, SpecErrorKind};
+
+/// For generated code, `rewardc-macros` and the benchmarks. Not part of the stable API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::runtime::pack::Path;
+    pub use crate::runtime::*;
+    #[cfg(feature = "codegen")]
+    pub use crate::rust::{Declaration, generate};
+    pub use crate::solver::revenue_batch_on;
+}

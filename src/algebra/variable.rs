@@ -1,0 +1,90 @@
+//! What an expression can depend on, apart from the spec's params.
+
+use super::Range;
+
+/// The law of a basic random variable. Every distribution of the language is a function of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Law {
+    /// Exponential with mean 1.
+    Exponential,
+    /// Uniform on (0, 1).
+    Uniform,
+    /// Standard normal.
+    Normal,
+    /// A count whose mean is given by its [`Head::Count`](super::Head::Count).
+    Poisson,
+}
+
+/// A variable. The order is the one in which formulas list them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Var {
+    /// The attacker's hash share, α.
+    Share,
+    /// The share of honest miners that the attacker wins in a tie, γ.
+    TieShare,
+    /// The cutoff, β.
+    Cutoff,
+    /// The argument of the CDF, x.
+    Level,
+    /// The number of Erlang stages, k.
+    Stages,
+    /// The attacker's lead, i.
+    Lead,
+    /// The honest blocks found before the attacker's next, j.
+    Wait,
+    /// The orphan rate, λ.
+    OrphanRate,
+    /// The mean time between blocks found, μ.
+    Interval,
+    /// 1/μ, which the solver iterates on.
+    Rate,
+    /// The hide chance h, as a kernel's input.
+    HideChance,
+    /// The hidden value W, as a kernel's input.
+    HiddenValue,
+    /// The row of a table of outcomes.
+    Row,
+    /// The time since the parent block, t.
+    Time,
+    /// A basic random variable, by serial number.
+    Draw(u32, Law),
+    /// Which arm a `mix` or `bernoulli` takes, by serial number.
+    Choice(u32),
+}
+
+impl Var {
+    pub fn is_choice(self) -> bool {
+        matches!(self, Self::Choice(_))
+    }
+
+    pub fn is_count(self) -> bool {
+        matches!(self, Self::Draw(_, Law::Poisson))
+    }
+
+    pub fn is_draw(self) -> bool {
+        matches!(self, Self::Draw(..))
+    }
+
+    /// Whether it is drawn afresh for each block.
+    pub fn is_random(self) -> bool {
+        matches!(self, Self::Time | Self::Draw(..) | Self::Choice(_))
+    }
+
+    /// The values that it takes, but for a set of probability zero.
+    pub fn range(self) -> Range {
+        match self {
+            Self::Share | Self::OrphanRate => Range::between(0.0, 0.5),
+            Self::TieShare | Self::HideChance => Range::between(0.0, 1.0),
+            Self::Stages | Self::Lead => Range::between(1.0, f64::INFINITY),
+            Self::Wait | Self::Draw(_, Law::Poisson) => Range::NON_NEGATIVE,
+            Self::Interval | Self::Rate | Self::Time | Self::Draw(_, Law::Exponential) => {
+                Range::POSITIVE
+            }
+            Self::Draw(_, Law::Uniform) => Range::between(0.0, 1.0).without_zero(),
+            Self::Draw(_, Law::Normal) => Range::ANY.without_zero(),
+            Self::Cutoff | Self::Level | Self::HiddenValue | Self::Row | Self::Choice(_) => {
+                Range::ANY
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The stated limits on a spec, all far above real use.
+
+use std::fmt;
+
+/// A limit that a spec went past.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The length of the text.
+    Bytes,
+    /// Brackets and powers within one another.
+    Nesting,
+    /// Operations within one another, once every `let` is written out.
+    Depth,
+    /// The number of params and sources.
+    Names,
+    /// The number of distinct outcomes.
+    Outcomes,
+    /// The length of an exact number.
+    NumberSize,
+    /// The symbolic terms built during a derivation.
+    Terms,
+}
+
+impl Limit {
+    pub(crate) const BYTES: usize = 1 << 20;
+    pub(crate) const NESTING: usize = 100;
+    pub(crate) const DEPTH: usize = 2_000;
+    pub(crate) const NAMES: usize = 10_000;
+    pub(crate) const OUTCOMES: usize = 1 << 16;
+    pub(crate) const NUMBER_BITS: u64 = 1 << 13;
+    pub(crate) const TERMS: usize = 40_000_000;
+
+    /// Runs a compiler stage on a stack that has room for [`Limit::Depth`], whatever the caller's.
+    pub(crate) fn with_deep_stack<T>(stage: impl FnOnce() -> T) -> T {
+        const STACK_BYTES: usize = 128 << 20;
+        stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, stage)
+    }
+
+    pub(crate) fn hint(self) -> &'static str {
+        match self {
+            Self::Bytes => "check that this is the right file: a spec is usually a few lines",
+            Self::Nesting => "name the inner parts with `let`",
+            Self::Depth | Self::Terms => "simplify the spec, or replace params by numbers",
+            Self::Names => "write numbers in place, and add small sources together",
+            Self::Outcomes => {
+                "round the amounts so that equal sums merge, or use `rewardc simulate`"
+            }
+            Self::NumberSize => {
+                "numbers are kept exact, so repeated powers grow without bound; round them"
+            }
+        }
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bytes => write!(
+                f,
+                "the spec is longer than the limit of {} MiB",
+                Self::BYTES >> 20
+            ),
+            Self::Nesting => write!(f, "nesting is deeper than the limit of {}", Self::NESTING),
+            Self::Depth => write!(
+                f,
+                "with every `let` written out, nesting is deeper than the limit of {}",
+                Self::DEPTH
+            ),
+            Self::Names => write!(
+                f,
+                "there are more params and sources than the limit of {}",
+                Self::NAMES
+            ),
+            Self::Outcomes => write!(
+                f,
+                "the reward has more distinct outcomes than the limit of {}",
+                Self::OUTCOMES
+            ),
+            Self::NumberSize => write!(
+                f,
+                "an exact number is longer than the limit of {} bits",
+                Self::NUMBER_BITS
+            ),
+            Self::Terms => write!(
+                f,
+                "the derivation needs more than the limit of {} million symbolic terms",
+                Self::TERMS / 1_000_000
+            ),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Writes instructions, each once and in the outermost loop that it can stand in.
+
+use rustc_hash::FxHashMap;
+
+use super::{Block, Kernel, Loop, Statement};
+use crate::runtime::{Op, Register, Step};
+
+#[derive(Default)]
+struct Scope {
+    statements: Vec<Statement>,
+    known: FxHashMap<Op, Register>,
+}
+
+pub(super) struct Builder {
+    kernel: Kernel,
+    /// The open loops, outermost first, after the kernel's own body.
+    scopes: Vec<Scope>,
+    /// The scope in which each register is written.
+    depths: Vec<usize>,
+    constants: FxHashMap<u64, Register>,
+    slots: FxHashMap<usize, Register>,
+}
+
+/// Scopes that are set aside while a loop is written further out.
+pub(super) struct Suspended(Vec<Scope>);
+
+impl Builder {
+    pub fn new(inputs: usize) -> Self {
+        let kernel = Kernel {
+            inputs,
+            ..Kernel::default()
+        };
+        Self {
+            kernel,
+            scopes: vec![Scope::default()],
+            depths: vec![0; inputs],
+            constants: FxHashMap::default(),
+            slots: FxHashMap::default(),
+        }
+    }
+
+    pub fn depth_of(&self, register: Register) -> usize {
+        self.depths[register as usize]
+    }
+
+    pub fn register(&mut self, depth: usize) -> Register {
+        self.depths.push(depth);
+        (self.depths.len() - 1) as Register
+    }
+
+    pub fn constant(&mut self, value: f64) -> Register {
+        self.constants
+            .get(&value.to_bits())
+            .copied()
+            .unwrap_or_else(|| {
+                let register = self.register(0);
+                self.constants.insert(value.to_bits(), register);
+                self.kernel.constants.push((register, value));
+                register
+            })
+    }
+
+    pub fn slot(&mut self, slot: usize) -> Register {
+        self.slots.get(&slot).copied().unwrap_or_else(|| {
+            let register = self.register(0);
+            self.slots.insert(slot, register);
+            self.kernel.slots.push((register, slot));
+            register
+        })
+    }
+
+    pub fn emit(&mut self, op: Op) -> Register {
+        let op = match op {
+            Op::Add(a, b) => Op::Add(a.min(b), a.max(b)),
+            Op::Mul(a, b) => Op::Mul(a.min(b), a.max(b)),
+            _ => op,
+        };
+        let depth = op
+            .operands()
+            .into_iter()
+            .map(|operand| self.depth_of(operand))
+            .max()
+            .unwrap_or(0);
+        if let Some(&known) = self.scopes[depth].known.get(&op) {
+            return known;
+        }
+        let target = self.register(depth);
+        if let Op::Exp(_) = op {
+            self.register(depth);
+        }
+        let scope = &mut self.scopes[depth];
+        scope.known.insert(op, target);
+        match scope.statements.last_mut() {
+            Some(Statement::Steps(steps)) => steps.push(Step(target, op)),
+            _ => scope
+                .statements
+                .push(Statement::Steps(vec![Step(target, op)])),
+        }
+        target
+    }
+
+    /// Makes the scope at `depth` the innermost, until [`resume`](Self::resume).
+    pub fn suspend(&mut self, depth: usize) -> Suspended {
+        Suspended(self.scopes.split_off(depth + 1))
+    }
+
+    pub fn open(&mut self) {
+        self.scopes.push(Scope::default());
+    }
+
+    pub fn close(&mut self, results: Vec<Register>) -> Block {
+        Block {
+            statements: self.scopes.pop().unwrap_or_default().statements,
+            results,
+        }
+    }
+
+    /// Adds a finished loop to the innermost scope, and reopens those set aside.
+    pub fn resume(&mut self, finished: Loop, suspended: Suspended) {
+        let depth = self.scopes.len() - 1;
+        self.scopes[depth]
+            .statements
+            .push(Statement::Loop(Box::new(finished)));
+        self.scopes.extend(suspended.0);
+    }
+
+    pub fn finish(mut self, results: Vec<Register>) -> Kernel {
+        let body = self.close(results);
+        Kernel {
+            registers: self.depths.len(),
+            body,
+            ..self.kernel
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The derived formulas as straight-line code.
+//!
+//! `kernels` says which formulas are computed from which inputs, and `lower` turns each into a
+//! [`Kernel`]. What depends on params alone goes to the setup kernel, which fills the *slots* that
+//! the others read. `tape` runs a kernel as it is; the Rust back end prints the same one.
+
+mod builder;
+mod fuse;
+mod kernels;
+mod lower;
+mod slots;
+mod tape;
+
+pub(crate) use kernels::{conditions_kernel, evaluate_fixed};
+pub(crate) use tape::Tape;
+
+use crate::runtime::{Formula, Register, Step, Support, Traits};
+
+/// Inputs arrive in the first registers.
+#[derive(Default)]
+pub(crate) struct Kernel {
+    pub inputs: usize,
+    pub registers: usize,
+    /// Registers that hold a constant, with it.
+    pub constants: Vec<(Register, f64)>,
+    /// Registers that hold a slot, with its index.
+    pub slots: Vec<(Register, usize)>,
+    pub body: Block,
+}
+
+#[derive(Default)]
+pub(crate) struct Block {
+    pub statements: Vec<Statement>,
+    pub results: Vec<Register>,
+}
+
+pub(crate) enum Statement {
+    Steps(Vec<Step>),
+    Loop(Box<Loop>),
+}
+
+/// Runs a block for many values of `variable`, and combines each of its results into a target.
+pub(crate) struct Loop {
+    pub kind: LoopKind,
+    pub variable: Register,
+    pub body: Block,
+    pub targets: Vec<Register>,
+}
+
+pub(crate) enum LoopKind {
+    /// Sums over rows, with these registers loaded from these columns.
+    Table {
+        rows: usize,
+        cells: Vec<(Register, usize)>,
+    },
+    Series([Register; 3]),
+    /// Each switch is a block of the same variable.
+    Integral {
+        support: Support,
+        scale: Register,
+        cuts: Vec<Register>,
+        switches: Vec<Block>,
+    },
+    Least {
+        range: [Register; 2],
+        whole: bool,
+    },
+}
+
+/// A list of numbers.
+pub(crate) enum Column {
+    Fixed(Vec<f64>),
+    /// It depends on params, and lies in these slots.
+    Slots(std::ops::Range<usize>),
+}
+
+impl Column {
+    pub fn values<'a>(&'a self, slots: &'a [f64]) -> &'a [f64] {
+        match self {
+            Self::Fixed(values) => values,
+            Self::Slots(range) => &slots[range.clone()],
+        }
+    }
+}
+
+/// All the kernels of one spec. [`Kernels`](crate::runtime::Kernels) describes each.
+pub(crate) struct Program {
+    /// From the given params, NaN for a default, to the slots. The first are the sources' means.
+    pub setup: Kernel,
+    pub settle: Kernel,
+    pub hidden: Kernel,
+    pub payoff: Kernel,
+    pub formulas: indexmap::IndexMap<Formula, Kernel>,
+    pub columns: Vec<Column>,
+    /// The columns of the floor, the knots and the lattices.
+    pub landmarks: [usize; 3],
+    pub traits: Traits,
+}

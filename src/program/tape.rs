@@ -1,0 +1,165 @@
+//! Runs kernels without compiling them.
+
+use super::{Block, Column, Kernel, Loop, LoopKind, Statement};
+use crate::runtime::{Cuts, Exact, FUSED, Lanes, Quadrature, least, run_steps};
+
+/// The data that kernels read besides their inputs.
+#[derive(Clone, Copy)]
+pub(crate) struct Tape<'a> {
+    pub slots: &'a [f64],
+    pub columns: &'a [Column],
+}
+
+impl Tape<'_> {
+    /// Runs a kernel of the params, in exact arithmetic.
+    pub fn run_setup(kernel: &Kernel, given: &[f64]) -> Vec<f64> {
+        let tape = Tape {
+            slots: &[],
+            columns: &[],
+        };
+        let mut registers = tape.registers(kernel, Exact::ZERO);
+        registers
+            .iter_mut()
+            .zip(given)
+            .for_each(|(register, &value)| *register = Exact::recover(value));
+        tape.block(&kernel.body, &mut registers, &mut Quadrature::FINE.clone());
+        kernel
+            .body
+            .results
+            .iter()
+            .map(|&result| registers[result as usize].first())
+            .collect()
+    }
+
+    /// Working memory for a kernel, with its constants and slots in place.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn registers<V: Lanes>(self, kernel: &Kernel, like: V) -> Vec<V> {
+        let mut registers = vec![like; kernel.registers];
+        for &(register, value) in &kernel.constants {
+            registers[register as usize] = like.splat(value);
+        }
+        for &(register, slot) in &kernel.slots {
+            registers[register as usize] = like.splat(self.slots[slot]);
+        }
+        registers
+    }
+
+    /// Results that the kernel does not have are padding.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn run<V: Lanes, const N: usize>(
+        self,
+        kernel: &Kernel,
+        registers: &mut [V],
+        quadrature: &mut Quadrature,
+        inputs: &[V],
+    ) -> [V; N] {
+        registers[..kernel.inputs].copy_from_slice(&inputs[..kernel.inputs]);
+        self.block(&kernel.body, registers, quadrature);
+        results(&kernel.body, registers, inputs[0])
+    }
+
+    /// Everything that vectors can run is inlined here, since only that gets their instructions.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn block<V: Lanes>(self, block: &Block, registers: &mut [V], quadrature: &mut Quadrature) {
+        for statement in &block.statements {
+            match statement {
+                Statement::Steps(steps) => run_steps(steps, registers),
+                Statement::Loop(repeated) => match &repeated.kind {
+                    LoopKind::Table { rows, cells } => {
+                        self.table(repeated, *rows, cells, registers, quadrature)
+                    }
+                    _ => self.numeric(repeated, registers, quadrature),
+                },
+            }
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn table<V: Lanes>(
+        self,
+        table: &Loop,
+        rows: usize,
+        cells: &[(u32, usize)],
+        registers: &mut [V],
+        quadrature: &mut Quadrature,
+    ) {
+        let like = registers[0];
+        for &target in &table.targets {
+            registers[target as usize] = like.splat(0.0);
+        }
+        for row in 0..rows {
+            for &(register, column) in cells {
+                registers[register as usize] =
+                    like.splat(self.columns[column].values(self.slots)[row]);
+            }
+            for statement in &table.body.statements {
+                match statement {
+                    Statement::Steps(steps) => run_steps(steps, registers),
+                    Statement::Loop(repeated) => self.numeric(repeated, registers, quadrature),
+                }
+            }
+            for (&target, &result) in table.targets.iter().zip(&table.body.results) {
+                registers[target as usize] =
+                    registers[target as usize] + registers[result as usize];
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn numeric<V: Lanes>(self, repeated: &Loop, registers: &mut [V], quadrature: &mut Quadrature) {
+        let like = registers[0];
+        let read = |registers: &[V], register: &u32| registers[*register as usize];
+        let at =
+            |block: &Block, registers: &mut [V], x: V, quadrature: &mut Quadrature| -> [V; FUSED] {
+                registers[repeated.variable as usize] = x;
+                self.block(block, registers, quadrature);
+                results(block, registers, like.measured(0.0))
+            };
+        let totals = match &repeated.kind {
+            LoopKind::Series(bounds) => {
+                let bounds = bounds.each_ref().map(|bound| read(registers, bound));
+                quadrature.series(bounds, |count, quadrature| {
+                    at(&repeated.body, registers, count, quadrature)
+                })
+            }
+            LoopKind::Integral {
+                support,
+                scale,
+                cuts: points,
+                switches,
+            } => {
+                let mut cuts = Cuts::new(*support, read(registers, scale));
+                points
+                    .iter()
+                    .for_each(|point| cuts.at(read(registers, point)));
+                switches.iter().for_each(|switch| {
+                    cuts.at_zeros(like, |x| at(switch, registers, x, quadrature)[0])
+                });
+                quadrature.integral(like, &mut cuts, |x, quadrature| {
+                    at(&repeated.body, registers, x, quadrature)
+                })
+            }
+            LoopKind::Least { range, whole } => {
+                let [low, high] = range.each_ref().map(|end| read(registers, end));
+                [least(low, high, *whole, |x| {
+                    at(&repeated.body, registers, x, quadrature)[0]
+                }); FUSED]
+            }
+            LoopKind::Table { .. } => unreachable!("tables do not nest"),
+        };
+        repeated
+            .targets
+            .iter()
+            .zip(totals)
+            .for_each(|(&target, total)| registers[target as usize] = total);
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn results<V: Lanes, const N: usize>(block: &Block, registers: &[V], padding: V) -> [V; N] {
+    let mut values = [padding; N];
+    for (value, &result) in values.iter_mut().zip(&block.results) {
+        *value = registers[result as usize];
+    }
+    values
+}

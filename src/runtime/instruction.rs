@@ -1,0 +1,88 @@
+//! The straight-line instructions that formulas are lowered to, and what each one computes.
+
+use super::{Lanes, Special, Test};
+
+/// An index into the values computed so far.
+pub type Register = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// The bits of a float.
+    Constant(u64),
+    Add(Register, Register),
+    Sub(Register, Register),
+    Mul(Register, Register),
+    Div(Register, Register),
+    Neg(Register),
+    /// a·b + c
+    MulAdd(Register, Register, Register),
+    /// a·b − c
+    MulSub(Register, Register, Register),
+    /// c − a·b
+    SubMul(Register, Register, Register),
+    Min(Register, Register),
+    Max(Register, Register),
+    Sqrt(Register),
+    /// eˣ, and eˣ − 1 in the register after it.
+    Exp(Register),
+    /// `[left, right, then, otherwise]`
+    Select(Test, [Register; 4]),
+    Call(Special, [Register; 4]),
+}
+
+/// An operation and the register that it writes.
+#[derive(Clone, Copy, Debug)]
+pub struct Step(pub Register, pub Op);
+
+impl Op {
+    pub(crate) fn operands(self) -> Vec<Register> {
+        match self {
+            Self::Constant(_) => Vec::new(),
+            Self::Neg(a) | Self::Sqrt(a) | Self::Exp(a) => vec![a],
+            Self::Add(a, b)
+            | Self::Sub(a, b)
+            | Self::Mul(a, b)
+            | Self::Div(a, b)
+            | Self::Min(a, b)
+            | Self::Max(a, b) => vec![a, b],
+            Self::MulAdd(a, b, c) | Self::MulSub(a, b, c) | Self::SubMul(a, b, c) => vec![a, b, c],
+            Self::Select(_, all) | Self::Call(_, all) => all.into(),
+        }
+    }
+}
+
+/// Runs steps in order.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn run_steps<V: Lanes>(steps: &[Step], registers: &mut [V]) {
+    // A macro, as a closure might be compiled without the caller's vector instructions.
+    macro_rules! at {
+        ($register:expr) => {
+            registers[$register as usize]
+        };
+    }
+    for &Step(target, op) in steps {
+        at!(target) = match op {
+            Op::Constant(bits) => at!(target).splat(f64::from_bits(bits)),
+            Op::Add(a, b) => at!(a) + at!(b),
+            Op::Sub(a, b) => at!(a) - at!(b),
+            Op::Mul(a, b) => at!(a) * at!(b),
+            Op::Div(a, b) => at!(a) / at!(b),
+            Op::Neg(a) => -at!(a),
+            Op::MulAdd(a, b, c) => at!(a).mul_add(at!(b), at!(c)),
+            Op::MulSub(a, b, c) => at!(a).mul_add(at!(b), -at!(c)),
+            Op::SubMul(a, b, c) => (-at!(a)).mul_add(at!(b), at!(c)),
+            Op::Min(a, b) => at!(a).lesser(at!(b)),
+            Op::Max(a, b) => at!(a).greater(at!(b)),
+            Op::Sqrt(a) => at!(a).root(),
+            Op::Exp(a) => {
+                let exp;
+                (exp, at!(target + 1)) = at!(a).exp_pair();
+                exp
+            }
+            Op::Select(test, [left, right, then, otherwise]) => {
+                at!(left).select(test, at!(right), at!(then), at!(otherwise))
+            }
+            Op::Call(special, [a, b, c, d]) => special.of([at!(a), at!(b), at!(c), at!(d)]),
+        };
+    }
+}

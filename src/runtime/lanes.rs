@@ -1,0 +1,136 @@
+//! The arithmetic that formulas are written in.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// How two values are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    AtMost,
+    Below,
+    Equal,
+}
+
+impl Test {
+    #[inline(always)]
+    pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
+        match self {
+            Self::AtMost => left <= right,
+            Self::Below => left < right,
+            Self::Equal => left == right,
+        }
+    }
+}
+
+/// One number, or several that are operated on together.
+pub trait Lanes:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    /// A constant in every lane. `self` only proves that the instructions are available.
+    fn splat(self, value: f64) -> Self;
+
+    /// As [`splat`](Self::splat), for a value that stands for no exact number.
+    #[inline(always)]
+    fn measured(self, value: f64) -> Self {
+        self.splat(value)
+    }
+
+    fn first(self) -> f64;
+
+    /// `then` in the lanes where `self` passes the test against `other`.
+    fn select(self, test: Test, other: Self, then: Self, otherwise: Self) -> Self;
+
+    fn all_at_most(self, other: Self) -> bool;
+
+    /// Applies a function of four floats to each lane.
+    fn map(arguments: [Self; 4], function: impl Fn([f64; 4]) -> f64) -> Self;
+
+    /// self·factor + addend, fused where that is fast.
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        self * factor + addend
+    }
+
+    #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        self.select(Test::Below, other, self, other)
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        other.select(Test::Below, self, self, other)
+    }
+
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.measured(self.first().sqrt())
+    }
+
+    /// eˣ and eˣ − 1. The second is accurate near 0, and meant for x ≤ 0.
+    #[inline(always)]
+    fn exp_pair(self) -> (Self, Self) {
+        let (exp, exp_m1) = exp_pair(self.first());
+        (self.measured(exp), self.measured(exp_m1))
+    }
+}
+
+/// 1/2!, 1/3!, …: the series of (eˣ − 1 − x)/x².
+pub(super) const EXP_SERIES: [f64; 12] = {
+    let mut terms = [0.5; 12];
+    let mut index = 1;
+    while index < terms.len() {
+        terms[index] = terms[index - 1] / (index + 2) as f64;
+        index += 1;
+    }
+    terms
+};
+
+/// One call of `exp` serves both, which is twice as fast as calling `exp_m1` too.
+#[inline(always)]
+fn exp_pair(x: f64) -> (f64, f64) {
+    if x.abs() < 1.0 / 16.0 {
+        let pair = |index: usize| EXP_SERIES[index] + x * EXP_SERIES[index + 1];
+        let square = x * x;
+        let small = x + square
+            * (pair(0) + square * pair(2) + square * square * (pair(4) + square * pair(6)));
+        (1.0 + small, small)
+    } else {
+        let exp = x.exp();
+        (exp, exp - 1.0)
+    }
+}
+
+impl Lanes for f64 {
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn first(self) -> f64 {
+        self
+    }
+
+    #[inline(always)]
+    fn select(self, test: Test, other: Self, then: Self, otherwise: Self) -> Self {
+        if test.holds(self, other) {
+            then
+        } else {
+            otherwise
+        }
+    }
+
+    #[inline(always)]
+    fn all_at_most(self, other: Self) -> bool {
+        self <= other
+    }
+
+    #[inline(always)]
+    fn map(arguments: [Self; 4], function: impl Fn([f64; 4]) -> f64) -> Self {
+        function(arguments)
+    }
+}

@@ -1,0 +1,33 @@
+//! What computed formulas need at run time, whether they are generated Rust or a tape.
+//!
+//! Formulas are written over [`Lanes`]: one float, a pack of vectors, or an [`Exact`] number for
+//! what depends on the params alone. A compiled reward offers them as [`Kernels`], and its
+//! [`Signature`] validates its params.
+//!
+//! Generated code reaches this module as `rewardc::__private`. It is not part of the stable API:
+//! the two crates are released together, at the same version.
+
+#![expect(missing_docs, reason = "hidden from the documentation")]
+
+mod exact;
+mod instruction;
+mod kernels;
+mod lanes;
+mod minimum;
+pub(crate) mod pack;
+mod quadrature;
+pub(crate) mod root;
+mod signature;
+mod special;
+
+pub use exact::Exact;
+pub use instruction::{Op, Register, Step, run_steps};
+pub use kernels::{Formula, Kernels, Landmarks, Traits};
+pub use lanes::{Lanes, Test};
+pub use minimum::least;
+pub use quadrature::{Cuts, Quadrature, Support};
+pub use signature::{Check, Signature};
+pub use special::Special;
+
+/// The most sums or integrals that share one loop.
+pub(crate) const FUSED: usize = 4;

@@ -1,0 +1,298 @@
+//! Lanes in vector registers, and the choice of instructions at run time.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use fearless_simd::Level;
+use fearless_simd::prelude::*;
+
+use super::lanes::EXP_SERIES;
+use super::{Lanes, Test};
+
+/// Vectors in a pack. Several are in flight at once, to hide the latency of each.
+const VECTORS: usize = 4;
+/// The lanes of the widest pack.
+pub(crate) const MOST_LANES: usize = 8 * VECTORS;
+
+/// A set of instructions that batches can run on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Path {
+    Avx512,
+    Avx2,
+    Neon,
+    Scalar,
+}
+
+/// Work that is written once for every instruction set.
+pub(crate) trait Job {
+    fn with_vectors<S: Simd>(self, zero: Pack<S>);
+    fn with_scalars(self);
+}
+
+impl Path {
+    /// Those that this machine can run, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let level = Level::new();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let vector = [
+            level.as_avx512().map(|_| Self::Avx512),
+            level.as_avx2().map(|_| Self::Avx2),
+        ];
+        #[cfg(target_arch = "aarch64")]
+        let vector = [level.as_neon().map(|_| Self::Neon)];
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+        let vector = [Some(Self::Scalar).filter(|_| level.is_fallback())];
+        vector.into_iter().flatten().chain([Self::Scalar])
+    }
+
+    pub fn fastest() -> Self {
+        Self::available().next().unwrap_or(Self::Scalar)
+    }
+
+    /// Runs a job on these instructions, or on scalars if the machine lacks them.
+    pub(crate) fn run(self, job: impl Job) {
+        fn vectorized<S: Simd>(simd: Option<S>, job: impl Job) {
+            match simd {
+                Some(simd) => simd.vectorize(
+                    #[inline(always)]
+                    || job.with_vectors(Pack::<S>([S::f64s::splat(simd, 0.0); VECTORS])),
+                ),
+                None => job.with_scalars(),
+            }
+        }
+        match self {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx512 => vectorized(Level::new().as_avx512(), job),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx2 => vectorized(Level::new().as_avx2(), job),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => vectorized(Level::new().as_neon(), job),
+            _ => job.with_scalars(),
+        }
+    }
+
+    /// Replaces each value by its exponential, as a batch computes it.
+    pub fn exp_in_place(self, values: &mut [f64]) {
+        struct Exps<'a>(&'a mut [f64]);
+        impl Job for Exps<'_> {
+            #[inline(always)]
+            fn with_vectors<S: Simd>(self, zero: Pack<S>) {
+                for chunk in self.0.chunks_mut(Pack::<S>::LANES) {
+                    zero.load(chunk).exp_pair().0.store(chunk);
+                }
+            }
+
+            fn with_scalars(self) {
+                self.0
+                    .iter_mut()
+                    .for_each(|value| *value = value.exp_pair().0);
+            }
+        }
+        self.run(Exps(values));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pack<S: Simd>([S::f64s; VECTORS]);
+
+/// A pack with `$value` for each index. A closure might be compiled without the vector instructions.
+macro_rules! each {
+    ($index:ident => $value:expr) => {
+        each!($index => $value; 0 1 2 3)
+    };
+    ($index:ident => $value:expr; $($position:literal)*) => {
+        Pack([$({
+            let $index = $position;
+            $value
+        }),*])
+    };
+}
+
+// Inlining is what gives these the caller's instructions. Unoptimised builds do without, as every
+// inlined temporary would take its own place on the stack.
+impl<S: Simd> Pack<S> {
+    const WIDTH: usize = S::f64s::LEN;
+    pub const LANES: usize = VECTORS * Self::WIDTH;
+
+    /// The first values of a slice. Lanes past its end repeat its first.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn load(self, values: &[f64]) -> Self {
+        let mut padded;
+        let full = match values.get(..Self::LANES) {
+            Some(full) => full,
+            None => {
+                padded = [values[0]; MOST_LANES];
+                padded[..values.len()].copy_from_slice(values);
+                &padded[..Self::LANES]
+            }
+        };
+        each!(i => S::f64s::from_slice(self.0[0].token(), &full[i * Self::WIDTH..][..Self::WIDTH]))
+    }
+
+    /// Into the start of a slice, as far as it reaches.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn store(self, values: &mut [f64]) {
+        match values.get_mut(..Self::LANES) {
+            Some(full) => self.store_all(full),
+            None => {
+                let mut padded = [0.0; MOST_LANES];
+                self.store_all(&mut padded[..Self::LANES]);
+                values.copy_from_slice(&padded[..values.len()]);
+            }
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn store_all(self, values: &mut [f64]) {
+        for (vector, place) in self.0.iter().zip(values.chunks_exact_mut(Self::WIDTH)) {
+            vector.store_slice(place);
+        }
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident) => {
+        impl<S: Simd> $trait for Pack<S> {
+            type Output = Self;
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn $method(self, other: Self) -> Self {
+                each!(i => self.0[i].$method(other.0[i]))
+            }
+        }
+    };
+}
+
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+operator!(Div, div);
+
+impl<S: Simd> Neg for Pack<S> {
+    type Output = Self;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn neg(self) -> Self {
+        each!(i => -self.0[i])
+    }
+}
+
+impl<S: Simd> Lanes for Pack<S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn splat(self, value: f64) -> Self {
+        Self([S::f64s::splat(self.0[0].token(), value); VECTORS])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn first(self) -> f64 {
+        self.0[0][0]
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn select(self, test: Test, other: Self, then: Self, otherwise: Self) -> Self {
+        match test {
+            Test::AtMost => {
+                each!(i => self.0[i].simd_le(other.0[i]).select(then.0[i], otherwise.0[i]))
+            }
+            Test::Below => {
+                each!(i => self.0[i].simd_lt(other.0[i]).select(then.0[i], otherwise.0[i]))
+            }
+            Test::Equal => {
+                each!(i => self.0[i].simd_eq(other.0[i]).select(then.0[i], otherwise.0[i]))
+            }
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn all_at_most(self, other: Self) -> bool {
+        let mut all = self.0[0].simd_le(other.0[0]);
+        for i in 1..VECTORS {
+            all &= self.0[i].simd_le(other.0[i]);
+        }
+        all.all_true()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn map(arguments: [Self; 4], function: impl Fn([f64; 4]) -> f64) -> Self {
+        let mut lanes = [[0.0; MOST_LANES]; 4];
+        for (argument, place) in arguments.iter().zip(&mut lanes) {
+            argument.store(place);
+        }
+        for lane in 0..Self::LANES {
+            lanes[0][lane] = function([
+                lanes[0][lane],
+                lanes[1][lane],
+                lanes[2][lane],
+                lanes[3][lane],
+            ]);
+        }
+        arguments[0].load(&lanes[0])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        each!(i => self.0[i].mul_add(factor.0[i], addend.0[i]))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn lesser(self, other: Self) -> Self {
+        each!(i => self.0[i].min(other.0[i]))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn greater(self, other: Self) -> Self {
+        each!(i => self.0[i].max(other.0[i]))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn root(self) -> Self {
+        each!(i => self.0[i].sqrt())
+    }
+
+    /// eˣ = 2ⁿ·eʳ with |r| ≤ ln 2 / 2, and eʳ − 1 by its series.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn exp_pair(self) -> (Self, Self) {
+        // Adding 1.5·2⁵² rounds to a whole number, which then stands in the low bits.
+        const ROUNDER: f64 = (3_u64 << 51) as f64 + 1023.0;
+        // ln 2 is this much more than its nearest float.
+        const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
+        // At these ends n is −1023 and 1024, whose bit patterns are 0 and ∞.
+        let x = self.splat(709.8).lesser(self.splat(-709.0).greater(self));
+        let biased = x.mul_add(self.splat(std::f64::consts::LOG2_E), self.splat(ROUNDER));
+        let n = biased - self.splat(ROUNDER);
+        let r = n.mul_add(
+            self.splat(-LN_2_REST),
+            n.mul_add(self.splat(-std::f64::consts::LN_2), x),
+        );
+        let mut series = self.splat(EXP_SERIES[EXP_SERIES.len() - 1]);
+        for index in (0..EXP_SERIES.len() - 1).rev() {
+            series = series.mul_add(r, self.splat(EXP_SERIES[index]));
+        }
+        let small = series.mul_add(r * r, r);
+        let scale: Self = each!(i => S::f64s::from_bits(biased.0[i].to_bits() << 52));
+        let one = self.splat(1.0);
+        (scale * (small + one), scale.mul_add(small, scale - one))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Path;
+
+    #[test]
+    fn exp_matches_the_standard_library_on_every_path() {
+        let arguments: Vec<f64> = (-7000..=7000)
+            .map(|n| f64::from(n) * 0.100_3)
+            .chain([-1e6, 1e6, f64::NEG_INFINITY, 1e-300])
+            .collect();
+        for path in Path::available() {
+            let mut values = arguments.clone();
+            path.exp_in_place(&mut values);
+            for (x, value) in arguments.iter().zip(values) {
+                assert!(
+                    value == x.exp() || (value / x.exp() - 1.0).abs() < 5e-16,
+                    "{path:?}: exp({x}) gave {value}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Where an integral's range is split before any adaptation.
+
+use super::rule::Panel;
+use crate::runtime::Lanes;
+use crate::runtime::minimum::{dip, grid};
+use crate::runtime::root::{Point, narrow};
+
+/// Further cuts are dropped; adaptation then has to find them.
+const MOST_CUTS: usize = 96;
+
+/// The range of a basic variable.
+#[derive(Clone, Copy, Debug)]
+pub enum Support {
+    /// From 0, with a density that falls exponentially.
+    HalfLine,
+    Unit,
+    /// With a normal density.
+    Line,
+}
+
+impl Support {
+    /// Edges that suit the density, out to where it is 1e-300, and the size beyond which it is 1e-8.
+    fn edges(self) -> (&'static [f64], f64) {
+        match self {
+            Self::HalfLine => (&[0.0, 6.0, 18.0, 42.0, 150.0, 690.0], 18.0),
+            Self::Unit => (&[0.0, 1.0], f64::INFINITY),
+            Self::Line => (&[-37.0, -9.0, -5.0, -2.0, 2.0, 5.0, 9.0, 37.0], 5.0),
+        }
+    }
+}
+
+/// A stretch between neighbouring edges.
+pub(super) struct Segment {
+    pub panel: Panel,
+    /// Far out in a tail, with no cut at either end.
+    pub remote: bool,
+    /// Its outer end, if the range goes on beyond that.
+    pub horizon: Option<f64>,
+}
+
+pub struct Cuts {
+    support: Support,
+    scale: f64,
+    /// Each with whether the integrand may be rough there.
+    points: [(f64, bool); MOST_CUTS],
+    count: usize,
+}
+
+impl Cuts {
+    pub fn new<V: Lanes>(support: Support, scale: V) -> Self {
+        let (edges, _) = support.edges();
+        let mut points = [(0.0, false); MOST_CUTS];
+        for (point, &edge) in points.iter_mut().zip(edges) {
+            *point = (
+                edge * scale.first(),
+                edge == 0.0 || matches!(support, Support::Unit),
+            );
+        }
+        Self {
+            support,
+            scale: scale.first(),
+            points,
+            count: edges.len(),
+        }
+    }
+
+    fn range(&self) -> (f64, f64) {
+        let (edges, _) = self.support.edges();
+        (edges[0] * self.scale, edges[edges.len() - 1] * self.scale)
+    }
+
+    /// Cuts at a point. One that is outside the range, or NaN, is ignored.
+    pub fn at<V: Lanes>(&mut self, point: V) {
+        let ((low, high), point) = (self.range(), point.first());
+        if low < point && point < high && self.count < MOST_CUTS {
+            self.points[self.count] = (point, true);
+            self.count += 1;
+        }
+    }
+
+    /// Cuts wherever a function changes sign, also twice between two points of the grid.
+    pub fn at_zeros<V: Lanes>(&mut self, like: V, mut switch: impl FnMut(V) -> V) {
+        let mut at = |x: f64| switch(like.measured(x)).first();
+        let (low, high) = self.range();
+        for side in [1.0, -1.0].into_iter().take(if low < 0.0 { 2 } else { 1 }) {
+            let (mut before, mut last): (Point, Point) = ((0.0, f64::NAN), (0.0, f64::NAN));
+            for x in grid(0.0, high, 2) {
+                let point = (side * x, at(side * x));
+                self.at_crossing([last, point], &mut at);
+                let sign = last.1.signum();
+                let [a, b, c] = [before, last, point].map(|(x, value)| (x, sign * value));
+                // Only a dip that is steep for its height can reach zero.
+                if b.1 < a.1 && b.1 < c.1 && b.1 < 4.0 * (a.1.max(c.1) - b.1) {
+                    let (x, value) = dip([a, b, c], &mut |x| sign * at(x));
+                    self.at_crossing([before, (x, sign * value)], &mut at);
+                    self.at_crossing([(x, sign * value), point], &mut at);
+                }
+                (before, last) = (last, point);
+            }
+        }
+    }
+
+    fn at_crossing(&mut self, [a, b]: [Point; 2], switch: &mut impl FnMut(f64) -> f64) {
+        let ends = if a.1 <= 0.0 { [a, b] } else { [b, a] };
+        if ends[0].1 <= 0.0 && ends[1].1 > 0.0 {
+            self.at(narrow(ends, switch, |a, b| (a - b).abs() <= 4e-16 * a.abs())[0]);
+        }
+    }
+
+    /// From the densest outward, each starting at its denser end.
+    pub(super) fn segments(&mut self) -> impl Iterator<Item = Segment> {
+        let (tail, (low, high)) = (self.support.edges().1 * self.scale, self.range());
+        let endless = tail.is_finite();
+        let points = &mut self.points[..self.count];
+        points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        for index in (1..points.len()).rev() {
+            points[index - 1].1 |= points[index].1 && points[index - 1].0 == points[index].0;
+        }
+        let points = &*points;
+        let centre = points.partition_point(|point| point.0 <= 0.0).max(1) - 1;
+        let rising = points[centre..].windows(2).map(|pair| (pair[0], pair[1]));
+        let falling = points[..=centre]
+            .windows(2)
+            .rev()
+            .map(|pair| (pair[1], pair[0]));
+        rising
+            .chain(falling)
+            .filter(|(from, to)| from.0 != to.0)
+            .map(move |(from, to)| Segment {
+                panel: Panel::new(from.0, to.0, [from.1, to.1]),
+                remote: from.0.abs() >= tail && !from.1 && !to.1,
+                horizon: (endless && (to.0 == low || to.0 == high)).then_some(to.0),
+            })
+    }
+}

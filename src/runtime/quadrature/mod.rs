@@ -1,0 +1,263 @@
+//! Deterministic sums and integrals with an error estimate. Nothing here allocates.
+
+mod cuts;
+mod rule;
+
+pub use cuts::{Cuts, Support};
+
+use self::rule::{Estimate, Panel, Row};
+use super::{FUSED, Lanes};
+
+/// Panels that an integral may split into; fewer within another, as their costs multiply.
+const MOST_PANELS: [usize; 2] = [400, 80];
+/// Terms of a series before it is given up as infinite.
+const MOST_TERMS: f64 = 4e6;
+
+type Integrand<'a> = dyn FnMut(f64, &mut Quadrature) -> Row + 'a;
+
+/// The settings of the integrals in one evaluation.
+#[derive(Clone, Copy, Debug)]
+pub struct Quadrature {
+    /// The relative error to aim for.
+    pub tolerance: f64,
+    /// Whether to add each integral's estimated error to it. The change in a result is then
+    /// that error, carried through the formulas.
+    pub biased: bool,
+    depth: usize,
+}
+
+impl Quadrature {
+    pub const FINE: Self = Self {
+        tolerance: 1e-11,
+        biased: false,
+        depth: 0,
+    };
+    /// Enough to tell where a maximum lies.
+    pub const COARSE: Self = Self {
+        tolerance: 1e-4,
+        ..Self::FINE
+    };
+    pub const BIASED: Self = Self {
+        biased: true,
+        ..Self::FINE
+    };
+
+    /// The integrals of up to four functions. One that diverges comes out infinite.
+    pub fn integral<V: Lanes, const N: usize>(
+        &mut self,
+        like: V,
+        cuts: &mut Cuts,
+        mut body: impl FnMut(V, &mut Self) -> [V; N],
+    ) -> [V; N] {
+        let totals = self.integrate(cuts, &mut |x, quadrature| {
+            let values = body(like.measured(x), quadrature);
+            std::array::from_fn(|index| values.get(index).map_or(0.0, |value| value.first()))
+        });
+        std::array::from_fn(|index| like.measured(totals[index]))
+    }
+
+    /// Sums from 0 to `last`, for terms weighted by Poisson masses with means in the given range.
+    /// Each tail left out is below 1e-17 of the sum.
+    pub fn series<V: Lanes, const N: usize>(
+        &mut self,
+        [last, least_mean, greatest_mean]: [V; 3],
+        mut body: impl FnMut(V, &mut Self) -> [V; N],
+    ) -> [V; N] {
+        // Beyond ten deviations and a margin, a Poisson tail is below e⁻⁵⁰ (Chernoff).
+        let spread = |mean: f64| 10.0 * mean.sqrt() + 30.0;
+        let first = (least_mean.first() - spread(least_mean.first()))
+            .floor()
+            .max(0.0);
+        let bulk_end = greatest_mean.first() + spread(greatest_mean.first());
+        let (mut sums, mut sizes) = ([0.0; N], [0.0; N]);
+        let (mut count, mut faded) = (first, 0);
+        // The bound is a quotient of floats, which may fall just short of a whole number.
+        while count <= last.first() + 1e-9 && faded < 2 {
+            let terms = body(last.measured(count), self).map(V::first);
+            if count - first >= MOST_TERMS || terms.iter().any(|term| !term.is_finite()) {
+                return [last.measured(f64::INFINITY); N];
+            }
+            let negligible = (0..N).all(|index| terms[index].abs() <= 1e-18 * sizes[index]);
+            // A term of exactly zero may be a gap in the hidden set, rather than the tail.
+            faded = if negligible && (count > bulk_end || terms.iter().any(|&term| term != 0.0)) {
+                faded + 1
+            } else {
+                0
+            };
+            for index in 0..N {
+                sums[index] += terms[index];
+                sizes[index] += terms[index].abs();
+            }
+            count += 1.0;
+        }
+        sums.map(|sum| last.measured(sum))
+    }
+
+    fn integrate(&mut self, cuts: &mut Cuts, integrand: &mut Integrand<'_>) -> Row {
+        let inner = Self {
+            depth: self.depth + 1,
+            ..*self
+        };
+        let mut run = Run {
+            inner,
+            integrand,
+            panels_left: MOST_PANELS[self.depth.min(1)],
+            total: Estimate::default(),
+            seen: [0.0; FUSED],
+        };
+        for segment in cuts.segments() {
+            if !(segment.remote && run.is_negligible(segment.panel)) {
+                let estimate = run.estimate(segment.panel);
+                run.refine(segment.panel, &estimate);
+                if let Some(horizon) = segment.horizon {
+                    run.check_horizon(horizon);
+                }
+            }
+        }
+        let Estimate { value, error, size } = run.total;
+        std::array::from_fn(|index| match value[index] {
+            _ if error[index] == f64::INFINITY => f64::INFINITY,
+            value if self.biased => value + error[index] + 4.0 * f64::EPSILON * size[index],
+            value => value,
+        })
+    }
+}
+
+/// One adaptive integration.
+struct Run<'a, 'b> {
+    inner: Quadrature,
+    integrand: &'a mut Integrand<'b>,
+    panels_left: usize,
+    total: Estimate,
+    /// The greatest size of any panel so far: what errors are measured against.
+    seen: Row,
+}
+
+impl Run<'_, '_> {
+    fn at(&mut self, x: f64) -> Row {
+        (self.integrand)(x, &mut self.inner)
+    }
+
+    fn estimate(&mut self, panel: Panel) -> Estimate {
+        self.panels_left = self.panels_left.saturating_sub(1);
+        let estimate = panel.estimate(|x| self.at(x));
+        self.seen = std::array::from_fn(|index| {
+            self.seen[index].max(self.total.size[index] + estimate.size[index])
+        });
+        estimate
+    }
+
+    fn refine(&mut self, panel: Panel, estimate: &Estimate) {
+        let too_rough = |index: usize, tolerance: f64, seen: &Row| {
+            estimate.error[index] > tolerance * seen[index]
+        };
+        let rough = (0..FUSED).any(|index| too_rough(index, self.inner.tolerance, &self.seen));
+        match panel.split() {
+            Some(halves) if rough && self.panels_left > 0 => {
+                let estimates = halves.map(|half| self.estimate(half));
+                // The smoother half first, so that a singularity cannot use up its panels.
+                let weight = |estimate: &Estimate| {
+                    (0..FUSED)
+                        .map(|index| estimate.error[index] / self.seen[index])
+                        .fold(0.0, f64::max)
+                };
+                let first = usize::from(weight(&estimates[1]) < weight(&estimates[0]));
+                self.refine(halves[first], &estimates[first]);
+                self.refine(halves[1 - first], &estimates[1 - first]);
+            }
+            halves => {
+                self.total.add(estimate);
+                // Much error in no width at all is a pole.
+                for index in (0..FUSED).filter(|&index| {
+                    halves.is_none() && too_rough(index, 1e-3, &self.seen) && panel.is_bunched()
+                }) {
+                    self.total.error[index] = f64::INFINITY;
+                }
+            }
+        }
+    }
+
+    /// Whether a panel far out in a tail adds nothing, judged near its inner end and its middle.
+    fn is_negligible(&mut self, panel: Panel) -> bool {
+        let bound = self.inner.tolerance * 1e-3;
+        self.seen.iter().any(|&size| size > 0.0)
+            && [1e-6, 0.4].into_iter().all(|fraction| {
+                let values = self.at(panel.start + fraction * panel.width());
+                (0..FUSED)
+                    .all(|index| (values[index] * panel.width()).abs() <= bound * self.seen[index])
+            })
+    }
+
+    /// An integrand that still counts where the density is 1e-300 grows too fast to have a mean.
+    fn check_horizon(&mut self, horizon: f64) {
+        for (index, value) in self.at(horizon).into_iter().enumerate() {
+            if (value * horizon).abs() > (1e-9 * self.seen[index]).max(1e-100) {
+                self.total.error[index] = f64::INFINITY;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Cuts, Quadrature, Support};
+
+    fn integral(
+        mut quadrature: Quadrature,
+        support: Support,
+        function: impl Fn(f64) -> f64,
+    ) -> f64 {
+        quadrature.integral(0.0, &mut Cuts::new(support, 1.0), |x, _| [function(x)])[0]
+    }
+
+    #[test]
+    fn hard_integrands_are_right_within_their_estimates() {
+        type Case = (Support, fn(f64) -> f64, f64);
+        let cases: [Case; 7] = [
+            (
+                Support::HalfLine,
+                |t| (-t).exp() / t.sqrt(),
+                std::f64::consts::PI.sqrt(),
+            ),
+            (Support::HalfLine, |t| t * (-0.1 * t).exp(), 100.0),
+            (
+                Support::Line,
+                |z| (3.0 * z - z * z / 2.0).exp(),
+                4.5_f64.exp() * std::f64::consts::TAU.sqrt(),
+            ),
+            (Support::Unit, |u| u.powf(-0.8), 5.0),
+            (Support::Unit, |u| (u - 0.3).abs(), 0.29),
+            (Support::Unit, |u| f64::from(u < 0.123_456), 0.123_456),
+            (Support::Unit, |u| 1.0 - (-1e7 * u).exp(), 1.0 - 1e-7),
+        ];
+        for (index, (support, function, expected)) in cases.into_iter().enumerate() {
+            let found = integral(Quadrature::FINE, support, function);
+            let estimate = integral(Quadrature::BIASED, support, function) - found;
+            assert!(
+                (found / expected - 1.0).abs() < 1e-10,
+                "case {index}: {found} against {expected}"
+            );
+            assert!(
+                (found - expected).abs() <= estimate,
+                "case {index}: off by {:e}, estimated {estimate:e}",
+                found - expected
+            );
+        }
+    }
+
+    #[test]
+    fn divergent_integrals_are_infinite() {
+        assert_eq!(
+            integral(Quadrature::FINE, Support::HalfLine, |t| (-t).exp() / t),
+            f64::INFINITY
+        );
+        assert_eq!(
+            integral(Quadrature::FINE, Support::HalfLine, |t| 1.0 / (1.0 + t)),
+            f64::INFINITY
+        );
+        assert_eq!(
+            integral(Quadrature::FINE, Support::Unit, |u| 1.0 / (1.0 - u)),
+            f64::INFINITY
+        );
+    }
+}

@@ -1,0 +1,182 @@
+//! One panel of an integral: a 20-point Gauss–Legendre rule, and an estimate of its error.
+
+use std::sync::LazyLock;
+
+use crate::runtime::FUSED;
+
+pub(super) type Row = [f64; FUSED];
+
+const POINTS: usize = 20;
+
+/// The positive nodes and their weights, from the `gauss-quad` crate. A test holds them to it;
+/// depending on it would add `nalgebra` to every user's build.
+const HALF_RULE: [(f64, f64); POINTS / 2] = [
+    (0.076_526_521_133_497_34, 0.152_753_387_130_725_84),
+    (0.227_785_851_141_645_07, 0.149_172_986_472_603_74),
+    (0.373_706_088_715_419_55, 0.142_096_109_318_382_04),
+    (0.510_867_001_950_827_1, 0.131_688_638_449_176_64),
+    (0.636_053_680_726_515, 0.118_194_531_961_518_41),
+    (0.746_331_906_460_150_8, 0.101_930_119_817_240_44),
+    (0.839_116_971_822_218_8, 0.083_276_741_576_704_75),
+    (0.912_234_428_251_326, 0.062_672_048_334_109_07),
+    (0.963_971_927_277_913_8, 0.040_601_429_800_386_94),
+    (0.993_128_599_185_094_9, 0.017_614_007_139_152_118),
+];
+
+/// How far inside each end the integrand is probed, for a plain and for a bunched panel.
+const PROBES: [f64; 2] = [1e-10, 1e-5];
+
+/// The rule on [0, 1], and weights that give other things from the same values.
+struct Node {
+    position: f64,
+    weight: f64,
+    /// The two highest Legendre coefficients of the polynomial through the values.
+    highest: [f64; 2],
+    /// That polynomial at each of [`PROBES`], and at 1 − `PROBES[0]`.
+    at_probes: [f64; 3],
+}
+
+static NODES: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
+    let rule: [(f64, f64); POINTS] =
+        std::array::from_fn(|index| match index.checked_sub(POINTS / 2) {
+            Some(upper) => HALF_RULE[upper],
+            None => (
+                -HALF_RULE[POINTS / 2 - 1 - index].0,
+                HALF_RULE[POINTS / 2 - 1 - index].1,
+            ),
+        });
+    rule.map(|(x, weight)| {
+        let legendre = |degree: usize| {
+            (0..degree)
+                .map(|n| n as f64)
+                .fold((0.0, 1.0), |(lower, value), n| {
+                    (value, ((2.0 * n + 1.0) * x * value - n * lower) / (n + 1.0))
+                })
+                .1
+        };
+        let lagrange = |probe: f64| {
+            rule.iter()
+                .filter(|other| other.0 != x)
+                .map(|other| (2.0 * probe - 1.0 - other.0) / (x - other.0))
+                .product()
+        };
+        Node {
+            position: (1.0 + x) / 2.0,
+            weight: weight / 2.0,
+            highest: [POINTS - 2, POINTS - 1]
+                .map(|degree| (degree as f64 + 0.5) * weight * legendre(degree)),
+            at_probes: [PROBES[0], PROBES[1], 1.0 - PROBES[0]].map(lagrange),
+        }
+    })
+});
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    pub value: Row,
+    pub error: Row,
+    /// The integral of the absolute value.
+    pub size: Row,
+}
+
+impl Estimate {
+    pub fn add(&mut self, other: &Self) {
+        for index in 0..FUSED {
+            self.value[index] += other.value[index];
+            self.error[index] += other.error[index];
+            self.size[index] += other.size[index];
+        }
+    }
+}
+
+/// An interval, which may run in either direction.
+#[derive(Clone, Copy)]
+pub(super) struct Panel {
+    pub start: f64,
+    end: f64,
+    /// Whether the integrand may be singular at the start, and at the end.
+    rough: [bool; 2],
+    /// Whether the nodes bunch at the start, as x = u², which makes √x smooth.
+    bunched: bool,
+}
+
+impl Panel {
+    pub fn new(start: f64, end: f64, rough: [bool; 2]) -> Self {
+        Self {
+            start,
+            end,
+            rough,
+            bunched: false,
+        }
+    }
+
+    pub fn width(self) -> f64 {
+        self.end - self.start
+    }
+
+    pub fn is_bunched(self) -> bool {
+        self.bunched
+    }
+
+    /// Two panels that close in on the rough ends, or `None` if floats cannot tell them apart.
+    pub fn split(self) -> Option<[Self; 2]> {
+        let towards = |start, end, bunched| Self {
+            start,
+            end,
+            rough: [bunched, false],
+            bunched,
+        };
+        let (finest, fraction) = if self.bunched {
+            (1e-9, 0.125)
+        } else {
+            (1e-13, 0.5)
+        };
+        let middle = self.start + fraction * self.width();
+        let divisible = self.width().abs() > (finest * self.start.abs()).max(1e-100);
+        divisible.then(|| {
+            [
+                towards(self.start, middle, self.rough[0]),
+                towards(self.end, middle, self.rough[1]),
+            ]
+        })
+    }
+
+    pub fn estimate(self, mut integrand: impl FnMut(f64) -> Row) -> Estimate {
+        let mut at = |u: f64| {
+            let (offset, stretch) = if self.bunched {
+                (u * u, 2.0 * u)
+            } else {
+                (u, 1.0)
+            };
+            integrand(self.start + offset * self.width())
+                .map(|value| value * stretch * self.width().abs())
+        };
+        let start_probe = usize::from(self.bunched);
+        let mut estimate = Estimate::default();
+        let (mut highest, mut predicted) = ([[0.0; FUSED]; 2], [[0.0; FUSED]; 2]);
+        for node in &*NODES {
+            for (index, value) in at(node.position).into_iter().enumerate() {
+                estimate.value[index] += node.weight * value;
+                estimate.size[index] += node.weight * value.abs();
+                highest[0][index] += node.highest[0] * value;
+                highest[1][index] += node.highest[1] * value;
+                predicted[0][index] += node.at_probes[start_probe] * value;
+                predicted[1][index] += node.at_probes[2] * value;
+            }
+        }
+        let probed = [at(PROBES[start_probe]), at(1.0 - PROBES[0])];
+        for index in 0..FUSED {
+            // The rule is exact to twice the polynomial's degree, so where the coefficients have
+            // died away its error is a power of theirs. The form is QUADPACK's.
+            let unresolved = highest[0][index].abs() + highest[1][index].abs();
+            let interior = unresolved * (1e4 * unresolved / estimate.size[index]).sqrt().min(1.0);
+            // A layer too thin for the outermost node to see shows at the probe beyond it.
+            let unseen = |end: usize| {
+                ((probed[end][index] - predicted[end][index]).abs() - 30.0 * unresolved)
+                    .clamp(0.0, f64::MAX)
+            };
+            estimate.error[index] =
+                interior + NODES[0].position * (unseen(0).max(0.0) + unseen(1).max(0.0));
+        }
+        estimate
+    }
+}

@@ -1,0 +1,148 @@
+//! The special functions of the graph, total on their arguments. `Head` defines each.
+
+use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
+
+use super::Lanes;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Special {
+    Ln,
+    Floor,
+    Pow,
+    GammaP,
+    GammaQ,
+    PoissonMass,
+    Rising,
+    Decay,
+    NormalCdf,
+}
+
+impl Special {
+    /// Arguments that the function does not take are ignored.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn of<V: Lanes>(self, arguments: [V; 4]) -> V {
+        V::map(arguments, |arguments| self.of_floats(arguments))
+    }
+
+    fn of_floats(self, [a, b, c, d]: [f64; 4]) -> f64 {
+        match self {
+            Self::Ln => a.ln(),
+            Self::Floor => a.floor(),
+            Self::Pow => a.powf(b),
+            Self::GammaP => gamma_p(a, b),
+            Self::GammaQ => checked_gamma_ur(a, b).unwrap_or_else(|_| 1.0 - gamma_p(a, b)),
+            Self::PoissonMass => poisson_mass(a, b),
+            Self::Rising => rising(a, b),
+            Self::Decay => decay(a, b, c, d),
+            Self::NormalCdf => 0.5 * libm::erfc(-a * std::f64::consts::FRAC_1_SQRT_2),
+        }
+    }
+}
+
+fn gamma_p(shape: f64, x: f64) -> f64 {
+    checked_gamma_lr(shape, x).unwrap_or(if x <= 0.0 { 0.0 } else { 1.0 })
+}
+
+fn poisson_mass(count: f64, mean: f64) -> f64 {
+    match count {
+        0.0 => (-mean).exp(),
+        _ if count <= -1.0 || mean <= 0.0 || mean == f64::INFINITY => 0.0,
+        ..100.0 => (count * mean.ln() - mean - libm::lgamma(count + 1.0)).exp(),
+        // Stirling's series, since the three terms above would cancel to a few digits.
+        _ => {
+            let (excess, inverse) = (mean / count - 1.0, count.recip());
+            let correction = inverse
+                * (1.0 / 12.0 - inverse * inverse * (1.0 / 360.0 - inverse * inverse / 1260.0));
+            (count * (excess.ln_1p() - excess) - correction).exp()
+                / (std::f64::consts::TAU * count).sqrt()
+        }
+    }
+}
+
+fn rising(from: f64, steps: f64) -> f64 {
+    match from + steps {
+        ..=0.0 => f64::INFINITY,
+        _ if steps.fract() == 0.0 && (0.0..=16.0).contains(&steps) => (0..steps as u8)
+            .map(|step| from + f64::from(step))
+            .product(),
+        to if to.max(from) < 170.0 => libm::tgamma(to) / libm::tgamma(from),
+        to => (libm::lgamma(to) - libm::lgamma(from)).exp(),
+    }
+}
+
+/// length^(n+1)·e^offset·∫₀¹ uⁿ·e^(−xu) du with x = rate·length, from positive terms only.
+fn decay(order: f64, rate: f64, length: f64, offset: f64) -> f64 {
+    if length <= 0.0 {
+        return 0.0;
+    }
+    let x = rate * length;
+    let series = |ratio: &dyn Fn(f64) -> f64| {
+        let terms = (1..400).scan(1.0, |term, step| {
+            *term *= ratio(f64::from(step));
+            Some(*term)
+        });
+        (1.0 + terms.take_while(|&term| term > 1e-18).sum::<f64>()) / (order + 1.0)
+    };
+    // The exponent of the integrand's greatest value is taken out, so that nothing overflows early.
+    let (exponent, integral) = if x > order + 1.0 {
+        (
+            offset,
+            rising(1.0, order) * gamma_p(order + 1.0, x) / x.powf(order + 1.0),
+        )
+    } else if x >= 0.0 {
+        (offset - x, series(&|step| x / (order + 1.0 + step)))
+    } else if -x <= order + 1.0 {
+        (
+            offset,
+            series(&|step| -x / step * (order + step) / (order + 1.0 + step)),
+        )
+    } else {
+        (
+            offset - x,
+            (1..=order as u32).fold(x.exp_m1() / x, |lower, n| (f64::from(n) * lower - 1.0) / x),
+        )
+    };
+    exponent.exp() * integral * length.powf(order + 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decay_matches_simpsons_rule_on_both_sides_of_zero() {
+        for order in [0.0, 1.0, 4.0] {
+            for rate in [-9.0, -1.0, -1e-9, 0.0, 1e-9, 0.4, 9.0] {
+                let (length, steps) = (2.0, 20_000);
+                let at = |step: i32| {
+                    let s = length * f64::from(step) / f64::from(steps);
+                    s.powf(order) * (0.5 - rate * s).exp()
+                };
+                let inner: f64 = (1..steps)
+                    .map(|step| f64::from(2 + step % 2 * 2) * at(step))
+                    .sum();
+                let expected = (at(0) + inner + at(steps)) * length / f64::from(3 * steps);
+                let found = decay(order, rate, length, 0.5);
+                assert!(
+                    (found / expected - 1.0).abs() < 1e-12,
+                    "order {order}, rate {rate}: {found} against {expected}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn decay_does_not_overflow_before_its_offset_applies() {
+        assert!((decay(0.0, -1000.0, 3.0, -3000.0) - 1e-3).abs() < 1e-18);
+    }
+
+    #[test]
+    fn large_poisson_masses_sum_to_one() {
+        for mean in [100.5, 1e6] {
+            let total: f64 = (0..1_020_000)
+                .map(|count| poisson_mass(f64::from(count), mean))
+                .sum();
+            assert!((total - 1.0).abs() < 1e-12, "mean {mean}: {total}");
+        }
+    }
+}

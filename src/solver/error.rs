@@ -1,0 +1,51 @@
+//! Why a question about a reward has no answer.
+
+/// An argument that is outside the model, or a result that is not finite.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The hash share α is negative or not a number.
+    #[error("α is a share of the hash power, from 0 to below 1/2, but it is {0}")]
+    Alpha(f64),
+    /// The hash share α is 1/2 or more.
+    #[error(
+        "α must be below 1/2, but it is {0}: with half the hash power a private lead need never end, \
+         so the chain has no steady state and the model gives no revenue"
+    )]
+    Majority(f64),
+    /// The tie share γ is outside [0, 1].
+    #[error("γ is the share of honest miners won in a tie, from 0 to 1, but it is {0}")]
+    Gamma(f64),
+    /// The cutoff is NaN.
+    #[error("the cutoff is not a number")]
+    Cutoff,
+    /// The margin is negative or not finite.
+    #[error("the margin must be a finite number from 0 up, but it is {0}")]
+    Margin(f64),
+    /// An objective names no source.
+    #[error("the objective names no source")]
+    EmptyObjective,
+    /// An objective names a source that the reward does not have.
+    #[error("there is no source `{name}`; {hint}")]
+    #[non_exhaustive]
+    UnknownSource {
+        /// The name as given.
+        name: String,
+        /// The nearest name, or all of them.
+        hint: String,
+    },
+    /// The slices of a batch differ in length.
+    #[error("the slices of a batch must be equally long, but have lengths {0} and {1}")]
+    Lengths(usize, usize),
+    /// The stretched mean M is infinite at this hash share.
+    #[error(
+        "revenue is infinite at α = {0}: the reward grows faster with time than long private leads \
+         become rare, so its stretched mean M diverges; cap the reward, or use a smaller α"
+    )]
+    Diverges(f64),
+    /// A result at this hash share overflows, or a sum or integral in it does not converge.
+    #[error(
+        "revenue at α = {0} cannot be computed: a value overflows a 64-bit float, or a sum or integral does not converge"
+    )]
+    NotFinite(f64),
+}

@@ -1,0 +1,95 @@
+//! One evaluation: the orphan rate as a fixed point, and then the payoff.
+
+use super::outcome::Fields;
+use crate::runtime::{Kernels, Lanes, Quadrature, Test};
+
+/// Cutoffs beyond ± this count as infinite. The payoff kernel draws the same line.
+pub(super) const ENDLESS: f64 = 1e300;
+/// Halley's method triples the digits, so after a step this small the rate is right to 1e-14.
+const LAST_STEP: f64 = 2e-5;
+/// From here on every other step bisects, which bounds the work whatever the reward.
+const TRUSTED_STEPS: usize = 8;
+const MOST_STEPS: usize = 120;
+
+/// Midway between the block rates of never and of always hiding, roughly.
+#[inline(always)]
+pub(super) fn first_guess<V: Lanes>(alpha: V) -> V {
+    alpha.mul_add(alpha.splat(0.6), alpha.splat(1.0))
+}
+
+/// Evaluates α, γ and β in every lane, starting from a guess at the block rate 1/μ.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn evaluate<K: Kernels, V: Lanes>(
+    kernels: &K,
+    scratch: &mut K::Scratch<V>,
+    quadrature: &mut Quadrature,
+    [alpha, gamma, cutoff, guess]: [V; 4],
+) -> Fields<V> {
+    let (zero, one, endless) = (alpha.splat(0.0), alpha.splat(1.0), alpha.splat(ENDLESS));
+    let size = cutoff.greater(-cutoff);
+    let (mut hide_chance, mut hidden_value) =
+        (endless.select(Test::AtMost, cutoff, one, zero), zero);
+    if !endless.all_at_most(size) {
+        let finite = size.select(Test::Below, endless, cutoff, zero);
+        let rate = block_rate(kernels, scratch, quadrature, [alpha, finite, guess]);
+        let [chance, value] = kernels.hidden(scratch, quadrature, [finite, rate]);
+        // Weights that sum to 1 can round to just over it.
+        hide_chance = size.select(
+            Test::Below,
+            endless,
+            one.lesser(chance.greater(zero)),
+            hide_chance,
+        );
+        hidden_value = size.select(Test::Below, endless, value, zero);
+    }
+    let [a, b, c, d, e, f, g, h, i] = kernels.payoff(
+        scratch,
+        quadrature,
+        [alpha, gamma, cutoff, hide_chance, hidden_value],
+    );
+    [a, b, c, d, e, f, g, h, i, hide_chance]
+}
+
+/// The zero of the imbalance, which is unique and lies in [1, 2): Halley's method within a bracket.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn block_rate<K: Kernels, V: Lanes>(
+    kernels: &K,
+    scratch: &mut K::Scratch<V>,
+    quadrature: &mut Quadrature,
+    [alpha, cutoff, guess]: [V; 3],
+) -> V {
+    let (zero, tolerance) = (alpha.splat(0.0), alpha.splat(LAST_STEP));
+    let (mut low, mut high) = (alpha.splat(0.99), alpha.splat(2.01));
+    let mut rate = guess;
+    for count in 0..MOST_STEPS {
+        let [imbalance, slope, step] = kernels.settle(scratch, quadrature, [alpha, cutoff, rate]);
+        let proposed = rate + step;
+        // Halley's step is also small where the slope vanishes; Newton's is not.
+        let excess = (step.greater(-step) - tolerance)
+            .greater(imbalance.greater(-imbalance) - (tolerance + tolerance) * slope);
+        if excess.all_at_most(zero) {
+            return proposed;
+        }
+        low = imbalance.select(Test::AtMost, zero, rate, low);
+        high = imbalance.select(Test::AtMost, zero, high, rate);
+        let middle = (low + high) * alpha.splat(0.5);
+        let inside = low.select(
+            Test::Below,
+            proposed,
+            proposed.select(Test::Below, high, proposed, middle),
+            middle,
+        );
+        // A lane that is done stays, so that its result does not depend on its neighbours.
+        rate = excess.select(
+            Test::AtMost,
+            zero,
+            rate,
+            if count >= TRUSTED_STEPS && count % 2 == 0 {
+                middle
+            } else {
+                inside
+            },
+        );
+    }
+    rate
+}
