@@ -21,6 +21,8 @@ pub enum CliError {
     #[error("{0}")]
     Rendered(String),
     #[error(transparent)]
+    Model(#[from] rewardc::Error),
+    #[error(transparent)]
     Failed(Box<dyn Error + Send + Sync>),
     /// The reader has all it wants, as with `| head`. Not a failure.
     #[error("the output was closed")]

@@ -1,21 +1,28 @@
 //! The command line. Each command is one file with an `Args` and a `run`; the rest is shared.
 
 // Commands
+mod check;
 mod completions;
+mod derive;
+mod emit;
+mod eval;
+mod optimize;
+mod sweep;
+mod threshold;
 
 // Shared pieces
-#[allow(dead_code)]
+mod accuracy;
 mod error;
+mod flags;
 mod interrupt;
-#[allow(dead_code)]
 mod json;
 #[allow(dead_code)]
 mod number;
-#[allow(dead_code)]
+mod outcome;
 mod output;
 #[allow(dead_code)]
 mod progress;
-#[allow(dead_code)]
+mod spec;
 mod text;
 
 use std::process::ExitCode;
@@ -51,6 +58,13 @@ struct Globals {
 // A command's help text and example are on its `Args`.
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Args),
+    Derive(derive::Args),
+    Emit(emit::Args),
+    Eval(eval::Args),
+    Optimize(optimize::Args),
+    Threshold(threshold::Args),
+    Sweep(sweep::Args),
     Completions(completions::Args),
 }
 
@@ -62,6 +76,13 @@ fn run(Cli { command, globals }: Cli) -> Result<()> {
             .map_err(CliError::failed)?;
     }
     match command {
+        Command::Check(args) => check::run(args, &globals),
+        Command::Derive(args) => derive::run(args, &globals),
+        Command::Emit(args) => emit::run(args, &globals),
+        Command::Eval(args) => eval::run(args, &globals),
+        Command::Optimize(args) => optimize::run(args, &globals),
+        Command::Threshold(args) => threshold::run(args, &globals),
+        Command::Sweep(args) => sweep::run(args, &globals),
         Command::Completions(args) => completions::run(args, &globals),
     }
 }

@@ -1,0 +1,71 @@
+//! Whether a result is closed-form or numeric, and how far to trust a numeric one.
+
+use rewardc::{Attacker, Method, Outcome, Reward};
+use serde_json::Value;
+
+/// The cutoffs at which a whole spec is probed, as the share of blocks that they hide.
+const PROBED_HIDE_CHANCES: [f64; 3] = [0.1, 0.5, 0.9];
+
+pub struct Accuracy {
+    method: Method,
+    /// Absolute, of the revenue.
+    error_estimate: f64,
+}
+
+impl Accuracy {
+    pub fn of(reward: &impl Reward, outcome: &Outcome) -> Self {
+        Self {
+            method: reward.method(),
+            error_estimate: reward.error_estimate(outcome),
+        }
+    }
+
+    /// The worst over a spread of cutoffs, for an answer that rests on more than one.
+    pub fn probe(reward: &impl Reward, attacker: Attacker) -> Result<Self, rewardc::Error> {
+        let method = reward.method();
+        let mut error_estimate = 0.0_f64;
+        if method != Method::ClosedForm {
+            for chance in PROBED_HIDE_CHANCES {
+                let outcome =
+                    reward.try_evaluate(attacker, reward.cutoff_for_hide_chance(chance))?;
+                error_estimate = error_estimate.max(reward.error_estimate(&outcome));
+            }
+        }
+        Ok(Self {
+            method,
+            error_estimate,
+        })
+    }
+
+    pub fn sentence(&self) -> String {
+        match self.method {
+            Method::ClosedForm => {
+                "Results are closed-form: no integral is left to numerics.\n".to_owned()
+            }
+            Method::Numeric => format!(
+                "Results are numeric, by quadrature: the revenue's estimated error is {:.1e}.\n",
+                self.error_estimate
+            ),
+        }
+    }
+
+    /// A closing paragraph, if there is an error to mention.
+    pub fn caveat(&self) -> String {
+        match self.method {
+            Method::ClosedForm => String::new(),
+            Method::Numeric => format!("\n{}", self.sentence()),
+        }
+    }
+
+    pub fn add_to(&self, object: &mut Value) {
+        object["method"] = method_name(self.method).into();
+        object["error_estimate"] = self.error_estimate.into();
+    }
+}
+
+pub fn method_name(method: Method) -> &'static str {
+    match method {
+        Method::ClosedForm => "closed-form",
+        Method::Numeric => "numeric",
+    }
+}

@@ -1,0 +1,63 @@
+//! `rewardc derive`.
+
+use clap::ValueEnum;
+use rewardc::Section;
+use serde_json::{Value, json};
+
+use super::flags::OutputArgs;
+use super::spec::SpecArgs;
+use super::{Globals, Result, json, output};
+
+/// Print a spec's closed forms
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rewardc derive examples/combined.reward
+  rewardc derive examples/combined.reward --format latex -o combined.tex")]
+pub struct Args {
+    #[command(flatten)]
+    spec: SpecArgs,
+
+    /// The notation
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// Formulas to read in a terminal
+    Text,
+    /// A whole document, which needs only amsmath
+    Latex,
+    /// A Python module of SymPy expressions
+    Sympy,
+}
+
+pub fn run(args: Args, globals: &Globals) -> Result<()> {
+    let path = args.output.path(&args.spec.path)?;
+    let file = args.spec.load()?;
+    let derivation = file.spec.derive().map_err(|e| file.error(e))?;
+    let (format, document) = match args.format {
+        Format::Text => ("text", derivation.text()),
+        Format::Latex => ("latex", derivation.latex()),
+        Format::Sympy => ("sympy", derivation.sympy()),
+    };
+    if globals.json {
+        let sections: Value = derivation.sections().iter().map(section_json).collect();
+        json::write(
+            path,
+            &json!({ "format": format, "document": document, "sections": sections }),
+        )
+    } else {
+        output::write_file(path, document)
+    }
+}
+
+fn section_json(section: &Section) -> Value {
+    let formulas: Value = (section.formulas.iter())
+        .map(|formula| json!({ "text": formula.text, "latex": formula.latex }))
+        .collect();
+    json!({ "title": section.title, "formulas": formulas })
+}

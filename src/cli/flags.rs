@@ -1,0 +1,111 @@
+//! Flags that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use rewardc::{Attacker, Objective, Reward};
+
+use super::{CliError, Result, number};
+
+/// What a `value_parser` returns.
+pub type Parsed<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// A hash share that the model covers.
+pub fn alpha(text: &str) -> Parsed<f64> {
+    Ok(Attacker::new(number::real(text)?, 0.0)?.alpha())
+}
+
+/// A tie-breaking share.
+pub fn gamma(text: &str) -> Parsed<f64> {
+    Ok(Attacker::new(0.0, number::real(text)?)?.gamma())
+}
+
+/// A gain that is worth the attack.
+pub fn margin(text: &str) -> Parsed<f64> {
+    match number::real(text)? {
+        margin if margin < 0.0 => Err("a margin cannot be negative: honest mining gains 0".into()),
+        margin => Ok(margin),
+    }
+}
+
+#[derive(clap::Args)]
+pub struct AttackerArgs {
+    /// The attacker's share of the hash power, α, from 0 to below 1/2
+    #[arg(long, value_parser = alpha)]
+    alpha: f64,
+
+    /// The share of honest miners who build on the attacker's block in a tie, γ, from 0 to 1
+    #[arg(long, default_value = "0", value_parser = gamma)]
+    gamma: f64,
+}
+
+impl AttackerArgs {
+    pub fn attacker(&self) -> Result<Attacker> {
+        Ok(Attacker::new(self.alpha, self.gamma)?)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ObjectiveArgs {
+    /// Count only the gain from these sources [default: all]
+    #[arg(long = "objective", value_name = "A,B", value_delimiter = ',', value_parser = source_name)]
+    pub sources: Vec<String>,
+}
+
+fn source_name(text: &str) -> std::result::Result<String, &'static str> {
+    match text.trim() {
+        "" => Err("expected source names, such as block,fees"),
+        name => Ok(name.to_owned()),
+    }
+}
+
+impl ObjectiveArgs {
+    pub fn resolve(&self, reward: &impl Reward) -> Result<Objective> {
+        if self.sources.is_empty() {
+            return Ok(Objective::total());
+        }
+        Ok(Objective::sources(reward, &self.sources)?)
+    }
+
+    /// A phrase to follow a verb: " from block + fees", or nothing for the total.
+    pub fn phrase(&self) -> String {
+        if self.sources.is_empty() {
+            String::new()
+        } else {
+            format!(" from {}", self.sources.join(" + "))
+        }
+    }
+
+    /// The sources that count, by name.
+    pub fn json(&self, reward: &impl Reward) -> serde_json::Value {
+        if self.sources.is_empty() {
+            reward.source_names().into()
+        } else {
+            self.sources.as_slice().into()
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct OutputArgs {
+    /// Write to this file, which changes only if the run succeeds [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl OutputArgs {
+    /// Where to write, provided that it is not where the spec came from.
+    pub fn path(&self, spec: &Path) -> Result<&Path> {
+        let path = self.output.as_deref().unwrap_or(Path::new("-"));
+        spare_spec(path, spec).map(|()| path)
+    }
+}
+
+/// Refuses an output path that leads to the spec.
+pub fn spare_spec(output: &Path, spec: &Path) -> Result<()> {
+    match (output.canonicalize(), spec.canonicalize()) {
+        (Ok(output), Ok(spec)) if output == spec && spec.is_file() => {
+            Err(CliError::invalid("--output", "it would overwrite the spec"))
+        }
+        _ => Ok(()),
+    }
+}

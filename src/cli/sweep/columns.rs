@@ -1,0 +1,173 @@
+//! The columns that a sweep offers, and how a row fills them.
+
+use rewardc::{Compiled, Outcome, Reward};
+
+use super::encode::Cell;
+use crate::cli::{CliError, Result, accuracy, number, outcome};
+
+/// A point of a sweep over strategies.
+pub struct StrategyRow {
+    pub outcome: Outcome,
+    pub objective_gain: f64,
+}
+
+/// A point of a sweep over thresholds.
+pub struct ThresholdRow {
+    pub gamma: f64,
+    pub margin: f64,
+    pub threshold: Option<f64>,
+}
+
+/// What the rows of one job share.
+pub struct Context<'a> {
+    pub reward: &'a Compiled,
+    pub params: &'a [(&'a str, f64)],
+}
+
+type Fill<Row> = dyn Fn(&Context, &Row) -> Cell + Sync;
+
+pub struct Column<Row> {
+    pub name: String,
+    /// The name that `--columns` takes for this column with its siblings.
+    group: Option<&'static str>,
+    is_default: bool,
+    pub fill: Box<Fill<Row>>,
+}
+
+impl<Row> Column<Row> {
+    fn new(
+        name: impl Into<String>,
+        fill: impl Fn(&Context, &Row) -> Cell + Sync + 'static,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            group: None,
+            is_default: true,
+            fill: Box::new(fill),
+        }
+    }
+
+    fn number(
+        name: impl Into<String>,
+        fill: impl Fn(&Context, &Row) -> f64 + Sync + 'static,
+    ) -> Self {
+        Self::new(name, move |context, row| Cell::Number(fill(context, row)))
+    }
+
+    fn by_default(self, is_default: bool) -> Self {
+        Self { is_default, ..self }
+    }
+
+    fn in_group(self, group: &'static str) -> Self {
+        Self {
+            group: Some(group),
+            is_default: false,
+            ..self
+        }
+    }
+
+    fn method() -> Self {
+        Self::new("method", |context, _| {
+            Cell::Word(accuracy::method_name(context.reward.method()))
+        })
+        .by_default(false)
+    }
+
+    fn answers_to(&self, name: &str) -> bool {
+        name == "all" || name == self.name || Some(name) == self.group
+    }
+}
+
+/// By default, the columns that come free with an evaluation.
+pub fn of_strategies(sources: &[&str], has_objective: bool) -> Vec<Column<StrategyRow>> {
+    type C = Column<StrategyRow>;
+    let mut columns = vec![
+        C::number("alpha", |_, row| row.outcome.attacker.alpha()),
+        C::number("gamma", |_, row| row.outcome.attacker.gamma()),
+        C::new("beta", |_, row| {
+            number::cutoff_word(row.outcome.cutoff)
+                .map_or(Cell::Number(row.outcome.cutoff), Cell::Word)
+        }),
+    ];
+    columns.extend(
+        outcome::FIELDS.map(|(name, field)| C::number(name, move |_, row| field(&row.outcome))),
+    );
+    columns
+        .push(C::number("objective_gain", |_, row| row.objective_gain).by_default(has_objective));
+    columns.extend(outcome::STATES.map(|state| {
+        C::number(format!("f{state}"), move |context, row| {
+            context.reward.state_reward(&row.outcome, state)
+        })
+        .in_group("f")
+    }));
+    columns.extend(sources.iter().enumerate().map(|(index, name)| {
+        C::number(format!("sources.{name}"), move |context, row| {
+            context.reward.source_outcome(&row.outcome, index).revenue
+        })
+        .in_group("sources")
+    }));
+    columns.push(C::method());
+    columns.push(
+        C::number("error_estimate", |context, row| {
+            context.reward.error_estimate(&row.outcome)
+        })
+        .by_default(false),
+    );
+    columns
+}
+
+pub fn of_thresholds() -> Vec<Column<ThresholdRow>> {
+    type C = Column<ThresholdRow>;
+    vec![
+        C::number("gamma", |_, row| row.gamma),
+        C::number("margin", |_, row| row.margin),
+        C::new("threshold", |_, row| {
+            row.threshold.map_or(Cell::Missing, Cell::Number)
+        }),
+        C::method(),
+    ]
+}
+
+/// Puts a column for each param first. A param whose name is taken becomes `params.NAME`.
+pub fn with_params<Row>(columns: Vec<Column<Row>>, params: &[&str]) -> Vec<Column<Row>> {
+    let mut all: Vec<_> = (params.iter().enumerate())
+        .map(|(index, name)| {
+            let is_taken = columns.iter().any(|column| column.answers_to(name));
+            let prefix = if is_taken { "params." } else { "" };
+            Column::number(format!("{prefix}{name}"), move |context, _| {
+                context.params[index].1
+            })
+        })
+        .collect();
+    all.extend(columns);
+    all
+}
+
+/// The columns that `--columns` names, in its order and once each, or else the default ones.
+pub fn select<'a, Row>(
+    offered: &'a [Column<Row>],
+    names: &[String],
+) -> Result<Vec<&'a Column<Row>>> {
+    if names.is_empty() {
+        return Ok(offered.iter().filter(|column| column.is_default).collect());
+    }
+    let mut selected = Vec::new();
+    let mut is_selected = vec![false; offered.len()];
+    for name in names.iter().map(|name| name.trim()) {
+        if !offered.iter().any(|column| column.answers_to(name)) {
+            let names: Vec<&str> = offered.iter().map(|column| column.name.as_str()).collect();
+            let reason = format!(
+                "no column is called `{name}`; this sweep has {}",
+                names.join(", ")
+            );
+            return Err(CliError::invalid("--columns", reason));
+        }
+        for (column, is_selected) in offered.iter().zip(&mut is_selected) {
+            if column.answers_to(name) && !*is_selected {
+                *is_selected = true;
+                selected.push(column);
+            }
+        }
+    }
+    Ok(selected)
+}

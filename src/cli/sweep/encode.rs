@@ -1,0 +1,86 @@
+//! Rows as CSV or JSON. Column names are identifiers joined by dots, so CSV needs no quoting.
+
+use serde_json::Value;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    /// A header, then a line for each row
+    Csv,
+    /// JSON Lines: an object for each row
+    Jsonl,
+    /// One object, with the rows under "rows"; the same as --json
+    Json,
+}
+
+#[derive(Clone, Copy)]
+pub enum Cell {
+    Number(f64),
+    Word(&'static str),
+    Missing,
+}
+
+/// The fixed text around the cells, worked out once.
+pub struct Encoder {
+    format: Format,
+    pub header: String,
+    before_cell: Vec<String>,
+    after_row: &'static str,
+    pub footer: &'static str,
+}
+
+impl Encoder {
+    pub fn new(format: Format, names: &[&str]) -> Self {
+        let (header, before_row, after_row, footer) = match format {
+            Format::Csv => (names.join(",") + "\n", "", "\n", ""),
+            Format::Jsonl => (String::new(), "{", "}\n", ""),
+            Format::Json => ("{\"rows\":[".to_owned(), "\n{", "}", "\n]}\n"),
+        };
+        let before_cell = (names.iter().enumerate())
+            .map(|(index, &name)| {
+                let separator = if index == 0 { before_row } else { "," };
+                match format {
+                    Format::Csv => separator.to_owned(),
+                    _ => format!("{separator}{}:", Value::from(name)),
+                }
+            })
+            .collect();
+        Self {
+            format,
+            header,
+            before_cell,
+            after_row,
+            footer,
+        }
+    }
+
+    /// Room for `rows` rows, so that the text is never moved.
+    pub fn buffer(&self, rows: usize) -> String {
+        const LONGEST_FLOAT: usize = 24;
+        let cells = self
+            .before_cell
+            .iter()
+            .map(|text| text.len() + LONGEST_FLOAT);
+        String::with_capacity(rows * (cells.sum::<usize>() + self.after_row.len() + 1))
+    }
+
+    pub fn push_row(&self, text: &mut String, is_first: bool, cells: impl Iterator<Item = Cell>) {
+        if self.format == Format::Json && !is_first {
+            text.push(',');
+        }
+        let mut digits = zmij::Buffer::new();
+        for (before, cell) in self.before_cell.iter().zip(cells) {
+            text.push_str(before);
+            match (cell, self.format) {
+                // Adding zero turns −0 into 0.
+                (Cell::Number(value), _) if value.is_finite() => {
+                    text.push_str(digits.format_finite(value + 0.0))
+                }
+                (Cell::Word(word), Format::Csv) => text.push_str(word),
+                (Cell::Word(word), _) => text.extend(["\"", word, "\""]),
+                (_, Format::Csv) => {}
+                _ => text.push_str("null"),
+            }
+        }
+        text.push_str(self.after_row);
+    }
+}

@@ -1,0 +1,130 @@
+//! What a sweep computes for one set of params: fixed cutoffs, best cutoffs or thresholds.
+
+use std::ops::Range;
+
+use rewardc::{Attacker, Compiled, Error, Objective, Reward};
+
+use super::axis::Axis;
+use super::columns::{StrategyRow, ThresholdRow};
+
+/// Rows are numbered with the last axis running fastest, and cut into jobs in a way that depends
+/// on the grid alone. So the threads change no digit, even where neighbouring rows share work.
+pub trait Grid: Sync {
+    type Row;
+
+    /// The most rows in a job: enough to pay for handing it to a thread.
+    const JOB_ROWS: u64;
+
+    /// The number of runs, and the rows in each. No job spans two runs.
+    fn shape(&self) -> (u64, u64);
+
+    fn rows(&self, reward: &Compiled, run: u64, rows: Range<u64>) -> Result<Vec<Self::Row>, Error>;
+}
+
+pub struct FixedCutoffs {
+    pub alpha: Axis,
+    pub gamma: Axis,
+    pub beta: Axis,
+}
+
+impl Grid for FixedCutoffs {
+    type Row = StrategyRow;
+    const JOB_ROWS: u64 = 256;
+
+    fn shape(&self) -> (u64, u64) {
+        let counts = [&self.alpha, &self.gamma, &self.beta].map(Axis::count);
+        (1, counts.into_iter().fold(1, u64::saturating_mul))
+    }
+
+    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<StrategyRow>, Error> {
+        let (gammas, betas) = (self.gamma.count(), self.beta.count());
+        let attackers = (rows.clone().map(|row| row / betas))
+            .map(|pair| {
+                Attacker::new(
+                    self.alpha.point(pair / gammas),
+                    self.gamma.point(pair % gammas),
+                )
+            })
+            .collect::<Result<Vec<_>, _>>()?;
+        let cutoffs: Vec<f64> = rows.map(|row| self.beta.point(row % betas)).collect();
+        let outcomes = reward.evaluate_batch(&attackers, &cutoffs)?.into_iter();
+        Ok(outcomes
+            .map(|outcome| StrategyRow {
+                outcome,
+                objective_gain: outcome.gain,
+            })
+            .collect())
+    }
+}
+
+/// A run is one α, whose values of γ share a scan over the cutoffs.
+pub struct BestCutoffs {
+    pub alpha: Axis,
+    pub gamma: Axis,
+    pub objective: Objective,
+}
+
+impl Grid for BestCutoffs {
+    type Row = StrategyRow;
+    const JOB_ROWS: u64 = 256;
+
+    fn shape(&self) -> (u64, u64) {
+        (self.alpha.count(), self.gamma.count())
+    }
+
+    fn rows(
+        &self,
+        reward: &Compiled,
+        run: u64,
+        rows: Range<u64>,
+    ) -> Result<Vec<StrategyRow>, Error> {
+        let alpha = self.alpha.point(run);
+        let attackers = rows
+            .map(|row| Attacker::new(alpha, self.gamma.point(row)))
+            .collect::<Result<Vec<_>, _>>()?;
+        let found = reward
+            .best_cutoffs(&attackers, &self.objective)?
+            .into_iter();
+        Ok(found
+            .map(|best| StrategyRow {
+                outcome: best.outcome,
+                objective_gain: best.objective_gain,
+            })
+            .collect())
+    }
+}
+
+/// A run is one γ.
+pub struct Thresholds {
+    pub gamma: Axis,
+    pub margin: Axis,
+    pub objective: Objective,
+}
+
+impl Grid for Thresholds {
+    type Row = ThresholdRow;
+    const JOB_ROWS: u64 = 1;
+
+    fn shape(&self) -> (u64, u64) {
+        (self.gamma.count(), self.margin.count())
+    }
+
+    fn rows(
+        &self,
+        reward: &Compiled,
+        run: u64,
+        rows: Range<u64>,
+    ) -> Result<Vec<ThresholdRow>, Error> {
+        let gamma = self.gamma.point(run);
+        rows.map(|row| {
+            let margin = self.margin.point(row);
+            let threshold = reward.threshold(gamma, margin, &self.objective)?.alpha();
+            Ok(ThresholdRow {
+                gamma,
+                margin,
+                threshold,
+            })
+        })
+        .collect()
+    }
+}

@@ -1,0 +1,243 @@
+//! `rewardc sweep`: flags become `axis` values and `params`, a `grid` computes the rows,
+//! `columns` and `encode` turn them into text on the worker threads, and `stream` keeps the order.
+
+mod axis;
+mod columns;
+mod encode;
+mod grid;
+mod params;
+mod stream;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use indicatif::ProgressBar;
+use rewardc::Reward;
+
+use self::axis::{Axis, MAX_POINTS, Range};
+use self::columns::{Column, Context};
+use self::encode::{Encoder, Format};
+use self::grid::{BestCutoffs, FixedCutoffs, Grid, Thresholds};
+use self::params::Params;
+use super::flags::{self, ObjectiveArgs, OutputArgs, Parsed};
+use super::output::Output;
+use super::spec::SpecFile;
+use super::{CliError, Globals, Result, number, progress};
+
+/// Tabulate strategies or thresholds over a grid, as CSV or JSON Lines
+///
+/// A RANGE is one value, or LO:HI:COUNT for COUNT evenly spaced values with both ends included.
+/// Repeat a flag to add more values to its axis.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rewardc sweep examples/combined.reward --alpha 0.1:0.4:31 --gamma 0:1:11 --beta best -o best.csv
+  rewardc sweep examples/combined.reward --alpha 0.3 --beta 1:8:71 --columns beta,revenue,sources
+  rewardc sweep examples/combined.reward --threshold --gamma 0:1:11 --set E=0:8:5")]
+pub struct Args {
+    /// A .reward file, or - for standard input
+    spec: PathBuf,
+
+    /// The attacker's shares of the hash power, α: one value or LO:HI:COUNT
+    #[arg(long, value_name = "RANGE", required_unless_present = "threshold",
+          value_parser = |text: &str| Range::parse(text, flags::alpha))]
+    alpha: Vec<Range>,
+
+    /// The shares of honest miners who build on the attacker's block in a tie, γ
+    #[arg(long, value_name = "RANGE", default_value = "0",
+          value_parser = |text: &str| Range::parse(text, flags::gamma))]
+    gamma: Vec<Range>,
+
+    /// The cutoffs, β: a range, `inf`, `honest`, or `best` for the best at each point
+    #[arg(long, value_name = "RANGE", default_value = "best", value_parser = cutoffs)]
+    beta: Vec<Cutoffs>,
+
+    /// A param's values; repeat for more params
+    #[arg(long, value_name = "NAME=RANGE", value_parser = param_range)]
+    set: Vec<(String, Range)>,
+
+    /// Find the threshold at each point, in place of a grid over α and β
+    #[arg(long, conflicts_with_all = ["alpha", "beta"])]
+    threshold: bool,
+
+    /// With --threshold, the gains to exceed
+    #[arg(long, value_name = "RANGE", default_value = "0", conflicts_with = "alpha",
+          value_parser = |text: &str| Range::parse(text, flags::margin))]
+    margin: Vec<Range>,
+
+    #[command(flatten)]
+    objective: ObjectiveArgs,
+
+    /// The columns to print, by name; `sources`, `f` and `all` stand for several
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Vec<String>,
+
+    /// The format [default: csv]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+#[derive(Clone)]
+enum Cutoffs {
+    Best,
+    Fixed(Range),
+}
+
+fn cutoffs(text: &str) -> Parsed<Cutoffs> {
+    if text.trim().eq_ignore_ascii_case("best") {
+        return Ok(Cutoffs::Best);
+    }
+    let cutoff = |text: &str| match number::cutoff(text) {
+        Err(number::NumberError::NotCutoff) => {
+            Err("expected a number, LO:HI:COUNT, `inf`, `honest` or `best`".into())
+        }
+        parsed => Ok(parsed?),
+    };
+    Range::parse(text, cutoff).map(Cutoffs::Fixed)
+}
+
+fn param_range(text: &str) -> Parsed<(String, Range)> {
+    let (name, range) = number::split_assignment(text)?;
+    Ok((name, Range::parse(range, |text| Ok(number::real(text)?))?))
+}
+
+impl Args {
+    /// The cutoffs to evaluate, or `None` to search for the best.
+    fn fixed_cutoffs(&self) -> Result<Option<Axis>> {
+        let ranges = self.beta.iter().map(|cutoffs| match cutoffs {
+            Cutoffs::Best => None,
+            Cutoffs::Fixed(range) => Some(range.clone()),
+        });
+        match ranges.collect() {
+            None if self.beta.len() > 1 => Err(CliError::invalid(
+                "--beta",
+                "`best` takes no other cutoffs beside it",
+            )),
+            Some(_) if !self.objective.sources.is_empty() => Err(CliError::invalid(
+                "--objective",
+                "it steers a search, so it needs --beta best or --threshold",
+            )),
+            ranges => Ok(ranges.map(Axis)),
+        }
+    }
+
+    fn format(&self, globals: &Globals) -> Result<Format> {
+        match (self.format, globals.json) {
+            (Some(Format::Csv), true) => {
+                Err(CliError::invalid("--format", "csv contradicts --json"))
+            }
+            (Some(format), _) => Ok(format),
+            (None, true) => Ok(Format::Json),
+            (None, false) => Ok(Format::Csv),
+        }
+    }
+}
+
+pub fn run(args: Args, globals: &Globals) -> Result<()> {
+    let (fixed_cutoffs, format) = (args.fixed_cutoffs()?, args.format(globals)?);
+    let path = args.output.path(&args.spec)?;
+    let params = Params::new(SpecFile::read(&args.spec)?, args.set)?;
+    let objective = args.objective.resolve(&params.reward)?;
+    let sweep = Sweep {
+        params: &params,
+        column_names: &args.columns,
+        format,
+        output: Output::create(path)?,
+    };
+    let (alpha, gamma, margin) = (Axis(args.alpha), Axis(args.gamma), Axis(args.margin));
+    if args.threshold {
+        return sweep.write(
+            Thresholds {
+                gamma,
+                margin,
+                objective,
+            },
+            columns::of_thresholds(),
+        );
+    }
+    let columns = columns::of_strategies(
+        &params.reward.source_names(),
+        !args.objective.sources.is_empty(),
+    );
+    match fixed_cutoffs {
+        Some(beta) => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
+        None => sweep.write(
+            BestCutoffs {
+                alpha,
+                gamma,
+                objective,
+            },
+            columns,
+        ),
+    }
+}
+
+/// All that a sweep needs besides its grid.
+struct Sweep<'a> {
+    params: &'a Params,
+    column_names: &'a [String],
+    format: Format,
+    output: Output,
+}
+
+impl Sweep<'_> {
+    fn write<G: Grid>(mut self, grid: G, offered: Vec<Column<G::Row>>) -> Result<()> {
+        let offered = columns::with_params(offered, &self.params.names());
+        let columns = columns::select(&offered, self.column_names)?;
+        let names: Vec<&str> = columns.iter().map(|column| column.name.as_str()).collect();
+        let encoder = Encoder::new(self.format, &names);
+
+        let (runs, run_rows) = grid.shape();
+        let all_runs = self.params.count().saturating_mul(runs);
+        let progress = self.progress(all_runs.saturating_mul(run_rows))?;
+        let run_jobs = run_rows.div_ceil(G::JOB_ROWS);
+        let job_text = |job: u64| {
+            let (run, start) = (job / run_jobs, job % run_jobs * G::JOB_ROWS);
+            let values = self.params.values(run / runs);
+            let reward = self.params.reward_for(&values)?;
+            let rows = grid
+                .rows(
+                    &reward,
+                    run % runs,
+                    start..run_rows.min(start + G::JOB_ROWS),
+                )
+                .map_err(|error| {
+                    CliError::failed(format!("{error}{}", params::whereabouts(&values)))
+                })?;
+            let context = Context {
+                reward: &reward,
+                params: &values,
+            };
+            let mut text = encoder.buffer(rows.len());
+            if job == 0 {
+                text.push_str(&encoder.header);
+            }
+            for (index, row) in rows.iter().enumerate() {
+                let cells = columns.iter().map(|column| (column.fill)(&context, row));
+                encoder.push_row(&mut text, job == 0 && index == 0, cells);
+            }
+            progress.inc(rows.len() as u64);
+            Ok(text)
+        };
+        stream::in_order(all_runs * run_jobs, job_text, |text| {
+            self.output.write(text)
+        })?;
+        self.output.write(encoder.footer)?;
+        self.output.finish()
+    }
+
+    fn progress(&self, rows: u64) -> Result<ProgressBar> {
+        if rows > MAX_POINTS {
+            let reason = format!("the grid has more than {MAX_POINTS:e} rows: lower a COUNT");
+            return Err(CliError::Usage(reason));
+        }
+        // Rows on the terminal show progress themselves, and a bar would tear them.
+        Ok(if self.output.is_stdout() && io::stdout().is_terminal() {
+            ProgressBar::hidden()
+        } else {
+            progress::bar(rows, "rows")
+        })
+    }
+}
