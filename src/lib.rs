@@ -35,6 +35,8 @@ mod algebra;
 mod compiled;
 mod derivation;
 mod distribution;
+#[cfg(feature = "fit")]
+pub mod fit;
 mod limit;
 mod model;
 mod print;

@@ -6,6 +6,7 @@ mod completions;
 mod derive;
 mod emit;
 mod eval;
+mod fit;
 mod optimize;
 mod sweep;
 mod threshold;
@@ -65,6 +66,7 @@ enum Command {
     Optimize(optimize::Args),
     Threshold(threshold::Args),
     Sweep(sweep::Args),
+    Fit(fit::Args),
     Completions(completions::Args),
 }
 
@@ -83,6 +85,7 @@ fn run(Cli { command, globals }: Cli) -> Result<()> {
         Command::Optimize(args) => optimize::run(args, &globals),
         Command::Threshold(args) => threshold::run(args, &globals),
         Command::Sweep(args) => sweep::run(args, &globals),
+        Command::Fit(args) => fit::run(args, &globals),
         Command::Completions(args) => completions::run(args, &globals),
     }
 }

@@ -1,0 +1,203 @@
+//! `rewardc fit`.
+
+mod summary;
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use rewardc::fit::{
+    Blocks, DateOrder, DecimalMark, FitError, FitOptions, ReadOptions, Reader, Unit,
+};
+
+use super::output::{self, Output};
+use super::{CliError, Globals, Result, json, number, progress};
+
+/// Fit a spec to a chain's block data
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  rewardc fit blocks.csv -o chain.reward
+  rewardc threshold chain.reward --margin 0.001 --set subsidy=1.5625")]
+pub struct Args {
+    /// CSV, TSV or JSON files with each block's height, time and fees, plain or gzipped; - is
+    /// standard input
+    #[arg(required = true)]
+    data: Vec<PathBuf>,
+
+    /// Where to write the spec; - is standard output, with the summary on standard error
+    #[arg(short, long, value_name = "SPEC", default_value = "-")]
+    output: PathBuf,
+
+    /// Share of honest miners that the attacker wins in a tie, for the reported threshold
+    #[arg(long, default_value_t = FitOptions::default().gamma, value_parser = number::real)]
+    gamma: f64,
+
+    /// Gain that counts as profitable, in coins per mean block interval
+    #[arg(long, value_name = "COINS", default_value_t = FitOptions::default().margin, value_parser = number::real)]
+    margin: f64,
+
+    /// Bootstrap resamples for the threshold's interval; 0 skips it
+    #[arg(long, value_name = "N", default_value_t = FitOptions::default().resamples as u64, value_parser = number::whole)]
+    resamples: u64,
+
+    /// Seed of the bootstrap; the spec does not depend on it
+    #[arg(long, default_value_t = FitOptions::default().seed, value_parser = number::whole)]
+    seed: u64,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Where the files leave a doubt")]
+struct Reading {
+    /// The block subsidy, in whole coins
+    #[arg(long, value_name = "COINS", value_parser = number::real)]
+    subsidy: Option<f64>,
+
+    /// Unit of the amounts: coin, sat (1e-8 coins), gwei, wei, or a worth such as 1e-12
+    #[arg(long)]
+    unit: Option<Unit>,
+
+    /// The column of block heights
+    #[arg(long, value_name = "NAME")]
+    height_column: Option<String>,
+
+    /// The column of timestamps
+    #[arg(long, value_name = "NAME")]
+    time_column: Option<String>,
+
+    /// The column of each block's total fees; a nested JSON field is a path, as in extras.totalFees
+    #[arg(long, value_name = "NAME")]
+    fee_column: Option<String>,
+
+    /// The column of subsidies, fees excluded
+    #[arg(long, value_name = "NAME")]
+    subsidy_column: Option<String>,
+
+    /// How to read a date such as 01/02/03
+    #[arg(long, value_name = "ORDER", ignore_case = true)]
+    date_order: Option<Order>,
+
+    /// How to read a number such as 1,234
+    #[arg(long, value_name = "MARK", ignore_case = true)]
+    decimal_mark: Option<Mark>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Order {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Mark {
+    Point,
+    Comma,
+}
+
+impl Reading {
+    fn options(self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.subsidy = self.subsidy;
+        options.unit = self.unit;
+        options.height_column = self.height_column;
+        options.time_column = self.time_column;
+        options.fee_column = self.fee_column;
+        options.subsidy_column = self.subsidy_column;
+        options.date_order = self.date_order.map(|order| match order {
+            Order::Dmy => DateOrder::DayMonthYear,
+            Order::Mdy => DateOrder::MonthDayYear,
+            Order::Ymd => DateOrder::YearMonthDay,
+        });
+        options.decimal_mark = self.decimal_mark.map(|mark| match mark {
+            Mark::Point => DecimalMark::Point,
+            Mark::Comma => DecimalMark::Comma,
+        });
+        options
+    }
+}
+
+pub fn run(args: Args, globals: &Globals) -> Result<()> {
+    let mut options = FitOptions::default();
+    options.gamma = args.gamma;
+    options.margin = args.margin;
+    options.resamples = args.resamples.try_into().unwrap_or(usize::MAX);
+    options.seed = args.seed;
+    options.check().map_err(refusal)?;
+    let reader = Reader::new(args.reading.options()).map_err(refusal)?;
+    if args
+        .data
+        .iter()
+        .any(|data| is_same_file(data, &args.output))
+    {
+        return Err(CliError::invalid(
+            "--output",
+            "the spec would replace one of the data files",
+        ));
+    }
+    let mut destination = Output::create(&args.output)?;
+
+    let blocks = read(reader, &args.data)?;
+    let fit = {
+        let bar = progress::bar(args.resamples, "resamples");
+        bar.tick();
+        blocks.fit(&options, || bar.inc(1)).map_err(refusal)?
+    };
+
+    let is_stdout = destination.is_stdout();
+    // The JSON has the spec in it, and must be alone on standard output.
+    if !(is_stdout && globals.json) {
+        destination.write(fit.spec.text())?;
+    }
+    destination.finish()?;
+    if globals.json {
+        for warning in &fit.warnings {
+            output::note(&format!("warning: {warning}"));
+        }
+        json::print(&summary::as_json(&blocks, &fit, &options))
+    } else if is_stdout {
+        output::note(summary::as_text(&blocks, &fit, &options).trim_end());
+        Ok(())
+    } else {
+        let summary = summary::as_text(&blocks, &fit, &options);
+        output::print(&format!("{summary}\nWrote {}\n", args.output.display()))
+    }
+}
+
+fn refusal(error: FitError) -> CliError {
+    match error {
+        FitError::BadOption { flag, expected } => {
+            CliError::invalid(flag, format!("it must be {expected}"))
+        }
+        other => CliError::failed(other),
+    }
+}
+
+fn is_same_file(data: &Path, output: &Path) -> bool {
+    let [data, output] =
+        [data, output].map(|path| fs::canonicalize(path).ok().filter(|path| path.is_file()));
+    data.is_some() && data == output
+}
+
+fn read(mut reader: Reader, paths: &[PathBuf]) -> Result<Blocks> {
+    let sizes = paths
+        .iter()
+        .filter_map(|path| fs::metadata(path).ok())
+        .map(|file| file.len());
+    let bar = progress::bar(sizes.sum(), "bytes");
+    for path in paths {
+        let (name, input): (String, Box<dyn Read>) = if path == Path::new("-") {
+            ("standard input".to_owned(), Box::new(io::stdin()))
+        } else {
+            let name = path.display().to_string();
+            match File::open(path) {
+                Ok(file) => (name, Box::new(bar.wrap_read(file))),
+                Err(source) => return Err(CliError::Read { name, source }),
+            }
+        };
+        reader.read(&name, input).map_err(refusal)?;
+    }
+    reader.finish().map_err(refusal)
+}

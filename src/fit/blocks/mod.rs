@@ -1,0 +1,166 @@
+//! From files to one chain of blocks in whole coins: [`units`], [`rows`], [`waits`], [`subsidy`].
+
+mod bitcoin;
+mod notes;
+mod rows;
+mod subsidy;
+mod units;
+mod waits;
+
+use std::io::Read;
+use std::ops::RangeInclusive;
+
+use super::cells::{self, Cells};
+use super::error::{FitError, Result};
+use super::mixture::Sample;
+use super::read::{self, Table};
+use super::{ReadOptions, Warning, wording};
+use rows::Merged;
+use waits::Waits;
+
+/// With fewer, the low end of the fees rests on a handful of blocks.
+const MIN_BLOCKS: usize = 100;
+/// Mean fees below this many subsidies suggest a unit applied twice.
+const LEAST_FEES_PER_SUBSIDY: f64 = 1e-7;
+
+/// Reads block data, from one file or many, into [`Blocks`].
+///
+/// ```
+/// use rewardc::fit::{FitError, ReadOptions, Reader};
+///
+/// let mut reader = Reader::new(ReadOptions::default())?;
+/// reader.read("short.csv", "height,time,totalfee\n1,600,5000\n2,900,2500\n".as_bytes())?;
+/// assert!(matches!(reader.finish(), Err(FitError::TooFewBlocks { read: 2, .. })));
+/// # Ok::<(), FitError>(())
+/// ```
+pub struct Reader {
+    options: ReadOptions,
+    tables: Vec<Table>,
+}
+
+/// The blocks of one chain in whole coins, with what was assumed and left out to get them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Blocks {
+    /// The names of the files.
+    pub files: Vec<String>,
+    /// Rows with a block in them, repeats included.
+    pub rows_read: usize,
+    /// Different heights.
+    pub blocks_read: usize,
+    /// Those with fees and a parent in the data, which are the ones fitted.
+    pub blocks_used: usize,
+    /// The lowest and the highest height.
+    pub heights: RangeInclusive<u64>,
+    /// The mean wait of the blocks used, in seconds. It is the spec's unit of time.
+    pub mean_interval: f64,
+    /// The mean fees of the blocks used, in coins.
+    pub mean_fee: f64,
+    /// The latest subsidy, or the one given, in coins.
+    pub subsidy: f64,
+    /// What was assumed and what was left out, a sentence each.
+    pub notes: Vec<String>,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) samples: Vec<Sample>,
+    pub(super) sample_heights: Vec<u64>,
+}
+
+impl Reader {
+    /// A reader with no blocks yet.
+    pub fn new(options: ReadOptions) -> Result<Self> {
+        if options
+            .subsidy
+            .is_some_and(|coins| !(0.0..=1e30).contains(&coins))
+        {
+            return Err(FitError::BadOption {
+                flag: "--subsidy",
+                expected: "from 0 to 1e30",
+            });
+        }
+        Ok(Self {
+            options,
+            tables: Vec::new(),
+        })
+    }
+
+    /// Adds CSV, TSV or JSON, plain or gzipped. The content decides which; `name` is for messages.
+    pub fn read(&mut self, name: &str, input: impl Read) -> Result<()> {
+        self.tables
+            .push(read::table(&wording::one_line(name), input, &self.options)?);
+        Ok(())
+    }
+
+    /// Parses the cells of all files and joins their blocks.
+    pub fn finish(self) -> Result<Blocks> {
+        let Self {
+            options,
+            mut tables,
+        } = self;
+        let names = tables.iter().map(|table| table.file.clone()).collect();
+        tables.retain(|table| table.rows() > 0);
+        let files = cells::parse(&tables, &options)?;
+        // No flag would help with too few blocks, so that is said before any is asked for.
+        check_count(&files)?;
+        let merged = Merged::new(&files, &units::of_fees(&files, &options)?)?;
+        let waits = Waits::new(&merged.rows, &files);
+        enough(merged.rows.len(), waits.samples.len())?;
+        waits.check()?;
+        let subsidy = subsidy::find(&merged.rows, options.subsidy)?;
+
+        let mut notes = notes::on_columns(&files);
+        notes.extend(merged.readings.iter().cloned().chain([subsidy.note]));
+        notes.extend(notes::on_rows(&files, &merged, &waits));
+        let mean = |of: fn(&Sample) -> f64| cells::mean(waits.samples.iter().map(of));
+        let mean_fee = mean(|sample| sample.fee);
+        Ok(Blocks {
+            files: names,
+            rows_read: tables.iter().map(Table::rows).sum(),
+            blocks_read: merged.rows.len(),
+            blocks_used: waits.samples.len(),
+            heights: merged.rows[0].height..=merged.rows[merged.rows.len() - 1].height,
+            mean_interval: mean(|sample| sample.wait),
+            mean_fee,
+            subsidy: subsidy.coins,
+            notes,
+            warnings: odd_units(mean_fee, subsidy.coins)
+                .into_iter()
+                .chain(subsidy.warning)
+                .collect(),
+            samples: waits.samples,
+            sample_heights: waits.heights,
+        })
+    }
+}
+
+fn check_count(files: &[Cells]) -> Result<()> {
+    let heights = files.iter().flat_map(|file| file.heights.iter().flatten());
+    let mut heights: Vec<u64> = heights.map(|&height| height as u64).collect();
+    heights.sort_unstable();
+    heights.dedup();
+    enough(
+        heights.len(),
+        heights
+            .windows(2)
+            .filter(|pair| pair[0] + 1 == pair[1])
+            .count(),
+    )
+}
+
+fn enough(read: usize, usable: usize) -> Result<()> {
+    match usable {
+        MIN_BLOCKS.. => Ok(()),
+        _ => Err(FitError::TooFewBlocks {
+            read,
+            usable,
+            needed: MIN_BLOCKS,
+        }),
+    }
+}
+
+/// A stated unit is followed even where the result looks wrong, but not in silence.
+fn odd_units(mean_fee: f64, subsidy: f64) -> Option<Warning> {
+    let ratios = LEAST_FEES_PER_SUBSIDY..units::MAX_FEES_PER_SUBSIDY;
+    let is_odd_ratio = mean_fee > 0.0 && !ratios.contains(&(mean_fee / subsidy));
+    (subsidy > 0.0 && (is_odd_ratio || !units::SUBSIDIES.contains(&subsidy)))
+        .then_some(Warning::OddUnits { mean_fee, subsidy })
+}

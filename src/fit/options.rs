@@ -1,0 +1,80 @@
+//! What the caller can say where the files do not.
+
+use super::Unit;
+
+/// How to read block data. Each field is the flag of the same name of `rewardc fit`, and `None`
+/// leaves it to the evidence in the files.
+///
+/// ```
+/// use rewardc::fit::{ReadOptions, Unit};
+///
+/// let mut options = ReadOptions::default();
+/// options.fee_column = Some("paid".to_owned());
+/// options.unit = Some(Unit::SATOSHI);
+/// options.subsidy = Some(6.25);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The column of block heights. A nested JSON field is named by its path, `extras.height`.
+    pub height_column: Option<String>,
+    /// The column of timestamps.
+    pub time_column: Option<String>,
+    /// The column of each block's total fees.
+    pub fee_column: Option<String>,
+    /// The column of subsidies, fees excluded.
+    pub subsidy_column: Option<String>,
+    /// The unit of the amounts.
+    pub unit: Option<Unit>,
+    /// The subsidy in whole coins, whatever the files say.
+    pub subsidy: Option<f64>,
+    /// How to read a date such as 01/02/2024.
+    pub date_order: Option<DateOrder>,
+    /// How to read a number such as 1,234.
+    pub decimal_mark: Option<DecimalMark>,
+}
+
+/// The order of a date's numbers, where the year does not come first with four digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    /// 01/02/03 is 1 February 2003.
+    DayMonthYear,
+    /// 01/02/03 is 2 January 2003.
+    MonthDayYear,
+    /// 01/02/03 is 3 February 2001.
+    YearMonthDay,
+}
+
+/// The character before a number's fraction. The other one may group its digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecimalMark {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+/// Which threshold to report, and how to draw its interval.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The share of honest miners that the attacker wins in a tie, γ. The default is 0.
+    pub gamma: f64,
+    /// The gain that counts as profitable, in coins per mean interval. The default is 0.001.
+    pub margin: f64,
+    /// Bootstrap resamples: 0 for no interval, else at least 40. The default is 200.
+    pub resamples: usize,
+    /// Seeds the resampling. The spec does not depend on it.
+    pub seed: u64,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self {
+            gamma: 0.0,
+            margin: 0.001,
+            resamples: 200,
+            seed: 0,
+        }
+    }
+}

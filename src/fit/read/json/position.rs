@@ -1,0 +1,69 @@
+//! The parser's line and column, which serde_json only tells in an error.
+
+use std::cell::Cell;
+use std::io::{self, BufRead, BufReader, Read};
+
+#[derive(Default)]
+pub struct Position {
+    lines_ended: Cell<usize>,
+    column: Cell<usize>,
+    awaits_value: Cell<bool>,
+    value_start: Cell<(usize, usize)>,
+}
+
+impl Position {
+    /// The next byte that is not white space starts a value.
+    pub fn await_value(&self) {
+        self.awaits_value.set(true);
+    }
+
+    pub fn value_start(&self) -> (usize, usize) {
+        self.value_start.get()
+    }
+
+    pub fn here(&self) -> (usize, usize) {
+        (self.lines_ended.get() + 1, self.column.get())
+    }
+
+    fn advance(&self, byte: u8) {
+        if byte == b'\n' {
+            self.lines_ended.set(self.lines_ended.get() + 1);
+            self.column.set(0);
+        } else if byte & 0xc0 != 0x80 {
+            // Not the continuation of a UTF-8 character.
+            self.column.set(self.column.get() + 1);
+        }
+        if self.awaits_value.get() && !byte.is_ascii_whitespace() {
+            self.awaits_value.set(false);
+            self.value_start.set(self.here());
+        }
+    }
+}
+
+/// serde_json reads a byte at a time, so this sees exactly what it has consumed.
+pub struct Tracked<'p, R> {
+    text: BufReader<R>,
+    position: &'p Position,
+}
+
+impl<'p, R: Read> Tracked<'p, R> {
+    pub fn new(text: R, position: &'p Position) -> Self {
+        Self {
+            text: BufReader::with_capacity(1 << 16, text),
+            position,
+        }
+    }
+}
+
+impl<R: Read> Read for Tracked<'_, R> {
+    #[inline]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (Some(&byte), Some(slot)) = (self.text.fill_buf()?.first(), buffer.first_mut()) else {
+            return Ok(0);
+        };
+        *slot = byte;
+        self.text.consume(1);
+        self.position.advance(byte);
+        Ok(1)
+    }
+}

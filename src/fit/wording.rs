@@ -1,0 +1,40 @@
+//! Small pieces of the sentences in notes, errors and the spec's comments.
+
+const MAX_QUOTED_CHARS: usize = 60;
+
+/// Text from outside, unable to end a comment, start a line or steer a terminal.
+pub fn one_line(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '\\' | '\'' | '"' => c.to_string(),
+        _ => c.escape_debug().to_string(),
+    };
+    text.chars().map(escaped).collect()
+}
+
+/// A cell or a column's name, cut short.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(MAX_QUOTED_CHARS) {
+        Some((end, _)) => format!("`{}…`", one_line(&text[..end])),
+        None => format!("`{}`", one_line(text)),
+    }
+}
+
+/// `1 block`, `2 blocks`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first `most` items, and how many more there are.
+pub fn listed(items: &[String], most: usize) -> String {
+    match items.split_at_checked(most) {
+        Some((shown, rest)) if !rest.is_empty() => {
+            format!("{} and {} more", shown.join(", "), rest.len())
+        }
+        _ => items.join(", "),
+    }
+}
+
+/// The float nearest to `value` with so many significant digits.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    (format!("{value:.*e}", digits - 1).parse()).unwrap_or(value)
+}
