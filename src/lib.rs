@@ -44,6 +44,7 @@ mod program;
 mod runtime;
 #[cfg(feature = "codegen")]
 mod rust;
+pub mod simulator;
 mod solver;
 mod spec;
 mod spec_error;

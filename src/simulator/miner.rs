@@ -1,0 +1,93 @@
+//! A seat in the game: a name, a hash share and a strategy.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Cutoff, EyalSirer, Honest, SimulationError, Strategy};
+
+/// A miner: a name, a share of the hash power and a [`Strategy`].
+#[derive(Clone)]
+pub struct Miner {
+    pub(super) name: String,
+    pub(super) share: f64,
+    new_player: Arc<dyn Fn() -> Player + Send + Sync>,
+}
+
+/// A strategy in play. The built-in ones are named so that their calls are inlined.
+pub(super) enum Player {
+    Honest,
+    Cutoff(Cutoff),
+    EyalSirer(EyalSirer),
+    Custom(Box<dyn Strategy>),
+}
+
+impl Player {
+    fn new(strategy: impl Strategy + 'static) -> Self {
+        let any: &dyn Any = &strategy;
+        if any.is::<Honest>() {
+            Player::Honest
+        } else if let Some(cutoff) = any.downcast_ref::<Cutoff>() {
+            Player::Cutoff(Cutoff::new(cutoff.cutoff))
+        } else if any.is::<EyalSirer>() {
+            Player::EyalSirer(EyalSirer::new())
+        } else {
+            Player::Custom(Box::new(strategy))
+        }
+    }
+}
+
+impl Miner {
+    /// A miner who finds each block with probability `share`.
+    pub fn new(
+        name: impl Into<String>,
+        share: f64,
+        strategy: impl Strategy + Clone + 'static,
+    ) -> Self {
+        Miner {
+            name: name.into(),
+            share,
+            new_player: Arc::new(move || Player::new(strategy.clone())),
+        }
+    }
+
+    pub(super) fn player(&self) -> Player {
+        (self.new_player)()
+    }
+
+    pub(super) fn check_share(&self) -> Result<(), SimulationError> {
+        if !(0.0..=1.0).contains(&self.share) {
+            return Err(SimulationError::BadShare {
+                miner: self.name.clone(),
+                share: self.share,
+            });
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_strategy(&self) -> Result<(), SimulationError> {
+        let (miner, share) = (self.name.clone(), self.share);
+        let withholds = match self.player() {
+            Player::Cutoff(strategy) if strategy.cutoff.is_nan() => {
+                return Err(SimulationError::BadCutoff(miner));
+            }
+            Player::Cutoff(strategy) => strategy.cutoff > f64::NEG_INFINITY,
+            Player::EyalSirer(_) => true,
+            Player::Honest | Player::Custom(_) => false,
+        };
+        if withholds && share >= 0.5 {
+            return Err(SimulationError::MajorityWithholds { miner, share });
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Miner {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Miner")
+            .field("name", &self.name)
+            .field("share", &self.share)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,259 @@
+//! From the checked model to a sampler's steps, with constants folded.
+
+use super::step::{Action, Arm, Operator, Register, Step, Table};
+use super::{Sampler, TIME};
+use crate::model::{Function, Kind, Model, NodeId};
+
+pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
+    let mut lowering = Lowering {
+        model,
+        params,
+        bindings: Vec::new(),
+        steps: Vec::new(),
+        registers: vec![0.0],
+    };
+    let mut is_used = vec![false; model.bindings.len()];
+    for node in &model.nodes {
+        if let Kind::Binding(index) = node.kind {
+            is_used[index] = true;
+        }
+    }
+    let (mut independent, mut computed) = (Vec::new(), Vec::new());
+    for (binding, is_used) in model.bindings.iter().zip(is_used) {
+        let source = binding
+            .is_source
+            .then_some(independent.len() + computed.len());
+        let shared = match (lowering.value(binding.value), source) {
+            (Value::Constant(value), _) => {
+                independent.extend(source.map(|source| {
+                    (
+                        source,
+                        Table {
+                            bounds: Vec::new(),
+                            values: vec![value],
+                        },
+                    )
+                }));
+                Shared::Constant(value)
+            }
+            (Value::Table(table), Some(source)) if !is_used => {
+                independent.push((source, table));
+                Shared::Constant(f64::NAN)
+            }
+            (value, _) => {
+                let register = lowering.store(value);
+                computed.extend(source.map(|source| (source, register)));
+                Shared::Stored(register)
+            }
+        };
+        lowering.bindings.push(shared);
+    }
+    Sampler {
+        independent,
+        steps: lowering.steps,
+        registers: lowering.registers,
+        computed,
+    }
+}
+
+enum Value {
+    Constant(f64),
+    /// Not drawn yet, so that arithmetic with constants can still move into its values.
+    Table(Table),
+    Stored(Register),
+}
+
+/// A value that can be used twice without being drawn twice.
+#[derive(Clone, Copy)]
+enum Shared {
+    Constant(f64),
+    Stored(Register),
+}
+
+impl From<Shared> for Value {
+    fn from(shared: Shared) -> Self {
+        match shared {
+            Shared::Constant(value) => Value::Constant(value),
+            Shared::Stored(register) => Value::Stored(register),
+        }
+    }
+}
+
+impl Value {
+    fn constant(&self) -> Option<f64> {
+        match *self {
+            Value::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+struct Lowering<'a> {
+    model: &'a Model,
+    params: &'a [f64],
+    bindings: Vec<Shared>,
+    steps: Vec<Step>,
+    registers: Vec<f64>,
+}
+
+impl Lowering<'_> {
+    fn value(&mut self, node: NodeId) -> Value {
+        match &self.model.nodes[node].kind {
+            Kind::Number(number) => Value::Constant(number.to_f64()),
+            Kind::Time => Value::Stored(TIME),
+            Kind::Param(index) => Value::Constant(self.params[*index]),
+            Kind::Binding(index) => self.bindings[*index].into(),
+            Kind::Neg(inner) => self.fold(Value::Constant(-1.0), [(Operator::Multiply, *inner)]),
+            Kind::Sum(terms) => self.reduce(Operator::Add, terms),
+            Kind::Product(factors) => {
+                let operator = |divides| {
+                    if divides {
+                        Operator::Divide
+                    } else {
+                        Operator::Multiply
+                    }
+                };
+                self.fold(
+                    Value::Constant(1.0),
+                    factors
+                        .iter()
+                        .map(|&(factor, divides)| (operator(divides), factor)),
+                )
+            }
+            Kind::Power(base, exponent) => self.reduce(Operator::Power, &[*base, *exponent]),
+            Kind::Call(Function::Min, arguments) => self.reduce(Operator::Min, arguments),
+            Kind::Call(Function::Max, arguments) => self.reduce(Operator::Max, arguments),
+            Kind::Call(Function::Exp, arguments) => self.unary(Operator::Exp, arguments[0]),
+            Kind::Call(Function::Sqrt, arguments) => self.unary(Operator::Sqrt, arguments[0]),
+            Kind::Mix { arms, otherwise } => self.mix(arms, *otherwise),
+            Kind::Draw(distribution, arguments) => {
+                let arguments = arguments
+                    .iter()
+                    .map(|&argument| self.value(argument))
+                    .collect();
+                let first = self.store_in_a_row(arguments);
+                Value::Stored(self.push(Action::Draw(distribution, first)))
+            }
+        }
+    }
+
+    fn unary(&mut self, operator: Operator, operand: NodeId) -> Value {
+        let operand = self.value(operand);
+        self.apply(operator, operand, Value::Constant(0.0))
+    }
+
+    fn reduce(&mut self, operator: Operator, operands: &[NodeId]) -> Value {
+        let first = self.value(operands[0]);
+        self.fold(
+            first,
+            operands[1..].iter().map(|&operand| (operator, operand)),
+        )
+    }
+
+    fn fold(&mut self, first: Value, rest: impl IntoIterator<Item = (Operator, NodeId)>) -> Value {
+        rest.into_iter().fold(first, |left, (operator, right)| {
+            let right = self.value(right);
+            self.apply(operator, left, right)
+        })
+    }
+
+    fn apply(&mut self, operator: Operator, left: Value, right: Value) -> Value {
+        let map = |mut table: Table, function: &dyn Fn(f64) -> f64| {
+            table
+                .values
+                .iter_mut()
+                .for_each(|value| *value = function(*value));
+            Value::Table(table)
+        };
+        match (left, right) {
+            (Value::Constant(left), Value::Constant(right)) => {
+                Value::Constant(operator.apply(left, right))
+            }
+            (Value::Constant(1.0), right) if matches!(operator, Operator::Multiply) => right,
+            (Value::Table(table), Value::Constant(right)) => {
+                map(table, &|left| operator.apply(left, right))
+            }
+            (Value::Constant(left), Value::Table(table)) => {
+                map(table, &|right| operator.apply(left, right))
+            }
+            (left, right) => {
+                let action = Action::Apply(operator, self.store(left), self.store(right));
+                Value::Stored(self.push(action))
+            }
+        }
+    }
+
+    fn mix(&mut self, weighted: &[(NodeId, NodeId)], otherwise: Option<NodeId>) -> Value {
+        let nodes: Vec<NodeId> = weighted.iter().map(|arm| arm.1).chain(otherwise).collect();
+        // The last arm takes what the others leave.
+        let mut bounds = Vec::new();
+        let mut sum = Shared::Constant(0.0);
+        for &(weight, _) in &weighted[..nodes.len() - 1] {
+            sum = match self.fold(sum.into(), [(Operator::Add, weight)]) {
+                Value::Constant(value) => Shared::Constant(value),
+                varying => Shared::Stored(self.store(varying)),
+            };
+            bounds.push(Value::from(sum));
+        }
+        let outer = std::mem::take(&mut self.steps);
+        let arms: Vec<(Value, Vec<Step>)> = nodes
+            .iter()
+            .map(|&node| (self.value(node), std::mem::take(&mut self.steps)))
+            .collect();
+        let fixed_bounds = bounds.iter().map(Value::constant).collect();
+        let fixed_values = arms.iter().map(|(value, _)| value.constant()).collect();
+        if let (Some(bounds), Some(values)) = (fixed_bounds, fixed_values) {
+            self.steps = outer;
+            return Value::Table(Table { bounds, values });
+        }
+        let arms = arms
+            .into_iter()
+            .map(|(value, steps)| self.arm(value, steps))
+            .collect();
+        self.steps = outer;
+        let first = self.store_in_a_row(bounds);
+        Value::Stored(self.push(Action::Mix(first, arms)))
+    }
+
+    fn arm(&mut self, value: Value, steps: Vec<Step>) -> Arm {
+        self.steps = steps;
+        Arm {
+            value: self.store(value),
+            steps: std::mem::take(&mut self.steps),
+        }
+    }
+
+    fn store(&mut self, value: Value) -> Register {
+        match value {
+            Value::Constant(value) => self.new_register(value),
+            Value::Table(table) => self.push(Action::Lookup(table)),
+            Value::Stored(register) => register,
+        }
+    }
+
+    /// Stores values in consecutive registers, and returns the first.
+    fn store_in_a_row(&mut self, values: Vec<Value>) -> Register {
+        let first = self.registers.len();
+        for value in values {
+            match value {
+                // The larger of a value and itself is a copy.
+                Value::Stored(register) => {
+                    self.push(Action::Apply(Operator::Max, register, register))
+                }
+                fresh => self.store(fresh),
+            };
+        }
+        first
+    }
+
+    fn new_register(&mut self, value: f64) -> Register {
+        self.registers.push(value);
+        self.registers.len() - 1
+    }
+
+    fn push(&mut self, action: Action) -> Register {
+        let out = self.new_register(0.0);
+        self.steps.push(Step { out, action });
+        out
+    }
+}

@@ -1,0 +1,116 @@
+//! Draws a spec's rewards straight from its checked model.
+//!
+//! `lower` turns the model into a short list of [`Step`]s over registers, which a [`Sampler`]
+//! runs once for each block.
+
+mod lower;
+mod step;
+
+pub(super) use step::Dice;
+use step::{Register, Step, Table};
+
+use super::{NewBlock, Random, RewardFunction};
+use crate::Spec;
+
+/// The register that holds `t`.
+const TIME: Register = 0;
+
+/// A spec in the form that the game samples: the `World` of its [`RewardFunction`].
+pub struct Sampler {
+    /// The sources that depend on nothing else, and that nothing else depends on.
+    independent: Vec<(usize, Table)>,
+    steps: Vec<Step>,
+    registers: Vec<f64>,
+    /// The other sources, and where the steps leave them.
+    computed: Vec<(usize, Register)>,
+}
+
+impl Sampler {
+    pub(super) fn new(spec: &Spec) -> Self {
+        lower::lower(spec.model(), spec.param_values())
+    }
+
+    /// Draws each source for a block found `elapsed` after its parent.
+    pub(super) fn sample(&mut self, elapsed: f64, dice: &mut impl Dice, rewards: &mut [f64]) {
+        for (source, table) in &self.independent {
+            rewards[*source] = table.draw(dice);
+        }
+        self.compute(elapsed, dice, rewards);
+    }
+
+    #[inline(always)]
+    fn compute(&mut self, elapsed: f64, dice: &mut impl Dice, rewards: &mut [f64]) {
+        if let ([], &[(source, TIME)]) = (&self.steps[..], &self.computed[..]) {
+            rewards[source] = elapsed;
+            return;
+        }
+        self.registers[TIME] = elapsed;
+        step::run(&self.steps, &mut self.registers, dice);
+        for &(source, register) in &self.computed {
+            rewards[source] = self.registers[register];
+        }
+    }
+}
+
+impl RewardFunction for Spec {
+    type World = Sampler;
+    type Ledger = ();
+
+    fn source_names(&self) -> Vec<&str> {
+        Spec::source_names(self)
+    }
+
+    fn new_world(&self, _: &mut Random) -> Sampler {
+        Sampler::new(self)
+    }
+
+    fn offer(
+        &self,
+        sampler: &mut Sampler,
+        block: &NewBlock,
+        _: &(),
+        random: &mut Random,
+        rewards: &mut [f64],
+    ) {
+        sampler.sample(block.elapsed, random, rewards);
+    }
+
+    fn offer_ahead(
+        &self,
+        sampler: &mut Sampler,
+        random: &mut Random,
+        rewards: &mut [f64],
+        stride: usize,
+    ) {
+        // A local copy stays in the processor's registers.
+        let mut local = random.clone();
+        for (source, table) in &sampler.independent {
+            let column = rewards
+                .chunks_exact_mut(stride)
+                .map(|row| &mut row[*source]);
+            match (&table.bounds[..], &table.values[..]) {
+                (_, &[constant]) => column.for_each(|reward| *reward = constant),
+                (&[bound], [_, _]) => {
+                    let threshold = Random::threshold(bound);
+                    column.for_each(|reward| {
+                        *reward = table.values[usize::from(!local.is_below(threshold))]
+                    });
+                }
+                _ => column.for_each(|reward| *reward = table.draw(&mut local)),
+            }
+        }
+        *random = local;
+    }
+
+    #[inline(always)]
+    fn offer_rest(
+        &self,
+        sampler: &mut Sampler,
+        block: &NewBlock,
+        _: &(),
+        random: &mut Random,
+        rewards: &mut [f64],
+    ) {
+        sampler.compute(block.elapsed, random, rewards);
+    }
+}

@@ -1,0 +1,205 @@
+//! Checks closed forms against the game. This alone in the simulator sees the derivation.
+//!
+//! `points` chooses what to play, `tails` measures what a run of that length can miss, and
+//! `comparison` judges each figure.
+
+mod comparison;
+mod points;
+mod tails;
+mod tilt;
+
+pub use comparison::{Comparison, Quantity};
+
+use super::{Cutoff, Game, Simulation, SimulationError};
+use crate::{Attacker, Compiled, Error, Reward};
+use tails::Tails;
+
+/// What formulas say about one strategy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The attacker's revenue per unit of time.
+    pub revenue: f64,
+    /// That revenue by source.
+    pub sources: Vec<f64>,
+    /// The orphan rate λ.
+    pub orphan_rate: f64,
+}
+
+impl Prediction {
+    /// A prediction from formulas of your own.
+    pub fn new(revenue: f64, sources: Vec<f64>, orphan_rate: f64) -> Self {
+        Prediction {
+            revenue,
+            sources,
+            orphan_rate,
+        }
+    }
+
+    /// What `reward` predicts.
+    pub fn of(
+        reward: &(impl Reward + ?Sized),
+        attacker: Attacker,
+        cutoff: f64,
+    ) -> Result<Self, Error> {
+        let outcome = reward.try_evaluate(attacker, cutoff)?;
+        let sources = (0..reward.source_names().len())
+            .map(|source| reward.source_outcome(&outcome, source).revenue)
+            .collect();
+        Ok(Prediction::new(
+            outcome.revenue,
+            sources,
+            outcome.orphan_rate,
+        ))
+    }
+}
+
+/// One strategy, predicted and played.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct VerifiedPoint {
+    /// α and γ.
+    pub attacker: Attacker,
+    /// β.
+    pub cutoff: f64,
+    /// Whether the attacker's blocks have rewards of finite variance here.
+    pub finite_variance: bool,
+    /// The revenue, each source if there are several, and the orphan rate.
+    pub comparisons: Vec<Comparison>,
+}
+
+/// What a [`Verifier`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The strategies played.
+    pub points: Vec<VerifiedPoint>,
+}
+
+impl Verification {
+    /// The comparisons at all points.
+    pub fn comparisons(&self) -> impl Iterator<Item = &Comparison> {
+        self.points.iter().flat_map(|point| &point.comparisons)
+    }
+
+    /// Whether no comparison disagrees.
+    pub fn passed(&self) -> bool {
+        !self.comparisons().any(Comparison::disagrees)
+    }
+}
+
+/// Plays a spread of strategies chosen for a spec, and compares each with its closed form.
+///
+/// ```
+/// use rewardc::Spec;
+/// use rewardc::simulator::{Prediction, Verifier};
+///
+/// let reward = Spec::parse("source block = 1  source fees = t")?.compile()?;
+/// let verifier = Verifier::new(&reward).blocks(100_000);
+/// assert!(verifier.run()?.passed());
+///
+/// // Revenue per block found is not revenue per unit of time.
+/// let per_block = verifier.run_against(|attacker, cutoff| {
+///     let mut prediction = Prediction::of(&reward, attacker, cutoff)?;
+///     prediction.revenue *= 1.0 - prediction.orphan_rate;
+///     Ok(prediction)
+/// })?;
+/// assert!(!per_block.passed());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Verifier<'a> {
+    reward: &'a Compiled,
+    blocks: u64,
+    seed: u64,
+    progress: &'a (dyn Fn(u64) + Sync),
+}
+
+impl<'a> Verifier<'a> {
+    /// How many strategies are played.
+    pub const POINTS: usize = points::PLAN.len();
+    /// How many blocks are played at each by default.
+    pub const DEFAULT_BLOCKS: u64 = 10_000_000;
+
+    /// A verifier with the default length and seed 0.
+    pub fn new(reward: &'a Compiled) -> Self {
+        Verifier {
+            reward,
+            blocks: Self::DEFAULT_BLOCKS,
+            seed: 0,
+            progress: &|_| (),
+        }
+    }
+
+    /// Sets how many blocks are played at each point.
+    #[must_use]
+    pub fn blocks(self, blocks: u64) -> Self {
+        Verifier { blocks, ..self }
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Verifier { seed, ..self }
+    }
+
+    /// Sets what is told, from any thread, how many more blocks are done.
+    #[must_use]
+    pub fn progress(self, progress: &'a (dyn Fn(u64) + Sync)) -> Self {
+        Verifier { progress, ..self }
+    }
+
+    /// Checks the compiler's closed forms.
+    pub fn run(&self) -> Result<Verification, SimulationError> {
+        self.run_against(|attacker, cutoff| Prediction::of(self.reward, attacker, cutoff))
+    }
+
+    /// Checks what `predict` says of each attacker and cutoff.
+    pub fn run_against(
+        &self,
+        mut predict: impl FnMut(Attacker, f64) -> Result<Prediction, Error>,
+    ) -> Result<Verification, SimulationError> {
+        let spec = self.reward.spec();
+        let mut verified = Vec::new();
+        for ((attacker, cutoff), seed) in points::choose(self.reward)?.into_iter().zip(self.seeds())
+        {
+            let predicted = predict(attacker, cutoff)?;
+            let (given, expected) = (predicted.sources.len(), spec.source_names().len());
+            if given != expected {
+                return Err(SimulationError::PredictedSources { given, expected });
+            }
+            let game =
+                Game::against_honest(attacker.alpha(), attacker.gamma(), Cutoff::new(cutoff))?;
+            let played = game.play_with_progress(spec, self.blocks, seed, self.progress)?;
+            let wait = longest_mean_wait(&played);
+            let tails = Tails::probe(spec, wait, seed);
+            let comparisons = comparison::compare(&predicted, &played, &tails);
+            let finite_variance = spec.has_finite_variance(wait);
+            verified.push(VerifiedPoint {
+                attacker,
+                cutoff,
+                finite_variance,
+                comparisons,
+            });
+        }
+        Ok(Verification { points: verified })
+    }
+
+    /// One for each point, none of them shared with a neighbouring seed.
+    fn seeds(&self) -> impl Iterator<Item = u64> {
+        (0..).map(|point| {
+            self.seed
+                .wrapping_mul(Self::POINTS as u64)
+                .wrapping_add(point)
+        })
+    }
+}
+
+/// The mean of the exponential whose tail the time since an attacker's parent block has: μ, or
+/// μ/(1 − α) if it waits on a private chain.
+fn longest_mean_wait(played: &Simulation) -> f64 {
+    match played.orphan_rate.value {
+        0.0 => 1.0,
+        orphan_rate => (1.0 - orphan_rate) / (1.0 - played.miners[0].share),
+    }
+}

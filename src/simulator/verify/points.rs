@@ -1,0 +1,89 @@
+//! The strategies that `verify` plays for a spec.
+
+use crate::{Attacker, Compiled, Error, Reward};
+
+/// α, γ, and the share of blocks that the cutoff would hide under honest mining.
+pub(super) const PLAN: [(f64, f64, f64); 8] = [
+    (0.25, 0.5, 0.0),
+    (0.1, 1.0, 0.6),
+    (0.2, 0.25, 0.15),
+    (0.3, 0.0, 0.5),
+    (0.3, 0.75, 0.9),
+    (0.35, 0.25, 1.0),
+    (0.4, 0.5, 0.3),
+    (0.45, 0.0, 0.75),
+];
+
+/// How often α is halved in search of a finite revenue.
+const HALVINGS: usize = 10;
+
+pub(super) fn choose(reward: &Compiled) -> Result<Vec<(Attacker, f64)>, Error> {
+    let spread = reward.cutoff_for_hide_chance(0.9) - reward.cutoff_for_hide_chance(0.15);
+    let point = |&(alpha, gamma, hide_chance): &(f64, f64, f64)| {
+        let cutoff = match hide_chance {
+            0.0 => f64::NEG_INFINITY,
+            1.0 => f64::INFINITY,
+            _ => round_up(reward.cutoff_for_hide_chance(hide_chance), spread),
+        };
+        Ok((
+            with_finite_revenue(reward, Attacker::new(alpha, gamma)?, cutoff)?,
+            cutoff,
+        ))
+    };
+    PLAN.iter().map(point).collect()
+}
+
+/// A reward that grows exponentially in `t` has an infinite revenue from some α on.
+fn with_finite_revenue(
+    reward: &Compiled,
+    mut attacker: Attacker,
+    cutoff: f64,
+) -> Result<Attacker, Error> {
+    for _ in 0..HALVINGS {
+        if reward.try_evaluate(attacker, cutoff).is_ok() {
+            break;
+        }
+        attacker = Attacker::new(attacker.alpha() / 2.0, attacker.gamma())?;
+    }
+    Ok(attacker)
+}
+
+/// A short decimal at or just above `cutoff`. A quantile that is one of the reward's own values,
+/// give or take rounding, becomes exactly that value, and so tests that a tie is hidden.
+fn round_up(cutoff: f64, spread: f64) -> f64 {
+    let size = cutoff.abs();
+    let scale = if spread > 1e-9 * size {
+        spread.min(size)
+    } else {
+        size
+    };
+    // Zero, and what a search leaves of it, is short as it is.
+    if size < 1e-300 || size < 1e-14 * spread {
+        return 0.0;
+    }
+    let place = scale.log10().floor() as i32 - 2;
+    let steps = cutoff / format!("1e{place}").parse().unwrap_or(1.0);
+    let whole = (steps - 1e-13 * steps.abs()).ceil();
+    format!("{whole}e{place}").parse().unwrap_or(cutoff)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::round_up;
+
+    #[test]
+    fn cutoffs_are_short_and_keep_the_values_that_they_sit_on() {
+        for (cutoff, spread, rounded) in [
+            (1.693_147, 2.1, 1.7),
+            (0.1 + 0.2, 0.0, 0.3),
+            (0.3f64.next_down(), 5.0, 0.3),
+            (-1.234_5, 3.0, -1.23),
+            (1_000_000.693_1, 2.1, 1_000_000.7),
+            (1.0 / 3.0, 0.0, 0.334),
+            (2.345_6e-20, 4e-20, 2.35e-20),
+            (-5e-324, 4.0, 0.0),
+        ] {
+            assert_eq!(round_up(cutoff, spread), rounded, "{cutoff}");
+        }
+    }
+}

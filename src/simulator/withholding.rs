@@ -1,0 +1,159 @@
+//! The two selfish strategies: the β-cutoff, and Eyal and Sirer's.
+
+use std::collections::VecDeque;
+
+use super::{Block, Strategy, View};
+
+/// The miner's latest block, unless the public chain is longer. A selfish miner extends that.
+#[inline(always)]
+fn in_the_race(latest: Option<Block>, view: &View<'_>) -> Option<Block> {
+    latest.filter(|own| own.height() >= view.tip().height())
+}
+
+/// The β-cutoff strategy. With nothing hidden it hides a block worth at most the cutoff and
+/// publishes any other. It then mines in private until the public chain is within one block of
+/// its own, publishes everything, and mines the next block honestly.
+#[derive(Clone, Debug)]
+pub struct Cutoff {
+    pub(super) cutoff: f64,
+    latest: Option<Block>,
+    /// The height at which the private chain starts.
+    hidden_from: Option<u64>,
+    /// Whether `latest` was published as the end of a private chain: states 0′ and 0″.
+    released: bool,
+}
+
+impl Cutoff {
+    /// The strategy with cutoff β: `f64::INFINITY` always hides, `f64::NEG_INFINITY` never does.
+    pub fn new(cutoff: f64) -> Self {
+        Cutoff {
+            cutoff,
+            latest: None,
+            hidden_from: None,
+            released: false,
+        }
+    }
+
+    /// Whether the rewards sum to at most the cutoff. A sum that is above it by rounding alone,
+    /// as 0.1 + 0.2 is above 0.3, counts as equal.
+    #[inline(always)]
+    fn hides(&self, rewards: &[f64]) -> bool {
+        const ROUNDING: f64 = 64.0 * f64::EPSILON;
+        const CANCELLATION: f64 = 2.0 * f64::EPSILON;
+        let (sum, size) = rewards.iter().fold((0.0, 0.0), |(sum, size), part| {
+            (sum + part, size + part.abs())
+        });
+        sum - ROUNDING * f64::abs(sum) - CANCELLATION * size <= self.cutoff
+    }
+
+    #[inline(always)]
+    fn on_found(&mut self, view: &View<'_>, found: Block) -> Option<Block> {
+        let previous = self.latest.replace(found);
+        if self.hidden_from.is_some() {
+            return None;
+        }
+        let racing = std::mem::take(&mut self.released) | view.is_tied();
+        if (racing && in_the_race(previous, view).is_some())
+            || !self.hides(view.tree.rewards(found))
+        {
+            return Some(found);
+        }
+        self.hidden_from = Some(found.height());
+        None
+    }
+
+    #[inline(always)]
+    fn on_publication(&mut self, view: &View<'_>) -> Option<Block> {
+        let (start, latest, public) = (self.hidden_from?, self.latest?, view.tip().height());
+        if public < start || latest.height() > public + 1 {
+            return None;
+        }
+        self.hidden_from = None;
+        // Another selfish miner can overtake the private chain at a stroke, and then it is lost.
+        self.released = latest.height() >= public;
+        self.released.then_some(latest)
+    }
+}
+
+impl Strategy for Cutoff {
+    #[inline(always)]
+    fn extend(&mut self, view: &View<'_>) -> Block {
+        in_the_race(self.latest, view).unwrap_or(view.tip())
+    }
+
+    #[inline(always)]
+    fn publish(&mut self, view: &View<'_>, found: Option<Block>) -> Option<Block> {
+        match found {
+            Some(found) => self.on_found(view, found),
+            None => self.on_publication(view),
+        }
+    }
+}
+
+/// Eyal and Sirer's selfish mining. It hides every block but one that wins a tie, matches each
+/// public block with one of its own, and publishes everything when its lead falls to 1.
+#[derive(Clone, Debug, Default)]
+pub struct EyalSirer {
+    latest: Option<Block>,
+    hidden: VecDeque<Block>,
+}
+
+impl EyalSirer {
+    /// The strategy, with nothing hidden yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn on_found(&mut self, view: &View<'_>, found: Block) -> Option<Block> {
+        let previous = self.latest.replace(found);
+        if self.hidden.is_empty() && view.is_tied() && in_the_race(previous, view).is_some() {
+            return Some(found);
+        }
+        self.hidden.push_back(found);
+        None
+    }
+
+    fn on_publication(&mut self, view: &View<'_>) -> Option<Block> {
+        let (public, latest) = (view.tip().height(), self.latest?);
+        let matched = public.checked_sub(self.hidden.front()?.height())?;
+        if latest.height() > public + 1 {
+            return self.hidden.drain(..=matched as usize).next_back();
+        }
+        self.hidden.clear();
+        (latest.height() >= public).then_some(latest)
+    }
+}
+
+impl Strategy for EyalSirer {
+    #[inline(always)]
+    fn extend(&mut self, view: &View<'_>) -> Block {
+        in_the_race(self.latest, view).unwrap_or(view.tip())
+    }
+
+    #[inline(always)]
+    fn publish(&mut self, view: &View<'_>, found: Option<Block>) -> Option<Block> {
+        match found {
+            Some(found) => self.on_found(view, found),
+            None => self.on_publication(view),
+        }
+    }
+}
+
+/// A strategy that has nothing to answer a publication with unless it is hiding blocks.
+pub(super) trait Withholding: Strategy {
+    fn is_hiding(&self) -> bool;
+}
+
+impl Withholding for Cutoff {
+    #[inline(always)]
+    fn is_hiding(&self) -> bool {
+        self.hidden_from.is_some()
+    }
+}
+
+impl Withholding for EyalSirer {
+    #[inline(always)]
+    fn is_hiding(&self) -> bool {
+        !self.hidden.is_empty()
+    }
+}
