@@ -1,7 +1,10 @@
 //! Whether a result is closed-form or numeric, and how far to trust a numeric one.
 
-use rewardc::{Attacker, Method, Outcome, Reward};
+use rewardc::{Attacker, Error, Method, Outcome, Reward};
 use serde_json::Value;
+
+/// Where to probe when the question names no hash share.
+pub const TYPICAL_ALPHA: f64 = 0.3;
 
 /// The cutoffs at which a whole spec is probed, as the share of blocks that they hide.
 const PROBED_HIDE_CHANCES: [f64; 3] = [0.1, 0.5, 0.9];
@@ -20,14 +23,20 @@ impl Accuracy {
         }
     }
 
-    /// The worst over a spread of cutoffs, for an answer that rests on more than one.
-    pub fn probe(reward: &impl Reward, attacker: Attacker) -> Result<Self, rewardc::Error> {
+    /// The worst over a spread of cutoffs, for an answer that rests on more than one. A reward
+    /// that grows fast has a finite revenue for small attackers only, so α is lowered as needed.
+    pub fn probe(reward: &impl Reward, mut alpha: f64, gamma: f64) -> Result<Self, Error> {
         let method = reward.method();
         let mut error_estimate = 0.0_f64;
-        if method != Method::ClosedForm {
+        if method == Method::Numeric {
             for chance in PROBED_HIDE_CHANCES {
-                let outcome =
-                    reward.try_evaluate(attacker, reward.cutoff_for_hide_chance(chance))?;
+                let cutoff = reward.cutoff_for_hide_chance(chance);
+                let outcome = loop {
+                    match reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff) {
+                        Err(Error::Diverges(_)) if alpha > f64::EPSILON => alpha /= 2.0,
+                        result => break result?,
+                    }
+                };
                 error_estimate = error_estimate.max(reward.error_estimate(&outcome));
             }
         }

@@ -1,9 +1,9 @@
 //! `rewardc check`.
 
-use rewardc::{Attacker, Compiled, Property, SourceProperties};
+use rewardc::{Property, SourceProperties};
 use serde_json::{Value, json};
 
-use super::accuracy::Accuracy;
+use super::accuracy::{Accuracy, TYPICAL_ALPHA};
 use super::spec::{SpecArgs, SpecFile};
 use super::{Globals, Result, json, output, text};
 
@@ -20,7 +20,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let file = args.spec.load()?;
     let reward = file.compile()?;
     let sources = file.spec.properties().map_err(|e| file.error(e))?;
-    let accuracy = probe(&reward)?;
+    let accuracy = Accuracy::probe(&reward, TYPICAL_ALPHA, 0.0)?;
     if globals.json {
         let sources: Value = sources
             .iter()
@@ -32,12 +32,6 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     } else {
         output::print(&describe(&file, &sources, &accuracy))
     }
-}
-
-/// A reward that grows fast can have a finite revenue for small attackers only, and is still valid.
-fn probe(reward: &Compiled) -> Result<Accuracy> {
-    let at = |alpha| Accuracy::probe(reward, Attacker::new(alpha, 0.0)?);
-    Ok(at(0.3).or_else(|_| at(0.01)).or_else(|_| at(0.0))?)
 }
 
 fn source_json(source: &SourceProperties) -> Value {

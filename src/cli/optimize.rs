@@ -44,34 +44,34 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
 
 fn answer(reward: &impl Reward, best: &BestCutoff, from: &str) -> String {
     let comparison = outcome::comparison(best.objective_gain, best.objective_honest_revenue, from);
-    let (cutoff, strategy) = match best.outcome.cutoff {
-        f64::NEG_INFINITY => return format!("honest mining is best: no cutoff earns more{from}."),
-        f64::INFINITY => (f64::INFINITY, "every block".to_owned()),
-        cutoff => match jump_just_above(reward, &best.outcome) {
-            Some(jump) => (
-                cutoff,
-                format!("blocks worth less than {}", text::exact(jump)),
-            ),
-            None => {
-                let cutoff = shortest_equivalent(reward, &best.outcome);
-                (
-                    cutoff,
-                    format!("blocks worth at most {}", text::exact(cutoff)),
-                )
+    match best.outcome.cutoff {
+        f64::NEG_INFINITY => format!("honest mining is best: no cutoff earns more{from}."),
+        f64::INFINITY => format!("the best cutoff is β = inf.\nHiding every block {comparison}."),
+        _ => {
+            let cutoff = text::exact(shortest_equivalent(reward, &best.outcome));
+            let mut answer = format!(
+                "the best cutoff is β = {cutoff}.\nHiding blocks worth at most {cutoff} {comparison}."
+            );
+            if is_just_below_a_jump(reward, &best.outcome) {
+                answer += "\nThe gain jumps down just above this cutoff, so do not round it up.";
             }
-        },
-    };
-    format!(
-        "the best cutoff is β = {}.\nHiding {strategy} {comparison}.",
-        text::cutoff(cutoff)
-    )
+            answer
+        }
+    }
 }
 
-/// The value of a block that the cutoff only just leaves published.
-fn jump_just_above(reward: &impl Reward, best: &Outcome) -> Option<f64> {
-    let above = rounded(best.cutoff, 13).max(best.cutoff.next_up());
-    let hides_more = reward.evaluate(best.attacker, above).hide_chance > best.hide_chance + 1e-9;
-    hides_more.then_some(above)
+/// Whether rounding up would hide far more blocks than rounding down would publish.
+fn is_just_below_a_jump(reward: &impl Reward, best: &Outcome) -> bool {
+    // The mean reward gives the step a size where the jump is at 0.
+    let step = 1e-9 * best.cutoff.abs().max(reward.erlang_mean(1, 1.0).abs());
+    let [down, up] = [-step, step].map(|step| {
+        (reward
+            .evaluate(best.attacker, best.cutoff + step)
+            .hide_chance
+            - best.hide_chance)
+            .abs()
+    });
+    up > 1e-6 && up > 1e3 * down
 }
 
 /// The cutoff with as few digits as still give the same tables when pasted into `eval`.

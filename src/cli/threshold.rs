@@ -1,15 +1,12 @@
 //! `rewardc threshold`.
 
-use rewardc::{Attacker, Reward, Threshold};
+use rewardc::{Reward, Threshold};
 use serde_json::json;
 
-use super::accuracy::Accuracy;
+use super::accuracy::{Accuracy, TYPICAL_ALPHA};
 use super::flags::{self, ObjectiveArgs};
 use super::spec::SpecArgs;
 use super::{Globals, Result, json, output, text};
-
-/// Where to estimate the error when the threshold is no α to evaluate at.
-const PROBED_ALPHA: f64 = 0.01;
 
 /// Find the least hash share at which selfish mining pays
 #[derive(clap::Args)]
@@ -37,10 +34,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let reward = file.compile()?;
     let threshold = reward.threshold(args.gamma, args.margin, &args.objective.resolve(&reward)?)?;
     let alpha = threshold.alpha().filter(|&alpha| alpha > 0.0);
-    let accuracy = Accuracy::probe(
-        &reward,
-        Attacker::new(alpha.unwrap_or(PROBED_ALPHA), args.gamma)?,
-    )?;
+    let accuracy = Accuracy::probe(&reward, alpha.unwrap_or(TYPICAL_ALPHA), args.gamma)?;
     if !globals.json {
         return output::print(&format!(
             "{}\n{}",
@@ -76,7 +70,7 @@ fn answer(args: &Args, threshold: Threshold) -> String {
             "At γ = {gamma} the threshold is α = 0.\nWith any share of the hash power, some cutoff {beats}."
         ),
         Some(alpha) => format!(
-            "At γ = {gamma} the threshold is α = {}.\nAbove {} of the hash power, some cutoff {beats}.",
+            "At γ = {gamma} the threshold is α = {}.\nFrom about {} of the hash power, some cutoff {beats}.",
             text::figure(alpha),
             text::percent(alpha),
         ),
