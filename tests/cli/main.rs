@@ -1,0 +1,11 @@
+//! The command, run as users run it.
+#![cfg(feature = "cli")]
+
+mod answers;
+mod bad_input;
+mod documents;
+#[cfg(unix)]
+mod files;
+mod help;
+mod run;
+mod sweep;
