@@ -32,8 +32,7 @@ pub struct Fit {
 }
 
 impl FitOptions {
-    /// Refuses what [`Blocks::fit`] would, for callers who want to know before reading any data.
-    pub fn check(&self) -> Result<()> {
+    fn check(&self) -> Result<()> {
         let resamples = bootstrap::MIN_RESAMPLES..=bootstrap::MAX_RESAMPLES;
         let (flag, expected) = if !(0.0..=1.0).contains(&self.gamma) {
             ("--gamma", "from 0 to 1")

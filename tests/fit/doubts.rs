@@ -79,7 +79,8 @@ fn other_chains_keep_their_own_subsidy_and_unit() {
 #[test]
 fn fees_and_subsidy_in_different_units() {
     let blocks = small();
-    let cases: [(fn(&Block) -> String, Unit); 2] = [
+    type Row = fn(&Block) -> String;
+    let cases: [(Row, Unit); 2] = [
         (
             |b| format!("{},{},{},3.125", b.height, b.time, b.fee),
             Unit::SATOSHI,

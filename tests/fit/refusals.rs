@@ -1,7 +1,9 @@
 //! Bad data gets its cause and its place.
 
+use std::io::{self, Read};
+
 use rand::{RngExt, SeedableRng};
-use rewardc::fit::ReadOptions;
+use rewardc::fit::{ReadOptions, Reader};
 
 use crate::sample::*;
 
@@ -75,6 +77,16 @@ fn a_row_that_does_not_fit_the_header() {
     ] {
         assert_says(&refusal(with_line(&text, 50, row)), &parts);
     }
+}
+
+#[test]
+fn a_row_without_end_is_refused() {
+    let endless = HEADER.as_bytes().chain(&b"\n"[..]).chain(io::repeat(b'1'));
+    let error = Reader::new(ReadOptions::default())
+        .unwrap()
+        .read("a", endless)
+        .unwrap_err();
+    assert_says(&error.to_string(), &["a, line 2", "longer than"]);
 }
 
 #[test]

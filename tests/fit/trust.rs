@@ -147,3 +147,13 @@ fn data_that_the_model_cannot_follow_is_called_out() {
         }
     ));
 }
+
+#[test]
+fn fees_too_small_for_a_mean_are_no_fees() {
+    let row = |b: &Block| format!("{},{},5e-324,1", b.height, b.time);
+    let fit = fit(
+        &read(table("height,time,fee_btc,subsidy", &small(), row)),
+        40,
+    );
+    assert_eq!(fit.spec.params(), [("subsidy", 1.0), ("mean_fee", 0.0)]);
+}

@@ -11,7 +11,7 @@ use rewardc::fit::{
 };
 
 use super::output::{self, Output};
-use super::{CliError, Globals, Result, json, number, progress};
+use super::{CliError, Globals, Result, flags, json, number, progress};
 
 /// Fit a spec to a chain's block data
 #[derive(clap::Args)]
@@ -28,12 +28,12 @@ pub struct Args {
     #[arg(short, long, value_name = "SPEC", default_value = "-")]
     output: PathBuf,
 
-    /// Share of honest miners that the attacker wins in a tie, for the reported threshold
-    #[arg(long, default_value_t = FitOptions::default().gamma, value_parser = number::real)]
+    /// The γ of the reported threshold, from 0 to 1
+    #[arg(long, default_value_t = FitOptions::default().gamma, value_parser = flags::gamma)]
     gamma: f64,
 
-    /// Gain that counts as profitable, in coins per mean block interval
-    #[arg(long, value_name = "COINS", default_value_t = FitOptions::default().margin, value_parser = number::real)]
+    /// The gain that the reported threshold must exceed, in coins per block interval
+    #[arg(long, value_name = "COINS", default_value_t = FitOptions::default().margin, value_parser = flags::margin)]
     margin: f64,
 
     /// Bootstrap resamples for the threshold's interval; 0 skips it
@@ -125,7 +125,6 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     options.margin = args.margin;
     options.resamples = args.resamples.try_into().unwrap_or(usize::MAX);
     options.seed = args.seed;
-    options.check().map_err(refusal)?;
     let reader = Reader::new(args.reading.options()).map_err(refusal)?;
     if args
         .data
@@ -143,7 +142,14 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let fit = {
         let bar = progress::bar(args.resamples, "resamples");
         bar.tick();
-        blocks.fit(&options, || bar.inc(1)).map_err(refusal)?
+        let advance = || {
+            // The search for the lines comes first, and says nothing about the time left.
+            if bar.position() == 0 {
+                bar.reset_eta();
+            }
+            bar.inc(1);
+        };
+        blocks.fit(&options, advance).map_err(refusal)?
     };
 
     let is_stdout = destination.is_stdout();

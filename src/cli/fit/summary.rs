@@ -58,11 +58,11 @@ pub fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
             text::figure(fitted),
         ]
     };
-    let fitted_mean = fit
-        .lines
+    let params = fit.spec.params();
+    let (_, fitted_mean) = *params
         .iter()
-        .map(|line| line.weight * (line.base + line.slope))
-        .sum();
+        .find(|(name, _)| *name == "mean_fee")
+        .expect("a fitted spec has it");
     let mut rows = vec![
         ["", "observed", "fitted"].map(str::to_owned),
         row("mean", blocks.mean_fee, fitted_mean),
@@ -87,7 +87,7 @@ pub fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
     );
 
     let share = |threshold: Threshold| match threshold.alpha() {
-        Some(alpha) => format!("{alpha:.5}"),
+        Some(alpha) => text::figure(alpha),
         None => "none below 1/2".to_owned(),
     };
     summary += &format!(

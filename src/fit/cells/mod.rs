@@ -17,6 +17,8 @@ use number::Evidence;
 const MAX_HEIGHT: f64 = 1e15;
 /// Far above any amount in any unit, and far below where sums of squares overflow.
 const MAX_AMOUNT: f64 = 1e40;
+/// Anything less is rounding left over from a subtraction, and its mean could underflow.
+const MIN_AMOUNT: f64 = 1e-40;
 
 /// One file's rows. `None` is an empty cell.
 pub struct Cells<'t> {
@@ -192,7 +194,11 @@ fn parse_amounts(column: &Column, role: Role, mark: DecimalMark) -> Result<Amoun
     let values = column.parse(expected, |_, text| {
         let (number, unit) = number::split_unit(text);
         let value = number::parse(number, mark).filter(|&value| value < MAX_AMOUNT)?;
-        (unit.is_none() || unit == stated_unit).then_some(value)
+        (unit.is_none() || unit == stated_unit).then_some(if value < MIN_AMOUNT {
+            0.0
+        } else {
+            value
+        })
     })?;
     Ok(Amounts {
         column,

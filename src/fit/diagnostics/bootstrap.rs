@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::{autocorrelation, chance_error};
+use super::{autocorrelation, by_chance};
 use crate::Threshold;
 use crate::fit::error::Result;
 use crate::fit::mixture::Mixture;
@@ -14,7 +14,7 @@ use crate::fit::{Blocks, FitOptions};
 pub const MIN_RESAMPLES: usize = 40;
 pub const MAX_RESAMPLES: usize = 100_000;
 /// Autocorrelation below this no longer lengthens the runs.
-const FORGOTTEN: f64 = 0.05;
+const REMEMBERED: f64 = 0.05;
 /// Fewer runs than this in a resample would hardly vary it.
 const MIN_RUNS: usize = 10;
 
@@ -63,13 +63,15 @@ pub fn interval(
     })
 }
 
-/// Twice the lag at which fees are forgotten, and at least the cube root of the count.
+/// Three times the longest lag at which fees are remembered, and at least the cube root of the
+/// count. The first lag that forgets would not do, since a daily cycle dips and comes back.
 fn run_length(blocks: &Blocks) -> usize {
     let count = blocks.samples.len();
     let (shortest, longest) = ((count as f64).cbrt().ceil() as usize, count / MIN_RUNS);
-    let forgotten = FORGOTTEN.max(2.0 * chance_error(blocks));
+    let remembered = REMEMBERED.max(by_chance(blocks));
     let lags = std::iter::successors(Some(1), |&lag: &usize| Some((lag * 3).div_ceil(2)));
-    (lags.take_while(|lag| 2 * lag < longest))
-        .find(|&lag| autocorrelation(blocks, lag as u64) < forgotten)
-        .map_or(longest, |lag| shortest.max(2 * lag))
+    (lags.take_while(|&lag| lag < longest))
+        .filter(|&lag| autocorrelation(blocks, lag as u64) > remembered)
+        .last()
+        .map_or(shortest, |lag| (3 * lag).clamp(shortest, longest))
 }

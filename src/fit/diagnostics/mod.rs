@@ -94,16 +94,16 @@ pub fn autocorrelation(blocks: &Blocks, lag: u64) -> f64 {
     }
 }
 
-/// The standard error of an autocorrelation, and of a coefficient of variation, of static data.
-fn chance_error(blocks: &Blocks) -> f64 {
-    (blocks.samples.len() as f64).sqrt().recip()
+/// How far chance can move an autocorrelation, or a coefficient of variation, of static data.
+fn by_chance(blocks: &Blocks) -> f64 {
+    NOTABLE_ERRORS / (blocks.samples.len() as f64).sqrt()
 }
 
 pub fn warnings(blocks: &Blocks, mixture: &Mixture, autocorrelation: f64) -> Vec<Warning> {
     let mut warnings = blocks.warnings.clone();
     let mut warn_if = |holds: bool, warning| warnings.extend(holds.then_some(warning));
     let used = blocks.samples.len();
-    let by_chance = NOTABLE_ERRORS * chance_error(blocks);
+    let by_chance = by_chance(blocks);
     warn_if(
         autocorrelation.abs() > by_chance.max(NOTABLE_AUTOCORRELATION),
         Warning::NotStatic { autocorrelation },

@@ -13,6 +13,8 @@ const CLASSES: usize = 3;
 const QUANTILE_KNOTS: usize = 36;
 /// Closer knots, in mean fees, would only resolve rounding.
 const LEAST_KNOT_GAP: f64 = 1e-6;
+/// This many scales above its base, a line has fewer than 1e-17 of its blocks left.
+const NEGLIGIBLE_SCALES: f64 = 40.0;
 
 /// Fees are in mean fees and waits in mean waits.
 pub struct Histogram {
@@ -135,7 +137,7 @@ fn mean_survival(base: f64, scale: f64, low: f64, high: f64) -> f64 {
         return 1.0;
     }
     let start = low.max(base);
-    let tail = if scale > 0.0 {
+    let tail = if start - base < NEGLIGIBLE_SCALES * scale {
         -scale * ((base - start) / scale).exp() * ((start - high) / scale).exp_m1()
     } else {
         0.0

@@ -189,8 +189,17 @@ fn softness(data: &Histogram) -> f64 {
     ((SLOPE_PULL / stiffness(data)).sqrt() / data.slope_error).min(1.0)
 }
 
+/// In several sums at once: a single one is a chain of additions that cannot be vectorised.
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(l, r)| l * r).sum()
+    const LANES: usize = 8;
+    let ((left, left_rest), (right, right_rest)) =
+        (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (left, right) in left.iter().zip(right) {
+        sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);
+    }
+    let rest = left_rest.iter().zip(right_rest).map(|(l, r)| l * r);
+    rest.chain(sums).sum()
 }
 
 /// Cholesky's method on a lower triangle; `None` unless it is positive definite.

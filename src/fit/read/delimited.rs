@@ -44,7 +44,11 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
         .map_err(|error| failed(error.into()))?
     {
         let inner_lines = record.as_slice().matches('\n').count();
-        let line = layout.line + (reader.position().line() as usize - 1 - inner_lines);
+        let is_cut_off = reader.get_ref().limit() == 0;
+        let ends_in_quote = inner_lines > 0 && record.as_slice().ends_with('\n');
+        // A row that the limit or an open quote ends has no line end of its own.
+        let own_line_ends = usize::from(!is_cut_off && !ends_in_quote);
+        let line = layout.line + reader.position().line() as usize - own_line_ends - inner_lines;
         let malformed = |column, reason: String| FitError::Malformed {
             place: Place {
                 file: file.to_owned(),
@@ -53,7 +57,7 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
             },
             reason,
         };
-        if reader.get_ref().limit() == 0 {
+        if is_cut_off {
             return Err(malformed(
                 1,
                 format!("a row is longer than {MAX_ROW_BYTES} bytes"),
@@ -63,15 +67,8 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
         if inner_lines > 0
             && let Some(index) = record.iter().position(|cell| layout.swallows_rows(cell))
         {
-            // A quote that runs to the end of the file has no line end after it.
-            let ends_file = record.as_slice().ends_with('\n');
-            let place = Place {
-                file: file.to_owned(),
-                line: line + usize::from(ends_file),
-                column: index + 1,
-            };
-            let reason = "a quote opens here and is not closed on its row".to_owned();
-            return Err(FitError::Malformed { place, reason });
+            let reason = "a quote opens here and is not closed on its row";
+            return Err(malformed(index + 1, reason.to_owned()));
         }
         let cell = |role| {
             let index = layout.header.index(role).unwrap_or_default();
