@@ -41,6 +41,8 @@ mod limit;
 mod model;
 mod print;
 mod program;
+#[cfg(feature = "report")]
+pub mod report;
 mod runtime;
 #[cfg(feature = "codegen")]
 mod rust;

@@ -8,6 +8,7 @@ mod emit;
 mod eval;
 mod fit;
 mod optimize;
+mod report;
 mod sweep;
 mod threshold;
 
@@ -67,6 +68,7 @@ enum Command {
     Threshold(threshold::Args),
     Sweep(sweep::Args),
     Fit(fit::Args),
+    Report(report::Args),
     Completions(completions::Args),
 }
 
@@ -86,6 +88,7 @@ fn run(Cli { command, globals }: Cli) -> Result<()> {
         Command::Threshold(args) => threshold::run(args, &globals),
         Command::Sweep(args) => sweep::run(args, &globals),
         Command::Fit(args) => fit::run(args, &globals),
+        Command::Report(args) => report::run(args, &globals),
         Command::Completions(args) => completions::run(args, &globals),
     }
 }

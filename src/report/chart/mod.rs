@@ -1,0 +1,134 @@
+//! Figures as data, and their SVG and CSV. Nothing here knows about rewards.
+//!
+//! A [`Figure`] is a set of [`Panel`]s that share a legend. Every panel is drawn at one size,
+//! which suits both a phone and one column of a paper: the page reflows them, and a figure on
+//! its own sets them in a grid.
+
+mod canvas;
+mod diagram;
+mod legend;
+mod map;
+mod panel;
+mod plot;
+mod scale;
+mod style;
+mod table;
+
+pub use panel::{Axis, Panel, Series};
+
+pub(super) use diagram::{Arrow, Diagram, Node};
+pub(super) use map::Map;
+pub(super) use style::{INK_STYLE, dark_css};
+
+use canvas::{Canvas, Drawn};
+use panel::Body;
+
+const PANEL_WIDTH: f64 = 400.0;
+const PANEL_HEIGHT: f64 = 300.0;
+
+/// One or more panels with a common legend, as SVG or as CSV.
+///
+/// ```
+/// use rewardc::report::{Axis, Figure, Panel, Series};
+///
+/// let threshold = [0.0, 0.5, 1.0].map(|gamma| (gamma, (1.0 - gamma) / (3.0 - 2.0 * gamma)));
+/// let panel = Panel::new("Block rewards", Axis::new("gamma", "γ"), Axis::new("alpha", "α"))
+///     .with(Series::line(0, "threshold", threshold));
+/// let figure = Figure::new("threshold", "Threshold against γ", vec![panel]);
+///
+/// assert!(figure.svg().starts_with("<svg"));
+/// assert!(figure.csv().contains("Block rewards,threshold,0.5,0.25\n"));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Figure {
+    name: String,
+    title: String,
+    panels: Vec<Panel>,
+}
+
+impl Figure {
+    /// A figure with a `name` for its files and a `title` for screen readers.
+    pub fn new(name: impl Into<String>, title: impl Into<String>, panels: Vec<Panel>) -> Figure {
+        Figure {
+            name: name.into(),
+            title: title.into(),
+            panels,
+        }
+    }
+
+    /// A stem for the figure's files, such as `threshold`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// An SVG document. Its background is white, so it reads on a dark page too.
+    pub fn svg(&self) -> String {
+        let count = self.panels.len().max(1);
+        let columns = if count == 4 { 2 } else { count.min(3) };
+        let width = PANEL_WIDTH * columns as f64;
+        let top = PANEL_HEIGHT * count.div_ceil(columns) as f64;
+        let legend = legend::Layout::new(self.keys(), width);
+        canvas::draw((width, top + legend.height()), &self.title, |canvas| {
+            canvas.fill(style::PAPER)?;
+            for index in 0..self.panels.len() {
+                let left = PANEL_WIDTH * (index % columns) as f64;
+                let top = PANEL_HEIGHT * (index / columns) as f64;
+                self.draw_panel(
+                    index,
+                    &canvas.part((left, top), (PANEL_WIDTH, PANEL_HEIGHT)),
+                )?;
+            }
+            legend.draw(&canvas.part((0.0, top), (width, legend.height())))
+        })
+    }
+
+    /// The data at full precision: a row for each point, with its panel and series, and a column
+    /// for each axis. A cell is empty where the row has no such value.
+    pub fn csv(&self) -> String {
+        table::csv(&self.panels)
+    }
+
+    pub(super) fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// Each panel as an `<svg>` element with no background, for the page to arrange.
+    pub(super) fn panel_svgs(&self) -> impl Iterator<Item = String> {
+        self.panels.iter().enumerate().map(|(index, panel)| {
+            canvas::draw((PANEL_WIDTH, PANEL_HEIGHT), &panel.title, |canvas| {
+                self.draw_panel(index, canvas)
+            })
+        })
+    }
+
+    /// The legend's entries, each an `<svg>` element and its label.
+    pub(super) fn legend(&self) -> impl Iterator<Item = (String, &str)> {
+        self.keys()
+            .into_iter()
+            .map(|series| (legend::swatch(series), series.label.as_str()))
+    }
+
+    /// The first series with each label.
+    fn keys(&self) -> Vec<&Series> {
+        let mut keys: Vec<&Series> = Vec::new();
+        for series in self.panels.iter().flat_map(|panel| &panel.series) {
+            if keys.iter().all(|key| key.label != series.label) {
+                keys.push(series);
+            }
+        }
+        keys
+    }
+
+    fn draw_panel(&self, index: usize, canvas: &Canvas) -> Drawn {
+        let panel = &self.panels[index];
+        let title = match ('a'..='z').nth(index) {
+            Some(letter) if self.panels.len() > 1 => format!("({letter}) {}", panel.title),
+            _ => panel.title.clone(),
+        };
+        canvas.title(&title, PANEL_WIDTH)?;
+        match &panel.body {
+            Body::Plot(frame) => plot::draw(canvas, frame, &panel.series),
+            Body::Diagram(diagram) => diagram.draw(canvas),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Each source's revenue against β, with simulated points on the curves.
+
+use super::{DIVERGENCE_NOTE, HONEST, note_if, revenue_axis};
+use crate::report::number::short;
+use crate::report::page::Exhibit;
+use crate::report::subject::{Source, Subject, defined, has_gaps, points, spaced};
+use crate::report::summary::attacker_phrase;
+use crate::report::{Axis, Figure, Options, Panel, ReportError, Series};
+use crate::simulator::{Cutoff, Estimate, Game, MinerResult};
+use crate::{Attacker, Outcome, Reward};
+
+const SIMULATED_POINTS: usize = 9;
+
+pub(in crate::report) fn exhibit(
+    subject: &Subject,
+    sources: &[Source],
+    best: &Outcome,
+    options: &Options,
+) -> Result<Exhibit, ReportError> {
+    let (reward, attacker) = (&subject.reward, best.attacker);
+    let range = range_with(subject.usual_rewards(), best.cutoff);
+    let blocks = options.blocks.unwrap_or_else(|| usual_blocks(subject));
+    let played = play(subject, attacker, range, blocks, options.seed)?;
+    let mut cutoffs = spaced(range, subject.grid.cutoffs);
+    if best.cutoff.is_finite() {
+        cutoffs.insert(
+            cutoffs.partition_point(|&cutoff| cutoff < best.cutoff),
+            best.cutoff,
+        );
+    }
+    let outcomes = subject.outcomes_by_cutoff(attacker, cutoffs)?;
+
+    let panel = |title: &str,
+                 honest: f64,
+                 exact: &dyn Fn(&Outcome) -> f64,
+                 simulated: &dyn Fn(&MinerResult) -> Estimate| {
+        let mut panel = Panel::new(
+            title,
+            Axis::new("beta", "cutoff β (reward)"),
+            revenue_axis(),
+        )
+        .with(Series::baseline(
+            HONEST,
+            [(range.0, honest), (range.1, honest)],
+        ))
+        .with(Series::line(0, "derived", points(&outcomes, exact)));
+        if best.cutoff.is_finite() {
+            panel = panel.with(Series::rules("best β overall", [best.cutoff]));
+        }
+        if !played.is_empty() {
+            let estimates = played
+                .iter()
+                .map(|(cutoff, miner)| (*cutoff, simulated(miner)));
+            let points = estimates.map(|(cutoff, at)| (cutoff, at.value, Some(at.standard_error)));
+            panel = panel.with(Series::points(1, "simulated", points));
+        }
+        panel
+    };
+    let mut panels = vec![panel(
+        "Whole reward",
+        best.honest_revenue,
+        &|at| at.revenue,
+        &|miner| miner.revenue,
+    )];
+    for &Source {
+        ref name, index, ..
+    } in sources
+    {
+        let honest = reward.source_outcome(best, index).honest_revenue;
+        panels.push(panel(
+            name,
+            honest,
+            &|at| reward.source_outcome(at, index).revenue,
+            &|miner| miner.sources[index],
+        ));
+    }
+
+    let simulation = format!(
+        " Each point is a play of the game itself, {} blocks long (seed {}), and its bar reaches two \
+         standard errors either way.{}",
+        if blocks >= 1_000_000 {
+            format!("{} million", short(blocks as f64 / 1e6, 3))
+        } else {
+            blocks.to_string()
+        },
+        options.seed,
+        note_if(
+            !reward.spec().has_finite_variance(1.0),
+            " This reward has no finite variance, so the bars understate the error and a point may miss its curve."
+        ),
+    );
+    let caption = format!(
+        "The attacker's revenue at {} when it hides blocks worth at most β{}.{}{}",
+        attacker_phrase(best),
+        note_if(!sources.is_empty(), ", in total and by source"),
+        note_if(!played.is_empty(), &simulation),
+        note_if(has_gaps(&outcomes), DIVERGENCE_NOTE),
+    );
+    Ok(Exhibit {
+        figure: Figure::new("cutoff", "Revenue against the cutoff", panels),
+        caption,
+        table: None,
+    })
+}
+
+/// The range, widened if need be to show a finite `cutoff` clear of its ends.
+fn range_with((low, high): (f64, f64), cutoff: f64) -> (f64, f64) {
+    if !cutoff.is_finite() {
+        return (low, high);
+    }
+    let room = (high.max(cutoff) - low.min(cutoff)) / 20.0;
+    (low.min(cutoff - room), high.max(cutoff + room))
+}
+
+/// Drawing a block's reward takes time in proportion to the size of the spec.
+fn usual_blocks(subject: &Subject) -> u64 {
+    match subject.reward.spec().model().nodes.len() {
+        0..100 => 2_000_000,
+        100..1000 => 500_000,
+        _ => 200_000,
+    }
+}
+
+/// The attacker's results at cutoffs spread over `range`.
+fn play(
+    subject: &Subject,
+    attacker: Attacker,
+    range: (f64, f64),
+    blocks: u64,
+    seed: u64,
+) -> Result<Vec<(f64, MinerResult)>, ReportError> {
+    let mut played = Vec::new();
+    let middles = spaced(range, 2 * SIMULATED_POINTS)
+        .into_iter()
+        .skip(1)
+        .step_by(2);
+    for (point, cutoff) in (0..).zip(middles) {
+        if blocks == 0 || defined(subject.reward.try_evaluate(attacker, cutoff))?.is_none() {
+            continue;
+        }
+        // One seed for all would put every point on the same side of its curve.
+        let seed = seed
+            .wrapping_mul(SIMULATED_POINTS as u64)
+            .wrapping_add(point);
+        let game = Game::against_honest(attacker.alpha(), attacker.gamma(), Cutoff::new(cutoff))?;
+        played.push((
+            cutoff,
+            game.play(subject.reward.spec(), blocks, seed)?
+                .miners
+                .swap_remove(0),
+        ));
+    }
+    Ok(played)
+}

@@ -1,0 +1,103 @@
+//! The best cutoff's gain over α and γ.
+
+use super::{DIVERGENCE_NOTE, alpha_axis, gamma_axis, note_if, threshold};
+use crate::report::chart::Map;
+use crate::report::number::{decimal, magnitude, short};
+use crate::report::page::Exhibit;
+use crate::report::subject::{Curve, GainUnit, Subject, along, has_gaps};
+use crate::report::{Figure, Panel, Series};
+use crate::{Attacker, BestCutoff, Error, Objective, Outcome, Reward, Threshold};
+
+pub(in crate::report) fn exhibit(
+    subject: &Subject,
+    thresholds: &Curve<Threshold>,
+    margin: f64,
+) -> Result<Exhibit, Error> {
+    let centres = |count: usize, per_unit: usize| -> Vec<f64> {
+        (0..count)
+            .map(|cell| (2 * cell + 1) as f64 / (2 * per_unit) as f64)
+            .collect()
+    };
+    let alphas = centres(subject.grid.map_alphas, 2 * subject.grid.map_alphas);
+    let gammas = centres(subject.grid.map_gammas, subject.grid.map_gammas);
+    let best = along(alphas.clone(), |alpha| {
+        let attackers = gammas.iter().map(|&gamma| Attacker::new(alpha, gamma));
+        subject.reward.best_cutoffs(
+            &attackers.collect::<Result<Vec<_>, _>>()?,
+            &Objective::total(),
+        )
+    })?;
+    let values = |value: &dyn Fn(&Outcome) -> f64| -> Vec<Vec<f64>> {
+        let row = |(_, row): &(f64, Option<Vec<BestCutoff>>)| match row {
+            Some(row) => row.iter().map(|best| value(&best.outcome)).collect(),
+            None => vec![f64::NAN; gammas.len()],
+        };
+        best.iter().map(row).collect()
+    };
+    let label = if margin > 0.0 {
+        format!("threshold for a gain of {}", short(margin, 4))
+    } else {
+        "threshold".to_owned()
+    };
+    let panel = |title, column, rows, levels| {
+        let map = Map {
+            column,
+            xs: gammas.clone(),
+            ys: alphas.clone(),
+            rows,
+            levels,
+        };
+        Panel::map(title, gamma_axis(), alpha_axis(), map).with(Series::line(
+            1,
+            &label,
+            threshold::line(thresholds),
+        ))
+    };
+
+    let unit = GainUnit::common_to([subject]);
+    let (title, column) = match unit {
+        GainUnit::Percent => ("Gain (% of honest revenue)", "gain_percent"),
+        GainUnit::Reward => ("Gain (reward per block interval)", "gain"),
+    };
+    let gains = values(&|outcome| unit.of(outcome));
+    let levels = levels(gains.iter().flatten().copied().fold(0.0, f64::max));
+    let hidden = values(&|outcome| 100.0 * outcome.hide_chance);
+    let panels = vec![
+        panel(title, column, gains, levels),
+        panel(
+            "Blocks hidden (%)",
+            "hidden_percent",
+            hidden,
+            vec![0.0, 10.0, 25.0, 50.0, 75.0, 90.0, 99.0],
+        ),
+    ];
+    let caption = format!(
+        "(a) What the best cutoff gains over honest mining, and (b) the share h of its blocks that \
+         it hides when it has no private chain. In the grey area honest mining is best.{}",
+        note_if(has_gaps(&best), DIVERGENCE_NOTE),
+    );
+    Ok(Exhibit {
+        figure: Figure::new("gain-map", "The gain over α and γ", panels),
+        caption,
+        table: None,
+    })
+}
+
+/// Zero, then the six values of the series 1, 3, 10, 30, … below `highest`: gains span decades.
+fn levels(highest: f64) -> Vec<f64> {
+    let highest = if highest > 1e-290 && highest.is_finite() {
+        highest
+    } else {
+        100.0
+    };
+    let decades = magnitude(highest) - 3..=magnitude(highest);
+    let series = decades.flat_map(|exponent| [1, 3].map(|lead| decimal(lead, exponent)));
+    let mut levels: Vec<f64> = series
+        .rev()
+        .filter(|&level| level < highest)
+        .take(6)
+        .chain([0.0])
+        .collect();
+    levels.reverse();
+    levels
+}

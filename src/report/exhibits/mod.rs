@@ -1,0 +1,58 @@
+//! The figures of a report, a file each, with their captions.
+
+pub(super) mod chain;
+pub(super) mod cutoffs;
+pub(super) mod distribution;
+pub(super) mod gain_map;
+pub(super) mod revenue;
+pub(super) mod threshold;
+
+use super::Axis;
+use super::number::short;
+use super::subject::{Source, Subject};
+use crate::{Method, Outcome, Reward};
+
+const HONEST: &str = "honest mining";
+
+const DIVERGENCE_NOTE: &str =
+    " Nothing is drawn where the expected reward of a long private chain diverges.";
+
+fn alpha_axis() -> Axis {
+    Axis::new("alpha", "α (share of hash power)").range(0.0, 0.5)
+}
+
+fn gamma_axis() -> Axis {
+    Axis::new("gamma", "γ (share of honest miners won in a tie)").range(0.0, 1.0)
+}
+
+fn revenue_axis() -> Axis {
+    Axis::new("revenue", "revenue (reward / block interval)")
+}
+
+/// `note` where it applies, to append to a caption.
+fn note_if(applies: bool, note: &str) -> &str {
+    if applies { note } else { "" }
+}
+
+/// What a reader should know about all the figures of one spec.
+pub(super) fn notes(subject: &Subject, sources: &[Source], best: &Outcome) -> Vec<String> {
+    let mut notes = vec![format!(
+        "Under honest mining a block is worth {} on average.",
+        short(subject.mean, 5)
+    )];
+    if subject.reward.method() != Method::ClosedForm {
+        let error = short(subject.reward.error_estimate(best), 1);
+        notes.push(format!(
+            "Some integrals have no closed form and are computed by quadrature; the estimated error \
+             of the best cutoff's revenue is {error}."
+        ));
+    }
+    let count = subject.reward.source_names().len();
+    if count > 1 && sources.len() < count {
+        notes.push(format!(
+            "The figures single out {} of the {count} sources; the total always counts them all.",
+            sources.len()
+        ));
+    }
+    notes
+}

@@ -1,0 +1,71 @@
+//! Numbers as people read them. The CSV keeps full precision and does not come through here.
+
+/// `value` to `digits` significant digits, without trailing zeros.
+pub(super) fn short(value: f64, digits: usize) -> String {
+    if value.is_infinite() {
+        return if value > 0.0 { "∞" } else { "−∞" }.to_owned();
+    }
+    if value == 0.0 {
+        return "0".to_owned();
+    }
+    let rounded = rounded(value, digits);
+    let text = if (1e-4..1e6).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    };
+    with_minus_signs(&text)
+}
+
+/// The number nearest to `value` that has `digits` significant digits.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// A share as a percentage, to three significant digits.
+pub(super) fn percent(share: f64) -> String {
+    format!("{}%", short(100.0 * share, 3))
+}
+
+/// A share to four places, so that a column lines up, unless it is too small for that.
+pub(super) fn four_places(share: f64) -> String {
+    if share >= 0.001 {
+        format!("{share:.4}")
+    } else {
+        short(share, 2)
+    }
+}
+
+pub(super) fn with_minus_signs(number: &str) -> String {
+    number.replace('-', "−")
+}
+
+/// `mantissa × 10^exponent`, rounded once, so that 3 × 10⁻¹ is the same number as 0.3.
+pub(super) fn decimal(mantissa: i64, exponent: i32) -> f64 {
+    format!("{mantissa}e{exponent}").parse().unwrap_or(f64::NAN)
+}
+
+/// The exponent of the power of ten at or below `value`.
+pub(super) fn magnitude(value: f64) -> i32 {
+    value.abs().log10().floor() as i32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::short;
+
+    #[test]
+    fn rounds_to_significant_digits() {
+        for (value, text) in [
+            (0.197603, "0.198"),
+            (-0.0, "0"),
+            (-2.5, "−2.5"),
+            (999.96, "1000"),
+            (312_500_001.0, "3.13e8"),
+            (1.234e-7, "1.23e−7"),
+            (f64::INFINITY, "∞"),
+        ] {
+            assert_eq!(short(value, 3), text);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! What a user can choose about a report.
+
+use super::ReportError;
+use crate::Attacker;
+
+/// The choices behind a [`Report`](super::Report). Start from [`Options::default`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The hash share α of the figures that hold it fixed. By default 0.3, or a little above the
+    /// threshold where that is higher.
+    pub alpha: Option<f64>,
+    /// The tie-breaking share γ of the figures that hold it fixed.
+    pub gamma: f64,
+    /// The gain, in reward per block interval, that a cutoff must pass to count for a threshold.
+    pub margin: f64,
+    /// The sources that get curves of their own, at most five. By default the five largest.
+    pub sources: Vec<String>,
+    /// Blocks to play for each simulated point; 0 leaves the points out. By default two million,
+    /// and fewer for a large spec.
+    pub blocks: Option<u64>,
+    /// The seed of the simulations.
+    pub seed: u64,
+}
+
+impl Options {
+    /// Refuses a bad attacker before any long search.
+    pub(super) fn check(&self) -> Result<(), ReportError> {
+        Attacker::new(self.alpha.unwrap_or(0.0), self.gamma)?;
+        if self.alpha == Some(0.0) {
+            Err(ReportError::NoHashPower)
+        } else {
+            Ok(())
+        }
+    }
+}

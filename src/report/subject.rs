@@ -1,0 +1,308 @@
+//! A compiled spec with the searches that its figures need, on grids that suit its cost.
+//!
+//! Where the expected reward of a long private chain diverges the model has no answer. The
+//! searches give `None` there, which a figure shows as a gap.
+
+use rayon::prelude::*;
+
+use super::ReportError;
+use crate::runtime::Kernels;
+use crate::{Attacker, BestCutoff, Compiled, Error, Objective, Outcome, Reward, Spec, Threshold};
+
+/// The sources that can have a colour of their own, beside the total and always hiding.
+const MOST_SOURCES: usize = 5;
+
+pub(super) struct Subject {
+    pub name: String,
+    pub reward: Compiled,
+    /// The mean reward of a block under honest mining.
+    pub mean: f64,
+    pub grid: Grid,
+}
+
+/// How many steps the figures take along each axis. It depends on the spec alone, never on
+/// timing, so that a report can be reproduced.
+#[derive(Clone, Copy)]
+pub(super) struct Grid {
+    pub alphas: usize,
+    /// A multiple of 4, so that the tables' values of γ lie on it.
+    pub gammas: usize,
+    pub cutoffs: usize,
+    pub map_alphas: usize,
+    pub map_gammas: usize,
+}
+
+impl Grid {
+    const FINE: Grid = Grid {
+        alphas: 200,
+        gammas: 40,
+        cutoffs: 200,
+        map_alphas: 80,
+        map_gammas: 50,
+    };
+    const COARSE: Grid = Grid {
+        alphas: 50,
+        gammas: 20,
+        cutoffs: 60,
+        map_alphas: 25,
+        map_gammas: 20,
+    };
+    const SPARSE: Grid = Grid {
+        alphas: 20,
+        gammas: 4,
+        cutoffs: 30,
+        map_alphas: 10,
+        map_gammas: 10,
+    };
+
+    fn for_reward(reward: &Compiled) -> Grid {
+        // A search's cost grows with the integrals within one another, and with the outcomes.
+        match (reward.traits().nested_loops, reward.landmarks().knots.len()) {
+            (0, ..60) => Grid::FINE,
+            (0, ..300) | (1, ..30) => Grid::COARSE,
+            _ => Grid::SPARSE,
+        }
+    }
+}
+
+/// A source that the figures single out.
+pub(super) struct Source {
+    pub name: String,
+    pub index: usize,
+    pub objective: Objective,
+}
+
+/// Results along an axis.
+pub(super) type Curve<T> = Vec<(f64, Option<T>)>;
+
+/// The curve as points to plot.
+pub(super) fn points<T>(curve: &Curve<T>, value: impl Fn(&T) -> f64) -> Vec<(f64, f64)> {
+    curve
+        .iter()
+        .map(|(x, result)| (*x, result.as_ref().map_or(f64::NAN, &value)))
+        .collect()
+}
+
+pub(super) fn has_gaps<T>(curve: &Curve<T>) -> bool {
+    curve.iter().any(|(_, result)| result.is_none())
+}
+
+/// Turns divergence into `None`, and keeps every other error.
+pub(super) fn defined<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
+    match result {
+        Err(Error::Diverges(_)) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// `search` at each of `xs`, on all cores. Of several errors it gives the first.
+pub(super) fn along<T: Send>(
+    xs: impl IntoIterator<Item = f64>,
+    search: impl Fn(f64) -> Result<T, Error> + Sync,
+) -> Result<Curve<T>, Error> {
+    let xs: Vec<f64> = xs.into_iter().collect();
+    let results: Vec<_> = xs
+        .into_par_iter()
+        .map(|x| Ok((x, defined(search(x))?)))
+        .collect();
+    results.into_iter().collect()
+}
+
+impl Subject {
+    pub fn new(name: &str, spec: &Spec) -> Result<Subject, ReportError> {
+        let name = name.to_owned();
+        match spec.compile() {
+            Ok(reward) => Ok(Subject {
+                name,
+                mean: reward.erlang_mean(1, 1.0),
+                grid: Grid::for_reward(&reward),
+                reward,
+            }),
+            Err(error) => Err(ReportError::Spec { name, error }),
+        }
+    }
+
+    fn alphas(&self) -> impl Iterator<Item = f64> {
+        let steps = self.grid.alphas;
+        (1..steps).map(move |step| step as f64 / (2 * steps) as f64)
+    }
+
+    /// The threshold against γ.
+    pub fn thresholds(
+        &self,
+        margin: f64,
+        objective: &Objective,
+    ) -> Result<Curve<Threshold>, Error> {
+        let gammas = (0..=self.grid.gammas).map(|step| step as f64 / self.grid.gammas as f64);
+        along(gammas, |gamma| {
+            self.reward.threshold(gamma, margin, objective)
+        })
+    }
+
+    /// The best cutoff's outcome against α.
+    pub fn best_outcomes(
+        &self,
+        gamma: f64,
+        objective: &Objective,
+    ) -> Result<Curve<Outcome>, Error> {
+        along(self.alphas(), |alpha| {
+            Ok(self
+                .reward
+                .best_cutoff(Attacker::new(alpha, gamma)?, objective)?
+                .outcome)
+        })
+    }
+
+    /// One cutoff's outcome against α.
+    pub fn outcomes(&self, gamma: f64, cutoff: f64) -> Result<Curve<Outcome>, Error> {
+        along(self.alphas(), |alpha| {
+            self.reward
+                .try_evaluate(Attacker::new(alpha, gamma)?, cutoff)
+        })
+    }
+
+    /// The best cutoff for the total.
+    pub fn best(&self, alpha: f64, gamma: f64) -> Result<BestCutoff, Error> {
+        self.reward
+            .best_cutoff(Attacker::new(alpha, gamma)?, &Objective::total())
+    }
+
+    /// The named sources, or else those with the largest means, in the spec's order. A lone
+    /// source is the total over again, and is left out.
+    pub fn sources(&self, named: &[String]) -> Result<Vec<Source>, ReportError> {
+        if named.len() > MOST_SOURCES {
+            return Err(ReportError::TooManySources {
+                named: named.len(),
+                most: MOST_SOURCES,
+            });
+        }
+        for name in named {
+            Objective::sources(&self.reward, &[name])?;
+        }
+        let names = self.reward.source_names();
+        let mut indices: Vec<usize> = (0..names.len()).collect();
+        if names.len() == 1 {
+            indices.clear();
+        } else if !named.is_empty() {
+            indices.retain(|&index| named.iter().any(|name| name == names[index]));
+        } else if names.len() > MOST_SOURCES {
+            // Any small α ranks them alike, and the model is defined there.
+            let honest = self
+                .reward
+                .try_evaluate(Attacker::new(1e-6, 0.0)?, f64::NEG_INFINITY)?;
+            let size = |&index: &usize| {
+                self.reward
+                    .source_outcome(&honest, index)
+                    .honest_revenue
+                    .abs()
+            };
+            let sizes: Vec<f64> = indices.iter().map(size).collect();
+            indices.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+            indices.truncate(MOST_SOURCES);
+            indices.sort_unstable();
+        }
+        let source = |index: usize| {
+            let objective = Objective::sources(&self.reward, &[names[index]])?;
+            Ok(Source {
+                name: names[index].to_owned(),
+                index,
+                objective,
+            })
+        };
+        indices.into_iter().map(source).collect()
+    }
+
+    pub fn quantile(&self, chance: f64) -> f64 {
+        self.reward.cutoff_for_hide_chance(chance)
+    }
+
+    /// The rewards that most blocks have, with a little room on both sides.
+    pub fn usual_rewards(&self) -> (f64, f64) {
+        let (low, bulk) = (self.quantile(0.005), self.quantile(0.9));
+        let high = if bulk > low {
+            // A heavy tail would squeeze the bulk into a corner.
+            self.quantile(0.995).min(low + 4.0 * (bulk - low))
+        } else {
+            let rarer = [0.995, 0.9999, 1.0 - 1e-7]
+                .into_iter()
+                .map(|chance| self.quantile(chance));
+            rarer.into_iter().find(|&high| high > low).unwrap_or(low)
+        };
+        let room = match high - low {
+            span if span > 1e-9 * low.abs() => span / 16.0,
+            _ if low == 0.0 => 1.0,
+            _ => low.abs() / 2.0,
+        };
+        (low - room, high + room)
+    }
+
+    /// Outcomes at the rising `cutoffs`, and where the hide chance leaps between them.
+    pub fn outcomes_by_cutoff(
+        &self,
+        attacker: Attacker,
+        cutoffs: Vec<f64>,
+    ) -> Result<Curve<Outcome>, Error> {
+        trace(
+            cutoffs,
+            |cutoff| self.reward.try_evaluate(attacker, cutoff),
+            |outcome| outcome.hide_chance,
+        )
+    }
+}
+
+/// `evaluate` at the rising `xs`, and at more points wherever the `chance` that it gives leaps, so
+/// that a jump is drawn upright and in its place.
+pub(super) fn trace<T: Send>(
+    xs: Vec<f64>,
+    evaluate: impl Fn(f64) -> Result<T, Error> + Sync,
+    chance: impl Fn(&T) -> f64,
+) -> Result<Curve<T>, Error> {
+    let mut curve = along(xs, &evaluate)?;
+    for _ in 0..5 {
+        let middles = curve.windows(2).filter_map(|pair| {
+            let (below, above) = (chance(pair[0].1.as_ref()?), chance(pair[1].1.as_ref()?));
+            // The second test finds the jumps of the tail, which is drawn on a log scale.
+            let leaps =
+                above - below > 0.03 || (below < 0.9999 && 1.0 - above < 0.7 * (1.0 - below));
+            leaps.then(|| f64::midpoint(pair[0].0, pair[1].0))
+        });
+        let between = along(middles, &evaluate)?;
+        curve.extend(between);
+        curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    Ok(curve)
+}
+
+/// `steps + 1` evenly spaced values.
+pub(super) fn spaced((low, high): (f64, f64), steps: usize) -> Vec<f64> {
+    (0..=steps)
+        .map(|step| low + (high - low) * (step as f64 / steps as f64))
+        .collect()
+}
+
+/// How gains are shown. A percentage needs honest revenue to be positive.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum GainUnit {
+    Percent,
+    Reward,
+}
+
+impl GainUnit {
+    pub fn common_to<'a>(subjects: impl IntoIterator<Item = &'a Subject>) -> GainUnit {
+        // A mean of zero can come out as a rounding error of either sign.
+        let positive =
+            |subject: &Subject| subject.mean > 1e-9 * subject.quantile(0.001).min(0.0).abs();
+        if subjects.into_iter().all(positive) {
+            GainUnit::Percent
+        } else {
+            GainUnit::Reward
+        }
+    }
+
+    pub fn of(self, outcome: &Outcome) -> f64 {
+        match self {
+            GainUnit::Percent => 100.0 * outcome.gain / outcome.honest_revenue,
+            GainUnit::Reward => outcome.gain,
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What the page says.
+
+use rewardc::Spec;
+use rewardc::report::Report;
+
+use crate::support::*;
+
+#[test]
+fn it_opens_with_the_answer() {
+    let report = report("source block = 1");
+    assert_eq!(
+        report.summary(),
+        "Selfish mining pays from a hash share of α = 0.3333 if the attacker loses every tie (γ = 0), \
+         and from a hash share of α = 0.2500 if half the honest miners side with it (γ = 0.5). \
+         At α = 0.4, γ = 0, the best cutoff, always hiding, earns 19.1% more than honest mining."
+    );
+    let html = report.html().replace('\u{A0}', " ");
+    assert!(html.find(report.summary()).unwrap() < html.find("<h2").unwrap());
+}
+
+#[test]
+fn thresholds_of_zero_and_of_none_are_put_in_words() {
+    assert!(
+        report("source fees = t")
+            .summary()
+            .contains("pays at every hash share")
+    );
+    let mut options = options();
+    options.margin = 10.0;
+    let summary = report_with("source block = 1", &options)
+        .summary()
+        .to_owned();
+    assert!(
+        summary.contains("more than 10 per block interval at no hash share below 1/2"),
+        "{summary}"
+    );
+}
+
+#[test]
+fn text_from_the_spec_and_its_name_stays_text() {
+    let markup = "</pre></title></style><script>alert(1)</script><img src=x>";
+    let spec = Spec::parse(&format!("// {markup}\nsource block = 1")).unwrap();
+    let alone = Report::new(markup, &spec, &options()).unwrap();
+    let compared = Report::compare(&[(markup, &spec), ("other", &spec)], &options()).unwrap();
+    for html in [alone.html(), compared.html()] {
+        assert!(!html.contains("<script") && !html.contains("<img"));
+        assert!(html.contains("// &lt;/pre&gt;&lt;/title&gt;"));
+    }
+}
+
+#[test]
+fn odd_specs_give_whole_pages() {
+    for spec in [
+        "source nothing = 0",
+        "source cost = -1",
+        "source block = 312_500_000; source fees = 2e6 * t",
+        "source dust = 1e-12 * t; source none = 0",
+        "source block = 1; source jackpot = 1e6 * bernoulli(1e-6)",
+        "param type = 2; param alpha_1 = 1; source sources = type - t / 2 + alpha_1",
+    ] {
+        let report = report(spec);
+        let html = report.html();
+        let prose: String = html
+            .split("base64,")
+            .map(|part| part.split_once('"').unwrap().1)
+            .collect();
+        assert!(
+            !prose.contains("NaN") && !html.contains("formula\"><code"),
+            "{spec}"
+        );
+        for figure in report.figures() {
+            roxmltree::Document::parse(&figure.svg()).unwrap();
+        }
+    }
+}
