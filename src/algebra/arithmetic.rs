@@ -227,6 +227,15 @@ impl<'g> Expr<'g> {
         }
     }
 
+    /// Held, if it is a sum, so that β − a is subtracted before anything scales it.
+    pub fn as_one_difference(self) -> Self {
+        match self.content() {
+            _ if self.terms().len() < 2 => self,
+            Some(content) => self.scaled(content.recip()).held().scaled(content),
+            None => self.held(),
+        }
+    }
+
     /// The number, other than 1, that plainly divides a sum: 2 in 2 − 2p, but none in 2 − 3p.
     fn content(self) -> Option<Rational> {
         let Kind::Sum(constant, terms) = self.kind() else {

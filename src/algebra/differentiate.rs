@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Expr, Head, Kind, Rational, Test, Var};
 
 impl<'g> Expr<'g> {
-    /// The derivative wherever there is one, or `None` if an operation has no rule for it.
+    /// The derivative between any jumps, or `None` if an operation has no rule for it.
     pub fn derivative(self, var: Var) -> Option<Self> {
         Differentiator {
             var,
@@ -72,11 +72,16 @@ impl<'g> Differentiator<'g> {
             (Head::Exp, &[x]) => expr * self.of(x)?,
             (Head::Ln, &[x]) => self.of(x)? / x,
             (Head::Pow, &[base, exponent]) => {
-                expr * (self.of(exponent)? * base.ln() + exponent * self.of(base)? / base)
+                // By factors, so that one which does not vary may be 0.
+                let mut growth = Vec::new();
+                for (factor, power) in base.split_coefficient().1.factors() {
+                    growth.push((self.of(factor)? / factor, power));
+                }
+                expr * (self.of(exponent)? * base.ln() + exponent * graph.weighted_sum(growth))
             }
             (Head::Min, &[a, b]) => (a - b).choose(Test::AtMost, self.of(a)?, self.of(b)?),
             (Head::Max, &[a, b]) => (a - b).choose(Test::AtMost, self.of(b)?, self.of(a)?),
-            (Head::If(test), &[tested, then, otherwise]) if fixed(tested) => {
+            (Head::If(test), &[tested, then, otherwise]) => {
                 tested.choose(test, self.of(then)?, self.of(otherwise)?)
             }
             (Head::GammaP, &[a, x]) if fixed(a) => mass(a - 1, x) * self.of(x)?,

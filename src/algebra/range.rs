@@ -216,12 +216,25 @@ impl Expr<'_> {
 
     /// Records a fact that validation guarantees, for expressions built from now on.
     pub fn assume(self, range: Range) {
-        let (coefficient, bare) = self.split_coefficient();
-        if self.as_number().is_none() {
-            let range = range.times(Range::of_number(&coefficient.recip()));
-            bare.0.assumed.set(bare.0.assumed.get().meet(range));
-            let assumptions = &self.graph().assumptions;
-            assumptions.set(assumptions.get() + 1);
+        if self.as_number().is_some() {
+            return;
         }
+        let (coefficient, bare) = self.split_coefficient();
+        let range = range.times(Range::of_number(&coefficient.recip()));
+        // If c·t is never negative, neither is c.
+        let core = bare.without_positive_factors();
+        bare.0.assumed.set(bare.0.assumed.get().meet(range));
+        core.0
+            .assumed
+            .set(core.0.assumed.get().meet(range.times(Range::POSITIVE)));
+        let assumptions = &self.graph().assumptions;
+        assumptions.set(assumptions.get() + 1);
+    }
+
+    /// A product of the same sign, without the factors that are known to be positive.
+    pub fn without_positive_factors(self) -> Self {
+        let factors = self.factors().into_iter();
+        self.graph()
+            .power_product(factors.filter(|factor| !factor.0.range().is_positive()))
     }
 }

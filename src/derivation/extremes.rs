@@ -235,6 +235,20 @@ impl<'g> Extremes<'g> {
     }
 
     fn by_monotony(&mut self, expr: Expr<'g>, side: Side) -> Option<Expr<'g>> {
+        // A slope says nothing across a jump or a pole.
+        let breaks = |part: Expr<'g>| match part.kind() {
+            Kind::Apply(Head::If(_), arguments) => self.varies(arguments[0]),
+            Kind::Product(factors) => factors.iter().any(|(base, exponent)| {
+                exponent.is_negative() && self.varies(*base) && !base.range().is_non_negative()
+            }),
+            _ => false,
+        };
+        if Expr::walk([expr], |part| self.varies(part))
+            .into_iter()
+            .any(breaks)
+        {
+            return None;
+        }
         let at_end = expr
             .variables()
             .iter()

@@ -2,12 +2,17 @@
 
 use indexmap::IndexSet;
 
+use super::elementary::{Elementary, Valuation};
 use super::layout::Layout;
 use super::math::{Line, Math, Name, legend};
-use super::sharing::{Elementary, worth_naming};
+use super::sharing::worth_naming;
 use crate::algebra::{Expr, Graph, Head, Label, Law, Rational, Var};
 use crate::derivation::{Derived, Outcome, Table};
 use crate::runtime::Exact;
+use crate::spec::Spec;
+
+/// Rows of a table shown to people. The SymPy module has them all.
+const MOST_ROWS_SHOWN: usize = 20;
 
 pub(super) struct Document<'a> {
     pub params: Vec<&'a str>,
@@ -21,9 +26,19 @@ pub(super) struct Document<'a> {
 type Entry<'g> = (Expr<'g>, &'static str, Option<Expr<'g>>);
 
 impl<'a> Document<'a> {
-    pub fn new(derived: &Derived<'_>, params: Vec<(&'a str, f64)>, sources: Vec<&'a str>) -> Self {
-        let graph = derived.cdf.graph();
-        let mut elementary = Elementary::default();
+    /// With a valuation it is for people: the cases that the params are in, and each table's start.
+    pub fn new<'g>(
+        derived: &Derived<'g>,
+        spec: &'a Spec,
+        valuation: Option<Valuation<'_, 'g>>,
+    ) -> Self {
+        let (graph, params, sources) = (derived.cdf.graph(), spec.params(), spec.source_names());
+        let most_rows = if valuation.is_some() {
+            MOST_ROWS_SHOWN
+        } else {
+            usize::MAX
+        };
+        let mut elementary = Elementary::new(valuation);
         let mut topics = topics(derived);
         for (formula, _, second) in topics.iter_mut().flat_map(|topic| &mut topic.1) {
             (*formula, *second) = (
@@ -40,7 +55,7 @@ impl<'a> Document<'a> {
             .tables
             .iter()
             .flat_map(|table| &table.columns)
-            .flat_map(|column| &column.cells)
+            .flat_map(|column| column.cells.iter().take(most_rows))
             .copied();
         let formulas = topics
             .iter()
@@ -52,6 +67,7 @@ impl<'a> Document<'a> {
             .flat_map(|outcome| [outcome.weight, outcome.total])
             .chain(cells)
             .chain(formulas)
+            .chain(elementary.assumed.iter().map(|fact| fact.0))
             .collect();
 
         let parts = Expr::walk(roots.iter().copied(), |_| true);
@@ -73,8 +89,16 @@ impl<'a> Document<'a> {
         derived
             .tables
             .iter()
-            .for_each(|table| describe_table(&mut layout, table));
+            .for_each(|table| describe_table(&mut layout, table, most_rows));
         describe_outcomes(&mut layout, &outcomes, &draws, graph);
+        let assumed: Vec<_> = elementary
+            .assumed
+            .iter()
+            .map(|&(tested, test)| layout.comparison(tested, test))
+            .collect();
+        layout
+            .lines
+            .extend((!assumed.is_empty()).then_some(Line::Assumed(assumed)));
         let mut sections = vec![("The reward", std::mem::take(&mut layout.lines))];
         for (title, entries) in topics {
             entries
@@ -182,13 +206,13 @@ fn define<'g>(layout: &mut Layout<'g>, (formula, note, second): Entry<'g>) {
     }
 }
 
-fn describe_table<'g>(layout: &mut Layout<'g>, table: &Table<'g>) {
+fn describe_table<'g>(layout: &mut Layout<'g>, table: &Table<'g>, most_rows: usize) {
     let columns: Vec<_> = table
         .columns
         .iter()
         .map(|column| layout.name(column.label, &[Var::Row]))
         .collect();
-    let rows = (0..table.rows)
+    let rows = (0..table.rows.min(most_rows))
         .map(|row| {
             table
                 .columns
@@ -201,6 +225,7 @@ fn describe_table<'g>(layout: &mut Layout<'g>, table: &Table<'g>) {
         index: layout.columns.len(),
         columns: columns.clone(),
         rows,
+        length: table.rows,
     });
     layout.columns.push(columns);
 }

@@ -3,7 +3,7 @@
 use super::Section;
 use super::document::Document;
 use super::math::{
-    Binding, Comparison, Function, Line, MOST_ROWS_SHOWN, Math, Name, Operator, legend, signed,
+    Binding, Comparison, Function, Line, Math, Name, OTHER_CASES, Operator, legend, signed,
 };
 use super::text::ParamNames;
 use crate::algebra::Test;
@@ -141,22 +141,26 @@ pub(super) fn line(line: &Line, document: &Document<'_>, params: &ParamNames) ->
             writer.name(name),
             bracketed(&writer.list(arguments, ", "))
         ),
+        Line::Assumed(facts) => {
+            let facts: Vec<_> = facts.iter().map(|fact| writer.comparison(fact)).collect();
+            format!(
+                "\\text{{shown for}}\\; {} \\quad \\text{{{OTHER_CASES}}}",
+                facts.join(",\\; ")
+            )
+        }
         Line::Table {
             index,
             columns,
             rows,
+            length,
         } => {
             let header = columns
                 .iter()
                 .map(|column| writer.name(column))
                 .collect::<Vec<_>>()
                 .join(" & ");
-            let shown: Vec<_> = rows
-                .iter()
-                .take(MOST_ROWS_SHOWN)
-                .map(|row| writer.list(row, " & "))
-                .collect();
-            let rest = if rows.len() > MOST_ROWS_SHOWN {
+            let shown: Vec<_> = rows.iter().map(|row| writer.list(row, " & ")).collect();
+            let rest = if rows.len() < *length {
                 " \\\\ \\vdots"
             } else {
                 ""
@@ -169,7 +173,7 @@ pub(super) fn line(line: &Line, document: &Document<'_>, params: &ParamNames) ->
             format!(
                 "\\text{{table {}, {} rows:}} \\quad {array}",
                 index + 1,
-                rows.len()
+                length
             )
         }
         Line::Legend(function) => format!(

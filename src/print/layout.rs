@@ -1,7 +1,7 @@
 //! From the graph's canonical form to the order and shape in which people write.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::math::{Comparison, Function, Line, Math, Name, Operator};
 use crate::algebra::{Expr, Head, Index, Kind, Label, Law, Rational, Test, Var};
@@ -15,13 +15,13 @@ pub(super) struct Layout<'g> {
     /// The names of each table's columns.
     pub columns: Vec<Vec<Name>>,
     draws: Vec<Var>,
-    worth_naming: FxHashSet<Expr<'g>>,
+    worth_naming: FxHashMap<Expr<'g>, Option<Expr<'g>>>,
     names: FxHashMap<Expr<'g>, Name>,
     serials: FxHashMap<&'static str, usize>,
 }
 
 impl<'g> Layout<'g> {
-    pub fn new(draws: Vec<Var>, worth_naming: FxHashSet<Expr<'g>>) -> Self {
+    pub fn new(draws: Vec<Var>, worth_naming: FxHashMap<Expr<'g>, Option<Expr<'g>>>) -> Self {
         let (lines, symbols, functions, columns, names, serials) = Default::default();
         Self {
             lines,
@@ -103,16 +103,18 @@ impl<'g> Layout<'g> {
     }
 
     pub fn math(&mut self, expr: Expr<'g>) -> Math {
-        let (label, inner) = match expr.applied() {
-            Some((Head::Held(Some(label)), &[inner])) => (label, Some(inner)),
-            _ if self.worth_naming.contains(&expr) => (Label::serial("s"), None),
-            _ => return self.in_full(expr),
+        let (label, inner) = match (expr.applied(), self.worth_naming.get(&expr)) {
+            (Some((Head::Held(Some(label)), &[inner])), _) => (label, inner),
+            (_, Some(&Some(alias))) => return self.math(alias),
+            (_, Some(None)) => (Label::serial("s"), expr),
+            (_, None) => return self.in_full(expr),
         };
         if !self.names.contains_key(&expr) {
-            let value = if let Some(inner) = inner {
-                self.math(inner)
+            let defines_inner = inner == expr || self.worth_naming.get(&inner) == Some(&Some(expr));
+            let value = if defines_inner {
+                self.in_full(inner)
             } else {
-                self.in_full(expr)
+                self.math(inner)
             };
             let name = self.name(label, expr.variables());
             self.names.insert(expr, name.clone());
@@ -140,7 +142,7 @@ impl<'g> Layout<'g> {
         terms.sort_by_key(|(term, _)| (!term.is_one(), !term.is_fixed()));
         let mut signed = Vec::new();
         for (term, coefficient) in terms {
-            let factors = if self.worth_naming.contains(&term) {
+            let factors = if self.worth_naming.contains_key(&term) {
                 vec![(term, Rational::ONE)]
             } else {
                 term.factors()
@@ -290,13 +292,8 @@ impl<'g> Layout<'g> {
         }
     }
 
-    fn choice(
-        &mut self,
-        test: Test,
-        tested: Expr<'g>,
-        then: Expr<'g>,
-        otherwise: Expr<'g>,
-    ) -> Math {
+    /// A test against zero, with the negative terms moved to the right.
+    pub fn comparison(&mut self, tested: Expr<'g>, test: Test) -> Comparison {
         let tested = if matches!(tested.applied(), Some((Head::Held(None), _))) {
             tested.unheld()
         } else {
@@ -310,11 +307,21 @@ impl<'g> Layout<'g> {
             .into_iter()
             .map(|(term, coefficient)| (term, -&coefficient))
             .collect();
-        let comparison = Comparison {
+        Comparison {
             left: self.sum(positive),
             test,
             right: self.sum(negated),
-        };
+        }
+    }
+
+    fn choice(
+        &mut self,
+        test: Test,
+        tested: Expr<'g>,
+        then: Expr<'g>,
+        otherwise: Expr<'g>,
+    ) -> Math {
+        let comparison = self.comparison(tested, test);
         match self.math(then) {
             then if !otherwise.is_zero() => {
                 Math::Cases(Box::new((comparison, then, self.math(otherwise))))
@@ -331,7 +338,7 @@ impl<'g> Layout<'g> {
 /// Numerator and denominator: 3/4 and 1/3 as such, but 3.125 and 0.2 as decimals over 1.
 fn as_fraction(value: &Rational) -> (Rational, Rational) {
     let (top, bottom) = value.to_big().into_raw();
-    let familiar = top < 10.into() && [2, 4, 8].map(Into::into).contains(&bottom);
+    let familiar = top < bottom && [2, 4, 8].map(Into::into).contains(&bottom);
     if !familiar && value.to_decimal().is_some() {
         return (value.clone(), Rational::ONE);
     }

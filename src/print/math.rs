@@ -116,8 +116,12 @@ pub(super) enum Line {
     Table {
         index: usize,
         columns: Vec<Name>,
+        /// The first of its `length` rows, or all.
         rows: Vec<Vec<Math>>,
+        length: usize,
     },
+    /// What holds of the params in the cases that are shown.
+    Assumed(Vec<Comparison>),
     /// What a function's symbol stands for.
     Legend(Function),
     /// A param that is printed under another name.
@@ -131,8 +135,7 @@ impl Line {
     }
 }
 
-/// Rows of a table shown to people. The SymPy module has them all.
-pub(super) const MOST_ROWS_SHOWN: usize = 20;
+pub(super) const OTHER_CASES: &str = "(the SymPy module and the code have the other cases too)";
 
 pub(super) fn legend(function: Function) -> Option<&'static str> {
     match function {

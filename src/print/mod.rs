@@ -4,6 +4,7 @@
 //! notations, `text`, `latex` and `sympy`, only have to spell.
 
 mod document;
+mod elementary;
 mod latex;
 mod layout;
 mod math;
@@ -11,7 +12,10 @@ mod sharing;
 mod sympy;
 mod text;
 
+use self::document::Document;
+use crate::compiled::Compiled;
 use crate::derivation::Derived;
+use crate::program::{Program, evaluate_fixed};
 use crate::spec::Spec;
 use crate::spec_error::SpecError;
 
@@ -44,7 +48,7 @@ pub struct Section {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Formula {
-    /// Plain text. Only a table has more than one line.
+    /// Plain text. Only a table or a remark has more than one line.
     pub text: String,
     /// LaTeX for math mode, which needs only `amsmath`.
     pub latex: String,
@@ -73,14 +77,16 @@ impl Derivation {
 }
 
 impl Spec {
-    /// Derives the formulas for print. Params stay symbols.
+    /// Derives the formulas for print. Params stay symbols. Where the sign of one decides between
+    /// cases, text and LaTeX show the case that its value is in, and say so; SymPy gets them all.
     ///
     /// # Errors
     /// As [`compile`](Self::compile).
     pub fn derive(&self) -> Result<Derivation, SpecError> {
         let (derivation, program) = self.with_meaning(|meaning| {
             let derived = Derived::new(meaning)?;
-            let document = document::Document::new(&derived, self.params(), self.source_names());
+            let valuation = |value| evaluate_fixed(&meaning.defaults, self.given(), value);
+            let document = Document::new(&derived, self, Some(&valuation));
             let names = text::ParamNames::new(&document);
             let formula = |line| Formula {
                 text: text::line(line, &document, &names),
@@ -101,12 +107,12 @@ impl Spec {
             Ok((
                 Derivation {
                     sections,
-                    sympy: sympy::module(&document),
+                    sympy: sympy::module(&Document::new(&derived, self, None)),
                 },
-                crate::program::Program::new(&meaning.defaults, &derived),
+                Program::new(&meaning.defaults, &derived),
             ))
         })?;
         // Formulas for a mean that does not exist would be worse than none.
-        crate::Compiled::new(self.clone(), program.into()).map(|_| derivation)
+        Compiled::new(self.clone(), program.into()).map(|_| derivation)
     }
 }

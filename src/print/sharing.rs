@@ -1,46 +1,13 @@
-//! Prepares expressions for print: primitives are written out, and long repeats get names.
+//! Finds the long repeats in some expressions, which print by name.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::algebra::{Expr, Head, Test};
+use crate::algebra::{Expr, Head};
 
 /// A subexpression that occurs twice is named from this many symbols on.
 const LONG: usize = 16;
 /// Nesting is broken by a name at this depth. Python and TeX both limit it.
 const DEEP: usize = 24;
-
-/// Writes the stable primitives of the computation as the elementary formulas that they are.
-#[derive(Default)]
-pub(super) struct Elementary<'g>(FxHashMap<Expr<'g>, Expr<'g>>);
-
-impl<'g> Elementary<'g> {
-    pub fn of(&mut self, expr: Expr<'g>) -> Expr<'g> {
-        if let Some(&known) = self.0.get(&expr) {
-            return known;
-        }
-        let graph = expr.graph();
-        let erlang_cdf = |stages: Expr<'g>, x| 1 - graph.apply(Head::GammaQ, [stages, x]);
-        let rebuilt = expr.map_children(|child| self.of(child));
-        let plain = match rebuilt.applied() {
-            Some((Head::Horizon, &[inner])) => inner,
-            Some((Head::GammaP, &[stages, x]))
-                if stages.as_integer().is_some_and(|stages| stages <= 3) =>
-            {
-                erlang_cdf(stages, x)
-            }
-            Some((Head::Decay, &[n, rate, length, offset])) => {
-                let (stages, rate) = (n + 1, rate.held());
-                let general = graph.apply(Head::Rising, [graph.integer(1), n])
-                    * erlang_cdf(stages, rate * length)
-                    / rate.pow(stages);
-                offset.exp() * rate.choose(Test::Equal, length.pow(stages) / stages, general)
-            }
-            _ => rebuilt,
-        };
-        self.0.insert(expr, plain);
-        plain
-    }
-}
 
 /// The children that print, which leaves out the hints for quadrature.
 fn printed_children(expr: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
@@ -53,7 +20,8 @@ fn printed_children(expr: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
 }
 
 /// The subexpressions that need a name of their own, lest a small graph print exponentially long.
-pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashSet<Expr<'g>> {
+/// Each comes with the named expression that stands for it already, if one does.
+pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashMap<Expr<'g>, Option<Expr<'g>>> {
     let parts = Expr::walk(roots.iter().copied(), |_| true);
     let mut uses: FxHashMap<Expr<'g>, usize> = roots.iter().map(|&root| (root, 1)).collect();
     for &part in parts.iter().rev() {
@@ -62,7 +30,7 @@ pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashSet<Expr<'g>> {
         }
     }
     let mut extents: FxHashMap<Expr<'g>, (usize, usize)> = FxHashMap::default();
-    let mut named = FxHashSet::default();
+    let mut named = FxHashMap::default();
     for part in parts {
         let (length, depth) = printed_children(part)
             .map(|child| extents[&child])
@@ -73,7 +41,14 @@ pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashSet<Expr<'g>> {
         let needs_name = !has_name
             && (depth >= DEEP || (length >= LONG && uses.get(&part).is_some_and(|&uses| uses > 1)));
         if needs_name {
-            named.insert(part);
+            named.insert(part, None);
+        }
+        if let Some(alias) = printed_children(part)
+            .next()
+            .filter(|_| has_name)
+            .and_then(|inner| named.get_mut(&inner))
+        {
+            alias.get_or_insert(part);
         }
         extents.insert(
             part,

@@ -90,8 +90,13 @@ pub(super) fn module(document: &Document<'_>) -> String {
                     index,
                     columns,
                     rows,
+                    ..
                 } => statements += &writer.table(*index, columns, rows),
-                Line::Outcome { .. } | Line::Law(..) | Line::Legend(_) | Line::Renamed(_) => {}
+                Line::Outcome { .. }
+                | Line::Law(..)
+                | Line::Assumed(_)
+                | Line::Legend(_)
+                | Line::Renamed(_) => {}
             }
         }
         if !statements.is_empty() {

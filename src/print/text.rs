@@ -4,9 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Section;
 use super::document::Document;
-use super::math::{
-    Binding, Comparison, Function, Line, MOST_ROWS_SHOWN, Math, Name, Operator, legend,
-};
+use super::math::{Binding, Comparison, Function, Line, Math, Name, OTHER_CASES, Operator, legend};
 use crate::algebra::Test;
 
 /// The width of the page, in characters. Two short formulas share a line.
@@ -84,7 +82,9 @@ fn wrapped(line: &str) -> String {
         let depths = rest.windows(3).scan(0, |depth, window| {
             *depth += i32::from("([".contains(window[0])) - i32::from(")]".contains(window[0]));
             Some(
-                (window[0] == ' ' && "+-=".contains(window[1]) && window[2] == ' ')
+                (window[0] == ' '
+                    && ("+-".contains(window[1]) || (window[1] == '=' && *depth == 0))
+                    && window[2] == ' ')
                     .then_some(*depth - i32::from(window[1] == '=')),
             )
         });
@@ -145,7 +145,16 @@ pub(super) fn line(line: &Line, document: &Document<'_>, params: &ParamNames) ->
             index,
             columns,
             rows,
-        } => writer.table(*index, columns, rows),
+            length,
+        } => writer.table(*index, columns, rows, *length),
+        Line::Assumed(facts) => format!(
+            "shown for {}\n{OTHER_CASES}",
+            facts
+                .iter()
+                .map(|fact| writer.comparison(fact))
+                .collect::<Vec<_>>()
+                .join(", ")
+        ),
         Line::Legend(function) => format!(
             "{} {}",
             function_name(*function),
@@ -267,7 +276,14 @@ impl Writer<'_> {
                 } else {
                     format!("*{}", self.bound(value, Binding::Product))
                 };
-                format!("[{}]{factor}", all.join(" and "))
+                format!(
+                    "[{}]{}",
+                    all.join(" and "),
+                    factor
+                        .strip_prefix("*1")
+                        .filter(|rest| rest.starts_with('/'))
+                        .unwrap_or(&factor)
+                )
             }
             Math::Cases(parts) => format!(
                 "({} if {} else {})",
@@ -296,7 +312,7 @@ impl Writer<'_> {
         }
     }
 
-    fn table(&self, index: usize, columns: &[Name], rows: &[Vec<Math>]) -> String {
+    fn table(&self, index: usize, columns: &[Name], rows: &[Vec<Math>], length: usize) -> String {
         let mut cells = vec![
             columns
                 .iter()
@@ -305,7 +321,6 @@ impl Writer<'_> {
         ];
         cells.extend(
             rows.iter()
-                .take(MOST_ROWS_SHOWN)
                 .map(|row| row.iter().map(|cell| self.math(cell)).collect()),
         );
         let widths: Vec<_> = (0..columns.len())
@@ -317,12 +332,12 @@ impl Writer<'_> {
                     .unwrap_or(0)
             })
             .collect();
-        let shown = if rows.len() > MOST_ROWS_SHOWN {
-            format!(", the first {MOST_ROWS_SHOWN}")
+        let shown = if rows.len() < length {
+            format!(", the first {}", rows.len())
         } else {
             String::new()
         };
-        let mut lines = vec![format!("table {}: {} rows r{shown}", index + 1, rows.len())];
+        let mut lines = vec![format!("table {}: {length} rows r{shown}", index + 1)];
         for row in cells {
             let padded: Vec<_> = row
                 .iter()

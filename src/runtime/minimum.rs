@@ -49,7 +49,7 @@ pub(super) fn grid(low: f64, high: f64, per_decade: i32) -> impl Iterator<Item =
         10_f64.powf(0.25 / f64::from(per_decade)),
     );
     let next = move |x: &f64| match *x {
-        x if x >= high => None,
+        x if x >= high || !high.is_finite() => None,
         x if x < 1e-12 => Some(1e-12),
         x if (0.01..100.0).contains(&x) => Some(x * dense),
         x if x < 0.01 => Some((x * wide).min(0.01)),

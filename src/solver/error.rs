@@ -45,7 +45,7 @@ pub enum Error {
     Diverges(f64),
     /// A result at this hash share overflows, or a sum or integral in it does not converge.
     #[error(
-        "revenue at α = {0} cannot be computed: a value overflows a 64-bit float, or a sum or integral does not converge"
+        "revenue at α = {0} cannot be computed: a value overflows a 64-bit float, an integral does not converge, or a Poisson count needs more than 250,000 terms"
     )]
     NotFinite(f64),
 }

@@ -117,7 +117,11 @@ pub(super) fn series<'g>(
         let last = least_excess
             .and_then(|excess| excess.affine_in(var))
             .map_or(graph.infinity(), |(start, step)| {
-                step.choose(Test::AtMost, graph.infinity(), (-start).held() / step)
+                step.choose(
+                    Test::AtMost,
+                    graph.infinity(),
+                    (-start).as_one_difference() / step,
+                )
             });
         bodies = bodies
             .into_iter()

@@ -132,8 +132,8 @@ impl<'g> Planner<'g> {
                 break;
             }
             let found = moment::integrate_out(&pieces, var, self.time, cut_steps)
-                .filter(|step| cut_steps + usize::from(step.cut) <= MOST_CUT_STEPS)
-                .map(|step| self.eliminate(step.pieces, cut_steps + usize::from(step.cut)));
+                .filter(|step| cut_steps + step.cuts <= MOST_CUT_STEPS)
+                .map(|step| self.eliminate(step.pieces, cut_steps + step.cuts));
             self.attempts += usize::from(found.as_ref().is_none_or(|found| !found.1.is_empty()));
             best = best
                 .into_iter()

@@ -1,16 +1,16 @@
 //! Partial moments in closed form: one rule for each basic law.
 
-use super::Erlang;
 use super::piece::{MOST_PIECES, Piece};
 use super::region::{Region, solve};
 use super::term::{Term, terms};
+use super::{Erlang, MOST_CUT_STEPS};
 use crate::algebra::{Expr, Head, Label, Law, Test, Var};
 
 /// The pieces left when a variable is integrated out.
 pub(super) struct Step<'g> {
     pub pieces: Vec<Piece<'g>>,
-    /// Whether any integral ran over less than the variable's whole range.
-    pub cut: bool,
+    /// How many of [`MOST_CUT_STEPS`] it uses up: none if it runs over the variable's whole range.
+    pub cuts: usize,
 }
 
 pub(super) fn integrate_out<'g>(
@@ -21,7 +21,7 @@ pub(super) fn integrate_out<'g>(
 ) -> Option<Step<'g>> {
     let mut step = Step {
         pieces: Vec::new(),
-        cut: false,
+        cuts: 0,
     };
     for piece in pieces {
         for piece in piece.smooth_in(var)? {
@@ -47,7 +47,17 @@ pub(super) fn integrate_out<'g>(
                     )
                 };
                 let values = integrands.iter().map(sum).collect::<Option<_>>()?;
-                step.cut |= cut;
+                // A slope that varies makes poles in the limits, which a further step would have to cancel.
+                let has_poles = region
+                    .lowers
+                    .iter()
+                    .chain(&region.uppers)
+                    .any(|&limit| divides_by_random(limit));
+                step.cuts = step.cuts.max(if has_poles {
+                    MOST_CUT_STEPS
+                } else {
+                    usize::from(cut)
+                });
                 step.pieces.extend(
                     Some(Piece {
                         conditions: region.conditions,
@@ -59,6 +69,15 @@ pub(super) fn integrate_out<'g>(
         }
     }
     (step.pieces.len() <= MOST_PIECES).then_some(step)
+}
+
+fn divides_by_random(limit: Expr<'_>) -> bool {
+    let continuous = |part: Expr<'_>| part.depends_on_any(|var| var.is_random() && !var.is_count());
+    let parts = Expr::walk([limit], continuous);
+    parts
+        .into_iter()
+        .flat_map(Expr::factors)
+        .any(|(base, exponent)| exponent.is_negative() && continuous(base))
 }
 
 /// An interval within a variable's range. Either end may be infinite.

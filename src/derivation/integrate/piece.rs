@@ -57,20 +57,13 @@ fn without_known_factors(tested: Expr<'_>) -> Expr<'_> {
         return tested;
     }
     let (coefficient, product) = tested.split_coefficient();
-    let (known, unknown): (Vec<_>, Vec<_>) = product
-        .factors()
-        .into_iter()
-        .partition(|factor| factor.0.range().is_positive());
-    let core = if known.is_empty() {
-        product
-    } else {
-        tested.graph().power_product(unknown)
-    };
-    core.scaled(Rational::integer(if coefficient.is_negative() {
-        -1
-    } else {
-        1
-    }))
+    let sign = Rational::integer(if coefficient.is_negative() { -1 } else { 1 });
+    let factors = product.without_positive_factors().factors().into_iter();
+    // x/y has the sign of x·y.
+    tested
+        .graph()
+        .power_product(factors.map(|(base, exponent)| (base, exponent.abs())))
+        .scaled(sign)
 }
 
 #[derive(Clone)]

@@ -91,7 +91,10 @@ impl<'g> Region<'g> {
 
     /// slope·g + constant against zero, in a case for each sign that the slope can have.
     fn linear(&self, g: Expr<'g>, slope: Expr<'g>, constant: Expr<'g>, test: Test) -> Solved<'g> {
-        let level = (-constant).held() / slope;
+        let level = match slope.split_coefficient().0.is_negative() {
+            true => constant.as_one_difference() / -slope,
+            false => (-constant).as_one_difference() / slope,
+        };
         let sloped = |sign: i64| match test {
             Test::Equal => Some(Vec::new()),
             _ => each(self.given(-sign * slope, Test::Below), |region| {

@@ -114,7 +114,12 @@ impl Cuts {
         let points = &mut self.points[..self.count];
         points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         for index in (1..points.len()).rev() {
-            points[index - 1].1 |= points[index].1 && points[index - 1].0 == points[index].0;
+            // Points that differ only by rounding are one.
+            let (earlier, later) = (points[index - 1], points[index]);
+            if later.0 - earlier.0 <= 1e-14 * later.0.abs() {
+                points[index - 1] = (later.0, earlier.1 || later.1);
+                points[index].1 |= earlier.1;
+            }
         }
         let points = &*points;
         let centre = points.partition_point(|point| point.0 <= 0.0).max(1) - 1;

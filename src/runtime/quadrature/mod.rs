@@ -11,7 +11,7 @@ use super::{FUSED, Lanes};
 /// Panels that an integral may split into; fewer within another, as their costs multiply.
 const MOST_PANELS: [usize; 2] = [400, 80];
 /// Terms of a series before it is given up as infinite.
-const MOST_TERMS: f64 = 4e6;
+const MOST_TERMS: f64 = 250_000.0;
 
 type Integrand<'a> = dyn FnMut(f64, &mut Quadrature) -> Row + 'a;
 
@@ -42,7 +42,7 @@ impl Quadrature {
         ..Self::FINE
     };
 
-    /// The integrals of up to four functions. One that diverges comes out infinite.
+    /// The integrals of up to four functions. One that diverges, or that the panels cannot resolve, comes out infinite.
     pub fn integral<V: Lanes, const N: usize>(
         &mut self,
         like: V,
@@ -117,6 +117,12 @@ impl Quadrature {
         let Estimate { value, error, size } = run.total;
         std::array::from_fn(|index| match value[index] {
             _ if error[index] == f64::INFINITY => f64::INFINITY,
+            // Far from converged, and more than the rounding noise of a tiny chance.
+            _ if self.depth == 0
+                && error[index] > (size[index] * self.tolerance.sqrt()).max(1e-12) =>
+            {
+                f64::INFINITY
+            }
             value if self.biased => value + error[index] + 4.0 * f64::EPSILON * size[index],
             value => value,
         })
@@ -165,14 +171,26 @@ impl Run<'_, '_> {
                 self.refine(halves[first], &estimates[first]);
                 self.refine(halves[1 - first], &estimates[1 - first]);
             }
-            halves => {
+            _ => {
                 self.total.add(estimate);
-                // Much error in no width at all is a pole.
-                for index in (0..FUSED).filter(|&index| {
-                    halves.is_none() && too_rough(index, 1e-3, &self.seen) && panel.is_bunched()
-                }) {
-                    self.total.error[index] = f64::INFINITY;
+                let stuck =
+                    std::array::from_fn(|index| rough && too_rough(index, 1e-4, &self.seen));
+                if stuck.contains(&true) && panel.is_bunched() {
+                    self.check_pole(panel, stuck);
                 }
+            }
+        }
+    }
+
+    /// Much error in no width at all, where the integrand grows like 1/x, is a pole.
+    fn check_pole(&mut self, panel: Panel, suspect: [bool; FUSED]) {
+        let [near, middle, far] = [0.01, 1.0, 100.0].map(|distance| {
+            self.at(panel.start + distance * panel.width())
+                .map(f64::abs)
+        });
+        for index in (0..FUSED).filter(|&index| suspect[index] && far[index] > 0.0) {
+            if near[index] >= 80.0 * middle[index] && middle[index] >= 80.0 * far[index] {
+                self.total.error[index] = f64::INFINITY;
             }
         }
     }

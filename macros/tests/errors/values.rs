@@ -1,0 +1,24 @@
+use rewardc_macros::reward;
+
+reward! { struct Weights { source mev = mix { 0.5: 1, 0.4: 2 } } }
+
+reward! {
+    struct Probability {
+        param p = 25;
+        source mev = bernoulli(p);
+    }
+}
+
+reward! { struct Divisor { source mev = 1 / bernoulli(0.5) } }
+
+reward! { struct Huge { source block = 9^9^9^9 } }
+
+reward! { struct NoMean { source mev = pareto(1, 0.9) } }
+
+reward! {
+    struct TooManyDraws {
+        source mev = lognormal(0, 1) + lognormal(0, 2) + lognormal(0, 3) + lognormal(0, 4) + lognormal(0, 5);
+    }
+}
+
+fn main() {}
