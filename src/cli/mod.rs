@@ -9,8 +9,10 @@ mod eval;
 mod fit;
 mod optimize;
 mod report;
+mod simulate;
 mod sweep;
 mod threshold;
+mod verify;
 
 // Shared pieces
 mod accuracy;
@@ -67,6 +69,8 @@ enum Command {
     Optimize(optimize::Args),
     Threshold(threshold::Args),
     Sweep(sweep::Args),
+    Simulate(simulate::Args),
+    Verify(verify::Args),
     Fit(fit::Args),
     Report(report::Args),
     Completions(completions::Args),
@@ -87,6 +91,8 @@ fn run(Cli { command, globals }: Cli) -> Result<()> {
         Command::Optimize(args) => optimize::run(args, &globals),
         Command::Threshold(args) => threshold::run(args, &globals),
         Command::Sweep(args) => sweep::run(args, &globals),
+        Command::Simulate(args) => simulate::run(args, &globals),
+        Command::Verify(args) => verify::run(args, &globals),
         Command::Fit(args) => fit::run(args, &globals),
         Command::Report(args) => report::run(args, &globals),
         Command::Completions(args) => completions::run(args, &globals),

@@ -1,9 +1,12 @@
 //! The simulator, against formulas from outside this crate and against the compiler's.
 
 mod agreement;
+#[cfg(feature = "cli")]
+mod commands;
 mod errors;
 mod rewards;
 mod strategies;
+mod verify;
 
 use rewardc::Spec;
 use rewardc::simulator::Estimate;

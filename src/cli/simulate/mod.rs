@@ -1,0 +1,254 @@
+//! `rewardc simulate`.
+
+mod seats;
+
+use rewardc::simulator::{Estimate, MinerResult, Simulation, SimulationError};
+use rewardc::{Attacker, Error, Reward, Spec, SpecErrorKind};
+use serde_json::{Value, json};
+
+use super::spec::{SpecArgs, SpecFile};
+use super::{CliError, Globals, Result, json, number, output, progress, text};
+use seats::{Play, Seat, SeatArgs};
+
+/// Reorganisations deeper than this share a row of the text output.
+const SHOWN_DEPTHS: u64 = 5;
+
+/// Play the mining game block by block, with one attacker or several
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  rewardc simulate examples/combined.reward --alpha 0.3 --gamma 0.5 --beta 3
+  rewardc simulate examples/combined.reward --alpha 0.4 --strategy eyal-sirer
+  rewardc simulate examples/combined.reward --miner 0.25:3 --miner 0.2:eyal-sirer --miner 0.55:honest")]
+pub struct Args {
+    #[command(flatten)]
+    spec: SpecArgs,
+
+    #[command(flatten)]
+    seats: SeatArgs,
+
+    /// How many blocks to play, orphans included
+    #[arg(long, value_name = "N", default_value = "10_000_000", value_parser = number::whole)]
+    blocks: u64,
+
+    /// The same seed gives the same result
+    #[arg(long, value_name = "S", default_value = "0", value_parser = number::whole)]
+    seed: u64,
+}
+
+pub fn run(args: Args, globals: &Globals) -> Result<()> {
+    let (seats, gamma) = (args.seats.seats()?, args.seats.gamma);
+    let game = seats::game(&seats, gamma)?;
+    let file = args.spec.load()?;
+    check_finite_mean(&file, &seats, gamma)?;
+    let bar = progress::bar(args.blocks, "blocks");
+    let played = game.play_with_progress(&file.spec, args.blocks, args.seed, &|blocks| {
+        bar.inc(blocks)
+    });
+    drop(bar);
+    let played = played.map_err(game_error)?;
+    let finite_variance = has_finite_variance(&file.spec, &seats, &played);
+    if globals.json {
+        let mut object = to_json(&seats, gamma, &played);
+        object["seed"] = args.seed.into();
+        object["finite_variance"] = finite_variance.into();
+        object["params"] = file.params_json();
+        return json::print(&object);
+    }
+    output::print(&format!(
+        "Played {} blocks at γ = {} with seed {}. Revenue is per block interval, ± one standard error.\n\n{}\n{}{}",
+        played.blocks,
+        text::exact(gamma),
+        args.seed,
+        miners_table(&seats, &played),
+        chain_tables(&played),
+        if finite_variance {
+            ""
+        } else {
+            "\nThis reward has infinite variance. Revenues converge slowly, and their standard errors \
+             understate\nhow far off they can be. The figures on blocks are not affected.\n"
+        },
+    ))
+}
+
+/// A number of blocks that is wrong for any spec is a usage error.
+pub fn game_error(error: SimulationError) -> CliError {
+    match error {
+        SimulationError::TooFewBlocks { .. } | SimulationError::TooManyBlocks { .. } => {
+            CliError::invalid("--blocks", error)
+        }
+        other => CliError::failed(other),
+    }
+}
+
+/// A run of a reward with no finite mean would print a finite revenue that means nothing. Whatever
+/// else the compiler refuses can still be played.
+fn check_finite_mean(file: &SpecFile, seats: &[Seat], gamma: f64) -> Result<()> {
+    match (file.spec.compile(), seats) {
+        (Err(error), _) if matches!(error.kind(), SpecErrorKind::NoFiniteMean { .. }) => {
+            Err(file.error(error))
+        }
+        (
+            Ok(reward),
+            [
+                attacker,
+                Seat {
+                    play: Play::Cutoff(f64::NEG_INFINITY),
+                    ..
+                },
+            ],
+        ) => {
+            let cutoff = match attacker.play {
+                Play::Cutoff(cutoff) => cutoff,
+                Play::EyalSirer => f64::INFINITY,
+            };
+            match Attacker::new(attacker.share, gamma)
+                .and_then(|attacker| reward.try_evaluate(attacker, cutoff))
+            {
+                Err(error @ Error::Diverges(_)) => Err(CliError::failed(error)),
+                _ => Ok(()),
+            }
+        }
+        _ => Ok(()),
+    }
+}
+
+/// On a private chain the wait since the parent has a tail with mean μ/(1 − α).
+fn has_finite_variance(spec: &Spec, seats: &[Seat], played: &Simulation) -> bool {
+    let withholding = seats
+        .iter()
+        .filter(|seat| seat.play != Play::HONEST)
+        .map(|seat| seat.share);
+    spec.has_finite_variance(match played.orphan_rate.value {
+        0.0 => 1.0,
+        orphan_rate => (1.0 - orphan_rate) / (1.0 - withholding.fold(0.0, f64::max)),
+    })
+}
+
+fn add(object: &mut Value, key: &str, estimate: Estimate) {
+    object[key] = estimate.value.into();
+    object[format!("{key}_se")] = estimate.standard_error.into();
+}
+
+fn miner_json(seat: &Seat, miner: &MinerResult, played: &Simulation) -> Value {
+    let mut object = json!({ "name": seat.name, "alpha": seat.share });
+    match seat.play {
+        Play::Cutoff(cutoff) => {
+            object["strategy"] = "cutoff".into();
+            object["beta"] = json::cutoff(cutoff);
+        }
+        Play::EyalSirer => object["strategy"] = "eyal-sirer".into(),
+    }
+    add(&mut object, "revenue", miner.revenue);
+    for (name, source) in played.source_names.iter().zip(&miner.sources) {
+        object["sources"][name] = source.value.into();
+        object["sources_se"][name] = source.standard_error.into();
+    }
+    add(&mut object, "chain_share", miner.chain_share);
+    object
+}
+
+/// The first miner's figures also stand at the top, under the keys of `eval`.
+fn to_json(seats: &[Seat], gamma: f64, played: &Simulation) -> Value {
+    let miners: Vec<Value> = seats
+        .iter()
+        .zip(&played.miners)
+        .map(|(seat, miner)| miner_json(seat, miner, played))
+        .collect();
+    let mut object = miners[0].clone();
+    object["gamma"] = gamma.into();
+    add(&mut object, "orphan_rate", played.orphan_rate);
+    add(&mut object, "growth_rate", played.growth_rate);
+    object["blocks"] = played.blocks.into();
+    object["replicas"] = played.replicas.into();
+    object["miners"] = miners.into();
+    object["reorg_depths"] = played
+        .reorg_depths
+        .iter()
+        .map(|&(depth, count)| json!({ "depth": depth, "count": count }))
+        .collect();
+    object
+}
+
+fn miners_table(seats: &[Seat], played: &Simulation) -> String {
+    let mut rows = vec![
+        [
+            "miner",
+            "hash share",
+            "strategy",
+            "revenue",
+            "share of chain",
+        ]
+        .map(String::from)
+        .to_vec(),
+    ];
+    for (seat, miner) in seats.iter().zip(&played.miners) {
+        let (share, play) = (text::exact(seat.share), seat.play.to_string());
+        rows.push(vec![
+            seat.name.clone(),
+            share,
+            play,
+            miner.revenue.to_string(),
+            miner.chain_share.to_string(),
+        ]);
+        if played.source_names.len() > 1 {
+            rows.extend(
+                played
+                    .source_names
+                    .iter()
+                    .zip(&miner.sources)
+                    .map(|(name, source)| {
+                        vec![
+                            format!("  from {name}"),
+                            String::new(),
+                            String::new(),
+                            source.to_string(),
+                        ]
+                    }),
+            );
+        }
+    }
+    text::table("<<<<<", &rows)
+}
+
+fn chain_tables(played: &Simulation) -> String {
+    let rates = text::table(
+        "<<",
+        &[
+            ["orphan rate".to_owned(), played.orphan_rate.to_string()],
+            [
+                "growth of the chain".to_owned(),
+                played.growth_rate.to_string(),
+            ],
+        ],
+    );
+    let Some(&(deepest, _)) = played.reorg_depths.last() else {
+        return format!("{rates}\nThere was no reorganisation.\n");
+    };
+    let total: u64 = played.reorg_depths.iter().map(|&(_, count)| count).sum();
+    let row = |depth: String, count: u64| {
+        [
+            depth,
+            count.to_string(),
+            text::percent(count as f64 / total as f64),
+        ]
+    };
+    let (shown, rest): (Vec<_>, Vec<_>) = played
+        .reorg_depths
+        .iter()
+        .partition(|(depth, _)| *depth <= SHOWN_DEPTHS);
+    let mut rows = vec![["reorganisation depth", "count", "share"].map(String::from)];
+    rows.extend(
+        shown
+            .iter()
+            .map(|&(depth, count): &(u64, u64)| row(depth.to_string(), count)),
+    );
+    if let Some(&(next, _)) = rest.first() {
+        let depths = if next == deepest {
+            next.to_string()
+        } else {
+            format!("{next} to {deepest}")
+        };
+        rows.push(row(depths, rest.iter().map(|&(_, count)| count).sum()));
+    }
+    format!("{rates}\n{}", text::table("<>>", &rows))
+}
