@@ -122,8 +122,9 @@ pub enum SimulationError {
     },
     /// A block's reward is infinite or undefined.
     #[error(
-        "source `{reward}` is {} for a block found at t = {elapsed:.4} after its parent",
-        if value.is_nan() { "undefined" } else { "infinite, or too large for a float," }
+        "source `{reward}` is {} for a block found at t = {:?} after its parent",
+        if value.is_nan() { "undefined" } else { "infinite, or too large for a float," },
+        *elapsed as f32
     )]
     NotFinite {
         /// The source's name.

@@ -104,6 +104,7 @@ fn simulate_runs_what_the_compiler_cannot_integrate() {
     );
     let played = json("simulate --alpha 0.3 --beta honest --blocks 2e5", spec);
     assert_near(&played["revenue"], &played["revenue_se"], 0.3 * 5.0 / 6.0);
+    assert_ne!(played["finite_variance"], false);
 }
 
 #[test]
@@ -186,7 +187,7 @@ fn bad_input_is_refused_with_its_cause() {
         ),
         (
             "simulate --alpha 0.3 --beta 3",
-            "source mev = 1 / t",
+            "source mev = exp(t)",
             1,
             "no finite mean",
         ),

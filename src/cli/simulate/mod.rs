@@ -13,6 +13,15 @@ use seats::{Play, Seat, SeatArgs};
 /// Reorganisations deeper than this share a row of the text output.
 const SHOWN_DEPTHS: u64 = 5;
 
+const INFINITE_VARIANCE: &str = "
+This reward has infinite variance. Revenues converge slowly, and their standard errors understate
+how far off they can be. The figures on blocks are not affected.
+";
+const UNKNOWN_VARIANCE: &str = "
+The compiler cannot tell whether this reward has a finite mean and variance. The revenues and their
+standard errors hold if it has both, as any bounded reward does.
+";
+
 /// Play the mining game block by block, with one attacker or several
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -39,7 +48,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let (seats, gamma) = (args.seats.seats()?, args.seats.gamma);
     let game = seats::game(&seats, gamma)?;
     let file = args.spec.load()?;
-    check_finite_mean(&file, &seats, gamma)?;
+    let compiles = check_finite_mean(&file, &seats, gamma)?;
     let bar = progress::bar(args.blocks, "blocks");
     let played = game.play_with_progress(&file.spec, args.blocks, args.seed, &|blocks| {
         bar.inc(blocks)
@@ -47,6 +56,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     drop(bar);
     let played = played.map_err(game_error)?;
     let finite_variance = has_finite_variance(&file.spec, &seats, &played);
+    let finite_variance = (finite_variance || compiles).then_some(finite_variance);
     if globals.json {
         let mut object = to_json(&seats, gamma, &played);
         object["seed"] = args.seed.into();
@@ -61,11 +71,10 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         args.seed,
         miners_table(&seats, &played),
         chain_tables(&played),
-        if finite_variance {
-            ""
-        } else {
-            "\nThis reward has infinite variance. Revenues converge slowly, and their standard errors \
-             understate\nhow far off they can be. The figures on blocks are not affected.\n"
+        match finite_variance {
+            Some(true) => "",
+            Some(false) => INFINITE_VARIANCE,
+            None => UNKNOWN_VARIANCE,
         },
     ))
 }
@@ -81,35 +90,28 @@ pub fn game_error(error: SimulationError) -> CliError {
 }
 
 /// A run of a reward with no finite mean would print a finite revenue that means nothing. Whatever
-/// else the compiler refuses can still be played.
-fn check_finite_mean(file: &SpecFile, seats: &[Seat], gamma: f64) -> Result<()> {
-    match (file.spec.compile(), seats) {
-        (Err(error), _) if matches!(error.kind(), SpecErrorKind::NoFiniteMean { .. }) => {
-            Err(file.error(error))
+/// else the compiler refuses can still be played. Returns whether the spec compiles.
+fn check_finite_mean(file: &SpecFile, seats: &[Seat], gamma: f64) -> Result<bool> {
+    let reward = match file.spec.compile() {
+        Ok(reward) => reward,
+        Err(error) if matches!(error.kind(), SpecErrorKind::NoFiniteMean { .. }) => {
+            return Err(file.error(error));
         }
-        (
-            Ok(reward),
-            [
-                attacker,
-                Seat {
-                    play: Play::Cutoff(f64::NEG_INFINITY),
-                    ..
-                },
-            ],
-        ) => {
-            let cutoff = match attacker.play {
-                Play::Cutoff(cutoff) => cutoff,
-                Play::EyalSirer => f64::INFINITY,
-            };
-            match Attacker::new(attacker.share, gamma)
-                .and_then(|attacker| reward.try_evaluate(attacker, cutoff))
-            {
-                Err(error @ Error::Diverges(_)) => Err(CliError::failed(error)),
-                _ => Ok(()),
-            }
+        Err(_) => return Ok(false),
+    };
+    let mut withholding = seats.iter().filter(|seat| seat.play != Play::HONEST);
+    if let (Some(attacker), None) = (withholding.next(), withholding.next()) {
+        let cutoff = match attacker.play {
+            Play::Cutoff(cutoff) => cutoff,
+            Play::EyalSirer => f64::INFINITY,
+        };
+        if let Err(error @ Error::Diverges(_)) =
+            reward.try_evaluate(Attacker::new(attacker.share, gamma)?, cutoff)
+        {
+            return Err(CliError::failed(error));
         }
-        _ => Ok(()),
     }
+    Ok(true)
 }
 
 /// On a private chain the wait since the parent has a tail with mean μ/(1 − α).

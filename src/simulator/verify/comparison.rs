@@ -49,8 +49,8 @@ pub struct Comparison {
     /// A prediction further than this from the simulated value disagrees. It is infinite if the
     /// reward's mean lies in events that no run would meet.
     pub tolerance: f64,
-    /// Whether rare rewards make up much of the tolerance. `z` is then nearer 0 than a normal
-    /// score would be.
+    /// Whether rewards too rare for the run to measure make up much of the variance. `z` is then
+    /// no normal score, and tends to lie nearer 0.
     pub heavy_tailed: bool,
 }
 
@@ -81,7 +81,7 @@ impl Comparison {
             quantity,
             predicted,
             simulated,
-            z: if difference == 0.0 {
+            z: if difference == 0.0 || (error.is_infinite() && difference.is_finite()) {
                 0.0
             } else {
                 difference / error
@@ -113,7 +113,9 @@ pub(super) fn compare(
                 Comparison::Z_LIMIT,
             )
         });
-        Comparison::new(quantity, predicted, simulated, errors, size)
+        let mut comparison = Comparison::new(quantity, predicted, simulated, errors, size);
+        comparison.heavy_tailed |= sides.is_heavy(attacker.share * blocks);
+        comparison
     };
     let mut comparisons = vec![revenue(
         Quantity::Revenue,

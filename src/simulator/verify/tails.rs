@@ -4,6 +4,7 @@
 //! too small, and nothing in the run shows it. So the tails are measured from the spec.
 
 use std::collections::BTreeMap;
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::tilt::TiltedDice;
 use crate::Spec;
@@ -17,6 +18,9 @@ pub(super) const OFTEN: f64 = 300.0;
 /// matter, then more of it may lie beyond those that were explored.
 const REMOTE: f64 = 1e-13;
 const REMOTE_SHARE: f64 = 0.05;
+
+/// A run can miss all of a rare mean, of which the probe has only an estimate.
+const PROBE_MARGIN: f64 = 2.5;
 
 /// The tails of the total reward and of each source.
 pub(super) struct Tails {
@@ -71,6 +75,18 @@ impl Tails {
 }
 
 impl Sides {
+    /// Whether the values that `count` draws meet only rarely hold most of the second moment.
+    pub fn is_heavy(&self, count: f64) -> bool {
+        let root_mean_square = |chance| {
+            let octaves = [self.positive.largest(chance), self.negative.largest(chance)].concat();
+            octaves
+                .iter()
+                .map(|octave| octave.mean / octave.chance.sqrt())
+                .fold(0.0, f64::hypot)
+        };
+        root_mean_square(OFTEN / count) > FRAC_1_SQRT_2 * root_mean_square(f64::INFINITY)
+    }
+
     fn add(&mut self, value: f64, chance: f64) {
         if chance > 0.0 && value.abs() > 0.0 {
             let size = value.abs().min(f64::MAX);
@@ -99,11 +115,12 @@ impl Tail {
         if mean(&self.largest(REMOTE)) > REMOTE_SHARE * (mean(&rare) + error / 10.0) {
             return f64::INFINITY;
         }
+        let missed = |octaves: &[Octave]| PROBE_MARGIN * mean(octaves) / limit;
         let mut widened = error;
-        let mut best = widened + mean(&rare) / limit;
+        let mut best = widened + missed(&rare);
         for (index, octave) in rare.iter().enumerate().rev() {
             widened = widened.hypot(octave.mean / (octave.chance * count).sqrt());
-            best = best.min(widened + mean(&rare[..index]) / limit);
+            best = best.min(widened + missed(&rare[..index]));
         }
         best
     }
