@@ -83,6 +83,13 @@ impl<'a> Scan<'a> {
             samples: Vec::new(),
         };
 
+        if traits.nested_loops > 0 {
+            // A series that is too long is so at high cutoffs: better to learn that first.
+            engine.outcomes(
+                Quadrature::COARSE,
+                &[Request::new(attacker, mean + 16.0 * scale)],
+            )?;
+        }
         let guess = first_guess(attacker.alpha);
         let mut probes = vec![
             (f64::NEG_INFINITY, guess, Place::Knot),

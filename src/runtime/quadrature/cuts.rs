@@ -30,6 +30,7 @@ impl Support {
 }
 
 /// A stretch between neighbouring edges.
+#[derive(Clone, Copy)]
 pub(super) struct Segment {
     pub panel: Panel,
     /// Far out in a tail, with no cut at either end.

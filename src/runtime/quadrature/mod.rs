@@ -5,11 +5,13 @@ mod rule;
 
 pub use cuts::{Cuts, Support};
 
+use self::cuts::Segment;
 use self::rule::{Estimate, Panel, Row};
 use super::{FUSED, Lanes};
 
 /// Panels that an integral may split into; fewer within another, as their costs multiply.
 const MOST_PANELS: [usize; 2] = [400, 80];
+const SEGMENTS_AT_ONCE: usize = 12;
 /// Terms of a series before it is given up as infinite.
 const MOST_TERMS: f64 = 250_000.0;
 
@@ -24,6 +26,8 @@ pub struct Quadrature {
     /// that error, carried through the formulas.
     pub biased: bool,
     depth: usize,
+    /// The worst relative error of the integrals since the one around them last looked.
+    inner_error: f64,
 }
 
 impl Quadrature {
@@ -31,6 +35,7 @@ impl Quadrature {
         tolerance: 1e-11,
         biased: false,
         depth: 0,
+        inner_error: 0.0,
     };
     /// Enough to tell where a maximum lies.
     pub const COARSE: Self = Self {
@@ -105,26 +110,43 @@ impl Quadrature {
             total: Estimate::default(),
             seen: [0.0; FUSED],
         };
-        for segment in cuts.segments() {
-            if !(segment.remote && run.is_negligible(segment.panel)) {
-                let estimate = run.estimate(segment.panel);
-                run.refine(segment.panel, &estimate);
-                if let Some(horizon) = segment.horizon {
-                    run.check_horizon(horizon);
-                }
+        let mut segments = cuts.segments().peekable();
+        while segments.peek().is_some() {
+            // Several are estimated before any is refined, so that a sliver is not held to its own size.
+            let mut batch = [None; SEGMENTS_AT_ONCE];
+            for (place, segment) in batch.iter_mut().zip(&mut segments) {
+                *place = run
+                    .first_estimate(&segment)
+                    .map(|estimate| (segment, estimate));
+            }
+            for (segment, estimate) in batch.iter().flatten() {
+                run.refine(segment.panel, estimate);
+                segment
+                    .horizon
+                    .into_iter()
+                    .for_each(|horizon| run.check_horizon(horizon));
             }
         }
-        let Estimate { value, error, size } = run.total;
-        std::array::from_fn(|index| match value[index] {
-            _ if error[index] == f64::INFINITY => f64::INFINITY,
-            // Far from converged, and more than the rounding noise of a tiny chance.
-            _ if self.depth == 0
-                && error[index] > (size[index] * self.tolerance.sqrt()).max(1e-12) =>
-            {
-                f64::INFINITY
+        let Estimate {
+            value,
+            error,
+            inner_error,
+            size,
+        } = run.total;
+        std::array::from_fn(|index| {
+            let (own, all) = (error[index], error[index] + inner_error[index]);
+            // Anything this small may be the rounding noise of a tiny chance.
+            let relative = if all > 1e-12 {
+                (all / size[index]).min(1.0)
+            } else {
+                0.0
+            };
+            self.inner_error = self.inner_error.max(relative);
+            match value[index] {
+                _ if self.depth == 0 && relative > self.tolerance.sqrt() => f64::INFINITY,
+                value if self.biased => value + own + 4.0 * f64::EPSILON * size[index],
+                value => value,
             }
-            value if self.biased => value + error[index] + 4.0 * f64::EPSILON * size[index],
-            value => value,
         })
     }
 }
@@ -135,83 +157,68 @@ struct Run<'a, 'b> {
     integrand: &'a mut Integrand<'b>,
     panels_left: usize,
     total: Estimate,
-    /// The greatest size of any panel so far: what errors are measured against.
+    /// The size of the whole integral, as far as it is known: what errors are measured against.
     seen: Row,
 }
 
 impl Run<'_, '_> {
-    fn at(&mut self, x: f64) -> Row {
-        (self.integrand)(x, &mut self.inner)
+    /// The integrand, and its own relative error.
+    fn at(&mut self, x: f64) -> (Row, f64) {
+        self.inner.inner_error = 0.0;
+        ((self.integrand)(x, &mut self.inner), self.inner.inner_error)
     }
 
     fn estimate(&mut self, panel: Panel) -> Estimate {
         self.panels_left = self.panels_left.saturating_sub(1);
-        let estimate = panel.estimate(|x| self.at(x));
-        self.seen = std::array::from_fn(|index| {
-            self.seen[index].max(self.total.size[index] + estimate.size[index])
-        });
-        estimate
+        panel.estimate(|x| self.at(x))
+    }
+
+    /// `None` for a segment far out in a tail that adds nothing near its inner end or its middle.
+    fn first_estimate(&mut self, &Segment { panel, remote, .. }: &Segment) -> Option<Estimate> {
+        let (bound, seen) = (self.inner.tolerance * 1e-3, self.seen);
+        let negligible = |fraction: f64| {
+            let (values, _) = self.at(panel.start + fraction * panel.width());
+            (0..FUSED).all(|index| (values[index] * panel.width()).abs() <= bound * seen[index])
+        };
+        if remote && seen.iter().any(|&size| size > 0.0) && [1e-6, 0.4].into_iter().all(negligible)
+        {
+            return None;
+        }
+        let estimate = self.estimate(panel);
+        self.seen = std::array::from_fn(|index| seen[index] + estimate.size[index]);
+        Some(estimate)
     }
 
     fn refine(&mut self, panel: Panel, estimate: &Estimate) {
-        let too_rough = |index: usize, tolerance: f64, seen: &Row| {
-            estimate.error[index] > tolerance * seen[index]
+        self.seen = std::array::from_fn(|index| {
+            self.seen[index].max(self.total.size[index] + estimate.size[index])
+        });
+        let roughness = |estimate: &Estimate, seen: &Row| {
+            (0..FUSED)
+                .map(|index| estimate.error[index] / seen[index])
+                .fold(0.0, f64::max)
         };
-        let rough = (0..FUSED).any(|index| too_rough(index, self.inner.tolerance, &self.seen));
         match panel.split() {
-            Some(halves) if rough && self.panels_left > 0 => {
+            Some(halves)
+                if self.panels_left > 0
+                    && roughness(estimate, &self.seen) > self.inner.tolerance =>
+            {
                 let estimates = halves.map(|half| self.estimate(half));
                 // The smoother half first, so that a singularity cannot use up its panels.
-                let weight = |estimate: &Estimate| {
-                    (0..FUSED)
-                        .map(|index| estimate.error[index] / self.seen[index])
-                        .fold(0.0, f64::max)
-                };
-                let first = usize::from(weight(&estimates[1]) < weight(&estimates[0]));
+                let first = usize::from(
+                    roughness(&estimates[1], &self.seen) < roughness(&estimates[0], &self.seen),
+                );
                 self.refine(halves[first], &estimates[first]);
                 self.refine(halves[1 - first], &estimates[1 - first]);
             }
-            _ => {
-                self.total.add(estimate);
-                let stuck =
-                    std::array::from_fn(|index| rough && too_rough(index, 1e-4, &self.seen));
-                if stuck.contains(&true) && panel.is_bunched() {
-                    self.check_pole(panel, stuck);
-                }
-            }
+            _ => self.total.add(estimate),
         }
-    }
-
-    /// Much error in no width at all, where the integrand grows like 1/x, is a pole.
-    fn check_pole(&mut self, panel: Panel, suspect: [bool; FUSED]) {
-        let [near, middle, far] = [0.01, 1.0, 100.0].map(|distance| {
-            self.at(panel.start + distance * panel.width())
-                .map(f64::abs)
-        });
-        for index in (0..FUSED).filter(|&index| suspect[index] && far[index] > 0.0) {
-            if near[index] >= 80.0 * middle[index] && middle[index] >= 80.0 * far[index] {
-                self.total.error[index] = f64::INFINITY;
-            }
-        }
-    }
-
-    /// Whether a panel far out in a tail adds nothing, judged near its inner end and its middle.
-    fn is_negligible(&mut self, panel: Panel) -> bool {
-        let bound = self.inner.tolerance * 1e-3;
-        self.seen.iter().any(|&size| size > 0.0)
-            && [1e-6, 0.4].into_iter().all(|fraction| {
-                let values = self.at(panel.start + fraction * panel.width());
-                (0..FUSED)
-                    .all(|index| (values[index] * panel.width()).abs() <= bound * self.seen[index])
-            })
     }
 
     /// An integrand that still counts where the density is 1e-300 grows too fast to have a mean.
     fn check_horizon(&mut self, horizon: f64) {
-        for (index, value) in self.at(horizon).into_iter().enumerate() {
-            if (value * horizon).abs() > (1e-9 * self.seen[index]).max(1e-100) {
-                self.total.error[index] = f64::INFINITY;
-            }
+        for (index, value) in self.at(horizon).0.into_iter().enumerate() {
+            self.total.error[index] += (value * horizon).abs();
         }
     }
 }

@@ -74,6 +74,8 @@ static NODES: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
 pub(super) struct Estimate {
     pub value: Row,
     pub error: Row,
+    /// The error that the integrand brings along, which splitting cannot reduce.
+    pub inner_error: Row,
     /// The integral of the absolute value.
     pub size: Row,
 }
@@ -83,6 +85,7 @@ impl Estimate {
         for index in 0..FUSED {
             self.value[index] += other.value[index];
             self.error[index] += other.error[index];
+            self.inner_error[index] += other.inner_error[index];
             self.size[index] += other.size[index];
         }
     }
@@ -113,10 +116,6 @@ impl Panel {
         self.end - self.start
     }
 
-    pub fn is_bunched(self) -> bool {
-        self.bunched
-    }
-
     /// Two panels that close in on the rough ends, or `None` if floats cannot tell them apart.
     pub fn split(self) -> Option<[Self; 2]> {
         let towards = |start, end, bunched| Self {
@@ -140,21 +139,27 @@ impl Panel {
         })
     }
 
-    pub fn estimate(self, mut integrand: impl FnMut(f64) -> Row) -> Estimate {
+    /// The integrand gives its values and their relative error.
+    pub fn estimate(self, mut integrand: impl FnMut(f64) -> (Row, f64)) -> Estimate {
         let mut at = |u: f64| {
             let (offset, stretch) = if self.bunched {
                 (u * u, 2.0 * u)
             } else {
                 (u, 1.0)
             };
-            integrand(self.start + offset * self.width())
-                .map(|value| value * stretch * self.width().abs())
+            let (values, error) = integrand(self.start + offset * self.width());
+            (
+                values.map(|value| value * stretch * self.width().abs()),
+                error,
+            )
         };
         let start_probe = usize::from(self.bunched);
         let mut estimate = Estimate::default();
         let (mut highest, mut predicted) = ([[0.0; FUSED]; 2], [[0.0; FUSED]; 2]);
         for node in &*NODES {
-            for (index, value) in at(node.position).into_iter().enumerate() {
+            let (values, error) = at(node.position);
+            for (index, value) in values.into_iter().enumerate() {
+                estimate.inner_error[index] += node.weight * value.abs() * error;
                 estimate.value[index] += node.weight * value;
                 estimate.size[index] += node.weight * value.abs();
                 highest[0][index] += node.highest[0] * value;
@@ -163,7 +168,7 @@ impl Panel {
                 predicted[1][index] += node.at_probes[2] * value;
             }
         }
-        let probed = [at(PROBES[start_probe]), at(1.0 - PROBES[0])];
+        let probed = [PROBES[start_probe], 1.0 - PROBES[0]].map(|probe| at(probe).0);
         for index in 0..FUSED {
             // The rule is exact to twice the polynomial's degree, so where the coefficients have
             // died away its error is a power of theirs. The form is QUADPACK's.
