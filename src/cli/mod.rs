@@ -38,6 +38,8 @@ use error::{CliError, Result};
 /// Compiles a block-reward spec into closed forms, fast Rust and selfish-mining thresholds.
 #[derive(Parser)]
 #[command(name = "rewardc", version, max_term_width = 100)]
+#[command(after_help = "Example:
+  rewardc threshold examples/combined.reward --gamma 0.5")]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -58,7 +58,7 @@ fn answer(args: &Args, threshold: Threshold) -> String {
     let beats = match args.margin {
         0.0 => format!("earns more{from} than honest mining"),
         margin => format!(
-            "gains more than {}{from} per block interval",
+            "gains more than {} per block interval{from}",
             text::exact(margin)
         ),
     };

@@ -2,18 +2,24 @@
 
 use std::ops::Range;
 
-use rewardc::{Attacker, Compiled, Error, Objective, Reward};
+use rewardc::{Attacker, Compiled, Error, Method, Objective, Reward};
 
 use super::axis::Axis;
 use super::columns::{StrategyRow, ThresholdRow};
 
 /// Rows are numbered with the last axis running fastest, and cut into jobs in a way that depends
-/// on the grid alone. So the threads change no digit, even where neighbouring rows share work.
+/// on the question alone. So the threads change no digit, even where neighbouring rows share work.
 pub trait Grid: Sync {
     type Row;
 
-    /// The most rows in a job: enough to pay for handing it to a thread.
-    const JOB_ROWS: u64;
+    /// The most rows in a job: enough to pay for handing it to a thread, and few enough that a
+    /// short, slow sweep still uses every core.
+    fn job_rows(method: Method) -> u64 {
+        match method {
+            Method::ClosedForm => 256,
+            Method::Numeric => 16,
+        }
+    }
 
     /// The number of runs, and the rows in each. No job spans two runs.
     fn shape(&self) -> (u64, u64);
@@ -29,7 +35,6 @@ pub struct FixedCutoffs {
 
 impl Grid for FixedCutoffs {
     type Row = StrategyRow;
-    const JOB_ROWS: u64 = 256;
 
     fn shape(&self) -> (u64, u64) {
         let counts = [&self.alpha, &self.gamma, &self.beta].map(Axis::count);
@@ -66,7 +71,6 @@ pub struct BestCutoffs {
 
 impl Grid for BestCutoffs {
     type Row = StrategyRow;
-    const JOB_ROWS: u64 = 256;
 
     fn shape(&self) -> (u64, u64) {
         (self.alpha.count(), self.gamma.count())
@@ -103,7 +107,10 @@ pub struct Thresholds {
 
 impl Grid for Thresholds {
     type Row = ThresholdRow;
-    const JOB_ROWS: u64 = 1;
+
+    fn job_rows(_: Method) -> u64 {
+        1
+    }
 
     fn shape(&self) -> (u64, u64) {
         (self.gamma.count(), self.margin.count())

@@ -192,17 +192,14 @@ impl Sweep<'_> {
         let (runs, run_rows) = grid.shape();
         let all_runs = self.params.count().saturating_mul(runs);
         let progress = self.progress(all_runs.saturating_mul(run_rows))?;
-        let run_jobs = run_rows.div_ceil(G::JOB_ROWS);
+        let job_rows = G::job_rows(self.params.reward.method());
+        let run_jobs = run_rows.div_ceil(job_rows);
         let job_text = |job: u64| {
-            let (run, start) = (job / run_jobs, job % run_jobs * G::JOB_ROWS);
+            let (run, start) = (job / run_jobs, job % run_jobs * job_rows);
             let values = self.params.values(run / runs);
             let reward = self.params.reward_for(&values)?;
             let rows = grid
-                .rows(
-                    &reward,
-                    run % runs,
-                    start..run_rows.min(start + G::JOB_ROWS),
-                )
+                .rows(&reward, run % runs, start..run_rows.min(start + job_rows))
                 .map_err(|error| {
                     CliError::failed(format!("{error}{}", params::whereabouts(&values)))
                 })?;
