@@ -20,11 +20,9 @@ mod error;
 mod flags;
 mod interrupt;
 mod json;
-#[allow(dead_code)]
 mod number;
 mod outcome;
 mod output;
-#[allow(dead_code)]
 mod progress;
 mod spec;
 mod text;
