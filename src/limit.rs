@@ -28,7 +28,7 @@ impl Limit {
     pub(crate) const DEPTH: usize = 2_000;
     pub(crate) const NAMES: usize = 10_000;
     pub(crate) const OUTCOMES: usize = 1 << 16;
-    pub(crate) const NUMBER_BITS: u64 = 1 << 13;
+    pub(crate) const NUMBER_BITS: u64 = 1 << 12;
     pub(crate) const TERMS: usize = 40_000_000;
 
     /// Runs a compiler stage on a stack that has room for [`Limit::Depth`], whatever the caller's.

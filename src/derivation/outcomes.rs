@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::{Expr, Graph, Head, Kind, Var, independent_groups};
@@ -87,9 +87,12 @@ impl<'g> Enumerator<'g> {
         });
         let (chancy, sure): (Vec<_>, Vec<_>) = terms.partition(|term| has_choice(term.1));
         let mut outcomes = vec![self.sure(&sure)];
-        for group in independent_groups(chancy, |term| term.1, Var::is_choice) {
+        let groups = independent_groups(chancy, |term| term.1, Var::is_choice);
+        let groups: Vec<_> = groups.into_iter().map(|group| self.linked(group)).collect::<Result<_, _>>()?;
+        count_totals(self.graph, &groups)?;
+        for group in groups {
             let mut merged = Merger::default();
-            for added in self.linked(group)?.iter() {
+            for added in group.iter() {
                 outcomes
                     .iter()
                     .try_for_each(|outcome| merged.insert(outcome.plus(added)))?;
@@ -128,6 +131,9 @@ impl<'g> Enumerator<'g> {
         if self.depth == Limit::DEPTH {
             return Err(Limit::Depth);
         }
+        if self.known.len() > Limit::OUTCOMES {
+            return Err(Limit::Outcomes);
+        }
         self.depth += 1;
         let mix = most_shared_mix(&terms);
         let mut merged = Merger::default();
@@ -158,6 +164,25 @@ impl<'g> Enumerator<'g> {
         self.known.insert(terms, Rc::clone(&outcomes));
         Ok(outcomes)
     }
+}
+
+/// Refuses too many sums before any work is spent on their weights.
+fn count_totals<'g>(graph: &'g Graph<'g>, groups: &[Rc<[Outcome<'g>]>]) -> Result<(), Limit> {
+    if groups.iter().fold(1_usize, |count, group| count.saturating_mul(group.len())) <= Limit::OUTCOMES {
+        return Ok(());
+    }
+    let mut totals = IndexSet::from([graph.integer(0)]);
+    for group in groups {
+        let earlier = std::mem::take(&mut totals);
+        for added in group.iter() {
+            totals.extend(earlier.iter().map(|&total| total + added.total));
+            graph.check()?;
+            if totals.len() > Limit::OUTCOMES {
+                return Err(Limit::Outcomes);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Of the mixtures that are in no other's arm and whose weights are settled, the one that most

@@ -119,7 +119,7 @@ impl<'a> Signature<'a> {
         else {
             return Ok(());
         };
-        let hint = "revenue is an average, which this source does not have; cap it with `min(…, cap)`, or thin its tail";
+        let hint = "its average is infinite, or past a 64-bit float; cap it with `min(…, cap)`, or thin its tail";
         Err(Fault::new(
             SpecErrorKind::NoFiniteMean { name: name.into() },
             Span { start, end },
