@@ -120,6 +120,10 @@ fn run() -> Result<()> {
 }
 
 fn main() -> Result<()> {
+    // `cargo test --all-targets` runs this too, without the flag.
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return Ok(());
+    }
     rayon::ThreadPoolBuilder::new()
         .num_threads(1)
         .build()?
