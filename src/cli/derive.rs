@@ -29,7 +29,7 @@ pub struct Args {
 enum Format {
     /// Formulas to read in a terminal
     Text,
-    /// A whole document, which needs only amsmath
+    /// A whole document for pdflatex
     Latex,
     /// A Python module of SymPy expressions
     Sympy,
