@@ -50,3 +50,8 @@ pub use tree::Block;
 pub use verify::{Comparison, Prediction, Quantity, Verification, VerifiedPoint, Verifier};
 pub use view::View;
 pub use withholding::{Cutoff, EyalSirer};
+
+/// Runs the manual's Rust example as a doctest.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/simulator.md")]
+struct Manual;

@@ -187,7 +187,7 @@ fn bad_input_is_refused_with_its_cause() {
         ),
         (
             "simulate --alpha 0.3 --beta 3",
-            "source mev = exp(t)",
+            "source mev = 1 / t",
             1,
             "no finite mean",
         ),
