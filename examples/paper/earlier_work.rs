@@ -1,9 +1,10 @@
 //! The two comparisons with earlier work. Each gives its figure and the largest difference in it.
 
 use rewardc::report::{Axis, Figure, Panel, Series};
-use rewardc::{Attacker, Objective, Reward};
+use rewardc::{Attacker, Reward};
 
 use crate::figures::{alpha_axis, curve};
+use crate::thresholds::threshold;
 use crate::{Result, Rewards};
 
 /// The share of blocks that Eyal and Sirer's strategy wins.
@@ -27,104 +28,74 @@ fn fees_formula(a: f64, gamma: f64, cutoff: f64) -> f64 {
     p0 * f0 + p1 * f1 + p1 * a * a * (3.0 - 2.0 * a) / (1.0 - 2.0 * a)
 }
 
-/// Our curve and their points, which `both` gives in that order.
-fn overlay(
-    panel: Panel,
-    (style, label, theirs): (usize, &str, &str),
-    range: (f64, f64),
-    both: impl Fn(f64) -> Result<(f64, f64)>,
-    largest_gap: &mut f64,
-) -> Result<Panel> {
-    let samples = curve(range, 120, both)?;
-    *largest_gap = samples
+/// Our value and theirs along an axis.
+type Samples = Vec<(f64, (f64, f64))>;
+
+/// Draws ours as a line and theirs as points.
+fn overlay(panel: Panel, samples: &Samples, style: usize, label: &str, source: &str) -> Panel {
+    let ours = samples.iter().map(|&(x, (ours, _))| (x, ours));
+    let theirs = samples.iter().map(|&(x, (_, theirs))| (x, theirs, None));
+    panel
+        .with(Series::line(style, label, ours))
+        .with(Series::points(
+            style,
+            format!("{source}, {label}"),
+            theirs.step_by(8),
+        ))
+}
+
+fn gaps(samples: &Samples) -> impl Iterator<Item = (f64, f64)> {
+    samples
         .iter()
-        .map(|(_, (a, b))| (a - b).abs())
-        .fold(*largest_gap, f64::max);
-    let line = samples.iter().map(|&(x, (ours, _))| (x, ours));
-    let points = samples
-        .iter()
-        .step_by(8)
-        .map(|&(x, (_, theirs))| (x, theirs, None));
-    Ok(panel
-        .with(Series::line(style, label, line))
-        .with(Series::points(style, format!("{theirs}, {label}"), points)))
+        .map(|&(x, (ours, theirs))| (x, theirs - ours))
+}
+
+fn largest_gap(samples: &Samples) -> f64 {
+    gaps(samples).map(|(_, gap)| gap.abs()).fold(0.0, f64::max)
 }
 
 pub fn fees_only(rewards: &Rewards) -> Result<(Figure, f64)> {
     let (mut panels, mut gap) = (Vec::new(), 0.0);
     for gamma in [0.0, 0.5, 1.0] {
-        let (x, y) = (
-            Axis::new("beta", "β (reward)"),
-            Axis::new("revenue", "share of all fees"),
-        );
-        let mut panel = Panel::new(format!("γ = {gamma}"), x, y.range(0.1, 0.6));
+        let x = Axis::new("beta", "cutoff β (reward)");
+        let y = Axis::new("revenue", "share of all fees").range(0.1, 0.6);
+        let mut panel = Panel::new(format!("γ = {gamma}"), x, y);
         for (style, alpha) in [0.2, 0.3, 0.4].into_iter().enumerate() {
-            let both = |cutoff| {
-                let ours = rewards
-                    .fees
-                    .try_evaluate(Attacker::new(alpha, gamma)?, cutoff)?;
+            let attacker = Attacker::new(alpha, gamma)?;
+            let samples = curve((0.0, 5.0), 120, |cutoff| {
+                let ours = rewards.fees.try_evaluate(attacker, cutoff)?;
                 // Blocks are found every 1 − λ once the difficulty has adjusted.
-                Ok((
-                    ours.revenue,
-                    fees_formula(alpha, gamma, cutoff / (1.0 - ours.orphan_rate)),
-                ))
-            };
-            panel = overlay(
-                panel,
-                (style, &format!("α = {alpha}"), "formula"),
-                (0.0, 5.0),
-                both,
-                &mut gap,
-            )?;
+                let intervals = cutoff / (1.0 - ours.orphan_rate);
+                Ok((ours.revenue, fees_formula(alpha, gamma, intervals)))
+            })?;
+            gap = largest_gap(&samples).max(gap);
+            panel = overlay(panel, &samples, style, &format!("α = {alpha}"), "formula");
         }
         panels.push(panel);
     }
-    Ok((
-        Figure::new("carlsten", "Fees only, beside the known formula", panels),
-        gap,
-    ))
+    let figure = Figure::new("carlsten", "Fees only, beside the known formula", panels);
+    Ok((figure, gap))
 }
 
 pub fn block_only(rewards: &Rewards) -> Result<(Figure, f64)> {
-    const GAMMAS: [f64; 3] = [0.0, 0.25, 0.5];
-    let mut panel = Panel::new(
-        "Always hiding",
-        alpha_axis(),
-        Axis::new("revenue", "share of all blocks"),
-    )
-    .with(Series::baseline("honest", [(0.0, 0.0), (0.5, 0.5)]));
-    let mut thresholds = Vec::new();
-    for gamma in GAMMAS {
-        thresholds.extend(
-            rewards
-                .block
-                .threshold(gamma, 0.0, &Objective::total())?
-                .alpha(),
-        );
-    }
-    panel = panel.with(Series::rules("thresholds", thresholds));
-    let mut gap = 0.0;
-    for (style, gamma) in GAMMAS.into_iter().enumerate() {
-        let both = |alpha| {
-            let ours = rewards
-                .block
-                .try_evaluate(Attacker::new(alpha, gamma)?, f64::INFINITY)?;
+    let axis = |column| Axis::new(column, "share of all blocks");
+    let honest = Series::baseline("honest", [(0.0, 0.0), (0.5, 0.5)]);
+    let mut shares = Panel::new("Always hiding", alpha_axis(), axis("revenue")).with(honest);
+    let mut excess = Panel::new("Eyal–Sirer minus ours", alpha_axis(), axis("difference"));
+    let (mut thresholds, mut gap) = (Vec::new(), 0.0);
+    for (style, gamma) in [0.0, 0.25, 0.5].into_iter().enumerate() {
+        let samples = curve((0.0, 0.48), 120, |alpha| {
+            let attacker = Attacker::new(alpha, gamma)?;
+            let ours = rewards.block.try_evaluate(attacker, f64::INFINITY)?;
             Ok((ours.revenue, eyal_sirer(alpha, gamma)))
-        };
-        panel = overlay(
-            panel,
-            (style, &format!("γ = {gamma}"), "Eyal–Sirer"),
-            (0.0, 0.48),
-            both,
-            &mut gap,
-        )?;
+        })?;
+        let label = format!("γ = {gamma}");
+        gap = largest_gap(&samples).max(gap);
+        shares = overlay(shares, &samples, style, &label, "Eyal–Sirer");
+        excess = excess.with(Series::line(style, label, gaps(&samples)));
+        thresholds.push(threshold(&rewards.block, gamma, 0.0)?);
     }
-    Ok((
-        Figure::new(
-            "eyal-sirer",
-            "Block rewards only, beside Eyal and Sirer",
-            vec![panel],
-        ),
-        gap,
-    ))
+    let panels = vec![shares.with(Series::rules("thresholds", thresholds)), excess];
+    let figure = Figure::new("eyal-sirer", "Block rewards, beside Eyal and Sirer", panels);
+    Ok((figure, gap))
 }

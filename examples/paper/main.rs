@@ -1,7 +1,9 @@
 //! Redraws the numerical figures of Bahrani, Neuder and Weinberg, *Selfish Mining under General
 //! Stochastic Rewards* (AFT 2025), and prints the thresholds that it quotes beside ours.
 //!
-//!     cargo run --release --example paper [DIRECTORY]
+//! ```sh
+//! cargo run --release --example paper -- [DIRECTORY]
+//! ```
 //!
 //! Each figure goes to the directory, `target/paper` by default, as SVG and CSV.
 
@@ -42,7 +44,7 @@ fn main() -> Result<()> {
     }
 
     println!("{}", thresholds::table(&rewards)?);
-    println!("Largest difference from the fees-only formula: {carlsten_gap:.1e}");
+    println!("Largest difference from the fees-only formula: {carlsten_gap:.0e}");
     println!("Largest difference from Eyal and Sirer, who have no state 0″: {eyal_sirer_gap:.4}");
     println!("Wrote {} figures to {}", figures.len(), directory.display());
     Ok(())

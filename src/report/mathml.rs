@@ -177,6 +177,28 @@ mod tests {
     }
 
     #[test]
+    fn every_formula_of_the_examples_is_typeset() {
+        let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+        let paths = examples.map(|entry| entry.unwrap().path());
+        let specs: Vec<_> = paths
+            .filter(|path| path.extension() == Some("reward".as_ref()))
+            .collect();
+        assert!(!specs.is_empty());
+        for path in specs {
+            let spec = crate::Spec::from_bytes(&std::fs::read(path).unwrap()).unwrap();
+            let derivation = spec.derive().unwrap();
+            for formula in derivation
+                .sections()
+                .iter()
+                .flat_map(|section| &section.formulas)
+            {
+                let html = typeset(&formula.latex, &formula.text).into_string();
+                assert!(!html.starts_with("<code>"), "{}", formula.latex);
+            }
+        }
+    }
+
+    #[test]
     fn text_in_a_formula_stays_text() {
         let html = typeset(r"\text{<b>} < \operatorname{a<i>}", "").into_string();
         assert!(!html.contains("<b>") && !html.contains("<i>"), "{html}");

@@ -21,6 +21,7 @@
 mod chart;
 mod error;
 mod exhibits;
+mod grid;
 mod latex;
 mod mathml;
 mod number;

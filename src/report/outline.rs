@@ -12,12 +12,10 @@ use crate::{Error, Objective, Outcome, Reward, Spec, Threshold};
 
 pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page, ReportError> {
     options.check()?;
-    let refused = |error| ReportError::Spec {
-        name: name.to_owned(),
-        error,
-    };
     let subject = Subject::new(name, spec)?;
     let sources = subject.sources(&options.sources)?;
+    let searches_sources = subject.grid.searches_sources || !options.sources.is_empty();
+    let searched = if searches_sources { &sources[..] } else { &[] };
     let unit = GainUnit::common_to([&subject]);
     let best = featured_outcome(&subject, options)?;
     // First, so that a bad number of blocks is refused before the long searches.
@@ -27,8 +25,8 @@ pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page,
     let exhibits = vec![
         distribution::of_one(&subject)?,
         chain::exhibit(&subject, &best)?,
-        revenue::of_one(&subject, &sources, options.gamma)?,
-        threshold::of_one(&subject, &sources, &thresholds, options.margin)?,
+        revenue::of_one(&subject, searched, options.gamma)?,
+        threshold::of_one(&subject, searched, &thresholds, options.margin)?,
         cutoffs,
         gain_map::exhibit(&subject, &thresholds, options.margin)?,
     ];
@@ -51,8 +49,8 @@ pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page,
         ],
         overview: None,
         listings: vec![Listing::of(None, spec)],
-        notes: exhibits::notes(&subject, &sources, &best),
-        closed_forms: Some(ClosedForms::of(&spec.derive().map_err(refused)?)),
+        notes: exhibits::notes(&subject, &sources, searched, &best),
+        closed_forms: Some(ClosedForms::of(spec)),
         exhibits,
     })
 }

@@ -6,7 +6,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::chart::{Figure, dark_css};
 use super::mathml;
 use super::number::short;
-use crate::{Derivation, Spec};
+use crate::Spec;
 
 #[derive(Clone, Debug)]
 pub(super) struct Page {
@@ -82,7 +82,12 @@ impl ClosedForms {
     /// More than a browser lays out quickly, and than anyone reads.
     const MOST_PER_SECTION: usize = 60;
 
-    pub fn of(derivation: &Derivation) -> ClosedForms {
+    pub fn of(spec: &Spec) -> ClosedForms {
+        let derivation = match spec.derive() {
+            Ok(derivation) => derivation,
+            // The figures do not need the formulas printed.
+            Err(error) => return ClosedForms(html! { p { "They cannot be printed: " (error) } }),
+        };
         let sections = derivation.sections().iter().map(|section| {
             let left_out = section.formulas.len().saturating_sub(Self::MOST_PER_SECTION);
             let shown = &section.formulas[..section.formulas.len() - left_out];

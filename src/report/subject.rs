@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::ReportError;
-use crate::runtime::Kernels;
+use super::grid::Grid;
 use crate::{Attacker, BestCutoff, Compiled, Error, Objective, Outcome, Reward, Spec, Threshold};
 
 /// The sources that can have a colour of their own, beside the total and always hiding.
@@ -18,51 +18,6 @@ pub(super) struct Subject {
     /// The mean reward of a block under honest mining.
     pub mean: f64,
     pub grid: Grid,
-}
-
-/// How many steps the figures take along each axis. It depends on the spec alone, never on
-/// timing, so that a report can be reproduced.
-#[derive(Clone, Copy)]
-pub(super) struct Grid {
-    pub alphas: usize,
-    /// A multiple of 4, so that the tables' values of γ lie on it.
-    pub gammas: usize,
-    pub cutoffs: usize,
-    pub map_alphas: usize,
-    pub map_gammas: usize,
-}
-
-impl Grid {
-    const FINE: Grid = Grid {
-        alphas: 200,
-        gammas: 40,
-        cutoffs: 200,
-        map_alphas: 80,
-        map_gammas: 50,
-    };
-    const COARSE: Grid = Grid {
-        alphas: 50,
-        gammas: 20,
-        cutoffs: 60,
-        map_alphas: 25,
-        map_gammas: 20,
-    };
-    const SPARSE: Grid = Grid {
-        alphas: 20,
-        gammas: 4,
-        cutoffs: 30,
-        map_alphas: 10,
-        map_gammas: 10,
-    };
-
-    fn for_reward(reward: &Compiled) -> Grid {
-        // A search's cost grows with the integrals within one another, and with the outcomes.
-        match (reward.traits().nested_loops, reward.landmarks().knots.len()) {
-            (0, ..60) => Grid::FINE,
-            (0, ..300) | (1, ..30) => Grid::COARSE,
-            _ => Grid::SPARSE,
-        }
-    }
 }
 
 /// A source that the figures single out.

@@ -220,6 +220,22 @@ fn the_largest_sources_or_the_named_ones_are_singled_out() {
 }
 
 #[test]
+fn a_costly_spec_searches_only_the_sources_that_are_named() {
+    let arms: String = (1..=400).map(|i| format!("1/400: {i} / 100, ")).collect();
+    let spec = format!("source block = 1; source mev = mix {{ {arms} }}");
+    let has_curve = |report: &Report| {
+        figure(report, "threshold")
+            .csv()
+            .contains("counting only block")
+    };
+    let unasked = report(&spec);
+    assert!(!has_curve(&unasked) && unasked.html().contains("--sources"));
+    let mut options = options();
+    options.sources = vec!["block".into()];
+    assert!(has_curve(&report_with(&spec, &options)));
+}
+
+#[test]
 fn a_comparison_has_a_curve_for_each_spec() {
     let [block, both] = ["source block = 1", "source block = 1; source fees = t"]
         .map(|text| Spec::parse(text).unwrap());

@@ -1,7 +1,7 @@
 //! What the page says.
 
 use rewardc::Spec;
-use rewardc::report::Report;
+use rewardc::report::{Options, Report};
 
 use crate::support::*;
 
@@ -33,6 +33,17 @@ fn thresholds_of_zero_and_of_none_are_put_in_words() {
     assert!(
         summary.contains("more than 10 per block interval at no hash share below 1/2"),
         "{summary}"
+    );
+}
+
+#[test]
+fn forks_too_long_to_simulate_cost_only_the_points() {
+    let mut options = Options::default();
+    options.alpha = Some(0.49999);
+    assert!(
+        report_with("source block = 1", &options)
+            .html()
+            .contains("There are no simulated points")
     );
 }
 

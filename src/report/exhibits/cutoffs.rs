@@ -6,7 +6,7 @@ use crate::report::page::Exhibit;
 use crate::report::subject::{Source, Subject, defined, has_gaps, points, spaced};
 use crate::report::summary::attacker_phrase;
 use crate::report::{Axis, Figure, Options, Panel, ReportError, Series};
-use crate::simulator::{Cutoff, Estimate, Game, MinerResult};
+use crate::simulator::{Cutoff, Estimate, Game, MinerResult, SimulationError};
 use crate::{Attacker, Outcome, Reward};
 
 const SIMULATED_POINTS: usize = 9;
@@ -20,7 +20,16 @@ pub(in crate::report) fn exhibit(
     let (reward, attacker) = (&subject.reward, best.attacker);
     let range = range_with(subject.usual_rewards(), best.cutoff);
     let blocks = options.blocks.unwrap_or_else(|| usual_blocks(subject));
-    let played = play(subject, attacker, range, blocks, options.seed)?;
+    let (played, excuse) = match play(subject, attacker, range, blocks, options.seed) {
+        // Near α = 1/2 forks outlast a run. That is an error only if the user chose its length.
+        Err(ReportError::Simulation(
+            error @ (SimulationError::ForksTooLong { .. } | SimulationError::NeverSettles { .. }),
+        )) if options.blocks.is_none() => (
+            Vec::new(),
+            format!(" There are no simulated points: {error}."),
+        ),
+        played => (played?, String::new()),
+    };
     let mut cutoffs = spaced(range, subject.grid.cutoffs);
     if best.cutoff.is_finite() {
         cutoffs.insert(
@@ -90,7 +99,7 @@ pub(in crate::report) fn exhibit(
         ),
     );
     let caption = format!(
-        "The attacker's revenue at {} when it hides blocks worth at most β{}.{}{}",
+        "The attacker's revenue at {} when it hides blocks worth at most β{}.{}{excuse}{}",
         attacker_phrase(best),
         note_if(!sources.is_empty(), ", in total and by source"),
         note_if(!played.is_empty(), &simulation),

@@ -35,7 +35,12 @@ fn note_if(applies: bool, note: &str) -> &str {
 }
 
 /// What a reader should know about all the figures of one spec.
-pub(super) fn notes(subject: &Subject, sources: &[Source], best: &Outcome) -> Vec<String> {
+pub(super) fn notes(
+    subject: &Subject,
+    sources: &[Source],
+    searched: &[Source],
+    best: &Outcome,
+) -> Vec<String> {
     let mut notes = vec![format!(
         "Under honest mining a block is worth {} on average.",
         short(subject.mean, 5)
@@ -53,6 +58,13 @@ pub(super) fn notes(subject: &Subject, sources: &[Source], best: &Outcome) -> Ve
             "The figures single out {} of the {count} sources; the total always counts them all.",
             sources.len()
         ));
+    }
+    if searched.len() < sources.len() {
+        notes.push(
+            "Searches are slow for this spec, so the grids are coarse, and a source gets its own \
+             best cutoff and threshold only when --sources names it."
+                .to_owned(),
+        );
     }
     notes
 }
