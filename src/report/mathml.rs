@@ -12,6 +12,8 @@ use super::latex::{Atom, atoms, width, with_short_names};
 /// The characters that fit across a phone.
 const WIDEST_PIECE: f64 = 27.0;
 
+const MOST_COLUMNS: usize = 4;
+
 /// Longer formulas would take pages.
 const MOST_BYTES: usize = 20_000;
 
@@ -123,8 +125,26 @@ impl Typesetter {
         } else if let Some(rows) = atom.rows("array") {
             let cell =
                 |cell: &String| span("cell", self.enclosed("", cell, "", WIDEST_PIECE / 2.0));
-            let row = |row: &Vec<String>| span("row", row.iter().map(cell).collect());
-            Some(span("array", rows.iter().map(row).collect()))
+            // A wide table goes on below, a few columns at a time.
+            let block = |first: usize| {
+                let row = |row: &Vec<String>| {
+                    span(
+                        "row",
+                        row.iter()
+                            .skip(first)
+                            .take(MOST_COLUMNS)
+                            .map(cell)
+                            .collect(),
+                    )
+                };
+                span("array", rows.iter().map(row).collect())
+            };
+            Some(
+                (0..rows[0].len())
+                    .step_by(MOST_COLUMNS)
+                    .map(block)
+                    .collect(),
+            )
         } else if let Some(rows) = atom.rows("cases").filter(|_| wide) {
             Some(span(
                 "cases",

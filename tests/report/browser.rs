@@ -130,10 +130,13 @@ fn chromium() -> Command {
 #[test]
 #[ignore = "needs Chromium"]
 fn pages_load_quietly_and_fit() {
+    let coin = |i| format!("source coin_{i} = {} * bernoulli(0.3)\n", 1 << i);
+    let wide_table: String = (0..7).map(coin).collect();
     for (spec, panels) in [
         (COMBINED, 12),
         (HEAVY_TAILED, 11),
         (&fitted(), 11),
+        (&wide_table, 14),
         (&many_sources(50), 14),
     ] {
         let visit = visit(report(spec).html());
@@ -162,6 +165,7 @@ fn figures_on_their_own_fit() {
 fn a_bad_page_is_caught() {
     let page = "<!DOCTYPE html><img src=/tracker.png><script>console.error('broken')</script>\
                 <svg width=0></svg><div class=formula><math style='font-size: 0'><mi>x</mi></math></div>\
+                <div class=formula><math style='width: 2px'><mi>crushed</mi></math></div>\
                 <svg width=300 height=300><text y=50>one</text><text y=52>two</text></svg>";
     let complaints = visit(page.to_owned()).complaints.join("\n");
     for fault in [
@@ -170,6 +174,7 @@ fn a_bad_page_is_caught() {
         "too small",
         "has no size",
         "overlaps",
+        "is squeezed",
     ] {
         assert!(complaints.contains(fault), "no `{fault}` in:\n{complaints}");
     }
