@@ -230,7 +230,9 @@ impl<'g> Meaning<'g> {
         let listed = self.graph.sum(arms.iter().map(|arm| arm[0]));
         match otherwise {
             Some(value) => {
-                self.require(listed, Rule::PartialSum, span);
+                if arms.len() > 1 {
+                    self.require(listed, Rule::PartialSum, span);
+                }
                 arms.push([1 - listed, value]);
             }
             None => self.require(listed, Rule::WholeSum, span),

@@ -88,7 +88,10 @@ impl<'g> Enumerator<'g> {
         let (chancy, sure): (Vec<_>, Vec<_>) = terms.partition(|term| has_choice(term.1));
         let mut outcomes = vec![self.sure(&sure)];
         let groups = independent_groups(chancy, |term| term.1, Var::is_choice);
-        let groups: Vec<_> = groups.into_iter().map(|group| self.linked(group)).collect::<Result<_, _>>()?;
+        let groups: Vec<_> = groups
+            .into_iter()
+            .map(|group| self.linked(group))
+            .collect::<Result<_, _>>()?;
         count_totals(self.graph, &groups)?;
         for group in groups {
             let mut merged = Merger::default();
@@ -168,7 +171,11 @@ impl<'g> Enumerator<'g> {
 
 /// Refuses too many sums before any work is spent on their weights.
 fn count_totals<'g>(graph: &'g Graph<'g>, groups: &[Rc<[Outcome<'g>]>]) -> Result<(), Limit> {
-    if groups.iter().fold(1_usize, |count, group| count.saturating_mul(group.len())) <= Limit::OUTCOMES {
+    if groups
+        .iter()
+        .fold(1_usize, |count, group| count.saturating_mul(group.len()))
+        <= Limit::OUTCOMES
+    {
         return Ok(());
     }
     let mut totals = IndexSet::from([graph.integer(0)]);

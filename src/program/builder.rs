@@ -19,6 +19,8 @@ pub(super) struct Builder {
     depths: Vec<usize>,
     constants: FxHashMap<u64, Register>,
     slots: FxHashMap<usize, Register>,
+    /// For each register that holds a negation, what it negates.
+    negated: FxHashMap<Register, Register>,
 }
 
 /// Scopes that are set aside while a loop is written further out.
@@ -36,6 +38,7 @@ impl Builder {
             depths: vec![0; inputs],
             constants: FxHashMap::default(),
             slots: FxHashMap::default(),
+            negated: FxHashMap::default(),
         }
     }
 
@@ -69,7 +72,38 @@ impl Builder {
         })
     }
 
+    /// Signs move outward, until a sum absorbs them for free.
     pub fn emit(&mut self, op: Op) -> Register {
+        let signed = |register| {
+            self.negated
+                .get(&register)
+                .map_or((register, false), |&bare| (bare, true))
+        };
+        let (op, negate) = match op {
+            Op::Neg(a) if signed(a).1 => return signed(a).0,
+            Op::Mul(a, b) => (
+                Op::Mul(signed(a).0, signed(b).0),
+                signed(a).1 != signed(b).1,
+            ),
+            Op::Add(a, b) | Op::Sub(a, b) => match (
+                signed(a),
+                signed(b).0,
+                signed(b).1 != matches!(op, Op::Sub(..)),
+            ) {
+                ((a, false), b, true) | ((b, true), a, false) => (Op::Sub(a, b), false),
+                ((a, negate), b, _) => (Op::Add(a, b), negate),
+            },
+            _ => (op, false),
+        };
+        let register = self.write(op);
+        if negate {
+            self.write(Op::Neg(register))
+        } else {
+            register
+        }
+    }
+
+    fn write(&mut self, op: Op) -> Register {
         let op = match op {
             Op::Add(a, b) => Op::Add(a.min(b), a.max(b)),
             Op::Mul(a, b) => Op::Mul(a.min(b), a.max(b)),
@@ -85,8 +119,10 @@ impl Builder {
             return known;
         }
         let target = self.register(depth);
-        if let Op::Exp(_) = op {
-            self.register(depth);
+        match op {
+            Op::Exp(_) => _ = self.register(depth),
+            Op::Neg(bare) => _ = self.negated.insert(target, bare),
+            _ => {}
         }
         let scope = &mut self.scopes[depth];
         scope.known.insert(op, target);

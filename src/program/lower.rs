@@ -95,7 +95,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
     }
 
     pub fn finish(self, results: Vec<Register>) -> Kernel {
-        self.code.finish(results).fused()
+        self.code.finish(results).tidied()
     }
 
     fn lookup(&self, var: Var) -> (usize, Register) {
@@ -212,20 +212,19 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         }
         // Outer terms first, so that their partial sum leaves the loop.
         signed.sort_by_key(|&(register, negated)| (self.code.depth_of(register), negated));
-        let total = signed
-            .into_iter()
-            .reduce(
-                |(total, total_negated), (term, negated)| match (total_negated, negated) {
-                    (false, true) => (self.code.emit(Op::Sub(total, term)), false),
-                    (true, false) => (self.code.emit(Op::Sub(term, total)), false),
-                    _ => (self.code.emit(Op::Add(total, term)), negated),
-                },
-            );
-        match total {
-            Some((total, true)) => self.code.emit(Op::Neg(total)),
-            Some((total, false)) => total,
+        let mut terms = signed.into_iter();
+        let first = match terms.next() {
+            Some((first, true)) => self.code.emit(Op::Neg(first)),
+            Some((first, false)) => first,
             None => self.code.constant(0.0),
-        }
+        };
+        terms.fold(first, |total, (term, negated)| {
+            self.code.emit(if negated {
+                Op::Sub(total, term)
+            } else {
+                Op::Add(total, term)
+            })
+        })
     }
 
     fn product(&mut self, expr: Expr<'g>, factors: &[(Expr<'g>, Rational)]) -> Register {
@@ -421,6 +420,8 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
                     Var::Draw(_, Law::Normal) => Support::Line,
                     _ => Support::HalfLine,
                 },
+                may_diverge: !arguments[0]
+                    .depends_on_any(|var| matches!(var, Var::Cutoff | Var::Level)),
                 scale: self.value(arguments[1]),
                 cuts: arguments[2..2 + cuts]
                     .iter()

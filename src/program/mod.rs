@@ -5,11 +5,12 @@
 //! the others read. `tape` runs a kernel as it is; the Rust back end prints the same one.
 
 mod builder;
-mod fuse;
+
 mod kernels;
 mod lower;
 mod slots;
 mod tape;
+mod tidy;
 
 pub(crate) use kernels::{conditions_kernel, evaluate_fixed};
 pub(crate) use tape::Tape;
@@ -57,6 +58,8 @@ pub(crate) enum LoopKind {
     /// Each switch is a block of the same variable.
     Integral {
         support: Support,
+        /// Whether it is a mean, which unlike a part below a cutoff need not exist.
+        may_diverge: bool,
         scale: Register,
         cuts: Vec<Register>,
         switches: Vec<Block>,

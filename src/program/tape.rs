@@ -124,6 +124,7 @@ impl Tape<'_> {
             }
             LoopKind::Integral {
                 support,
+                may_diverge,
                 scale,
                 cuts: points,
                 switches,
@@ -135,7 +136,7 @@ impl Tape<'_> {
                 switches.iter().for_each(|switch| {
                     cuts.at_zeros(like, |x| at(switch, registers, x, quadrature)[0])
                 });
-                quadrature.integral(like, &mut cuts, |x, quadrature| {
+                quadrature.integral(like, &mut cuts, *may_diverge, |x, quadrature| {
                     at(&repeated.body, registers, x, quadrature)
                 })
             }

@@ -35,19 +35,33 @@ pub enum Op {
 pub struct Step(pub Register, pub Op);
 
 impl Op {
-    pub(crate) fn operands(self) -> Vec<Register> {
+    pub(crate) fn map_operands(self, mut map: impl FnMut(Register) -> Register) -> Self {
         match self {
-            Self::Constant(_) => Vec::new(),
-            Self::Neg(a) | Self::Sqrt(a) | Self::Exp(a) => vec![a],
-            Self::Add(a, b)
-            | Self::Sub(a, b)
-            | Self::Mul(a, b)
-            | Self::Div(a, b)
-            | Self::Min(a, b)
-            | Self::Max(a, b) => vec![a, b],
-            Self::MulAdd(a, b, c) | Self::MulSub(a, b, c) | Self::SubMul(a, b, c) => vec![a, b, c],
-            Self::Select(_, all) | Self::Call(_, all) => all.into(),
+            Self::Constant(_) => self,
+            Self::Add(a, b) => Self::Add(map(a), map(b)),
+            Self::Sub(a, b) => Self::Sub(map(a), map(b)),
+            Self::Mul(a, b) => Self::Mul(map(a), map(b)),
+            Self::Div(a, b) => Self::Div(map(a), map(b)),
+            Self::Neg(a) => Self::Neg(map(a)),
+            Self::MulAdd(a, b, c) => Self::MulAdd(map(a), map(b), map(c)),
+            Self::MulSub(a, b, c) => Self::MulSub(map(a), map(b), map(c)),
+            Self::SubMul(a, b, c) => Self::SubMul(map(a), map(b), map(c)),
+            Self::Min(a, b) => Self::Min(map(a), map(b)),
+            Self::Max(a, b) => Self::Max(map(a), map(b)),
+            Self::Sqrt(a) => Self::Sqrt(map(a)),
+            Self::Exp(a) => Self::Exp(map(a)),
+            Self::Select(test, all) => Self::Select(test, all.map(map)),
+            Self::Call(special, all) => Self::Call(special, all.map(map)),
         }
+    }
+
+    pub(crate) fn operands(self) -> Vec<Register> {
+        let mut all = Vec::new();
+        self.map_operands(|operand| {
+            all.push(operand);
+            operand
+        });
+        all
     }
 }
 

@@ -323,6 +323,7 @@ impl Writer<'_> {
             }
             LoopKind::Integral {
                 support,
+                may_diverge,
                 scale,
                 cuts,
                 switches,
@@ -338,7 +339,7 @@ impl Writer<'_> {
                     let mut cuts = Cuts::new(Support::#support, #scale);
                     #(cuts.at(#cuts);)*
                     #(cuts.at_zeros(like, #switches);)*
-                    quadrature.integral(like, &mut cuts, #integrand)
+                    quadrature.integral(like, &mut cuts, #may_diverge, #integrand)
                 }}
             }
             LoopKind::Least { range, whole } => {

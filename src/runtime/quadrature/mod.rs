@@ -47,14 +47,16 @@ impl Quadrature {
         ..Self::FINE
     };
 
-    /// The integrals of up to four functions. One that diverges, or that the panels cannot resolve, comes out infinite.
+    /// The integrals of up to four functions. If they may diverge, one that the panels cannot
+    /// resolve comes out infinite; otherwise it just has a large error.
     pub fn integral<V: Lanes, const N: usize>(
         &mut self,
         like: V,
         cuts: &mut Cuts,
+        may_diverge: bool,
         mut body: impl FnMut(V, &mut Self) -> [V; N],
     ) -> [V; N] {
-        let totals = self.integrate(cuts, &mut |x, quadrature| {
+        let totals = self.integrate(cuts, may_diverge, &mut |x, quadrature| {
             let values = body(like.measured(x), quadrature);
             std::array::from_fn(|index| values.get(index).map_or(0.0, |value| value.first()))
         });
@@ -98,7 +100,12 @@ impl Quadrature {
         sums.map(|sum| last.measured(sum))
     }
 
-    fn integrate(&mut self, cuts: &mut Cuts, integrand: &mut Integrand<'_>) -> Row {
+    fn integrate(
+        &mut self,
+        cuts: &mut Cuts,
+        may_diverge: bool,
+        integrand: &mut Integrand<'_>,
+    ) -> Row {
         let inner = Self {
             depth: self.depth + 1,
             ..*self
@@ -135,7 +142,7 @@ impl Quadrature {
         } = run.total;
         std::array::from_fn(|index| {
             let (own, all) = (error[index], error[index] + inner_error[index]);
-            // Anything this small may be the rounding noise of a tiny chance.
+            // Anything this small may be rounding noise.
             let relative = if all > 1e-12 {
                 (all / size[index]).min(1.0)
             } else {
@@ -143,7 +150,9 @@ impl Quadrature {
             };
             self.inner_error = self.inner_error.max(relative);
             match value[index] {
-                _ if self.depth == 0 && relative > self.tolerance.sqrt() => f64::INFINITY,
+                _ if may_diverge && self.depth == 0 && relative > self.tolerance.sqrt() => {
+                    f64::INFINITY
+                }
                 value if self.biased => value + own + 4.0 * f64::EPSILON * size[index],
                 value => value,
             }
@@ -232,7 +241,9 @@ mod tests {
         support: Support,
         function: impl Fn(f64) -> f64,
     ) -> f64 {
-        quadrature.integral(0.0, &mut Cuts::new(support, 1.0), |x, _| [function(x)])[0]
+        quadrature.integral(0.0, &mut Cuts::new(support, 1.0), true, |x, _| {
+            [function(x)]
+        })[0]
     }
 
     #[test]

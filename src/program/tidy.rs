@@ -1,4 +1,5 @@
-//! Fuses a product into the one sum that uses it.
+//! Last touches to each run of steps: dead ones go, products fuse into sums, and registers are
+//! reused, which keeps a tape of vectors within the first-level cache.
 
 use rustc_hash::FxHashMap;
 
@@ -14,9 +15,13 @@ impl Kernel {
         uses
     }
 
-    pub(super) fn fused(mut self) -> Self {
-        let uses = self.uses();
-        self.body.fuse(&uses);
+    pub(super) fn tidied(mut self) -> Self {
+        let mut uses = self.uses();
+        self.body
+            .each_run(&mut |steps| drop_dead_negations(steps, &mut uses));
+        self.body.each_run(&mut |steps| fuse(steps, &uses));
+        self.body
+            .each_run(&mut |steps| reuse_registers(steps, &uses));
         self
     }
 }
@@ -51,17 +56,55 @@ impl Block {
         }
     }
 
-    fn fuse(&mut self, uses: &[usize]) {
+    fn each_run(&mut self, change: &mut impl FnMut(&mut Vec<Step>)) {
         for statement in &mut self.statements {
             match statement {
-                Statement::Steps(steps) => fuse_steps(steps, uses),
-                Statement::Loop(inner) => inner.body.fuse(uses),
+                Statement::Steps(steps) => change(steps),
+                Statement::Loop(inner) => inner.body.each_run(change),
             }
         }
     }
 }
 
-fn fuse_steps(steps: &mut Vec<Step>, uses: &[usize]) {
+/// The builder moves signs outward, which leaves these behind.
+fn drop_dead_negations(steps: &mut Vec<Step>, uses: &mut [usize]) {
+    steps.retain(|&Step(target, op)| match op {
+        Op::Neg(operand) if uses[target as usize] == 0 => {
+            uses[operand as usize] -= 1;
+            false
+        }
+        _ => true,
+    });
+}
+
+/// Gives each value that is used only within the run a register whose value is spent.
+fn reuse_registers(steps: &mut [Step], uses: &[usize]) {
+    let mut reads_left: FxHashMap<Register, usize> = FxHashMap::default();
+    steps
+        .iter()
+        .flat_map(|step| step.1.operands())
+        .for_each(|operand| *reads_left.entry(operand).or_default() += 1);
+    let (mut moved, mut spent) = (FxHashMap::default(), Vec::new());
+    for Step(target, op) in steps {
+        *op = op.map_operands(|operand| {
+            let Some(&place) = moved.get(&operand) else {
+                return operand;
+            };
+            let left = reads_left.entry(operand).or_default();
+            *left -= 1;
+            spent.extend((*left == 0).then_some(place));
+            place
+        });
+        // An exponential writes two neighbouring registers.
+        if !matches!(op, Op::Exp(_)) && reads_left.get(target) == Some(&uses[*target as usize]) {
+            let place = spent.pop().unwrap_or(*target);
+            moved.insert(std::mem::replace(target, place), place);
+        }
+    }
+}
+
+/// Fuses a product into the one sum that uses it.
+fn fuse(steps: &mut Vec<Step>, uses: &[usize]) {
     let mut products: FxHashMap<Register, (Register, Register)> = FxHashMap::default();
     for Step(target, op) in steps.iter_mut() {
         match *op {

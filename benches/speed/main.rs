@@ -1,0 +1,35 @@
+//! Evaluations, searches and builds, each beside a peer in the same run.
+//!
+//! `cargo bench --bench speed -- PART` runs only the parts whose names contain `PART`.
+//! `PYTHON` names an interpreter that has Numba and SciPy (default `python3`).
+
+mod affine;
+#[path = "../peers/by_hand.rs"]
+#[rustfmt::skip]
+mod by_hand;
+mod measure;
+mod numeric;
+mod scaling;
+mod sweep;
+
+use measure::Result;
+
+fn main() -> Result<()> {
+    type Part = (&'static str, fn() -> Result<()>);
+    let parts: [Part; 6] = [
+        ("affine", affine::evaluations),
+        ("derive", affine::derivation),
+        ("numeric", numeric::evaluations),
+        ("scaling", scaling::evaluations),
+        ("sweep", sweep::time_and_memory),
+        ("build", scaling::build_time),
+    ];
+    let filter = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'))
+        .unwrap_or_default();
+    parts
+        .into_iter()
+        .filter(|(name, _)| name.contains(&filter))
+        .try_for_each(|(_, part)| part())
+}

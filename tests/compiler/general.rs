@@ -1,0 +1,282 @@
+//! Nonlinear and continuous rewards: which are closed, and their hard corners.
+
+use rewardc::{Error, Method, Objective, Reward, SpecErrorKind};
+
+use crate::support::{HONEST, assert_close, attacker, compiled, read, spec, threshold};
+
+/// h at a given mean interval.
+fn hide_chance(reward: &dyn Reward, cutoff: f64, interval: f64) -> f64 {
+    4.0 * reward
+        .transitions(attacker(0.25, 0.0), cutoff, 1.0 - interval)
+        .p_hide
+}
+
+#[test]
+fn closed_forms_are_found_and_integrals_shown() {
+    let reference = |name| read(&format!("tests/specs/{name}.reward"));
+    let closed = [
+        "capped",
+        "quadratic",
+        "opportunity",
+        "whales",
+        "exponential_mev",
+    ]
+    .map(reference)
+    .into_iter()
+    .chain([
+        read("examples/impatient_fees.reward"),
+        read("examples/whales.reward"),
+        "param c = 0.3 source a = 1 + t + bernoulli(1 - exp(-c*t))".into(),
+        "param m = 2 source a = min(t, 2) + exponential(m)".into(),
+        "source a = t + t^2 / 3".into(),
+        "source a = t + uniform(1, 2)".into(),
+        "source a = max(1, t) + poisson(3)".into(),
+    ]);
+    let numeric = [
+        "lognormal_mev",
+        "pareto_mev",
+        "uniform_rate",
+        "discrete_lvr",
+    ]
+    .map(reference);
+    for (text, method) in closed
+        .map(|text| (text, Method::ClosedForm))
+        .chain(numeric.map(|text| (text, Method::Numeric)))
+    {
+        let (reward, printed) = (compiled(&text), spec(&text).derive().unwrap().text());
+        assert_eq!(
+            (reward.method(), printed.contains('∫')),
+            (method, method == Method::Numeric),
+            "{text}"
+        );
+        let estimate = reward.error_estimate(&reward.evaluate(attacker(0.3, 0.0), 2.2));
+        assert!(
+            (estimate > 0.0) == (method == Method::Numeric) && estimate < 1e-10,
+            "{text}: {estimate}"
+        );
+        assert!(
+            printed
+                .lines()
+                .filter(|line| line.contains("m_k ="))
+                .all(|line| !line.contains('∫')),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn an_exponential_as_long_as_the_wait_loses_no_accuracy() {
+    let reward = compiled("param mean = 1.5 source a = 2 * t + exponential(mean)");
+    // The sum is Erlang when the two means are equal; to first order only their average counts.
+    for offset in [0.0, 1e-15, -1e-12, 1e-9, -1e-7] {
+        let reward = reward.with_params(&[("mean", 1.5 + offset)]).unwrap();
+        let x = 3.0 / (1.5 + offset / 2.0);
+        assert_close(
+            hide_chance(&reward, 3.0, 0.75),
+            1.0 - (1.0 + x) * (-x).exp(),
+            2e-15,
+            offset,
+        );
+    }
+    // With no attacker μ is 1, so the whole evaluation sits on the singularity.
+    let outcome = compiled("source a = t + exponential(1)").evaluate(attacker(0.0, 0.0), 3.0);
+    assert_close(
+        outcome.hidden_value,
+        2.0 - 17.0 * (-3_f64).exp(),
+        1e-15,
+        "W",
+    );
+}
+
+#[test]
+fn very_unequal_scales_neither_overflow_nor_hide_a_thin_layer() {
+    let tiny = compiled("source a = t + exponential(1e-6)");
+    assert_close(
+        hide_chance(&tiny, 3.0, 1.0),
+        1.0 - (-3_f64).exp() / (1.0 - 1e-6),
+        1e-14,
+        "exponential",
+    );
+    // E[e^(σZ)] = e^(σ²/2)
+    let narrow = compiled("source a = t + normal(0, 1e-4)");
+    assert_close(
+        hide_chance(&narrow, 3.0, 1.0),
+        1.0 - (0.5e-8 - 3_f64).exp(),
+        1e-12,
+        "normal",
+    );
+    let shallow = compiled("source a = t / 1e5 + pareto(1, 2)");
+    assert_close(
+        hide_chance(&shallow, 2.0, 1.0),
+        0.75 - 0.25e-5 - 0.375e-10,
+        1e-12,
+        "pareto",
+    );
+}
+
+#[test]
+fn a_narrow_dip_below_the_cutoff_is_found() {
+    let reward = compiled("source a = t + 4 * exp(-t)");
+    let (bottom, depth) = (4_f64.ln(), 1e-8);
+    // The dip is (t − bottom)²/2 to second order, where the density is 1/4.
+    assert_close(
+        hide_chance(&reward, 1.0 + bottom + depth, 1.0),
+        0.5 * (2.0 * depth).sqrt(),
+        1e-10,
+        "h",
+    );
+}
+
+#[test]
+fn a_tiny_gain_keeps_its_digits() {
+    let reward = compiled(&read("tests/specs/capped.reward"));
+    let per_chance = |cutoff| {
+        let outcome = reward.evaluate(attacker(0.3, 0.0), cutoff);
+        outcome.gain / outcome.hide_chance
+    };
+    assert_close(
+        per_chance(1.0 + 1e-13),
+        per_chance(1.0 + 1e-9),
+        1e-9,
+        "near the limit",
+    );
+    // On either side of where the formula for m₁(μ) − m₁(1) changes.
+    let [below, above] = [0.999, 1.001].map(|factor| per_chance(1.0 + factor * 2e-5 * 0.4 / 0.147));
+    assert_close(below, above, 1e-7, "at the switch");
+}
+
+#[test]
+fn counts_are_compared_with_the_cutoff_as_exact_numbers() {
+    let reward = compiled("source a = 0.1 * poisson(2)");
+    assert_close(
+        hide_chance(&reward, 0.3, 1.0),
+        (-2_f64).exp() * 19.0 / 3.0,
+        1e-14,
+        "three arrivals",
+    );
+    assert_close(
+        hide_chance(&reward, 0.3 - 1e-12, 1.0),
+        (-2_f64).exp() * 5.0,
+        1e-14,
+        "two arrivals",
+    );
+}
+
+#[test]
+fn draws_can_depend_on_draws() {
+    let mixed = compiled("source a = poisson(exponential(3))");
+    assert_close(
+        hide_chance(&mixed, 1.0, 1.0),
+        1.0 - 0.75 * 0.75,
+        1e-13,
+        "geometric",
+    );
+    assert_close(
+        compiled("source a = bernoulli(uniform(0, 0.5))").erlang_mean(1, 1.0),
+        0.25,
+        1e-15,
+        "chance",
+    );
+    assert_close(
+        compiled("source a = min(pareto(1, 0.5), 9)").erlang_mean(1, 1.0),
+        5.0,
+        1e-14,
+        "capped",
+    );
+    assert_close(
+        compiled("source a = (1 - exp(-t)) / t").erlang_mean(1, 1.0),
+        2_f64.ln(),
+        1e-11,
+        "removable",
+    );
+}
+
+#[test]
+fn a_rate_of_zero_is_no_special_case() {
+    let reward = compiled(&read("examples/whales.reward"))
+        .with_params(&[("arrivals", 0.0)])
+        .unwrap();
+    let plain = compiled("source a = 1 + t / 2");
+    assert_close(
+        reward.evaluate(attacker(0.3, 0.0), 9.0).revenue,
+        plain.evaluate(attacker(0.3, 0.0), 9.0).revenue,
+        1e-14,
+        "revenue",
+    );
+}
+
+#[test]
+fn a_reward_without_a_mean_is_refused() {
+    let sources = [
+        "pareto(1, 0.9)",
+        "pareto(1, 1)",
+        "1/t",
+        "1/t^2",
+        "exp(t)",
+        "exp(t^2)",
+        "1/uniform(0, 1)",
+        "1/(1 - exp(-t))",
+        "exp(exponential(2))",
+    ];
+    for source in sources {
+        let error = spec(&format!("source fees = t source a = {source}"))
+            .compile()
+            .unwrap_err();
+        assert_eq!(
+            error.kind(),
+            &SpecErrorKind::NoFiniteMean { name: "a".into() },
+            "{source}"
+        );
+    }
+    let reward = compiled(&read("examples/heavy_tail.reward"));
+    assert!(matches!(
+        reward.with_params(&[("shape", 1.0)]).unwrap_err().kind(),
+        SpecErrorKind::NoFiniteMean { .. }
+    ));
+    assert!(!reward.spec().has_finite_variance(1.0));
+    assert!(
+        reward
+            .spec()
+            .with_params(&[("shape", 2.5)])
+            .unwrap()
+            .has_finite_variance(1.0)
+    );
+}
+
+#[test]
+fn a_diverging_stretched_mean_is_refused_where_it_diverges() {
+    for text in [
+        "source a = exp(0.9 * t)",
+        "source a = exp(0.9 * t) * t / (1 + t) + 1",
+    ] {
+        let reward = compiled(text);
+        assert_eq!(
+            reward.try_evaluate(attacker(0.4, 0.0), 3.0),
+            Err(Error::Diverges(0.4))
+        );
+        assert_eq!(
+            reward.best_cutoff(attacker(0.4, 0.0), &Objective::total()),
+            Err(Error::Diverges(0.4))
+        );
+        assert!(reward.try_evaluate(attacker(0.02, 0.0), 3.0).is_ok());
+        assert_eq!(
+            reward
+                .try_evaluate(attacker(0.4, 0.0), HONEST)
+                .unwrap()
+                .gain,
+            0.0
+        );
+        assert!((0.01..0.1).contains(&threshold(&reward, 0.0, 0.0)));
+    }
+}
+
+#[test]
+fn too_many_draws_point_at_one_and_at_the_simulator() {
+    let text = format!("source a = t{}", " + lognormal(0, 1)".repeat(5));
+    let error = spec(&text).compile().unwrap_err();
+    assert!(
+        matches!(error.kind(), SpecErrorKind::CannotIntegrate { .. })
+            && error.hint().contains("simulate")
+    );
+    assert_eq!(&text[error.span().unwrap()], "lognormal(0, 1)");
+}

@@ -1,0 +1,15 @@
+//! The compiler, through the library and the macro.
+
+mod bad_input;
+mod conformance;
+mod general;
+mod generated;
+mod language;
+mod outside_tools;
+mod paper;
+mod properties;
+mod random;
+mod search;
+mod snapshots;
+mod support;
+mod values;

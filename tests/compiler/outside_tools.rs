@@ -1,0 +1,102 @@
+//! The SymPy modules compute what the evaluators do, and the LaTeX compiles.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use rewardc::{Compiled, Method, Reward};
+use serde_json::{Value, json};
+
+use crate::support::{attacker, compiled, project, spec, specs_in};
+
+fn all_specs() -> Vec<(String, String)> {
+    let mut specs = [specs_in("examples"), specs_in("tests/compiler/specs")].concat();
+    specs.extend(
+        specs_in("tests/specs")
+            .into_iter()
+            .map(|(name, text)| (format!("reference_{name}"), text)),
+    );
+    specs.push((
+        "slopes".into(),
+        "param slope = 0.5 source a = 1 + slope * t source b = mix { 1/3: 2^(1/2), 2/3: 3^-1 }"
+            .into(),
+    ));
+    specs
+}
+
+fn scratch(name: &str, contents: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::write(&path, contents).unwrap();
+    path
+}
+
+fn sympy_case(reward: &Compiled, set: &[(&str, f64)]) -> Value {
+    let reward = reward.with_params(set).unwrap();
+    let outcome = reward.evaluate(attacker(0.3, 0.25), 3.4);
+    let mut expect = json!({
+        "cdf": reward.cdf(0.75, 3.4), "erlang_mean": reward.erlang_mean(3, 1.0 - outcome.orphan_rate),
+        "p_hide": outcome.p_hide, "orphan_rate": outcome.orphan_rate, "revenue": outcome.revenue,
+        "f0": reward.state_reward(&outcome, 0), "f1": reward.state_reward(&outcome, 1), "fi": reward.state_reward(&outcome, 4),
+    });
+    expect[format!("source {}", reward.source_names()[0])] =
+        reward.source_outcome(&outcome, 0).revenue.into();
+    json!({
+        "at": { "alpha": "3/10", "gamma": "1/4", "beta": "17/5", "lam": outcome.orphan_rate.to_string(), "t": "3/4", "x": "17/5", "k": "3", "i": "4" },
+        "set": set.iter().map(|&(name, value)| (name, value.to_string())).collect::<Value>(),
+        "expect": expect,
+        // The checking script's quadrature knows nothing of kinks and jumps.
+        "tolerance": if reward.method() == Method::Numeric { 2e-3 } else { 1e-12 },
+    })
+}
+
+#[test]
+#[ignore = "needs Python with SymPy"]
+fn sympy_modules_agree_with_the_evaluators() {
+    for (name, text) in all_specs() {
+        let reward = compiled(&text);
+        let mut cases = vec![sympy_case(&reward, &[])];
+        if name == "slopes" {
+            cases.extend([0.0, -0.5].map(|slope| sympy_case(&reward, &[("slope", slope)])));
+        }
+        let module = scratch(
+            &format!("{name}.py"),
+            &spec(&text).derive().unwrap().sympy(),
+        );
+        let mut python = Command::new("python3")
+            .arg(project("tests/compiler/check_sympy.py"))
+            .arg(module)
+            .stdin(Stdio::piped())
+            .spawn()
+            .unwrap();
+        python
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(Value::from(cases).to_string().as_bytes())
+            .unwrap();
+        assert!(python.wait().unwrap().success(), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn latex_documents_compile() {
+    for (name, text) in all_specs() {
+        let document = scratch(
+            &format!("{name}.tex"),
+            &spec(&text).derive().unwrap().latex(),
+        );
+        let mut latex = Command::new("pdflatex");
+        let output = latex
+            .args(["-halt-on-error", "-interaction=nonstopmode"])
+            .arg(&document)
+            .current_dir(document.parent().unwrap())
+            .output()
+            .unwrap();
+        assert!(
+            output.status.success(),
+            "{name}: {}",
+            String::from_utf8_lossy(&output.stdout)
+        );
+    }
+}

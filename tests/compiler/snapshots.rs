@@ -1,0 +1,41 @@
+//! The printed forms stay as they are. `values` and `outside_tools` show that they are right.
+
+use crate::support::{read, spec, specs_in};
+
+#[test]
+fn closed_forms() {
+    let references = [
+        "capped",
+        "quadratic",
+        "opportunity",
+        "whales",
+        "exponential_mev",
+    ];
+    let references = references.map(|name| {
+        (
+            format!("reference_{name}"),
+            read(&format!("tests/specs/{name}.reward")),
+        )
+    });
+    for (name, text) in specs_in("examples").into_iter().chain(references) {
+        insta::assert_snapshot!(format!("{name}.text"), spec(&text).derive().unwrap().text());
+    }
+}
+
+#[test]
+fn latex_and_sympy() {
+    let derivation = spec(&read("examples/combined.reward")).derive().unwrap();
+    insta::assert_snapshot!("combined.latex", derivation.latex());
+    insta::assert_snapshot!("combined.sympy", derivation.sympy());
+}
+
+#[cfg(feature = "codegen")]
+#[test]
+fn emitted_rust() {
+    for (name, text) in specs_in("examples") {
+        insta::assert_snapshot!(
+            format!("{name}.rust"),
+            spec(&text).to_rust("Example").unwrap()
+        );
+    }
+}
