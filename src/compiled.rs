@@ -96,8 +96,8 @@ impl Kernels for Compiled {
         &self,
         scratch: &mut [Vec<V>; 3],
         quadrature: &mut Quadrature,
-        inputs: [V; 2],
-    ) -> [V; 2] {
+        inputs: [V; 3],
+    ) -> [V; 5] {
         self.tape()
             .run(&self.program.hidden, &mut scratch[1], quadrature, &inputs)
     }

@@ -73,3 +73,10 @@ pub mod __private {
     pub use crate::rust::{Declaration, generate};
     pub use crate::solver::revenue_batch_on;
 }
+
+/// Runs the Rust blocks of the manual. The simulator's page is part of its module's documentation.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/macro.md")]
+#[cfg_attr(feature = "report", doc = include_str!("../docs/report.md"))]
+struct Manual;

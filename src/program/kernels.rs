@@ -74,9 +74,20 @@ impl Program {
             &[Var::Share, Var::Cutoff, Var::Rate],
             &halley(by_rate(chain.imbalance)),
         );
+        let traits = traits(total.revenue);
+        let parts = [chain.hide_chance, total.hidden_value].map(by_rate);
+        let imbalance = by_rate(chain.imbalance);
+        let correction = match traits.numeric {
+            true => vec![
+                -imbalance.held() / by_rate_slope(imbalance),
+                by_rate_slope(parts[0]),
+                by_rate_slope(parts[1]),
+            ],
+            false => Vec::new(),
+        };
         let hidden = kernel(
-            &[Var::Cutoff, Var::Rate],
-            &[chain.hide_chance, total.hidden_value].map(by_rate),
+            &[Var::Share, Var::Cutoff, Var::Rate],
+            &[&parts[..], &correction].concat(),
         );
         let chances = [
             chain.orphan_rate,
@@ -131,24 +142,25 @@ impl Program {
             formulas,
             columns,
             landmarks,
-            traits: traits(total.revenue),
+            traits,
         }
     }
 }
 
+fn by_rate_slope(of: Expr<'_>) -> Expr<'_> {
+    of.derivative(Var::Rate)
+        .expect("μ occurs only where the graph can differentiate")
+        .held()
+}
+
 /// A function of the rate, its slope, and Halley's step towards its zero.
-fn halley<'g>(value: Expr<'g>) -> [Expr<'g>; 3] {
-    let derivative = |of: Expr<'g>| {
-        of.derivative(Var::Rate)
-            .expect("μ occurs only where the graph can differentiate")
-            .held()
-    };
+fn halley(value: Expr<'_>) -> [Expr<'_>; 3] {
     let value = value.held();
-    let slope = derivative(value);
+    let slope = by_rate_slope(value);
     [
         value,
         slope,
-        value * slope / (value * derivative(slope) / 2 - slope.powi(2)).held(),
+        value * slope / (value * by_rate_slope(slope) / 2 - slope.powi(2)).held(),
     ]
 }
 

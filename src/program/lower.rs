@@ -422,6 +422,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
                 },
                 may_diverge: !arguments[0]
                     .depends_on_any(|var| matches!(var, Var::Cutoff | Var::Level)),
+                bulk: None,
                 scale: self.value(arguments[1]),
                 cuts: arguments[2..2 + cuts]
                     .iter()

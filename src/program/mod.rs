@@ -5,6 +5,7 @@
 //! the others read. `tape` runs a kernel as it is; the Rust back end prints the same one.
 
 mod builder;
+mod bulk;
 
 mod kernels;
 mod lower;
@@ -63,6 +64,8 @@ pub(crate) enum LoopKind {
         scale: Register,
         cuts: Vec<Register>,
         switches: Vec<Block>,
+        /// The body again for the tape, if it has no loops.
+        bulk: Option<bulk::Bulk>,
     },
     Least {
         range: [Register; 2],

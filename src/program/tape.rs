@@ -128,6 +128,7 @@ impl Tape<'_> {
                 scale,
                 cuts: points,
                 switches,
+                bulk,
             } => {
                 let mut cuts = Cuts::new(*support, read(registers, scale));
                 points
@@ -136,9 +137,11 @@ impl Tape<'_> {
                 switches.iter().for_each(|switch| {
                     cuts.at_zeros(like, |x| at(switch, registers, x, quadrature)[0])
                 });
-                quadrature.integral(like, &mut cuts, *may_diverge, |x, quadrature| {
-                    at(&repeated.body, registers, x, quadrature)
-                })
+                let mut in_bulk = bulk.as_ref().map(|bulk| bulk.integrand(registers));
+                let one =
+                    |x, quadrature: &mut Quadrature| at(&repeated.body, registers, x, quadrature);
+                let all = in_bulk.as_mut().map(|integrand| integrand as _);
+                quadrature.integral_in_bulk(like, &mut cuts, *may_diverge, one, all)
             }
             LoopKind::Least { range, whole } => {
                 let [low, high] = range.each_ref().map(|end| read(registers, end));

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::bulk::Bulk;
 use super::{Block, Kernel, LoopKind, Statement};
 use crate::runtime::{Op, Register, Step};
 
@@ -22,6 +23,7 @@ impl Kernel {
         self.body.each_run(&mut |steps| fuse(steps, &uses));
         self.body
             .each_run(&mut |steps| reuse_registers(steps, &uses));
+        self.body.prepare_bulk();
         self
     }
 }
@@ -51,6 +53,17 @@ impl Block {
                             switches.iter().for_each(|switch| switch.each_read(read));
                         }
                     }
+                }
+            }
+        }
+    }
+
+    fn prepare_bulk(&mut self) {
+        for statement in &mut self.statements {
+            if let Statement::Loop(inner) = statement {
+                inner.body.prepare_bulk();
+                if let LoopKind::Integral { bulk, .. } = &mut inner.kind {
+                    *bulk = Bulk::new(&inner.body, inner.variable);
                 }
             }
         }

@@ -74,29 +74,28 @@ pub fn run_steps<V: Lanes>(steps: &[Step], registers: &mut [V]) {
             registers[$register as usize]
         };
     }
-    for &Step(target, op) in steps {
-        at!(target) = match op {
-            Op::Constant(bits) => at!(target).splat(f64::from_bits(bits)),
-            Op::Add(a, b) => at!(a) + at!(b),
-            Op::Sub(a, b) => at!(a) - at!(b),
-            Op::Mul(a, b) => at!(a) * at!(b),
-            Op::Div(a, b) => at!(a) / at!(b),
-            Op::Neg(a) => -at!(a),
-            Op::MulAdd(a, b, c) => at!(a).mul_add(at!(b), at!(c)),
-            Op::MulSub(a, b, c) => at!(a).mul_add(at!(b), -at!(c)),
-            Op::SubMul(a, b, c) => (-at!(a)).mul_add(at!(b), at!(c)),
-            Op::Min(a, b) => at!(a).lesser(at!(b)),
-            Op::Max(a, b) => at!(a).greater(at!(b)),
-            Op::Sqrt(a) => at!(a).root(),
-            Op::Exp(a) => {
-                let exp;
-                (exp, at!(target + 1)) = at!(a).exp_pair();
-                exp
-            }
+    // Each arm stores for itself: one shared store would copy every wide value twice.
+    for &Step(to, op) in steps {
+        match op {
+            Op::Constant(bits) => at!(to) = at!(to).splat(f64::from_bits(bits)),
+            Op::Add(a, b) => at!(to) = at!(a) + at!(b),
+            Op::Sub(a, b) => at!(to) = at!(a) - at!(b),
+            Op::Mul(a, b) => at!(to) = at!(a) * at!(b),
+            Op::Div(a, b) => at!(to) = at!(a) / at!(b),
+            Op::Neg(a) => at!(to) = -at!(a),
+            Op::MulAdd(a, b, c) => at!(to) = at!(a).mul_add(at!(b), at!(c)),
+            Op::MulSub(a, b, c) => at!(to) = at!(a).mul_add(at!(b), -at!(c)),
+            Op::SubMul(a, b, c) => at!(to) = (-at!(a)).mul_add(at!(b), at!(c)),
+            Op::Min(a, b) => at!(to) = at!(a).lesser(at!(b)),
+            Op::Max(a, b) => at!(to) = at!(a).greater(at!(b)),
+            Op::Sqrt(a) => at!(to) = at!(a).root(),
+            Op::Exp(a) => (at!(to), at!(to + 1)) = at!(a).exp_pair(),
             Op::Select(test, [left, right, then, otherwise]) => {
-                at!(left).select(test, at!(right), at!(then), at!(otherwise))
+                at!(to) = at!(left).select(test, at!(right), at!(then), at!(otherwise))
             }
-            Op::Call(special, [a, b, c, d]) => special.of([at!(a), at!(b), at!(c), at!(d)]),
-        };
+            Op::Call(special, [a, b, c, d]) => {
+                at!(to) = special.of([at!(a), at!(b), at!(c), at!(d)])
+            }
+        }
     }
 }

@@ -60,13 +60,13 @@ pub trait Kernels: Send + Sync {
         inputs: [V; 3],
     ) -> [V; 3];
 
-    /// β, 1/μ → h, W.
+    /// α, β, 1/μ → h, W; and if they are numeric, Newton's step and their slopes in 1/μ.
     fn hidden<V: Lanes>(
         &self,
         scratch: &mut Self::Scratch<V>,
         quadrature: &mut Quadrature,
-        inputs: [V; 2],
-    ) -> [V; 2];
+        inputs: [V; 3],
+    ) -> [V; 5];
 
     /// α, γ, β, h, W → revenue, honest revenue, gain, λ, W, p_hide, p_publish, p0, p1.
     /// At an infinite cutoff the W given is ignored.

@@ -26,6 +26,7 @@ pub use kernels::{Formula, Kernels, Landmarks, Traits};
 pub use lanes::{Lanes, Test};
 pub use minimum::least;
 pub use quadrature::{Cuts, Quadrature, Support};
+pub(crate) use quadrature::{PANEL_POINTS, Row};
 pub use signature::{Check, Signature};
 pub use special::Special;
 

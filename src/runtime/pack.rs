@@ -217,15 +217,11 @@ impl<S: Simd> Lanes for Pack<S> {
         for (argument, place) in arguments.iter().zip(&mut lanes) {
             argument.store(place);
         }
-        for lane in 0..Self::LANES {
-            lanes[0][lane] = function([
-                lanes[0][lane],
-                lanes[1][lane],
-                lanes[2][lane],
-                lanes[3][lane],
-            ]);
+        let [mut a, b, c, d] = lanes;
+        for (lane, value) in a[..Self::LANES].iter_mut().enumerate() {
+            *value = function([*value, b[lane], c[lane], d[lane]]);
         }
-        arguments[0].load(&lanes[0])
+        arguments[0].load(&a)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

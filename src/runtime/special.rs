@@ -24,6 +24,7 @@ impl Special {
         V::map(arguments, |arguments| self.of_floats(arguments))
     }
 
+    #[inline]
     fn of_floats(self, [a, b, c, d]: [f64; 4]) -> f64 {
         match self {
             Self::Ln => a.ln(),

@@ -185,7 +185,7 @@ fn forwarding(
         quote!(::core::primitive::f64),
         index(nested_loops),
     );
-    let vector_kernels = [("settle", 3, 3), ("hidden", 2, 2), ("payoff", 5, 9)].map(|(kernel, inputs, outputs)| {
+    let vector_kernels = [("settle", 3, 3), ("hidden", 3, 5), ("payoff", 5, 9)].map(|(kernel, inputs, outputs)| {
         let (kernel, inputs, outputs) = (format_ident!("{kernel}"), index(inputs), index(outputs));
         quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -244,8 +244,8 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
     let hidden = kernel::formula(
         &program.hidden,
         &format_ident!("hidden"),
-        &["cutoff", "rate"],
-        2,
+        &["alpha", "cutoff", "rate"],
+        5,
     );
     let payoff = kernel::formula(&program.payoff, &format_ident!("payoff"), &payoff_inputs, 9);
     let inline = (program.traits.nested_loops == 0)
@@ -310,7 +310,7 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
             #setup
             /// The imbalance of the fixed point for the block rate, its slope, and Halley's step.
             #inline #settle
-            /// The hide chance and the hidden value.
+            /// The hide chance and the hidden value; if they are integrals, also how to correct them.
             #inline #hidden
             /// Revenue, honest revenue, gain, orphan rate, hidden value, and the chain's probabilities.
             #inline #payoff

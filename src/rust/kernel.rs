@@ -327,6 +327,7 @@ impl Writer<'_> {
                 scale,
                 cuts,
                 switches,
+                ..
             } => {
                 let (support, scale, cuts, integrand) = (
                     variant(support),

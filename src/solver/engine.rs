@@ -200,8 +200,8 @@ impl dyn Engine + '_ {
         let all = |values: &[f64], valid: fn(f64) -> bool| {
             values.iter().fold(true, |all, &value| all & valid(value))
         };
-        if !(all(alphas, |alpha| (alpha >= 0.0) & (alpha < 0.5))
-            && all(gammas, |gamma| (gamma >= 0.0) & (gamma <= 1.0))
+        if !(all(alphas, |alpha| (0.0..0.5).contains(&alpha))
+            && all(gammas, |gamma| (0.0..=1.0).contains(&gamma))
             && all(cutoffs, |cutoff| !cutoff.is_nan()))
         {
             (0..alphas.len()).try_for_each(|index| request(index).map(drop))?;

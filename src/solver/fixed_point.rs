@@ -7,6 +7,9 @@ use crate::runtime::{Kernels, Lanes, Quadrature, Test};
 pub(super) const ENDLESS: f64 = 1e300;
 /// Halley's method triples the digits, so after a step this small the rate is right to 1e-14.
 const LAST_STEP: f64 = 2e-5;
+/// The same for the coarse integrals that lead up to an accurate one.
+const LAST_COARSE_STEP: f64 = 4e-3;
+const MOST_CORRECTIONS: usize = 4;
 /// From here on every other step bisects, which bounds the work whatever the reward.
 const TRUSTED_STEPS: usize = 8;
 const MOST_STEPS: usize = 120;
@@ -31,8 +34,19 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
         (endless.select(Test::AtMost, cutoff, one, zero), zero);
     if !endless.all_at_most(size) {
         let finite = size.select(Test::Below, endless, cutoff, zero);
-        let rate = block_rate(kernels, scratch, quadrature, [alpha, finite, guess]);
-        let [chance, value] = kernels.hidden(scratch, quadrature, [finite, rate]);
+        let [chance, value] = if kernels.traits().numeric {
+            integrated(kernels, scratch, quadrature, [alpha, finite, guess])
+        } else {
+            let rate = block_rate(
+                kernels,
+                scratch,
+                quadrature,
+                [alpha, finite, guess],
+                LAST_STEP,
+            );
+            let [chance, value, ..] = kernels.hidden(scratch, quadrature, [alpha, finite, rate]);
+            [chance, value]
+        };
         // Weights that sum to 1 can round to just over it.
         hide_chance = size.select(
             Test::Below,
@@ -50,6 +64,53 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
     [a, b, c, d, e, f, g, h, i, hide_chance]
 }
 
+/// h and W at the fixed point, where they are integrals. Coarse ones find the rate nearly, and one
+/// accurate pass then gives the rest of the way and its first-order effect.
+#[inline(never)]
+fn integrated<K: Kernels, V: Lanes>(
+    kernels: &K,
+    scratch: &mut K::Scratch<V>,
+    quadrature: &mut Quadrature,
+    [alpha, cutoff, guess]: [V; 3],
+) -> [V; 2] {
+    let mut rate = block_rate(
+        kernels,
+        scratch,
+        &mut Quadrature::COARSE.clone(),
+        [alpha, cutoff, guess],
+        LAST_COARSE_STEP,
+    );
+    let mut corrected = [rate; 2];
+    for _ in 0..MOST_CORRECTIONS {
+        let [chance, value, step, chance_slope, value_slope] =
+            kernels.hidden(scratch, quadrature, [alpha, cutoff, rate]);
+        corrected = [
+            step.mul_add(chance_slope, chance),
+            step.mul_add(value_slope, value),
+        ];
+        if step.first().powi(2) <= 0.1 * quadrature.tolerance || !step.first().is_finite() {
+            break;
+        }
+        rate = rate + step;
+    }
+    corrected
+}
+
+/// h and W at a given mean interval, for a finite cutoff.
+pub(super) fn hidden_at(
+    kernels: &impl Kernels,
+    mut quadrature: Quadrature,
+    cutoff: f64,
+    interval: f64,
+) -> [f64; 2] {
+    let [chance, value, ..] = kernels.hidden(
+        &mut kernels.scratch(0.0),
+        &mut quadrature,
+        [0.0, cutoff, interval.recip()],
+    );
+    [chance, value]
+}
+
 /// The zero of the imbalance, which is unique and lies in [1, 2): Halley's method within a bracket.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn block_rate<K: Kernels, V: Lanes>(
@@ -57,8 +118,9 @@ fn block_rate<K: Kernels, V: Lanes>(
     scratch: &mut K::Scratch<V>,
     quadrature: &mut Quadrature,
     [alpha, cutoff, guess]: [V; 3],
+    last_step: f64,
 ) -> V {
-    let (zero, tolerance) = (alpha.splat(0.0), alpha.splat(LAST_STEP));
+    let (zero, tolerance) = (alpha.splat(0.0), alpha.splat(last_step));
     let (mut low, mut high) = (alpha.splat(0.99), alpha.splat(2.01));
     let mut rate = guess;
     for count in 0..MOST_STEPS {

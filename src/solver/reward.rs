@@ -1,7 +1,7 @@
 //! The public face of a compiled reward.
 
 use super::engine::{Engine, Request, number, revenue_batch_on, same_length};
-use super::fixed_point::{ENDLESS, evaluate, first_guess};
+use super::fixed_point::{ENDLESS, evaluate, first_guess, hidden_at};
 use super::{
     Attacker, BestCutoff, Error, Objective, Outcome, SourceOutcome, Threshold, Transitions, cutoff,
     threshold,
@@ -187,12 +187,7 @@ impl<K: Kernels> Reward for K {
 
     fn transitions(&self, attacker: Attacker, cutoff: f64, orphan_rate: f64) -> Transitions {
         let hide_chance = match cutoff.abs() < ENDLESS {
-            true => self.hidden(
-                &mut self.scratch(0.0),
-                &mut Quadrature::FINE.clone(),
-                [cutoff, (1.0 - orphan_rate).recip()],
-            )[0]
-            .clamp(0.0, 1.0),
+            true => hidden_at(self, Quadrature::FINE, cutoff, 1.0 - orphan_rate)[0].clamp(0.0, 1.0),
             false => f64::from(cutoff > 0.0),
         };
         let [.., p_hide, p_publish, _, _] = self.payoff_of(
@@ -290,12 +285,8 @@ impl<K: Kernels> Reward for K {
         let revenue = |quadrature, [h, w]: [f64; 2]| {
             <dyn Engine>::earnings(self, quadrature, None, attacker, [cutoff, h, w]).revenue
         };
-        let hidden = |mut quadrature: Quadrature| match cutoff.abs() < ENDLESS {
-            true => self.hidden(
-                &mut self.scratch(0.0),
-                &mut quadrature,
-                [cutoff, outcome.interval().recip()],
-            ),
+        let hidden = |quadrature| match cutoff.abs() < ENDLESS {
+            true => hidden_at(self, quadrature, cutoff, outcome.interval()),
             false => [0.0; 2],
         };
         let ([h, w], [biased_h, biased_w]) = (hidden(Quadrature::FINE), hidden(Quadrature::BIASED));

@@ -105,6 +105,11 @@ impl<'g> Limits<'g> {
                 low: low_end,
                 high: low_end,
             },
+            // One name for both ends lets a symmetric density be computed once.
+            _ if low == -high && high.range().is_non_negative() => Self {
+                low: -named(high),
+                high: named(high),
+            },
             (low_end, _) => Self {
                 low: low_end,
                 high: named(low_end.greater(high)),
@@ -201,11 +206,12 @@ impl<'g> Limits<'g> {
                 z.powi(n) * z.normal_density()
             }
         };
-        let mut moments = vec![if high.is_infinite() {
-            cdf(-low)
-        } else {
-            cdf(high) - cdf(low)
-        }];
+        let mass = match high {
+            _ if high.is_infinite() => cdf(-low),
+            _ if high == -low => 1 - 2 * cdf(low),
+            _ => cdf(high) - cdf(low),
+        };
+        let mut moments = vec![mass];
         for n in 1..=degree {
             let before = if n > 1 {
                 (n - 1) * moments[n as usize - 2]

@@ -4,9 +4,10 @@ mod cuts;
 mod rule;
 
 pub use cuts::{Cuts, Support};
+pub(crate) use rule::{PANEL_POINTS, Row};
 
 use self::cuts::Segment;
-use self::rule::{Estimate, Panel, Row};
+use self::rule::{Estimate, Panel};
 use super::{FUSED, Lanes};
 
 /// Panels that an integral may split into; fewer within another, as their costs multiply.
@@ -16,6 +17,7 @@ const SEGMENTS_AT_ONCE: usize = 12;
 const MOST_TERMS: f64 = 250_000.0;
 
 type Integrand<'a> = dyn FnMut(f64, &mut Quadrature) -> Row + 'a;
+type BulkIntegrand<'a> = dyn FnMut(&[f64; PANEL_POINTS], &mut [Row; PANEL_POINTS]) + 'a;
 
 /// The settings of the integrals in one evaluation.
 #[derive(Clone, Copy, Debug)]
@@ -54,9 +56,21 @@ impl Quadrature {
         like: V,
         cuts: &mut Cuts,
         may_diverge: bool,
-        mut body: impl FnMut(V, &mut Self) -> [V; N],
+        body: impl FnMut(V, &mut Self) -> [V; N],
     ) -> [V; N] {
-        let totals = self.integrate(cuts, may_diverge, &mut |x, quadrature| {
+        self.integral_in_bulk(like, cuts, may_diverge, body, None)
+    }
+
+    /// As [`integral`](Self::integral), perhaps with the same body for a whole panel at once.
+    pub(crate) fn integral_in_bulk<V: Lanes, const N: usize>(
+        &mut self,
+        like: V,
+        cuts: &mut Cuts,
+        may_diverge: bool,
+        mut body: impl FnMut(V, &mut Self) -> [V; N],
+        in_bulk: Option<&mut BulkIntegrand<'_>>,
+    ) -> [V; N] {
+        let totals = self.integrate(cuts, may_diverge, in_bulk, &mut |x, quadrature| {
             let values = body(like.measured(x), quadrature);
             std::array::from_fn(|index| values.get(index).map_or(0.0, |value| value.first()))
         });
@@ -104,6 +118,7 @@ impl Quadrature {
         &mut self,
         cuts: &mut Cuts,
         may_diverge: bool,
+        in_bulk: Option<&mut BulkIntegrand<'_>>,
         integrand: &mut Integrand<'_>,
     ) -> Row {
         let inner = Self {
@@ -113,6 +128,7 @@ impl Quadrature {
         let mut run = Run {
             inner,
             integrand,
+            in_bulk,
             panels_left: MOST_PANELS[self.depth.min(1)],
             total: Estimate::default(),
             seen: [0.0; FUSED],
@@ -161,16 +177,17 @@ impl Quadrature {
 }
 
 /// One adaptive integration.
-struct Run<'a, 'b> {
+struct Run<'a, 'b, 'c> {
     inner: Quadrature,
     integrand: &'a mut Integrand<'b>,
+    in_bulk: Option<&'a mut BulkIntegrand<'c>>,
     panels_left: usize,
     total: Estimate,
     /// The size of the whole integral, as far as it is known: what errors are measured against.
     seen: Row,
 }
 
-impl Run<'_, '_> {
+impl Run<'_, '_, '_> {
     /// The integrand, and its own relative error.
     fn at(&mut self, x: f64) -> (Row, f64) {
         self.inner.inner_error = 0.0;
@@ -179,7 +196,17 @@ impl Run<'_, '_> {
 
     fn estimate(&mut self, panel: Panel) -> Estimate {
         self.panels_left = self.panels_left.saturating_sub(1);
-        panel.estimate(|x| self.at(x))
+        let (points, mut rows, mut errors) = (
+            panel.points(),
+            [[0.0; FUSED]; PANEL_POINTS],
+            [0.0; PANEL_POINTS],
+        );
+        match &mut self.in_bulk {
+            Some(in_bulk) => in_bulk(&points, &mut rows),
+            None => (0..PANEL_POINTS)
+                .for_each(|point| (rows[point], errors[point]) = self.at(points[point])),
+        }
+        panel.estimate(&mut rows, &errors)
     }
 
     /// `None` for a segment far out in a tail that adds nothing near its inner end or its middle.

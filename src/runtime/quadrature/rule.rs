@@ -4,9 +4,12 @@ use std::sync::LazyLock;
 
 use crate::runtime::FUSED;
 
-pub(super) type Row = [f64; FUSED];
+/// The values of the functions that are integrated together.
+pub(crate) type Row = [f64; FUSED];
 
 const POINTS: usize = 20;
+/// The rule's nodes, and a probe at each end.
+pub(crate) const PANEL_POINTS: usize = POINTS + 2;
 
 /// The positive nodes and their weights, from the `gauss-quad` crate. A test holds them to it;
 /// depending on it would add `nalgebra` to every user's build.
@@ -125,7 +128,7 @@ impl Panel {
             bunched,
         };
         let (finest, fraction) = if self.bunched {
-            (1e-9, 0.125)
+            (1e-9, 0.25)
         } else {
             (1e-13, 0.5)
         };
@@ -139,27 +142,39 @@ impl Panel {
         })
     }
 
-    /// The integrand gives its values and their relative error.
-    pub fn estimate(self, mut integrand: impl FnMut(f64) -> (Row, f64)) -> Estimate {
-        let mut at = |u: f64| {
-            let (offset, stretch) = if self.bunched {
-                (u * u, 2.0 * u)
-            } else {
-                (u, 1.0)
-            };
-            let (values, error) = integrand(self.start + offset * self.width());
-            (
-                values.map(|value| value * stretch * self.width().abs()),
-                error,
-            )
-        };
+    /// The nodes and then the probes, as shares of the panel before any bunching.
+    fn positions(self) -> impl Iterator<Item = f64> {
+        NODES
+            .iter()
+            .map(|node| node.position)
+            .chain([PROBES[usize::from(self.bunched)], 1.0 - PROBES[0]])
+    }
+
+    /// Where the integrand is needed.
+    pub fn points(self) -> [f64; PANEL_POINTS] {
+        let mut points = [0.0; PANEL_POINTS];
+        for (point, u) in points.iter_mut().zip(self.positions()) {
+            *point = self.start + self.width() * if self.bunched { u * u } else { u };
+        }
+        points
+    }
+
+    /// From the integrand's values at the points, and their relative errors.
+    pub fn estimate(
+        self,
+        rows: &mut [Row; PANEL_POINTS],
+        errors: &[f64; PANEL_POINTS],
+    ) -> Estimate {
+        for (row, u) in rows.iter_mut().zip(self.positions()) {
+            let stretch = self.width().abs() * if self.bunched { 2.0 * u } else { 1.0 };
+            row.iter_mut().for_each(|value| *value *= stretch);
+        }
         let start_probe = usize::from(self.bunched);
         let mut estimate = Estimate::default();
         let (mut highest, mut predicted) = ([[0.0; FUSED]; 2], [[0.0; FUSED]; 2]);
-        for node in &*NODES {
-            let (values, error) = at(node.position);
-            for (index, value) in values.into_iter().enumerate() {
-                estimate.inner_error[index] += node.weight * value.abs() * error;
+        for (point, node) in NODES.iter().enumerate() {
+            for (index, &value) in rows[point].iter().enumerate() {
+                estimate.inner_error[index] += node.weight * value.abs() * errors[point];
                 estimate.value[index] += node.weight * value;
                 estimate.size[index] += node.weight * value.abs();
                 highest[0][index] += node.highest[0] * value;
@@ -168,7 +183,7 @@ impl Panel {
                 predicted[1][index] += node.at_probes[2] * value;
             }
         }
-        let probed = [PROBES[start_probe], 1.0 - PROBES[0]].map(|probe| at(probe).0);
+        let probed = &rows[POINTS..];
         for index in 0..FUSED {
             // The rule is exact to twice the polynomial's degree, so where the coefficients have
             // died away its error is a power of theirs. The form is QUADPACK's.
