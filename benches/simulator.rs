@@ -26,10 +26,7 @@ struct Peer {
 impl Peer {
     fn start(generator: &str, mean_interval: f64) -> Result<Peer> {
         let mut process = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
-            .arg(concat!(
-                env!("CARGO_MANIFEST_DIR"),
-                "/benches/peers/lead_loop.py"
-            ))
+            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/lead_loop.py"))
             .arg(generator)
             .args(
                 [ALPHA, GAMMA, CUTOFF, mean_interval, BLOCKS as f64].map(|value| value.to_string()),
@@ -44,13 +41,8 @@ impl Peer {
     /// The seconds taken, and the revenue.
     fn play(&mut self) -> Result<(f64, f64)> {
         writeln!(self.process.stdin.as_mut().ok_or("no pipe")?)?;
-        let answer = self
-            .answers
-            .next()
-            .ok_or("the peer stopped: is Numba installed?")??;
-        let (seconds, revenue) = answer
-            .split_once(' ')
-            .ok_or("the peer's answer is malformed")?;
+        let answer = self.answers.next().ok_or("the peer stopped: is Numba installed?")??;
+        let (seconds, revenue) = answer.split_once(' ').ok_or("the peer's answer is malformed")?;
         Ok((seconds.parse()?, revenue.parse()?))
     }
 }
@@ -64,35 +56,24 @@ impl Drop for Peer {
 
 fn peak_memory() -> Option<String> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    status
-        .lines()
-        .find_map(|line| Some(line.strip_prefix("VmHWM:")?.trim().to_owned()))
+    status.lines().find_map(|line| Some(line.strip_prefix("VmHWM:")?.trim().to_owned()))
 }
 
 fn compare_speed(game: &Game, spec: &Spec) -> Result<()> {
     let first = game.play(spec, BLOCKS, 0)?;
     let (mean_interval, expected) = (1.0 - first.orphan_rate.value, first.miners[0].revenue);
-    let mut peers = [
-        Peer::start("np.random", mean_interval)?,
-        Peer::start("Generator", mean_interval)?,
-    ];
+    let mut peers =
+        [Peer::start("np.random", mean_interval)?, Peer::start("Generator", mean_interval)?];
     // The rounds alternate, so that all contenders meet the same noise.
     let mut fastest = [f64::INFINITY; 3];
     for round in 0..ROUNDS {
         let start = Instant::now();
-        let revenue = game.play(spec, BLOCKS, round as u64)?.miners[0]
-            .revenue
-            .value;
-        let results = [
-            (start.elapsed().as_secs_f64(), revenue),
-            peers[0].play()?,
-            peers[1].play()?,
-        ];
+        let revenue = game.play(spec, BLOCKS, round as u64)?.miners[0].revenue.value;
+        let results =
+            [(start.elapsed().as_secs_f64(), revenue), peers[0].play()?, peers[1].play()?];
         for (fastest, (seconds, revenue)) in fastest.iter_mut().zip(results) {
             if (revenue - expected.value).abs() > 8.0 * expected.standard_error {
-                return Err(
-                    format!("the contenders disagree: {revenue} against {expected}").into(),
-                );
+                return Err(format!("the contenders disagree: {revenue} against {expected}").into());
             }
             *fastest = fastest.min(seconds);
         }
@@ -124,8 +105,5 @@ fn main() -> Result<()> {
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(());
     }
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .build()?
-        .install(run)
+    rayon::ThreadPoolBuilder::new().num_threads(1).build()?.install(run)
 }

@@ -54,12 +54,7 @@ impl RewardFunction for FeeRegime {
     }
 
     fn new_world(&self, random: &mut Random) -> Mempool {
-        let mut mempool = Mempool {
-            time: 0.0,
-            arrived: 0.0,
-            busy: false,
-            spell_ends: 0.0,
-        };
+        let mut mempool = Mempool { time: 0.0, arrived: 0.0, busy: false, spell_ends: 0.0 };
         mempool.start_spell(random.uniform() < BUSY_SHARE, random);
         mempool
     }

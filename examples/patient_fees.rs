@@ -40,9 +40,5 @@ impl RewardFunction for PatientFees {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let unlimited_blocks = "source block = 1; source fees = t";
     let impatient_users = format!("source block = 1; source fees = min(t, {CAPACITY})");
-    case_study::compare(
-        &PatientFees,
-        &[unlimited_blocks, &impatient_users],
-        &[1.5, 2.0, 2.4],
-    )
+    case_study::compare(&PatientFees, &[unlimited_blocks, &impatient_users], &[1.5, 2.0, 2.4])
 }

@@ -46,11 +46,7 @@ impl RewardFunction for DiscreteLvr {
 
     fn new_world(&self, random: &mut Random) -> Market {
         let log_price = MEAN_LOG_PRICE + PRICE_VARIANCE.sqrt() * random.normal();
-        Market {
-            time: 0.0,
-            log_price,
-            opening_log_price: log_price,
-        }
+        Market { time: 0.0, log_price, opening_log_price: log_price }
     }
 
     fn offer(
@@ -64,10 +60,7 @@ impl RewardFunction for DiscreteLvr {
         market.advance(block.time, random);
         let pool_root = (pool.unwrap_or(market.opening_log_price) / 2.0).exp();
         let market_root = (market.log_price / 2.0).exp();
-        rewards.copy_from_slice(&[
-            1.0,
-            LIQUIDITY * (market_root - pool_root).powi(2) / pool_root,
-        ]);
+        rewards.copy_from_slice(&[1.0, LIQUIDITY * (market_root - pool_root).powi(2) / pool_root]);
     }
 
     fn record(&self, market: &Market, _: &NewBlock, _: &[f64], pool: &mut Option<f64>) {

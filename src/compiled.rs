@@ -31,11 +31,7 @@ impl Compiled {
     pub(crate) fn new(spec: Spec, program: Arc<Program>) -> Result<Self, SpecError> {
         let slots = Tape::run_setup(&program.setup, spec.given());
         spec.with_signature(|signature| signature.validate_means(&slots))?;
-        Ok(Self {
-            spec,
-            program,
-            slots,
-        })
+        Ok(Self { spec, program, slots })
     }
 
     /// The same formulas with some params set. Nothing is derived again.
@@ -58,10 +54,7 @@ impl Compiled {
 
     #[inline(always)]
     fn tape(&self) -> Tape<'_> {
-        Tape {
-            slots: &self.slots,
-            columns: &self.program.columns,
-        }
+        Tape { slots: &self.slots, columns: &self.program.columns }
     }
 }
 
@@ -87,8 +80,7 @@ impl Kernels for Compiled {
         quadrature: &mut Quadrature,
         inputs: [V; 3],
     ) -> [V; 3] {
-        self.tape()
-            .run(&self.program.settle, &mut scratch[0], quadrature, &inputs)
+        self.tape().run(&self.program.settle, &mut scratch[0], quadrature, &inputs)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -98,8 +90,7 @@ impl Kernels for Compiled {
         quadrature: &mut Quadrature,
         inputs: [V; 3],
     ) -> [V; 5] {
-        self.tape()
-            .run(&self.program.hidden, &mut scratch[1], quadrature, &inputs)
+        self.tape().run(&self.program.hidden, &mut scratch[1], quadrature, &inputs)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -109,22 +100,12 @@ impl Kernels for Compiled {
         quadrature: &mut Quadrature,
         inputs: [V; 5],
     ) -> [V; 9] {
-        self.tape()
-            .run(&self.program.payoff, &mut scratch[2], quadrature, &inputs)
+        self.tape().run(&self.program.payoff, &mut scratch[2], quadrature, &inputs)
     }
 
     fn formula(&self, formula: Formula, quadrature: &mut Quadrature, inputs: [f64; 5]) -> [f64; 3] {
-        let kernel = self
-            .program
-            .formulas
-            .get(&formula)
-            .unwrap_or_else(|| formula.missing());
-        self.tape().run(
-            kernel,
-            &mut self.tape().registers(kernel, 0.0),
-            quadrature,
-            &inputs,
-        )
+        let kernel = self.program.formulas.get(&formula).unwrap_or_else(|| formula.missing());
+        self.tape().run(kernel, &mut self.tape().registers(kernel, 0.0), quadrature, &inputs)
     }
 
     fn traits(&self) -> Traits {
@@ -132,15 +113,9 @@ impl Kernels for Compiled {
     }
 
     fn landmarks(&self) -> Landmarks<'_> {
-        let [floor, knots, lattices] = self
-            .program
-            .landmarks
-            .map(|column| self.program.columns[column].values(&self.slots));
-        Landmarks {
-            floor: floor[0],
-            knots,
-            lattices,
-        }
+        let [floor, knots, lattices] =
+            self.program.landmarks.map(|column| self.program.columns[column].values(&self.slots));
+        Landmarks { floor: floor[0], knots, lattices }
     }
 
     fn sources(&self) -> Vec<&str> {
@@ -150,8 +125,6 @@ impl Kernels for Compiled {
 
 impl fmt::Debug for Compiled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Compiled")
-            .field("spec", &self.spec)
-            .finish_non_exhaustive()
+        f.debug_struct("Compiled").field("spec", &self.spec).finish_non_exhaustive()
     }
 }

@@ -56,32 +56,26 @@ impl Limit {
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Bytes => write!(
-                f,
-                "the spec is longer than the limit of {} MiB",
-                Self::BYTES >> 20
-            ),
+            Self::Bytes => {
+                write!(f, "the spec is longer than the limit of {} MiB", Self::BYTES >> 20)
+            }
             Self::Nesting => write!(f, "nesting is deeper than the limit of {}", Self::NESTING),
             Self::Depth => write!(
                 f,
                 "with every `let` written out, nesting is deeper than the limit of {}",
                 Self::DEPTH
             ),
-            Self::Names => write!(
-                f,
-                "there are more params and sources than the limit of {}",
-                Self::NAMES
-            ),
+            Self::Names => {
+                write!(f, "there are more params and sources than the limit of {}", Self::NAMES)
+            }
             Self::Outcomes => write!(
                 f,
                 "the reward has more distinct outcomes than the limit of {}",
                 Self::OUTCOMES
             ),
-            Self::NumberSize => write!(
-                f,
-                "an exact number is longer than the limit of {} bits",
-                Self::NUMBER_BITS
-            ),
+            Self::NumberSize => {
+                write!(f, "an exact number is longer than the limit of {} bits", Self::NUMBER_BITS)
+            }
             Self::Terms => write!(
                 f,
                 "the derivation needs more than the limit of {} million symbolic terms",

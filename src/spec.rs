@@ -73,19 +73,12 @@ impl Spec {
                 .map(|found| (found.value, found.check))
                 .unzip();
             let conditions = conditions_kernel(&meaning.defaults, values.into_iter());
-            meaning
-                .within_limits()
-                .map(|()| (model, conditions, checks))
+            meaning.within_limits().map(|()| (model, conditions, checks))
         })
         .map_err(|fault: Fault| fault.in_text(&*text))?;
         let given = vec![f64::NAN; model.params.len()];
         Self {
-            checked: Arc::new(Checked {
-                text,
-                model,
-                conditions,
-                checks,
-            }),
+            checked: Arc::new(Checked { text, model, conditions, checks }),
             given,
             values: Vec::new(),
         }
@@ -109,10 +102,7 @@ impl Spec {
 
     /// The sources, in order.
     pub fn source_names(&self) -> Vec<&str> {
-        self.model()
-            .sources()
-            .map(|source| source.name.as_str())
-            .collect()
+        self.model().sources().map(|source| source.name.as_str()).collect()
     }
 
     /// The same spec with some params set. A default that uses one of them follows it.
@@ -128,11 +118,7 @@ impl Spec {
             let mut values = Tape::run_setup(&self.checked.conditions, &given);
             signature.validate(&values)?;
             values.truncate(given.len());
-            Ok(Self {
-                checked: Arc::clone(&self.checked),
-                given,
-                values,
-            })
+            Ok(Self { checked: Arc::clone(&self.checked), given, values })
         })
     }
 
@@ -162,9 +148,7 @@ impl Spec {
             // The interval rides along as one more param.
             let (interval, one) = (graph.param(meaning.defaults.len()), graph.integer(1));
             let moment = derivation::second_moment(meaning).map(|moment| {
-                moment
-                    .substitute(Var::Stages, one)
-                    .substitute(Var::Interval, interval)
+                moment.substitute(Var::Stages, one).substitute(Var::Interval, interval)
             });
             let (defaults, given) = (
                 [&meaning.defaults[..], &[one]].concat(),
@@ -207,44 +191,23 @@ impl Spec {
     }
 
     pub(crate) fn with_signature<T>(&self, using: impl FnOnce(&Signature<'_>) -> T) -> T {
-        let Checked {
-            text,
-            model,
-            checks,
-            ..
-        } = &*self.checked;
-        let params: Vec<_> = model
-            .params
-            .iter()
-            .map(|param| param.name.as_str())
-            .collect();
+        let Checked { text, model, checks, .. } = &*self.checked;
+        let params: Vec<_> = model.params.iter().map(|param| param.name.as_str()).collect();
         let bounds = |span: Span| [span.start, span.end];
         let sources: Vec<_> = model
             .sources()
             .map(|source| (source.name.as_str(), bounds(model.span(source.value))))
             .collect();
-        using(&Signature {
-            text,
-            params: &params,
-            sources: &sources,
-            checks,
-        })
+        using(&Signature { text, params: &params, sources: &sources, checks })
     }
 }
 
 fn check_length(bytes: usize) -> Result<(), SpecError> {
     let too_long = || {
-        Fault::unplaced(
-            crate::SpecErrorKind::TooLarge(Limit::Bytes),
-            Limit::Bytes.hint(),
-        )
-        .in_text("")
+        Fault::unplaced(crate::SpecErrorKind::TooLarge(Limit::Bytes), Limit::Bytes.hint())
+            .in_text("")
     };
-    if bytes > Limit::BYTES {
-        Err(too_long())
-    } else {
-        Ok(())
-    }
+    if bytes > Limit::BYTES { Err(too_long()) } else { Ok(()) }
 }
 
 impl fmt::Debug for Spec {

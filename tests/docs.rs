@@ -44,16 +44,12 @@ fn shown_commands(block: &str) -> Result<Vec<Shown<'_>>, String> {
     let mut shown: Vec<Shown> = Vec::new();
     for line in block.lines() {
         if let Some(command) = line.strip_prefix("$ ") {
-            shown.push(Shown {
-                command: command.to_owned(),
-                output: Vec::new(),
-            });
+            shown.push(Shown { command: command.to_owned(), output: Vec::new() });
             continue;
         }
         let last = shown.last_mut().ok_or("a console block starts with `$ `")?;
         if last.output.is_empty() && (line.starts_with("> ") || last.command.ends_with('\\')) {
-            last.command
-                .extend(["\n", line.strip_prefix("> ").unwrap_or(line)]);
+            last.command.extend(["\n", line.strip_prefix("> ").unwrap_or(line)]);
         } else {
             last.output.push(line);
         }
@@ -75,10 +71,7 @@ fn matches(shown: &[&str], printed: &[&str]) -> bool {
 fn rerun(Shown { command, output }: &Shown, directory: &Path) -> Result<(), String> {
     let run = Command::new("bash")
         .args(["-c", &format!("{PRELUDE}{command}")])
-        .env(
-            "BUILT",
-            Path::new(env!("CARGO_BIN_EXE_rewardc")).parent().unwrap(),
-        )
+        .env("BUILT", Path::new(env!("CARGO_BIN_EXE_rewardc")).parent().unwrap())
         .env("NO_COLOR", "1")
         .env_remove("CLICOLOR_FORCE")
         .env_remove("COLUMNS")
@@ -103,10 +96,7 @@ fn block_faults(info: &str, block: &str, directory: &Path) -> Vec<String> {
     let mut words = info.split_whitespace();
     match words.next() {
         Some("console") => match shown_commands(block) {
-            Ok(shown) => shown
-                .iter()
-                .filter_map(|shown| rerun(shown, directory).err())
-                .collect(),
+            Ok(shown) => shown.iter().filter_map(|shown| rerun(shown, directory).err()).collect(),
             Err(fault) => vec![fault],
         },
         Some("reward") => {
@@ -130,13 +120,7 @@ fn page_faults(page: &Path, markdown: &str) -> Vec<String> {
     let scratch = tempfile::tempdir().unwrap();
     let folders = ["docs", "examples", "tests"].map(|folder| Path::new(ROOT).join(folder));
     assert!(
-        Command::new("cp")
-            .arg("-R")
-            .args(folders)
-            .arg(scratch.path())
-            .status()
-            .unwrap()
-            .success()
+        Command::new("cp").arg("-R").args(folders).arg(scratch.path()).status().unwrap().success()
     );
 
     let mut faults = Vec::new();
@@ -156,11 +140,7 @@ fn page_faults(page: &Path, markdown: &str) -> Vec<String> {
             _ => continue,
         };
         let line = markdown[..span.start].matches('\n').count() + 1;
-        faults.extend(
-            found
-                .iter()
-                .map(|fault| format!("{}:{line}: {fault}", page.display())),
-        );
+        faults.extend(found.iter().map(|fault| format!("{}:{line}: {fault}", page.display())));
     }
     faults
 }
@@ -181,14 +161,8 @@ fn every_page_is_true() {
 #[test]
 fn an_untrue_page_is_caught() {
     let faults = |markdown| page_faults(&Path::new(ROOT).join("README.md"), markdown).len();
-    assert_eq!(
-        faults("```console\n$ seq \\\n  4\n1\n...\n4\n```\n[manifest](Cargo.toml)"),
-        0
-    );
-    assert_eq!(
-        faults("```console\n$ cargo run --release -- -V | cut -d' ' -f1\nrewardc\n```"),
-        0
-    );
+    assert_eq!(faults("```console\n$ seq \\\n  4\n1\n...\n4\n```\n[manifest](Cargo.toml)"), 0);
+    assert_eq!(faults("```console\n$ cargo run --release -- -V | cut -d' ' -f1\nrewardc\n```"), 0);
     for untrue in [
         "```console\n$ seq 3\n1\n2\n```",
         "```console\n$ seq 3\n...\n4\n```",

@@ -23,10 +23,7 @@ pub fn evaluations() -> Result<()> {
     let (generated, compiled) = (Combined::default(), Spec::parse(TEXT)?.compile()?);
     let points = Points::random(POINTS, 0.0..10.0);
     let narrower = Path::available().nth(1).unwrap_or(Path::Scalar);
-    println!(
-        "The combined reward at {POINTS} random points, on {:?}",
-        Path::fastest()
-    );
+    println!("The combined reward at {POINTS} random points, on {:?}", Path::fastest());
     let (seconds, revenues) = points.race([
         &|points, revenues| points.each(revenues, by_hand::revenue),
         &|points, revenues| points.one_by_one(&generated, revenues),
@@ -70,23 +67,14 @@ pub fn evaluations() -> Result<()> {
         ("SciPy quad and brentq", scipy),
         ("floor: four vector exps", Some(floor)),
     ];
-    println!(
-        "  {:26} {:>11} {:>11} {:>9}",
-        "", "ns a point", "× by_hand", "× Numba"
-    );
-    for (name, time) in names.into_iter().zip(seconds).chain(
-        peers
-            .into_iter()
-            .filter_map(|(name, time)| Some((name, time?))),
-    ) {
-        let against_numba = numba
-            .map(|numba| format!("{:.4}", numba / time))
-            .unwrap_or_default();
-        println!(
-            "  {name:26} {:11.1} {:11.4} {against_numba:>9}",
-            time * 1e9,
-            seconds[0] / time
-        );
+    println!("  {:26} {:>11} {:>11} {:>9}", "", "ns a point", "× by_hand", "× Numba");
+    for (name, time) in names
+        .into_iter()
+        .zip(seconds)
+        .chain(peers.into_iter().filter_map(|(name, time)| Some((name, time?))))
+    {
+        let against_numba = numba.map(|numba| format!("{:.4}", numba / time)).unwrap_or_default();
+        println!("  {name:26} {:11.1} {:11.4} {against_numba:>9}", time * 1e9, seconds[0] / time);
     }
     Ok(())
 }
@@ -98,13 +86,7 @@ pub fn derivation() -> Result<()> {
         best_seconds(50, || spec().compile().expect("valid")),
     ];
     println!("From the combined reward's text");
-    println!(
-        "  to closed forms in all three formats  {:.2} ms",
-        printed * 1e3
-    );
-    println!(
-        "  to an evaluator                       {:.2} ms",
-        compiled * 1e3
-    );
+    println!("  to closed forms in all three formats  {:.2} ms", printed * 1e3);
+    println!("  to an evaluator                       {:.2} ms", compiled * 1e3);
     Ok(())
 }

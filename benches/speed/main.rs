@@ -24,12 +24,7 @@ fn main() -> Result<()> {
         ("sweep", sweep::time_and_memory),
         ("build", scaling::build_time),
     ];
-    let filter = std::env::args()
-        .skip(1)
-        .find(|argument| !argument.starts_with('-'))
-        .unwrap_or_default();
-    parts
-        .into_iter()
-        .filter(|(name, _)| name.contains(&filter))
-        .try_for_each(|(_, part)| part())
+    let filter =
+        std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    parts.into_iter().filter(|(name, _)| name.contains(&filter)).try_for_each(|(_, part)| part())
 }

@@ -29,9 +29,7 @@ impl Points {
     pub fn random(count: usize, cutoffs: Range<f64>) -> Self {
         let column = |seed, range: Range<f64>| {
             let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-            (0..count)
-                .map(|_| rng.random_range(range.clone()))
-                .collect()
+            (0..count).map(|_| rng.random_range(range.clone())).collect()
         };
         Self {
             alphas: column(1, 0.01..0.49),
@@ -50,16 +48,12 @@ impl Points {
 
     pub fn one_by_one(&self, reward: &impl Reward, revenues: &mut [f64]) {
         self.each(revenues, |alpha, gamma, cutoff| {
-            reward
-                .evaluate(Attacker::new(alpha, gamma).expect("valid"), cutoff)
-                .revenue
+            reward.evaluate(Attacker::new(alpha, gamma).expect("valid"), cutoff).revenue
         });
     }
 
     pub fn batched(&self, reward: &impl Reward, revenues: &mut [f64]) {
-        reward
-            .revenue_batch(&self.alphas, &self.gammas, &self.cutoffs, revenues)
-            .expect("valid");
+        reward.revenue_batch(&self.alphas, &self.gammas, &self.cutoffs, revenues).expect("valid");
     }
 
     /// Each contender's best seconds per point, and the revenues that they all agree on.
@@ -72,9 +66,7 @@ impl Points {
             .iter()
             .zip(&mut revenues)
             .for_each(|(contender, revenues)| contender(self, revenues));
-        revenues
-            .iter()
-            .try_for_each(|found| agree(found, &revenues[0], 1e-12))?;
+        revenues.iter().try_for_each(|found| agree(found, &revenues[0], 1e-12))?;
         let mut fastest = [f64::INFINITY; N];
         // The rounds alternate, so that all contenders meet the same noise.
         for _ in 0..ROUNDS {
@@ -97,17 +89,11 @@ impl Points {
         }
         let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
         python
-            .args([
-                concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/revenue.py"),
-                peer,
-            ])
+            .args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/revenue.py"), peer])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
         let output = python.spawn().and_then(|mut process| {
-            process
-                .stdin
-                .take()
-                .map_or(Ok(()), |mut pipe| pipe.write_all(input.as_bytes()))?;
+            process.stdin.take().map_or(Ok(()), |mut pipe| pipe.write_all(input.as_bytes()))?;
             process.wait_with_output()
         });
         let Some(output) = output.ok().filter(|output| output.status.success()) else {
@@ -143,7 +129,5 @@ pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
 }
 
 pub fn best_seconds<T>(rounds: usize, mut work: impl FnMut() -> T) -> f64 {
-    (0..rounds)
-        .map(|_| seconds(&mut work))
-        .fold(f64::INFINITY, f64::min)
+    (0..rounds).map(|_| seconds(&mut work)).fold(f64::INFINITY, f64::min)
 }

@@ -31,15 +31,10 @@ pub fn evaluations() -> Result<()> {
         let reward = Spec::from_bytes(&std::fs::read(&path)?)?.compile()?;
         for (gamma, margin) in [(0.0, 0.0), (0.5, 0.001)] {
             let seconds = best_seconds(3, || {
-                reward
-                    .threshold(gamma, margin, &Objective::total())
-                    .expect("valid")
+                reward.threshold(gamma, margin, &Objective::total()).expect("valid")
             });
             if seconds > slowest.0 {
-                slowest = (
-                    seconds,
-                    path.file_name().unwrap_or_default().display().to_string(),
-                );
+                slowest = (seconds, path.file_name().unwrap_or_default().display().to_string());
             }
         }
     }
@@ -55,13 +50,11 @@ fn beside_scipy(name: &str, generated: &impl Reward) -> Result<()> {
     let compiled =
         Spec::from_bytes(&std::fs::read(format!("{SPECS}/{name}.reward"))?)?.compile()?;
     let points = Points::random(200, 1.25..8.0);
-    let (seconds, revenues) = points.race([
-        &|points, revenues| points.batched(generated, revenues),
-        &|points, revenues| points.batched(&compiled, revenues),
-    ])?;
-    let scipy = points
-        .in_python(name, &revenues, 1e-10)?
-        .unwrap_or(f64::NAN);
+    let (seconds, revenues) = points
+        .race([&|points, revenues| points.batched(generated, revenues), &|points, revenues| {
+            points.batched(&compiled, revenues)
+        }])?;
+    let scipy = points.in_python(name, &revenues, 1e-10)?.unwrap_or(f64::NAN);
     let [generated, compiled] = seconds;
     println!(
         "  {name:14} {:10.1} {:10.1} {:10.1} {:19.1} {:18.1}",

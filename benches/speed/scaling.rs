@@ -40,9 +40,7 @@ pub fn evaluations() -> Result<()> {
         let [scalar, batch] = each.map(|seconds| seconds * 1e9 / outcomes as f64);
         let objectives = [Objective::total(), Objective::sources(&reward, &["fees"])?];
         let [total, source] = objectives.map(|objective| {
-            1e3 * best_seconds(2, || {
-                reward.best_cutoff(attacker, &objective).expect("valid")
-            })
+            1e3 * best_seconds(2, || reward.best_cutoff(attacker, &objective).expect("valid"))
         });
         println!("  {outcomes:8} {scalar:18.1} {batch:12.1} {total:28.2} {source:12.2}");
     }
@@ -51,10 +49,8 @@ pub fn evaluations() -> Result<()> {
 
 /// A user's release build, with its dependencies already built.
 pub fn build_time() -> Result<()> {
-    let (root, project) = (
-        env!("CARGO_MANIFEST_DIR"),
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join("user"),
-    );
+    let (root, project) =
+        (env!("CARGO_MANIFEST_DIR"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("user"));
     fs::create_dir_all(project.join("src"))?;
     let dependencies = format!(
         "rewardc = {{ path = {root:?}, default-features = false }}\nrewardc-macros = {{ path = {:?} }}",
@@ -66,10 +62,7 @@ pub fn build_time() -> Result<()> {
             "[package]\nname = \"user\"\nedition = \"2024\"\n[workspace]\n[dependencies]\n{dependencies}\n"
         ),
     )?;
-    fs::copy(
-        Path::new(root).join("Cargo.lock"),
-        project.join("Cargo.lock"),
-    )?;
+    fs::copy(Path::new(root).join("Cargo.lock"), project.join("Cargo.lock"))?;
     let build = |main: &str| -> Result<f64> {
         fs::write(project.join("src/main.rs"), main)?;
         let mut status = Err(std::io::Error::other("not run"));
@@ -103,10 +96,7 @@ pub fn build_time() -> Result<()> {
     for (name, text) in [
         ("2 outcomes", mixture(2)),
         ("1,000 outcomes", mixture(1000)),
-        (
-            "1,024 outcomes of 20 params",
-            format!("source fees = t\n{}", draws.collect::<String>()),
-        ),
+        ("1,024 outcomes of 20 params", format!("source fees = t\n{}", draws.collect::<String>())),
     ] {
         fs::write(project.join("big.reward"), text)?;
         println!("  {name:28} {:.1} s", build(uses_spec)? - empty);

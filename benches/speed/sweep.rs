@@ -20,10 +20,7 @@ pub fn time_and_memory() -> Result<()> {
     let (grid, rows) = ("--alpha 0.01:0.49:400 --gamma 0:1:250 --beta best", 100_000);
     let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join("sweep.csv");
     let seconds = best_seconds(9, || {
-        sweep(grid)
-            .stdout(std::fs::File::create(&file).expect("writable"))
-            .status()
-            .expect("runs")
+        sweep(grid).stdout(std::fs::File::create(&file).expect("writable")).status().expect("runs")
     });
     if std::fs::read_to_string(&file)?.lines().count() != rows + 1 {
         return Err("the sweep left rows out".into());
@@ -60,9 +57,5 @@ fn peak_memory(mut command: Command) -> Result<Option<String>> {
             .find_map(|line| Some(line.strip_prefix("VmHWM:")?.trim().to_owned()))
             .or(peak);
     }
-    if process.wait()?.success() {
-        Ok(peak)
-    } else {
-        Err("the sweep failed".into())
-    }
+    if process.wait()?.success() { Ok(peak) } else { Err("the sweep failed".into()) }
 }

@@ -35,19 +35,15 @@ type Samples = Vec<(f64, (f64, f64))>;
 fn overlay(panel: Panel, samples: &Samples, style: usize, label: &str, source: &str) -> Panel {
     let ours = samples.iter().map(|&(x, (ours, _))| (x, ours));
     let theirs = samples.iter().map(|&(x, (_, theirs))| (x, theirs, None));
-    panel
-        .with(Series::line(style, label, ours))
-        .with(Series::points(
-            style,
-            format!("{source}, {label}"),
-            theirs.step_by(8),
-        ))
+    panel.with(Series::line(style, label, ours)).with(Series::points(
+        style,
+        format!("{source}, {label}"),
+        theirs.step_by(8),
+    ))
 }
 
 fn gaps(samples: &Samples) -> impl Iterator<Item = (f64, f64)> {
-    samples
-        .iter()
-        .map(|&(x, (ours, theirs))| (x, theirs - ours))
+    samples.iter().map(|&(x, (ours, theirs))| (x, theirs - ours))
 }
 
 fn largest_gap(samples: &Samples) -> f64 {

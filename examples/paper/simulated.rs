@@ -13,11 +13,7 @@ pub fn sources(rewards: &Rewards) -> Result<Figure> {
     let reward = &rewards.combined;
     let mut panels = ["Block", "Fees", "Bernoulli", "Their sum"].map(|title| {
         let y = Axis::new("revenue", "revenue (reward / block interval)");
-        Panel::new(
-            format!("{title}, γ = 0"),
-            Axis::new("beta", "cutoff β (reward)"),
-            y,
-        )
+        Panel::new(format!("{title}, γ = 0"), Axis::new("beta", "cutoff β (reward)"), y)
     });
     let mut seed = 0;
     for (style, alpha) in [0.2, 0.3, 0.4].into_iter().enumerate() {
@@ -29,36 +25,19 @@ pub fn sources(rewards: &Rewards) -> Result<Figure> {
         let played = curve((0.5, 9.5), 9, |cutoff| {
             seed += 1;
             let game = Game::against_honest(alpha, 0.0, Cutoff::new(cutoff))?;
-            let attacker = game
-                .play(reward.spec(), BLOCKS, seed)?
-                .miners
-                .swap_remove(0);
+            let attacker = game.play(reward.spec(), BLOCKS, seed)?.miners.swap_remove(0);
             Ok([attacker.sources, vec![attacker.revenue]].concat())
         })?;
         for (index, panel) in panels.iter_mut().enumerate() {
-            let line = derived
-                .iter()
-                .map(|(cutoff, revenues)| (*cutoff, revenues[index]));
+            let line = derived.iter().map(|(cutoff, revenues)| (*cutoff, revenues[index]));
             let points = played.iter().map(|(cutoff, revenues)| {
-                (
-                    *cutoff,
-                    revenues[index].value,
-                    Some(revenues[index].standard_error),
-                )
+                (*cutoff, revenues[index].value, Some(revenues[index].standard_error))
             });
             *panel = panel
                 .clone()
                 .with(Series::line(style, format!("α = {alpha}"), line))
-                .with(Series::points(
-                    style,
-                    format!("simulated, α = {alpha}"),
-                    points,
-                ));
+                .with(Series::points(style, format!("simulated, α = {alpha}"), points));
         }
     }
-    Ok(Figure::new(
-        "simulated",
-        "Each source against the cutoff",
-        panels.to_vec(),
-    ))
+    Ok(Figure::new("simulated", "Each source against the cutoff", panels.to_vec()))
 }

@@ -24,10 +24,7 @@ pub fn table(rewards: &Rewards) -> Result<String> {
     ];
     let mut table = "reward        γ     paper       rewardc   at margin 0.001\n".to_owned();
     for (name, reward, gamma, printed) in quoted {
-        let (exact, visible) = (
-            threshold(reward, gamma, 0.0)?,
-            threshold(reward, gamma, 0.001)?,
-        );
+        let (exact, visible) = (threshold(reward, gamma, 0.0)?, threshold(reward, gamma, 0.001)?);
         table += &format!("{name:<14}{gamma:<6}{printed:<12}{exact:<10.6}{visible:.6}\n");
     }
     Ok(table)

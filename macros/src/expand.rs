@@ -29,25 +29,21 @@ fn inline(declaration: &Declaration, spec: &Inline, end: Span) -> TokenStream {
             "`#` starts a comment only in a file; write `//` here",
         );
     }
-    Spec::parse(&spec.text)
-        .and_then(|checked| generate(&checked, declaration))
-        .unwrap_or_else(|error| {
-            let spans = error
-                .span()
-                .and_then(|stretch| spec.spans(&stretch))
-                .unwrap_or([end; 2]);
+    Spec::parse(&spec.text).and_then(|checked| generate(&checked, declaration)).unwrap_or_else(
+        |error| {
+            let spans = error.span().and_then(|stretch| spec.spans(&stretch)).unwrap_or([end; 2]);
             failure(declaration, &spec.text, spans, &message(&error))
-        })
+        },
+    )
 }
 
 fn file(declaration: &Declaration, written: &LitStr) -> TokenStream {
     let (name, spans) = (written.value(), [written.span(); 2]);
     let path = Path::new(&std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(&name);
     let mut bytes = Vec::new();
-    if let Err(error) = File::open(&path).and_then(|file| {
-        file.take(Spec::MAX_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-    }) {
+    if let Err(error) = File::open(&path)
+        .and_then(|file| file.take(Spec::MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+    {
         return failure(
             declaration,
             "",
@@ -102,13 +98,8 @@ fn failure(
         .map(|pair| format!("param {} = 0\n", pair[1]))
         .collect();
     let stand_in = |params: &str| {
-        generate(
-            &Spec::parse(&format!("{params}source stand_in_ = 0"))?,
-            declaration,
-        )
+        generate(&Spec::parse(&format!("{params}source stand_in_ = 0"))?, declaration)
     };
-    let items = stand_in(&String::from_iter(params))
-        .or_else(|_| stand_in(""))
-        .unwrap_or_default();
+    let items = stand_in(&String::from_iter(params)).or_else(|_| stand_in("")).unwrap_or_default();
     quote!(#error #items)
 }

@@ -17,10 +17,7 @@ pub struct Inline {
 
 impl Inline {
     pub fn new(tokens: TokenStream) -> Self {
-        let mut inline = Self {
-            joined: true,
-            ..Self::default()
-        };
+        let mut inline = Self { joined: true, ..Self::default() };
         inline.extend(tokens, 0);
         inline
     }
@@ -45,8 +42,7 @@ impl Inline {
             self.text.push('\n');
             self.lines_ended += 1;
         }
-        self.tokens
-            .push((self.text.len()..self.text.len() + token.len(), span));
+        self.tokens.push((self.text.len()..self.text.len() + token.len(), span));
         self.text.push_str(token);
     }
 

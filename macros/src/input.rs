@@ -38,11 +38,7 @@ impl Parse for Definition {
                 input.error("expected `struct Name { … }` or `struct Name = \"file.reward\";`")
             );
         }
-        let declaration = Declaration {
-            attributes,
-            visibility,
-            name: input.parse()?,
-        };
+        let declaration = Declaration { attributes, visibility, name: input.parse()? };
         let next = input.lookahead1();
         let body = if next.peek(token::Brace) {
             let spec;

@@ -33,11 +33,7 @@ impl<'g> Graph<'g> {
                 Kind::Sum(offset, inner) => {
                     self.charge(inner.len());
                     constant = &constant + &(offset * &coefficient);
-                    parts.extend(
-                        inner
-                            .iter()
-                            .map(|(term, scale)| (*term, scale * &coefficient)),
-                    );
+                    parts.extend(inner.iter().map(|(term, scale)| (*term, scale * &coefficient)));
                 }
                 _ => parts.push((term, coefficient)),
             }
@@ -60,19 +56,12 @@ impl<'g> Graph<'g> {
         &'g self,
         factors: impl IntoIterator<Item = (Expr<'g>, Rational)>,
     ) -> Expr<'g> {
-        let mut gathered = Factors {
-            coefficient: Rational::ONE,
-            powers: Parts::new(),
-            exponents: Parts::new(),
-        };
+        let mut gathered =
+            Factors { coefficient: Rational::ONE, powers: Parts::new(), exponents: Parts::new() };
         for (factor, exponent) in factors {
             gathered.push(factor, exponent);
         }
-        let Factors {
-            coefficient,
-            powers,
-            exponents,
-        } = gathered;
+        let Factors { coefficient, powers, exponents } = gathered;
         if coefficient.is_zero() {
             return self.integer(0);
         }
@@ -145,10 +134,7 @@ impl<'g> Factors<'g> {
                     self.push(*factor, power * &exponent);
                 }
             }
-            _ => match base
-                .content()
-                .filter(|content| whole || !content.is_negative())
-            {
+            _ => match base.content().filter(|content| whole || !content.is_negative()) {
                 Some(content) => {
                     self.push(base.scaled(content.recip()), exponent.clone());
                     self.push(graph.number(content), exponent);
@@ -178,11 +164,7 @@ impl<'g> Factors<'g> {
 
 impl<'g> Expr<'g> {
     pub fn scaled(self, coefficient: Rational) -> Self {
-        if coefficient.is_one() {
-            self
-        } else {
-            self.graph().weighted_sum([(self, coefficient)])
-        }
+        if coefficient.is_one() { self } else { self.graph().weighted_sum([(self, coefficient)]) }
     }
 
     pub fn raised(self, exponent: Rational) -> Self {
@@ -266,8 +248,7 @@ macro_rules! operator {
             type Output = Self;
 
             fn $method(self, other: Self) -> Self {
-                self.graph()
-                    .$combine([(self, Rational::ONE), (other, Rational::integer($second))])
+                self.graph().$combine([(self, Rational::ONE), (other, Rational::integer($second))])
             }
         }
 

@@ -7,11 +7,7 @@ use super::{Expr, Head, Kind, Rational, Test, Var};
 impl<'g> Expr<'g> {
     /// The derivative between any jumps, or `None` if an operation has no rule for it.
     pub fn derivative(self, var: Var) -> Option<Self> {
-        Differentiator {
-            var,
-            done: FxHashMap::default(),
-        }
-        .of(self)
+        Differentiator { var, done: FxHashMap::default() }.of(self)
     }
 }
 

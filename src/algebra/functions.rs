@@ -8,8 +8,7 @@ const WRITTEN_OUT: i64 = 16;
 impl<'g> Graph<'g> {
     pub fn apply(&'g self, head: Head, arguments: impl Into<Vec<Expr<'g>>>) -> Expr<'g> {
         let arguments = arguments.into();
-        self.fold(head, &arguments)
-            .unwrap_or_else(|| self.intern(Kind::Apply(head, arguments)))
+        self.fold(head, &arguments).unwrap_or_else(|| self.intern(Kind::Apply(head, arguments)))
     }
 
     fn fold(&'g self, head: Head, arguments: &[Expr<'g>]) -> Option<Expr<'g>> {
@@ -18,10 +17,9 @@ impl<'g> Graph<'g> {
             (Head::Exp, &[x]) => self.fold_exp(x),
             (Head::Ln, &[x]) if x.is_one() => Some(self.integer(0)),
             (Head::Ln, &[x]) if x.is_zero() => Some(-self.infinity()),
-            (Head::Ln, &[x]) => x
-                .applied()
-                .filter(|(head, _)| *head == Head::Exp)
-                .map(|(_, inner)| inner[0]),
+            (Head::Ln, &[x]) => {
+                x.applied().filter(|(head, _)| *head == Head::Exp).map(|(_, inner)| inner[0])
+            }
             (Head::Floor, &[x]) => x.as_number().map(|value| self.number(value.floor())),
             (Head::Pow, &[base, _]) if base.is_one() => Some(base),
             (Head::Pow, &[base, exponent]) => {
@@ -30,9 +28,9 @@ impl<'g> Graph<'g> {
             (Head::Min, &[a, b]) => a.ordered_with(b).map(|(lesser, _)| lesser),
             (Head::Max, &[a, b]) => a.ordered_with(b).map(|(_, greater)| greater),
             (Head::If(_), &[_, then, otherwise]) if then == otherwise => Some(then),
-            (Head::If(test), &[tested, then, otherwise]) => tested
-                .decide(test)
-                .map(|holds| if holds { then } else { otherwise }),
+            (Head::If(test), &[tested, then, otherwise]) => {
+                tested.decide(test).map(|holds| if holds { then } else { otherwise })
+            }
             (Head::GammaP | Head::GammaQ, &[_, x]) if x.is_zero() || x.is_infinite() => {
                 Some(self.integer(i64::from(x.is_zero() == (head == Head::GammaQ))))
             }
@@ -73,20 +71,14 @@ impl<'g> Graph<'g> {
             return Some(self.integer(1));
         }
         if x.is_infinite() {
-            return Some(if x == self.infinity() {
-                x
-            } else {
-                self.integer(0)
-            });
+            return Some(if x == self.infinity() { x } else { self.integer(0) });
         }
-        x.terms()
-            .into_iter()
-            .find_map(|(term, coefficient)| match term.applied()? {
-                (Head::Ln, &[y]) => {
-                    Some(y.raised(coefficient.clone()) * (x - term.scaled(coefficient)).exp())
-                }
-                _ => None,
-            })
+        x.terms().into_iter().find_map(|(term, coefficient)| match term.applied()? {
+            (Head::Ln, &[y]) => {
+                Some(y.raised(coefficient.clone()) * (x - term.scaled(coefficient)).exp())
+            }
+            _ => None,
+        })
     }
 
     /// The least of some expressions, as a balanced tree; +∞ if there are none.
@@ -94,16 +86,14 @@ impl<'g> Graph<'g> {
         match all {
             [] => self.infinity(),
             [only] => *only,
-            _ => self
-                .least(&all[..all.len() / 2])
-                .lesser(self.least(&all[all.len() / 2..])),
+            _ => self.least(&all[..all.len() / 2]).lesser(self.least(&all[all.len() / 2..])),
         }
     }
 
     pub fn factorial(&'g self, n: i64) -> Expr<'g> {
-        self.number((1..=n).fold(Rational::ONE, |product, factor| {
-            &product * &Rational::integer(factor)
-        }))
+        self.number(
+            (1..=n).fold(Rational::ONE, |product, factor| &product * &Rational::integer(factor)),
+        )
     }
 
     pub fn binomial(&'g self, n: i64, k: i64) -> Expr<'g> {

@@ -115,11 +115,7 @@ impl<'g> Graph<'g> {
         if let Some(&known) = self.interned.borrow().get(&kind) {
             return known;
         }
-        let depth = 1 + kind
-            .children()
-            .map(|child| child.0.depth)
-            .max()
-            .unwrap_or(0);
+        let depth = 1 + kind.children().map(|child| child.0.depth).max().unwrap_or(0);
         if depth > Limit::DEPTH {
             self.exceed(Limit::Depth);
         }
@@ -148,13 +144,8 @@ impl<'g> Graph<'g> {
         }
         all.sort_unstable();
         all.dedup();
-        let mut known = kind
-            .children()
-            .map(|child| &child.0.variables)
-            .chain([&self.no_variables]);
-        known
-            .find(|set| ***set == *all)
-            .map_or_else(|| all.into(), Rc::clone)
+        let mut known = kind.children().map(|child| &child.0.variables).chain([&self.no_variables]);
+        known.find(|set| ***set == *all).map_or_else(|| all.into(), Rc::clone)
     }
 }
 
@@ -165,10 +156,7 @@ impl<'g> Kind<'g> {
             Self::Apply(_, arguments) => (&[], arguments),
             Self::Number(_) | Self::Param(_) | Self::Var(_) => (&[], &[]),
         };
-        weighted
-            .iter()
-            .map(|part| part.0)
-            .chain(plain.iter().copied())
+        weighted.iter().map(|part| part.0).chain(plain.iter().copied())
     }
 }
 
@@ -237,10 +225,7 @@ impl<'g> Expr<'g> {
 
     /// Whether it is +∞ or −∞ itself.
     pub fn is_infinite(self) -> bool {
-        matches!(
-            self.split_coefficient().1.applied(),
-            Some((Head::Infinity, _))
-        )
+        matches!(self.split_coefficient().1.applied(), Some((Head::Infinity, _)))
     }
 }
 

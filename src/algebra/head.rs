@@ -29,27 +29,15 @@ pub(crate) enum Index {
 
 impl Label {
     pub const fn plain(letter: &'static str) -> Self {
-        Self {
-            letter,
-            index: Index::None,
-            source: None,
-        }
+        Self { letter, index: Index::None, source: None }
     }
 
     pub const fn indexed(letter: &'static str, index: &'static str) -> Self {
-        Self {
-            letter,
-            index: Index::Word(index),
-            source: None,
-        }
+        Self { letter, index: Index::Word(index), source: None }
     }
 
     pub const fn serial(letter: &'static str) -> Self {
-        Self {
-            letter,
-            index: Index::Serial,
-            source: None,
-        }
+        Self { letter, index: Index::Serial, source: None }
     }
 
     pub const fn of(self, source: Option<usize>) -> Self {

@@ -19,11 +19,7 @@ impl Range {
         // ∞ − ∞ bounds nothing.
         let low = if low.is_nan() { f64::NEG_INFINITY } else { low };
         let high = if high.is_nan() { f64::INFINITY } else { high };
-        Self {
-            low,
-            high,
-            nonzero: false,
-        }
+        Self { low, high, nonzero: false }
     }
 
     pub const fn without_zero(self) -> Self {
@@ -55,11 +51,7 @@ impl Range {
     }
 
     pub fn negated(self) -> Self {
-        Self {
-            low: -self.high,
-            high: -self.low,
-            ..self
-        }
+        Self { low: -self.high, high: -self.low, ..self }
     }
 
     /// The least range that holds both.
@@ -85,16 +77,8 @@ impl Range {
     /// Outward by one rounding, but never across zero.
     fn widened(self) -> Self {
         let inexact = |bound: f64| bound.is_finite() && (bound != 0.0);
-        let low = if inexact(self.low) {
-            self.low.next_down()
-        } else {
-            self.low
-        };
-        let high = if inexact(self.high) {
-            self.high.next_up()
-        } else {
-            self.high
-        };
+        let low = if inexact(self.low) { self.low.next_down() } else { self.low };
+        let high = if inexact(self.high) { self.high.next_up() } else { self.high };
         Self { low, high, ..self }
     }
 
@@ -158,10 +142,7 @@ impl Range {
                 Self::NON_NEGATIVE.nonzero_if(argument(0).is_positive())
             }
             Head::Max => argument(0).greater(argument(1)),
-            Head::Min => argument(0)
-                .negated()
-                .greater(argument(1).negated())
-                .negated(),
+            Head::Min => argument(0).negated().greater(argument(1).negated()).negated(),
             Head::If(_) => argument(1).hull(argument(2)),
             Head::GammaP | Head::GammaQ | Head::PoissonMass | Head::NormalCdf => {
                 Self::between(0.0, 1.0)
@@ -196,17 +177,15 @@ impl Expr<'_> {
             Kind::Param(_) => Range::ANY,
             Kind::Var(var) => var.range(),
             Kind::Sum(constant, terms) => {
-                terms
-                    .iter()
-                    .fold(Range::of_number(constant), |sum, (term, coefficient)| {
-                        sum.plus(term.range().times(Range::of_number(coefficient)))
-                    })
+                terms.iter().fold(Range::of_number(constant), |sum, (term, coefficient)| {
+                    sum.plus(term.range().times(Range::of_number(coefficient)))
+                })
             }
-            Kind::Product(factors) => factors
-                .iter()
-                .fold(Range::between(1.0, 1.0), |product, (base, exponent)| {
+            Kind::Product(factors) => {
+                factors.iter().fold(Range::between(1.0, 1.0), |product, (base, exponent)| {
                     product.times(base.range().raised(exponent))
-                }),
+                })
+            }
             Kind::Apply(head, arguments) => Range::of_application(*head, arguments),
         }
         .meet(self.0.assumed.get());
@@ -224,9 +203,7 @@ impl Expr<'_> {
         // If c·t is never negative, neither is c.
         let core = bare.without_positive_factors();
         bare.0.assumed.set(bare.0.assumed.get().meet(range));
-        core.0
-            .assumed
-            .set(core.0.assumed.get().meet(range.times(Range::POSITIVE)));
+        core.0.assumed.set(core.0.assumed.get().meet(range.times(Range::POSITIVE)));
         let assumptions = &self.graph().assumptions;
         assumptions.set(assumptions.get() + 1);
     }
@@ -234,7 +211,6 @@ impl Expr<'_> {
     /// A product of the same sign, without the factors that are known to be positive.
     pub fn without_positive_factors(self) -> Self {
         let factors = self.factors().into_iter();
-        self.graph()
-            .power_product(factors.filter(|factor| !factor.0.range().is_positive()))
+        self.graph().power_product(factors.filter(|factor| !factor.0.range().is_positive()))
     }
 }

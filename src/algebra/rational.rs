@@ -78,11 +78,7 @@ impl Rational {
     }
 
     pub fn abs(&self) -> Self {
-        if self.is_negative() {
-            -self
-        } else {
-            self.clone()
-        }
+        if self.is_negative() { -self } else { self.clone() }
     }
 
     pub fn floor(&self) -> Self {
@@ -101,10 +97,7 @@ impl Rational {
     pub fn bits(&self) -> u64 {
         match self {
             Self::Small(small) => {
-                let longer = small
-                    .numer()
-                    .unsigned_abs()
-                    .max(small.denom().unsigned_abs());
+                let longer = small.numer().unsigned_abs().max(small.denom().unsigned_abs());
                 u64::from(longer.ilog2()) + 1
             }
             Self::Big(big) => big.numer().bits().max(big.denom().bits()),
@@ -114,11 +107,7 @@ impl Rational {
     /// This number to an integer power, or `None` if that is sure to be longer than `most_bits`.
     pub fn checked_pow(&self, exponent: &Self, most_bits: u64) -> Option<Self> {
         if self.bits() == 1 {
-            return Some(if exponent.is_even() {
-                self.abs()
-            } else {
-                self.clone()
-            });
+            return Some(if exponent.is_even() { self.abs() } else { self.clone() });
         }
         match i32::try_from(exponent.to_integer()?).ok()? {
             1 => Some(self.clone()),
@@ -133,9 +122,7 @@ impl Rational {
         let Self::Small(exponent) = exponent else {
             return None;
         };
-        let degree = u32::try_from(*exponent.denom())
-            .ok()
-            .filter(|&degree| degree <= 64)?;
+        let degree = u32::try_from(*exponent.denom()).ok().filter(|&degree| degree <= 64)?;
         let root =
             |whole: &BigInt| Some(whole.nth_root(degree)).filter(|r| r.pow(degree) == *whole);
         let big = Some(self.to_big()).filter(Signed::is_positive)?;
@@ -154,26 +141,17 @@ impl Rational {
             }
             whole
         })?;
-        let mut digits = format!(
-            "{:0>width$}",
-            scaled.to_big().numer().to_string(),
-            width = places + 1
-        );
+        let mut digits =
+            format!("{:0>width$}", scaled.to_big().numer().to_string(), width = places + 1);
         if places > 0 {
             digits.insert(digits.len() - places, '.');
         }
-        Some(if self.is_negative() {
-            format!("-{digits}")
-        } else {
-            digits
-        })
+        Some(if self.is_negative() { format!("-{digits}") } else { digits })
     }
 
     fn small(value: Option<Ratio<i64>>) -> Option<Self> {
         // i64::MIN has no negation.
-        value
-            .filter(|ratio| *ratio.numer() != i64::MIN)
-            .map(Self::Small)
+        value.filter(|ratio| *ratio.numer() != i64::MIN).map(Self::Small)
     }
 }
 
@@ -286,10 +264,7 @@ mod tests {
 
     #[test]
     fn decimals_end_or_are_refused() {
-        assert_eq!(
-            Rational::fraction(-1, 400).to_decimal().as_deref(),
-            Some("-0.0025")
-        );
+        assert_eq!(Rational::fraction(-1, 400).to_decimal().as_deref(), Some("-0.0025"));
         assert_eq!(Rational::fraction(1, 3).to_decimal(), None);
     }
 }

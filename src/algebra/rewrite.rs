@@ -79,11 +79,8 @@ impl<'g> Expr<'g> {
     pub fn affine_in(self, var: Var) -> Option<(Self, Self)> {
         let graph = self.graph();
         let mut terms = self.collect(&|part: Self| part.depends_on(var));
-        let mut take = |monomial: Self| {
-            terms
-                .swap_remove(&monomial)
-                .unwrap_or_else(|| graph.integer(0))
-        };
+        let mut take =
+            |monomial: Self| terms.swap_remove(&monomial).unwrap_or_else(|| graph.integer(0));
         let found = (take(graph.integer(1)), take(graph.var(var)));
         terms.is_empty().then_some(found)
     }
@@ -98,17 +95,13 @@ impl<'g> Expr<'g> {
         ) {
             if seen.insert(expr) {
                 if enter(expr) {
-                    expr.kind()
-                        .children()
-                        .for_each(|child| visit(child, enter, seen, found));
+                    expr.kind().children().for_each(|child| visit(child, enter, seen, found));
                 }
                 found.push(expr);
             }
         }
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        roots
-            .into_iter()
-            .for_each(|root| visit(root, &enter, &mut seen, &mut found));
+        roots.into_iter().for_each(|root| visit(root, &enter, &mut seen, &mut found));
         if let Some(any) = found.first() {
             any.graph().charge(found.len());
         }
@@ -120,14 +113,9 @@ impl<'g> Expr<'g> {
     pub fn separate(self, varies: &impl Fn(Self) -> bool) -> IndexMap<Self, Self> {
         let graph = self.graph();
         gather(self.terms().into_iter().map(|(term, scale)| {
-            let (varying, fixed): (Vec<_>, Vec<_>) = term
-                .factors()
-                .into_iter()
-                .partition(|factor| varies(factor.0));
-            (
-                graph.power_product(varying),
-                graph.power_product(fixed).scaled(scale),
-            )
+            let (varying, fixed): (Vec<_>, Vec<_>) =
+                term.factors().into_iter().partition(|factor| varies(factor.0));
+            (graph.power_product(varying), graph.power_product(fixed).scaled(scale))
         }))
     }
 
@@ -194,11 +182,7 @@ impl<'g> Expr<'g> {
     /// Multiplied out in all its symbols, so that equal polynomials are equal expressions.
     pub fn expanded(self) -> Self {
         let terms = self.collect(&|part: Self| part.as_number().is_none());
-        self.graph().sum(
-            terms
-                .into_iter()
-                .map(|(monomial, coefficient)| monomial * coefficient),
-        )
+        self.graph().sum(terms.into_iter().map(|(monomial, coefficient)| monomial * coefficient))
     }
 }
 
@@ -212,26 +196,17 @@ fn gather<'g>(
             Some(number) => (number.clone(), monomial.graph().integer(1)),
             None => monomial.split_coefficient(),
         };
-        grouped
-            .entry(monomial)
-            .or_default()
-            .push(coefficient.scaled(scale));
+        grouped.entry(monomial).or_default().push(coefficient.scaled(scale));
     }
-    let sums = grouped
-        .into_iter()
-        .map(|(monomial, parts)| (monomial, monomial.graph().sum(parts)));
-    sums.filter(|(_, coefficient)| !coefficient.is_zero())
-        .collect()
+    let sums = grouped.into_iter().map(|(monomial, parts)| (monomial, monomial.graph().sum(parts)));
+    sums.filter(|(_, coefficient)| !coefficient.is_zero()).collect()
 }
 
 fn multiply<'g>(
     left: &IndexMap<Expr<'g>, Expr<'g>>,
     right: &IndexMap<Expr<'g>, Expr<'g>>,
 ) -> IndexMap<Expr<'g>, Expr<'g>> {
-    gather(
-        left.iter()
-            .flat_map(|(&a, &x)| right.iter().map(move |(&b, &y)| (a * b, x * y))),
-    )
+    gather(left.iter().flat_map(|(&a, &x)| right.iter().map(move |(&b, &y)| (a * b, x * y))))
 }
 
 /// Splits items into the smallest groups of which no two share a variable that `links` accepts.
@@ -257,10 +232,7 @@ pub(crate) fn independent_groups<'g, T>(
     }
     let mut groups: IndexMap<usize, Vec<T>> = IndexMap::new();
     for (index, item) in items.into_iter().enumerate() {
-        groups
-            .entry(root(&mut parents, index))
-            .or_default()
-            .push(item);
+        groups.entry(root(&mut parents, index)).or_default().push(item);
     }
     groups.into_values().collect()
 }

@@ -17,10 +17,7 @@ pub struct Accuracy {
 
 impl Accuracy {
     pub fn of(reward: &impl Reward, outcome: &Outcome) -> Self {
-        Self {
-            method: reward.method(),
-            error_estimate: reward.error_estimate(outcome),
-        }
+        Self { method: reward.method(), error_estimate: reward.error_estimate(outcome) }
     }
 
     /// The worst over a spread of cutoffs, for an answer that rests on more than one. A reward
@@ -40,10 +37,7 @@ impl Accuracy {
                 error_estimate = error_estimate.max(reward.error_estimate(&outcome));
             }
         }
-        Ok(Self {
-            method,
-            error_estimate,
-        })
+        Ok(Self { method, error_estimate })
     }
 
     pub fn sentence(&self) -> String {

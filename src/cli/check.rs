@@ -22,10 +22,8 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let sources = file.spec.properties().map_err(|e| file.error(e))?;
     let accuracy = Accuracy::probe(&reward, TYPICAL_ALPHA, 0.0)?;
     if globals.json {
-        let sources: Value = sources
-            .iter()
-            .map(|source| (&source.name, source_json(source)))
-            .collect();
+        let sources: Value =
+            sources.iter().map(|source| (&source.name, source_json(source))).collect();
         let mut object = json!({ "params": file.params_json(), "sources": sources });
         accuracy.add_to(&mut object);
         json::print(&object)
@@ -69,10 +67,5 @@ fn describe(file: &SpecFile, sources: &[SourceProperties], accuracy: &Accuracy) 
 }
 
 fn row(name: &str, property: &Property, yes: &str, no: &str) -> [String; 3] {
-    [
-        name,
-        if property.holds { yes } else { no },
-        &property.reason,
-    ]
-    .map(str::to_owned)
+    [name, if property.holds { yes } else { no }, &property.reason].map(str::to_owned)
 }

@@ -46,10 +46,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     };
     if globals.json {
         let sections: Value = derivation.sections().iter().map(section_json).collect();
-        json::write(
-            path,
-            &json!({ "format": format, "document": document, "sections": sections }),
-        )
+        json::write(path, &json!({ "format": format, "document": document, "sections": sections }))
     } else {
         output::write_file(path, document)
     }

@@ -42,14 +42,10 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
 fn answer(outcome: &Outcome) -> String {
     let comparison = outcome::comparison(outcome.gain, outcome.honest_revenue, "");
     match outcome.cutoff {
-        f64::NEG_INFINITY => format!(
-            "honest mining earns {} per block interval",
-            text::figure(outcome.revenue)
-        ),
+        f64::NEG_INFINITY => {
+            format!("honest mining earns {} per block interval", text::figure(outcome.revenue))
+        }
         f64::INFINITY => format!("hiding every block {comparison}"),
-        cutoff => format!(
-            "hiding blocks worth at most {} {comparison}",
-            text::exact(cutoff)
-        ),
+        cutoff => format!("hiding blocks worth at most {} {comparison}", text::exact(cutoff)),
     }
 }

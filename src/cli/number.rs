@@ -74,9 +74,9 @@ pub fn whole(text: &str) -> Result<u64> {
 pub fn whole_between(text: &str, least: u64, most: u64) -> Result<u64> {
     let refusal = NumberError::NotWhole(least, most);
     match exact(text) {
-        Ok(value) if value.is_integer() => (value.numer().to_u64())
-            .filter(|value| (least..=most).contains(value))
-            .ok_or(refusal),
+        Ok(value) if value.is_integer() => {
+            (value.numer().to_u64()).filter(|value| (least..=most).contains(value)).ok_or(refusal)
+        }
         Err(NumberError::Comma) => Err(NumberError::Comma),
         _ => Err(refusal),
     }

@@ -65,11 +65,7 @@ fn is_just_below_a_jump(reward: &impl Reward, best: &Outcome) -> bool {
     // The mean reward gives the step a size where the jump is at 0.
     let step = 1e-9 * best.cutoff.abs().max(reward.erlang_mean(1, 1.0).abs());
     let [down, up] = [-step, step].map(|step| {
-        (reward
-            .evaluate(best.attacker, best.cutoff + step)
-            .hide_chance
-            - best.hide_chance)
-            .abs()
+        (reward.evaluate(best.attacker, best.cutoff + step).hide_chance - best.hide_chance).abs()
     });
     up > 1e-6 && up > 1e3 * down
 }
@@ -84,7 +80,5 @@ fn shortest_equivalent(reward: &impl Reward, best: &Outcome) -> f64 {
 }
 
 fn rounded(value: f64, significant_digits: usize) -> f64 {
-    format!("{value:.*e}", significant_digits - 1)
-        .parse()
-        .unwrap_or(value)
+    format!("{value:.*e}", significant_digits - 1).parse().unwrap_or(value)
 }

@@ -33,9 +33,7 @@ pub fn to_json(file: &SpecFile, reward: &impl Reward, outcome: &Outcome) -> Valu
     for (key, field) in FIELDS {
         object[key] = field(outcome).into();
     }
-    object["f"] = STATES
-        .map(|state| reward.state_reward(outcome, state))
-        .collect();
+    object["f"] = STATES.map(|state| reward.state_reward(outcome, state)).collect();
     for (index, name) in reward.source_names().into_iter().enumerate() {
         let source = reward.source_outcome(outcome, index);
         object["sources"][name] = source.revenue.into();
@@ -72,11 +70,8 @@ fn relative_gain(gain: f64, honest_revenue: f64) -> Option<f64> {
 
 /// Revenue by source, then the state of the chain.
 pub fn tables(reward: &impl Reward, outcome: &Outcome) -> String {
-    let mut revenues = vec![
-        ["per block interval", "revenue", "honest", "gain"]
-            .map(str::to_owned)
-            .to_vec(),
-    ];
+    let mut revenues =
+        vec![["per block interval", "revenue", "honest", "gain"].map(str::to_owned).to_vec()];
     let names = reward.source_names();
     if names.len() > 1 {
         revenues.extend(names.iter().enumerate().map(|(index, name)| {
@@ -84,50 +79,21 @@ pub fn tables(reward: &impl Reward, outcome: &Outcome) -> String {
             revenue_row(name, source.revenue, source.honest_revenue, source.gain)
         }));
     }
-    let total = if let [only] = names[..] {
-        only
-    } else {
-        "all sources"
-    };
-    revenues.push(revenue_row(
-        total,
-        outcome.revenue,
-        outcome.honest_revenue,
-        outcome.gain,
-    ));
+    let total = if let [only] = names[..] { only } else { "all sources" };
+    revenues.push(revenue_row(total, outcome.revenue, outcome.honest_revenue, outcome.gain));
     let chain = [
-        (
-            "orphan rate",
-            outcome.orphan_rate,
-            "λ: the share of all blocks that is orphaned",
-        ),
-        (
-            "p_hide",
-            outcome.p_hide,
-            "with nothing hidden, the attacker finds a block and hides it",
-        ),
+        ("orphan rate", outcome.orphan_rate, "λ: the share of all blocks that is orphaned"),
+        ("p_hide", outcome.p_hide, "with nothing hidden, the attacker finds a block and hides it"),
         (
             "p_publish",
             outcome.p_publish,
             "with nothing hidden, the attacker finds a block and publishes it",
         ),
-        (
-            "p0",
-            outcome.p0,
-            "the share of blocks found with nothing hidden",
-        ),
-        (
-            "p1",
-            outcome.p1,
-            "the share of blocks found at a lead of one",
-        ),
+        ("p0", outcome.p0, "the share of blocks found with nothing hidden"),
+        ("p1", outcome.p1, "the share of blocks found at a lead of one"),
     ]
     .map(|(name, value, meaning)| [name.to_owned(), text::figure(value), meaning.to_owned()]);
-    format!(
-        "{}\n{}",
-        text::table("<>>>>", &revenues),
-        text::table("<><", &chain)
-    )
+    format!("{}\n{}", text::table("<>>>>", &revenues), text::table("<><", &chain))
 }
 
 fn revenue_row(name: &str, revenue: f64, honest_revenue: f64, gain: f64) -> Vec<String> {

@@ -112,11 +112,7 @@ impl Sink {
             Err(error) => return Err(error),
         };
         let ends_in_separator = target.to_string_lossy().ends_with(path::is_separator);
-        let directory = if ends_in_separator {
-            &target
-        } else {
-            directory_of(&target)
-        };
+        let directory = if ends_in_separator { &target } else { directory_of(&target) };
         if !directory.is_dir() {
             let reason = format!("there is no directory {}", directory.display());
             return Err(io::Error::new(ErrorKind::NotFound, reason));
@@ -142,9 +138,6 @@ fn directory_of(path: &Path) -> &Path {
 fn write_error(name: &str, source: io::Error) -> CliError {
     match source.kind() {
         ErrorKind::BrokenPipe => CliError::ClosedPipe,
-        _ => CliError::Write {
-            name: name.to_owned(),
-            source,
-        },
+        _ => CliError::Write { name: name.to_owned(), source },
     }
 }

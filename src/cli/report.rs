@@ -65,11 +65,8 @@ pub struct Args {
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let files = load(&args)?;
-    let page = args
-        .output
-        .as_deref()
-        .map(|path| open_page(path, &args.specs, globals))
-        .transpose()?;
+    let page =
+        args.output.as_deref().map(|path| open_page(path, &args.specs, globals)).transpose()?;
     if let Some(directory) = &args.figures {
         let name = directory.display().to_string();
         fs::create_dir_all(directory).map_err(|source| CliError::Write { name, source })?;
@@ -102,33 +99,18 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         );
     }
     let figures = args.figures.map(|directory| {
-        format!(
-            "{} figures, as SVG and CSV, in {}",
-            report.figures().count(),
-            directory.display()
-        )
+        format!("{} figures, as SVG and CSV, in {}", report.figures().count(), directory.display())
     });
     let written: Vec<String> = page.into_iter().chain(figures).collect();
-    output::print(&format!(
-        "{}\nWrote {}\n",
-        report.summary(),
-        written.join(" and ")
-    ))
+    output::print(&format!("{}\nWrote {}\n", report.summary(), written.join(" and ")))
 }
 
 /// Reads the specs and applies `--set`.
 fn load(args: &Args) -> Result<Vec<SpecFile>> {
     if args.specs.len() > 1 && !args.sources.is_empty() {
-        return Err(CliError::invalid(
-            "--sources",
-            "a comparison draws only each spec's total",
-        ));
+        return Err(CliError::invalid("--sources", "a comparison draws only each spec's total"));
     }
-    let files = args
-        .specs
-        .iter()
-        .map(|path| SpecFile::read(path))
-        .collect::<Result<Vec<_>>>()?;
+    let files = args.specs.iter().map(|path| SpecFile::read(path)).collect::<Result<Vec<_>>>()?;
     let has =
         |file: &SpecFile, name: &str| file.spec.params().iter().any(|(param, _)| *param == name);
     let values = super::spec::distinct(&args.set)?;
@@ -139,10 +121,8 @@ fn load(args: &Args) -> Result<Vec<SpecFile>> {
         .filter(|name| !files.iter().any(|file| has(file, name)))
         .collect();
     let with_its_values = |file: SpecFile| {
-        let its = values
-            .iter()
-            .copied()
-            .filter(|(name, _)| has(&file, name) || unknown.contains(name));
+        let its =
+            values.iter().copied().filter(|(name, _)| has(&file, name) || unknown.contains(name));
         let its: Vec<_> = its.collect();
         file.with_params(&its)
     };
@@ -151,10 +131,7 @@ fn load(args: &Args) -> Result<Vec<SpecFile>> {
 
 fn open_page(path: &Path, specs: &[PathBuf], globals: &Globals) -> Result<Output> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    if ["svg", "csv", "png", "pdf"]
-        .iter()
-        .any(|other| extension == *other)
-    {
+    if ["svg", "csv", "png", "pdf"].iter().any(|other| extension == *other) {
         return Err(CliError::invalid(
             "--output",
             "the page is HTML; --figures DIRECTORY writes SVG and CSV",
@@ -162,20 +139,12 @@ fn open_page(path: &Path, specs: &[PathBuf], globals: &Globals) -> Result<Output
     }
     // A forgotten file name, as in `-o *.reward`, makes the first spec the output.
     if extension == "reward" {
-        return Err(CliError::invalid(
-            "--output",
-            "the page is HTML, and would overwrite a spec",
-        ));
+        return Err(CliError::invalid("--output", "the page is HTML, and would overwrite a spec"));
     }
-    specs
-        .iter()
-        .try_for_each(|spec| flags::spare_spec(path, spec))?;
+    specs.iter().try_for_each(|spec| flags::spare_spec(path, spec))?;
     let page = Output::create(path)?;
     if page.is_stdout() && globals.json {
-        return Err(CliError::invalid(
-            "--output",
-            "--json needs standard output for itself",
-        ));
+        return Err(CliError::invalid("--output", "--json needs standard output for itself"));
     }
     Ok(page)
 }
@@ -184,18 +153,11 @@ fn make(args: &Args, files: &[SpecFile]) -> Result<Report> {
     let mut options = Options::default();
     (options.alpha, options.gamma, options.margin) = (args.alpha, args.gamma, args.margin);
     (options.blocks, options.seed) = (args.blocks, args.seed);
-    options.sources = args
-        .sources
-        .iter()
-        .map(|name| name.trim().to_owned())
-        .collect();
+    options.sources = args.sources.iter().map(|name| name.trim().to_owned()).collect();
 
     let names = short_names(files);
-    let specs: Vec<_> = names
-        .iter()
-        .zip(files)
-        .map(|(name, file)| (name.as_str(), &file.spec))
-        .collect();
+    let specs: Vec<_> =
+        names.iter().zip(files).map(|(name, file)| (name.as_str(), &file.spec)).collect();
     let spinner = ProgressBar::new_spinner().with_message("drawing the figures");
     spinner.enable_steady_tick(Duration::from_millis(120));
     let report = match specs[..] {
@@ -218,22 +180,11 @@ fn make(args: &Args, files: &[SpecFile]) -> Result<Report> {
 /// Each file's name without its directory and extension, unless another file shares that.
 fn short_names(files: &[SpecFile]) -> Vec<String> {
     let stem = |file: &SpecFile| {
-        Path::new(&file.name)
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
+        Path::new(&file.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     };
     let name = |file: &SpecFile| {
-        let namesakes = files
-            .iter()
-            .filter(|other| stem(other) == stem(file))
-            .count();
-        if namesakes == 1 {
-            stem(file)
-        } else {
-            file.name.clone()
-        }
+        let namesakes = files.iter().filter(|other| stem(other) == stem(file)).count();
+        if namesakes == 1 { stem(file) } else { file.name.clone() }
     };
     files.iter().map(name).collect()
 }

@@ -52,10 +52,7 @@ impl SpecFile {
         let (name, bytes) = if path == Path::new("-") {
             ("<stdin>".to_owned(), read_bounded(io::stdin()))
         } else {
-            (
-                path.display().to_string(),
-                File::open(path).and_then(read_bounded),
-            )
+            (path.display().to_string(), File::open(path).and_then(read_bounded))
         };
         match bytes.map(|bytes| Spec::from_bytes(&bytes)) {
             Ok(Ok(spec)) => Ok(Self { name, spec }),
@@ -89,9 +86,7 @@ impl SpecFile {
 /// One byte past the limit is enough to refuse an endless stream.
 fn read_bounded(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader
-        .take(Spec::MAX_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)?;
+    reader.take(Spec::MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

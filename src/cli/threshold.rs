@@ -36,11 +36,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let alpha = threshold.alpha().filter(|&alpha| alpha > 0.0);
     let accuracy = Accuracy::probe(&reward, alpha.unwrap_or(TYPICAL_ALPHA), args.gamma)?;
     if !globals.json {
-        return output::print(&format!(
-            "{}\n{}",
-            answer(&args, threshold),
-            accuracy.caveat()
-        ));
+        return output::print(&format!("{}\n{}", answer(&args, threshold), accuracy.caveat()));
     }
     let mut object = json!({
         "threshold": threshold.alpha(),
@@ -57,10 +53,7 @@ fn answer(args: &Args, threshold: Threshold) -> String {
     let (gamma, from) = (text::exact(args.gamma), args.objective.phrase());
     let beats = match args.margin {
         0.0 => format!("earns more{from} than honest mining"),
-        margin => format!(
-            "gains more than {} per block interval{from}",
-            text::exact(margin)
-        ),
+        margin => format!("gains more than {} per block interval{from}", text::exact(margin)),
     };
     match threshold.alpha() {
         None => format!(

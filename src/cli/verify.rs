@@ -42,10 +42,7 @@ pub struct Args {
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let file = args.spec.load()?;
     let reward = file.compile()?;
-    let bar = progress::bar(
-        args.blocks.saturating_mul(Verifier::POINTS as u64),
-        "blocks",
-    );
+    let bar = progress::bar(args.blocks.saturating_mul(Verifier::POINTS as u64), "blocks");
     let result = Verifier::new(&reward)
         .blocks(args.blocks)
         .seed(args.seed)
@@ -75,11 +72,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         ))
     };
     // The verdict decides the exit status even if the reader has closed the pipe.
-    match verification
-        .comparisons()
-        .filter(|comparison| comparison.disagrees())
-        .count()
-    {
+    match verification.comparisons().filter(|comparison| comparison.disagrees()).count() {
         0 => printed,
         count => Err(CliError::failed(format!(
             "the closed forms disagree with the simulation in {count} of {} comparisons",
@@ -89,17 +82,11 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
 }
 
 fn largest_z(verification: &Verification) -> f64 {
-    verification
-        .comparisons()
-        .map(|comparison| comparison.z.abs())
-        .fold(0.0, f64::max)
+    verification.comparisons().map(|comparison| comparison.z.abs()).fold(0.0, f64::max)
 }
 
 fn has_finite_variance(verification: &Verification) -> bool {
-    verification
-        .points
-        .iter()
-        .all(|point| point.finite_variance)
+    verification.points.iter().all(|point| point.finite_variance)
 }
 
 fn point_json(point: &VerifiedPoint) -> Value {
@@ -130,18 +117,7 @@ fn point_json(point: &VerifiedPoint) -> Value {
 
 fn table(verification: &Verification) -> String {
     let mut rows = vec![
-        [
-            "α",
-            "γ",
-            "β",
-            "",
-            "closed form",
-            "simulated",
-            "std. error",
-            "z",
-            "",
-        ]
-        .map(String::from),
+        ["α", "γ", "β", "", "closed form", "simulated", "std. error", "z", ""].map(String::from),
     ];
     for point in &verification.points {
         let mut strategy = [
@@ -185,11 +161,8 @@ fn remark(comparison: &Comparison) -> String {
 }
 
 fn verdict(verification: &Verification) -> String {
-    let (count, largest, limit) = (
-        verification.comparisons().count(),
-        largest_z(verification),
-        Comparison::Z_LIMIT,
-    );
+    let (count, largest, limit) =
+        (verification.comparisons().count(), largest_z(verification), Comparison::Z_LIMIT);
     if verification.passed() {
         format!(
             "Passed: none of {count} comparisons disagrees. The largest |z| is {largest:.2}, and the limit is {limit}."
@@ -201,20 +174,13 @@ fn verdict(verification: &Verification) -> String {
 
 /// What the run can and cannot conclude about a reward with heavy tails.
 fn caveats(verification: &Verification) -> String {
-    let heavy = || {
-        verification
-            .comparisons()
-            .filter(|comparison| comparison.heavy_tailed)
-    };
+    let heavy = || verification.comparisons().filter(|comparison| comparison.heavy_tailed);
     let (any_heavy, finite_variance) = (heavy().count() > 0, has_finite_variance(verification));
     [
         (!finite_variance, INFINITE_VARIANCE),
         (finite_variance && any_heavy, RARE_EVENTS),
         (any_heavy, HEAVY_ROWS),
-        (
-            heavy().any(|comparison| comparison.tolerance.is_infinite()),
-            UNCONFIRMED_ROWS,
-        ),
+        (heavy().any(|comparison| comparison.tolerance.is_infinite()), UNCONFIRMED_ROWS),
     ]
     .into_iter()
     .filter_map(|(applies, caveat)| applies.then_some(caveat))

@@ -103,10 +103,8 @@ impl<'g> Chain<'g> {
         let at_stages = |stages| erlang_mean.substitute(Var::Stages, graph.integer(stages));
         let first_mean = name(at_stages(1), Label::indexed("m", "1"));
         let second_mean = name(at_stages(2), Label::indexed("m", "2"));
-        let stretched_mean = name(
-            at_stages(1).substitute(Var::Interval, mu / rest),
-            Label::plain("M"),
-        );
+        let stretched_mean =
+            name(at_stages(1).substitute(Var::Interval, mu / rest), Label::plain("M"));
         let hidden_value = hidden_value.named(Label::plain("W").of(source));
         let honest_mean = at_stages(1).substitute(Var::Interval, graph.integer(1));
 
@@ -137,11 +135,8 @@ fn crowding(alpha: Expr<'_>) -> Expr<'_> {
 /// m₁(μ) − m₁(1), without subtracting near-equal numbers.
 fn mean_shift(erlang_mean: Expr<'_>) -> Expr<'_> {
     let graph = erlang_mean.graph();
-    let (mu, lambda, one) = (
-        graph.var(Var::Interval),
-        graph.var(Var::OrphanRate),
-        graph.integer(1),
-    );
+    let (mu, lambda, one) =
+        (graph.var(Var::Interval), graph.var(Var::OrphanRate), graph.integer(1));
     let (mut quotients, mut others) = (Vec::new(), Vec::new());
     for (monomial, coefficient) in erlang_mean.separate(&|part| part.depends_on(Var::Interval)) {
         match whole_power(monomial, mu) {
@@ -154,10 +149,7 @@ fn mean_shift(erlang_mean: Expr<'_>) -> Expr<'_> {
         }
     }
     let [first, second] = [1, 2].map(|stages| {
-        graph
-            .sum(others.iter().copied())
-            .substitute(Var::Stages, graph.integer(stages))
-            .held()
+        graph.sum(others.iter().copied()).substitute(Var::Stages, graph.integer(stages)).held()
     });
     // For every reward, dm₁/dμ = (m₂ − m₁)/μ.
     let slope = ((second - first) / mu).held();
@@ -171,9 +163,9 @@ fn mean_shift(erlang_mean: Expr<'_>) -> Expr<'_> {
 fn whole_power<'g>(monomial: Expr<'g>, base: Expr<'g>) -> Option<i64> {
     match monomial.factors().as_slice() {
         [] => Some(0),
-        [(factor, exponent)] if *factor == base => exponent
-            .to_integer()
-            .filter(|n| (0..=MOST_SUMMED_DEGREE).contains(n)),
+        [(factor, exponent)] if *factor == base => {
+            exponent.to_integer().filter(|n| (0..=MOST_SUMMED_DEGREE).contains(n))
+        }
         _ => None,
     }
 }
@@ -190,9 +182,7 @@ impl<'g> Earnings<'g> {
                 .named(Label::indexed("f", "0,iii")),
         ];
         let (wait, mean) = (graph.var(Var::Wait), self.erlang_mean.unheld());
-        let later_mean = mean
-            .substitute(Var::Stages, wait + 1)
-            .named(Label::indexed("m", "j+1"));
+        let later_mean = mean.substitute(Var::Stages, wait + 1).named(Label::indexed("m", "j+1"));
         let bounds = [graph.var(Var::Lead) - 1, graph.integer(0), graph.infinity()];
         let fi = graph.apply(
             Head::Series(Var::Wait),
@@ -218,9 +208,7 @@ fn summed_over_waits(erlang_mean: Expr<'_>) -> Option<Expr<'_>> {
         let mut moments = vec![graph.integer(1)];
         for n in 1..=degree {
             let lower = graph.sum(
-                (0..n)
-                    .zip(&moments)
-                    .map(|(order, &moment)| graph.binomial(n, order) * moment),
+                (0..n).zip(&moments).map(|(order, &moment)| graph.binomial(n, order) * moment),
             );
             moments.push((1 + rest / alpha * lower).expanded());
         }

@@ -49,17 +49,14 @@ pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<Condition<'g>>
         if !seen.insert((requirement.value, requirement.rule)) {
             continue;
         }
-        let decisive = requirement
-            .decisive_values()
-            .and_then(|values| meaning.graph.check().map(|()| values));
+        let decisive =
+            requirement.decisive_values().and_then(|values| meaning.graph.check().map(|()| values));
         for value in decisive.map_err(|limit| Fault::too_large(limit, requirement.span))? {
             let check = requirement.check(value);
             match value.as_number() {
                 Some(number) if requirement.rule.holds_for(number) => {}
                 Some(number) => {
-                    let exact = number
-                        .to_decimal()
-                        .unwrap_or_else(|| number.to_big().to_string());
+                    let exact = number.to_decimal().unwrap_or_else(|| number.to_big().to_string());
                     return Err(check.fault(&exact, ""));
                 }
                 None => found.push(Condition { value, check }),
@@ -92,9 +89,7 @@ impl<'g> Requirement<'g> {
             Rule::Divisor if range.excludes_zero() => &[],
             Rule::Positive(_) if range.is_positive() => &[],
             Rule::Divisor => {
-                return Ok(vec![
-                    self.distance_from_zero(&[Side::Least, Side::Greatest])?,
-                ]);
+                return Ok(vec![self.distance_from_zero(&[Side::Least, Side::Greatest])?]);
             }
             Rule::Positive(_) if self.value.is_fixed() => return Ok(vec![self.value]),
             Rule::Positive(_) => return Ok(vec![self.distance_from_zero(&[Side::Least])?]),
@@ -124,11 +119,7 @@ impl<'g> Requirement<'g> {
         let mut distances = Vec::new();
         for outcome in enumerate(graph, &[self.value])? {
             let clearance = sides.iter().map(|&side| {
-                let value = if side == Side::Least {
-                    outcome.total
-                } else {
-                    -outcome.total
-                };
+                let value = if side == Side::Least { outcome.total } else { -outcome.total };
                 let anywhere = Extremes::everywhere().of(value, Side::Least);
                 anywhere.choose(
                     Test::Below,
@@ -137,11 +128,7 @@ impl<'g> Requirement<'g> {
                 )
             });
             let distance = clearance.fold(graph.integer(0), Expr::greater);
-            let weight = if outcome.weight.is_fixed() {
-                outcome.weight
-            } else {
-                graph.integer(1)
-            };
+            let weight = if outcome.weight.is_fixed() { outcome.weight } else { graph.integer(1) };
             distances.push(weight.choose(Test::AtMost, graph.infinity(), distance));
         }
         Ok(graph.least(&distances))
@@ -157,23 +144,11 @@ impl<'g> Requirement<'g> {
                     "write 25% as 0.25",
                     "this must hold at every time and draw; try `min(…, 1)` or `1 - exp(-…)`",
                 );
-                (
-                    0.0 - slack,
-                    1.0 + slack,
-                    "a probability",
-                    "lie in [0, 1]",
-                    hint,
-                )
+                (0.0 - slack, 1.0 + slack, "a probability", "lie in [0, 1]", hint)
             }
             Rule::WholeSum => {
                 let hint = "fractions such as 1/3 are exact, and a last arm `else: …` takes whatever is left";
-                (
-                    1.0 - ROUNDING,
-                    1.0 + ROUNDING,
-                    "the sum of the weights",
-                    "be exactly 1",
-                    hint,
-                )
+                (1.0 - ROUNDING, 1.0 + ROUNDING, "the sum of the weights", "be exactly 1", hint)
             }
             Rule::PartialSum => (
                 f64::MIN,
@@ -196,26 +171,19 @@ impl<'g> Requirement<'g> {
                 "not be negative",
                 in_time("check its sign", "try `max(…, 0)`"),
             ),
-            Rule::Positive(name) => (
-                f64::MIN_POSITIVE,
-                f64::INFINITY,
-                name,
-                "be positive",
-                "check its sign",
-            ),
-            Rule::Finite => (
-                f64::MIN,
-                f64::MAX,
-                "a value",
-                "fit a 64-bit float",
-                "use a larger unit",
-            ),
+            Rule::Positive(name) => {
+                (f64::MIN_POSITIVE, f64::INFINITY, name, "be positive", "check its sign")
+            }
+            Rule::Finite => {
+                (f64::MIN, f64::MAX, "a value", "fit a 64-bit float", "use a larger unit")
+            }
         };
-        let params = Expr::walk([value], Expr::has_params)
-            .into_iter()
-            .filter_map(|part| match part.kind() {
-                Kind::Param(index) => Some(*index),
-                _ => None,
+        let params =
+            Expr::walk([value], Expr::has_params).into_iter().filter_map(|part| {
+                match part.kind() {
+                    Kind::Param(index) => Some(*index),
+                    _ => None,
+                }
             });
         Check {
             low,

@@ -16,11 +16,7 @@ pub(super) enum Side {
 
 impl Side {
     fn opposite(self) -> Self {
-        if self == Self::Least {
-            Self::Greatest
-        } else {
-            Self::Least
-        }
+        if self == Self::Least { Self::Greatest } else { Self::Least }
     }
 
     /// Turns a search for this side into one for the least, and its result back.
@@ -29,11 +25,7 @@ impl Side {
     }
 
     fn pick<'g>(self, a: Expr<'g>, b: Expr<'g>) -> Expr<'g> {
-        if self == Self::Least {
-            a.lesser(b)
-        } else {
-            a.greater(b)
-        }
+        if self == Self::Least { a.lesser(b) } else { a.greater(b) }
     }
 }
 
@@ -47,15 +39,9 @@ pub(super) fn over_outcomes<'g>(
     let mut lowest = |outcome: &Outcome<'g>| {
         let value = side.orient(outcome.total);
         let entangled = outcome.weight.depends_on_any(|var| value.depends_on(var));
-        let weight = if entangled {
-            outcome.weight
-        } else {
-            extremes.of(outcome.weight, Side::Greatest)
-        };
-        extremes.of(
-            weight.choose(Test::AtMost, graph.infinity(), value),
-            Side::Least,
-        )
+        let weight =
+            if entangled { outcome.weight } else { extremes.of(outcome.weight, Side::Greatest) };
+        extremes.of(weight.choose(Test::AtMost, graph.infinity(), value), Side::Least)
     };
     side.orient(graph.least(&outcomes.iter().map(&mut lowest).collect::<Vec<_>>()))
 }
@@ -82,20 +68,12 @@ pub(super) struct Extremes<'g> {
 
 impl<'g> Extremes<'g> {
     pub fn everywhere() -> Self {
-        Self {
-            reach: None,
-            kept: Vec::new(),
-            searches: 0,
-            known: FxHashMap::default(),
-        }
+        Self { reach: None, kept: Vec::new(), searches: 0, known: FxHashMap::default() }
     }
 
     /// Over all but a negligible probability at each end of each variable.
     pub fn within_reach(latest_time: Expr<'g>) -> Self {
-        Self {
-            reach: Some(latest_time),
-            ..Self::everywhere()
-        }
+        Self { reach: Some(latest_time), ..Self::everywhere() }
     }
 
     pub fn keeping(mut self, kept: impl IntoIterator<Item = Var>) -> Self {
@@ -165,9 +143,8 @@ impl<'g> Extremes<'g> {
                     );
                 }
                 let terms = expr.separate(&|part| self.varies(part));
-                let (&monomial, &coefficient) = terms
-                    .first()
-                    .filter(|(monomial, _)| terms.len() == 1 && **monomial != expr)?;
+                let (&monomial, &coefficient) =
+                    terms.first().filter(|(monomial, _)| terms.len() == 1 && **monomial != expr)?;
                 self.of_product(coefficient, monomial, side)
             }
             Kind::Product(factors) if factors.len() == 1 => {
@@ -215,17 +192,11 @@ impl<'g> Extremes<'g> {
     }
 
     fn of_power(&mut self, base: Expr<'g>, exponent: &Rational, side: Side) -> Option<Expr<'g>> {
-        let side = if exponent.is_negative() {
-            side.opposite()
-        } else {
-            side
-        };
+        let side = if exponent.is_negative() { side.opposite() } else { side };
         let size = if base.range().is_non_negative() || !exponent.is_integer() {
             self.bound(base, side).positive_part()
         } else if exponent.is_even() && !base.depends_on_any(Var::is_count) {
-            self.bound(base, side)
-                .greater(-self.bound(base, side.opposite()))
-                .positive_part()
+            self.bound(base, side).greater(-self.bound(base, side.opposite())).positive_part()
         } else if !exponent.is_even() && !exponent.is_negative() {
             self.bound(base, side)
         } else {
@@ -243,37 +214,26 @@ impl<'g> Extremes<'g> {
             }),
             _ => false,
         };
-        if Expr::walk([expr], |part| self.varies(part))
-            .into_iter()
-            .any(breaks)
-        {
+        if Expr::walk([expr], |part| self.varies(part)).into_iter().any(breaks) {
             return None;
         }
-        let at_end = expr
-            .variables()
-            .iter()
-            .filter(|&&var| self.moves(var))
-            .find_map(|&var| {
-                let slope = expr.derivative(var)?.range();
-                let towards = if slope.is_non_negative() {
-                    side
-                } else {
-                    slope.negated().is_non_negative().then(|| side.opposite())?
-                };
-                Some(self.end(expr.graph(), var, towards))
-                    .filter(|end| !end.is_infinite())
-                    .map(|end| expr.substitute(var, end))
-            })?;
+        let at_end = expr.variables().iter().filter(|&&var| self.moves(var)).find_map(|&var| {
+            let slope = expr.derivative(var)?.range();
+            let towards = if slope.is_non_negative() {
+                side
+            } else {
+                slope.negated().is_non_negative().then(|| side.opposite())?
+            };
+            Some(self.end(expr.graph(), var, towards))
+                .filter(|end| !end.is_infinite())
+                .map(|end| expr.substitute(var, end))
+        })?;
         Some(self.bound(at_end, side))
     }
 
     fn by_search(&mut self, expr: Expr<'g>, side: Side) -> Expr<'g> {
         let graph = expr.graph();
-        let var = expr
-            .variables()
-            .iter()
-            .copied()
-            .find(|&var| self.moves(var));
+        let var = expr.variables().iter().copied().find(|&var| self.moves(var));
         let Some(var) = var.filter(|_| self.searches < MOST_NESTED_SEARCHES) else {
             return side.orient(-graph.infinity());
         };

@@ -21,10 +21,7 @@ impl<'g> Hidden<'g> {
         sources: usize,
     ) -> Result<Self, Obstacle> {
         let written_out = outcomes.iter().map(|outcome| (outcome, None));
-        let tabled = tables
-            .iter()
-            .enumerate()
-            .map(|(index, table)| (&table.outcome, Some(index)));
+        let tabled = tables.iter().enumerate().map(|(index, table)| (&table.outcome, Some(index)));
         let (mut cdf, mut chance, mut value) = (Vec::new(), Vec::new(), Vec::new());
         let mut source_values = vec![Vec::new(); sources];
 
@@ -46,30 +43,19 @@ impl<'g> Hidden<'g> {
             }));
 
             let at_most = |level: Var| Some(outcome.total - graph.var(level));
-            cdf.push(summed(
-                outer * expectation(vec![inner], at_most(Var::Level), None)?[0],
-            ));
+            cdf.push(summed(outer * expectation(vec![inner], at_most(Var::Level), None)?[0]));
             let integrands = parts.iter().map(|part| part.1).collect();
-            let means = expectation(
-                integrands,
-                at_most(Var::Cutoff),
-                Some(Erlang::next_block(graph)),
-            )?;
-            let means: Vec<_> = parts
-                .iter()
-                .zip(means)
-                .map(|(part, mean)| summed(part.0 * mean))
-                .collect();
+            let means =
+                expectation(integrands, at_most(Var::Cutoff), Some(Erlang::next_block(graph)))?;
+            let means: Vec<_> =
+                parts.iter().zip(means).map(|(part, mean)| summed(part.0 * mean)).collect();
             chance.push(means[0]);
             value.push(means[1]);
             for (&(source, _), &mean) in outcome.shares.iter().zip(&means[2..]) {
                 source_values[source].push(mean);
             }
         }
-        let source_values = source_values
-            .into_iter()
-            .map(|parts| graph.sum(parts))
-            .collect();
+        let source_values = source_values.into_iter().map(|parts| graph.sum(parts)).collect();
         Ok(Self {
             cdf: graph.sum(cdf),
             chance: graph.sum(chance),

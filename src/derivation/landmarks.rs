@@ -51,11 +51,7 @@ impl<'g> Landmarks<'g> {
 
 fn corners<'g>(value: Expr<'g>) -> Vec<Expr<'g>> {
     let graph = value.graph();
-    let counts = value
-        .variables()
-        .iter()
-        .filter(|var| var.is_count())
-        .count();
+    let counts = value.variables().iter().filter(|var| var.is_count()).count();
     let discrete = counts == value.variables().len();
     let listed_counts = match counts {
         1 if discrete => 64,
@@ -70,14 +66,9 @@ fn corners<'g>(value: Expr<'g>) -> Vec<Expr<'g>> {
             _ => 0..1,
         };
         let at_ends = |corner: Expr<'g>| {
-            ends.clone()
-                .map(move |end| corner.substitute(var, graph.integer(end)))
+            ends.clone().map(move |end| corner.substitute(var, graph.integer(end)))
         };
-        found = found
-            .into_iter()
-            .flat_map(at_ends)
-            .take(MOST_CORNERS)
-            .collect();
+        found = found.into_iter().flat_map(at_ends).take(MOST_CORNERS).collect();
     }
     found.retain(|corner| !corner.is_infinite());
     found

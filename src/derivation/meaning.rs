@@ -24,44 +24,22 @@ pub(crate) struct Meaning<'g> {
 
 impl<'g> Meaning<'g> {
     pub fn new(graph: &'g Graph<'g>, model: &Model) -> Result<Self, Fault> {
-        let source_spans = model
-            .sources()
-            .map(|source| model.span(source.value))
-            .collect();
+        let source_spans = model.sources().map(|source| model.span(source.value)).collect();
         let (defaults, sources, requirements, origins, values) = Default::default();
-        let mut meaning = Self {
-            graph,
-            defaults,
-            sources,
-            source_spans,
-            requirements,
-            origins,
-            values,
-        };
+        let mut meaning =
+            Self { graph, defaults, sources, source_spans, requirements, origins, values };
         // Made first, so that formulas list the params in their order.
         (0..model.params.len()).for_each(|index| _ = graph.param(index));
         for (id, node) in model.nodes.iter().enumerate() {
             let value = meaning.translate(model, id);
-            graph
-                .check()
-                .map_err(|limit| Fault::too_large(limit, node.span))?;
-            if !matches!(
-                node.kind,
-                Kind::Number(_) | Kind::Param(_) | Kind::Binding(_)
-            ) {
+            graph.check().map_err(|limit| Fault::too_large(limit, node.span))?;
+            if !matches!(node.kind, Kind::Number(_) | Kind::Param(_) | Kind::Binding(_)) {
                 meaning.require_in_range(value, node.span)?;
             }
             meaning.values.push(value);
         }
-        meaning.defaults = model
-            .params
-            .iter()
-            .map(|param| meaning.values[param.default])
-            .collect();
-        meaning.sources = model
-            .sources()
-            .map(|source| meaning.values[source.value])
-            .collect();
+        meaning.defaults = model.params.iter().map(|param| meaning.values[param.default]).collect();
+        meaning.sources = model.sources().map(|source| meaning.values[source.value]).collect();
         Ok(meaning)
     }
 
@@ -72,9 +50,7 @@ impl<'g> Meaning<'g> {
 
     /// Fails if anything built on this graph went past a limit, and so is not to be trusted.
     pub fn within_limits(&self) -> Result<(), Fault> {
-        self.graph
-            .check()
-            .map_err(|limit| Fault::too_large(limit, self.whole_span()))
+        self.graph.check().map_err(|limit| Fault::too_large(limit, self.whole_span()))
     }
 
     /// Lets later expressions rely on what validation guarantees.
@@ -115,15 +91,9 @@ impl<'g> Meaning<'g> {
         if value.is_fixed() && value.as_number().is_none() {
             self.require(value, Rule::Finite, span);
         }
-        let in_range = value
-            .terms()
-            .iter()
-            .all(|(_, coefficient)| coefficient.to_f64().is_normal());
-        if in_range {
-            Ok(())
-        } else {
-            Err(Fault::out_of_range(span))
-        }
+        let in_range =
+            value.terms().iter().all(|(_, coefficient)| coefficient.to_f64().is_normal());
+        if in_range { Ok(()) } else { Err(Fault::out_of_range(span)) }
     }
 
     fn translate(&mut self, model: &Model, id: NodeId) -> Expr<'g> {
@@ -146,11 +116,9 @@ impl<'g> Meaning<'g> {
                         .map(|&(factor, divides)| (self.values[factor], exponent(divides))),
                 )
             }
-            Kind::Power(base, exponent) => self.power(
-                self.values[*base],
-                self.values[*exponent],
-                model.span(*base),
-            ),
+            Kind::Power(base, exponent) => {
+                self.power(self.values[*base], self.values[*exponent], model.span(*base))
+            }
             Kind::Call(function, arguments) => {
                 let first = self.values[arguments[0]];
                 let rest = self.all(&arguments[1..]).into_iter();
@@ -207,16 +175,8 @@ impl<'g> Meaning<'g> {
     fn power(&mut self, base: Expr<'g>, exponent: Expr<'g>, span: Span) -> Expr<'g> {
         let harmless = self.graph.integer(1);
         let base_of_root = (exponent - exponent.floor()).choose(Test::Equal, harmless, base);
-        self.require(
-            base_of_root,
-            Rule::NonNegative("the base of a fractional power"),
-            span,
-        );
-        self.require(
-            exponent.choose(Test::Below, base, harmless),
-            Rule::Divisor,
-            span,
-        );
+        self.require(base_of_root, Rule::NonNegative("the base of a fractional power"), span);
+        self.require(exponent.choose(Test::Below, base, harmless), Rule::Divisor, span);
         base.pow(exponent)
     }
 
@@ -242,10 +202,9 @@ impl<'g> Meaning<'g> {
         match arms.as_slice() {
             [] => first_value,
             [[_, value], rest @ ..] if rest.iter().all(|arm| arm[1] == *value) => *value,
-            _ => self.graph.apply(
-                Head::Mix,
-                [&[self.graph.var(choice)], arms.as_flattened()].concat(),
-            ),
+            _ => self
+                .graph
+                .apply(Head::Mix, [&[self.graph.var(choice)], arms.as_flattened()].concat()),
         }
     }
 }

@@ -37,22 +37,14 @@ pub(super) fn erlang_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
 pub(crate) fn second_moment<'g>(meaning: &Meaning<'g>) -> Option<Expr<'g>> {
     meaning.assume_requirements();
     let terms = meaning.sources.iter().flat_map(|source| source.terms());
-    let squares: Option<Vec<_>> = terms
-        .map(|(term, _)| erlang_mean(term.powi(2)).ok())
-        .collect();
+    let squares: Option<Vec<_>> = terms.map(|(term, _)| erlang_mean(term.powi(2)).ok()).collect();
     Some(meaning.graph.sum(squares?))
 }
 
 /// A sum of means, with like terms collected.
 pub(super) fn total<'g>(graph: &'g Graph<'g>, means: &[Expr<'g>]) -> Expr<'g> {
-    let terms = graph
-        .sum(means.iter().copied())
-        .separate(&|part| !part.is_fixed());
-    graph.sum(
-        terms
-            .into_iter()
-            .map(|(monomial, coefficient)| coefficient * monomial),
-    )
+    let terms = graph.sum(means.iter().copied()).separate(&|part| !part.is_fixed());
+    graph.sum(terms.into_iter().map(|(monomial, coefficient)| coefficient * monomial))
 }
 
 /// The mean over every `mix` and `bernoulli`, given time and the other draws.
@@ -61,17 +53,12 @@ fn average_choices<'g>(
     known: &mut FxHashMap<Expr<'g>, Expr<'g>>,
 ) -> Result<Expr<'g>, Limit> {
     let graph = value.graph();
-    if let Some(mean) = (!has_choice(value))
-        .then_some(value)
-        .or_else(|| known.get(&value).copied())
+    if let Some(mean) = (!has_choice(value)).then_some(value).or_else(|| known.get(&value).copied())
     {
         return Ok(mean);
     }
     let mut all = |parts: Vec<Expr<'g>>| {
-        parts
-            .into_iter()
-            .map(|part| average_choices(part, known))
-            .collect::<Result<Vec<_>, _>>()
+        parts.into_iter().map(|part| average_choices(part, known)).collect::<Result<Vec<_>, _>>()
     };
     let groups = independent_groups(value.factors(), |factor| factor.0, Var::is_choice);
     let mean = match (value.kind(), arms(value)) {
@@ -79,19 +66,13 @@ fn average_choices<'g>(
             let (terms, scales): (Vec<_>, Vec<_>) = value.terms().into_iter().unzip();
             graph.weighted_sum(all(terms)?.into_iter().zip(scales))
         }
-        (_, Some(arms)) => graph.sum(all(arms
-            .iter()
-            .map(|&[weight, value]| weight * value)
-            .collect())?),
-        _ if groups.len() > 1 => graph.product(all(groups
-            .into_iter()
-            .map(|group| graph.power_product(group))
-            .collect())?),
-        _ => graph.sum(
-            enumerate(graph, &[value])?
-                .iter()
-                .map(|outcome| outcome.weight * outcome.total),
-        ),
+        (_, Some(arms)) => {
+            graph.sum(all(arms.iter().map(|&[weight, value]| weight * value).collect())?)
+        }
+        _ if groups.len() > 1 => graph
+            .product(all(groups.into_iter().map(|group| graph.power_product(group)).collect())?),
+        _ => graph
+            .sum(enumerate(graph, &[value])?.iter().map(|outcome| outcome.weight * outcome.total)),
     };
     known.insert(value, mean);
     graph.check().map(|()| mean)

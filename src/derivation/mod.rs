@@ -84,14 +84,6 @@ impl<'g> Derived<'g> {
             .collect();
         let landmarks = Landmarks::new(graph, &all);
         meaning.within_limits()?;
-        Ok(Self {
-            outcomes,
-            tables,
-            cdf: hidden.cdf,
-            chain,
-            total,
-            sources,
-            landmarks,
-        })
+        Ok(Self { outcomes, tables, cdf: hidden.cdf, chain, total, sources, landmarks })
     }
 }

@@ -50,12 +50,8 @@ pub(super) fn enumerate<'g>(
     graph: &'g Graph<'g>,
     sources: &[Expr<'g>],
 ) -> Result<Vec<Outcome<'g>>, Limit> {
-    Enumerator {
-        graph,
-        known: FxHashMap::default(),
-        depth: 0,
-    }
-    .sum(sources.iter().copied().enumerate())
+    Enumerator { graph, known: FxHashMap::default(), depth: 0 }
+        .sum(sources.iter().copied().enumerate())
 }
 
 /// The weights and values of a [`Head::Mix`].
@@ -81,24 +77,18 @@ impl<'g> Enumerator<'g> {
     /// Terms that share no choice are resolved apart and then added, which keeps lists short.
     fn sum(&mut self, parts: impl Iterator<Item = Term<'g>>) -> Result<Vec<Outcome<'g>>, Limit> {
         let terms = parts.flat_map(|(source, part)| {
-            part.terms()
-                .into_iter()
-                .map(move |(term, scale)| (source, term.scaled(scale)))
+            part.terms().into_iter().map(move |(term, scale)| (source, term.scaled(scale)))
         });
         let (chancy, sure): (Vec<_>, Vec<_>) = terms.partition(|term| has_choice(term.1));
         let mut outcomes = vec![self.sure(&sure)];
         let groups = independent_groups(chancy, |term| term.1, Var::is_choice);
-        let groups: Vec<_> = groups
-            .into_iter()
-            .map(|group| self.linked(group))
-            .collect::<Result<_, _>>()?;
+        let groups: Vec<_> =
+            groups.into_iter().map(|group| self.linked(group)).collect::<Result<_, _>>()?;
         count_totals(self.graph, &groups)?;
         for group in groups {
             let mut merged = Merger::default();
             for added in group.iter() {
-                outcomes
-                    .iter()
-                    .try_for_each(|outcome| merged.insert(outcome.plus(added)))?;
+                outcomes.iter().try_for_each(|outcome| merged.insert(outcome.plus(added)))?;
             }
             outcomes = merged.finish();
         }
@@ -108,12 +98,7 @@ impl<'g> Enumerator<'g> {
     fn sure(&self, terms: &[Term<'g>]) -> Outcome<'g> {
         let values: Vec<Term<'g>> = terms
             .chunk_by(|a, b| a.0 == b.0)
-            .map(|own| {
-                (
-                    own[0].0,
-                    self.graph.sum(own.iter().map(|term| normal_form(term.1))),
-                )
-            })
+            .map(|own| (own[0].0, self.graph.sum(own.iter().map(|term| normal_form(term.1)))))
             .collect();
         let shares = values
             .iter()
@@ -140,16 +125,11 @@ impl<'g> Enumerator<'g> {
         self.depth += 1;
         let mix = most_shared_mix(&terms);
         let mut merged = Merger::default();
-        for &[chance, value] in arms(mix)
-            .unwrap_or_default()
-            .iter()
-            .filter(|arm| !arm[0].is_zero())
+        for &[chance, value] in arms(mix).unwrap_or_default().iter().filter(|arm| !arm[0].is_zero())
         {
-            for outcome in self.sum(
-                terms
-                    .iter()
-                    .map(|&(source, term)| (source, term.replace(mix, value))),
-            )? {
+            for outcome in
+                self.sum(terms.iter().map(|&(source, term)| (source, term.replace(mix, value))))?
+            {
                 let shares = outcome
                     .shares
                     .iter()
@@ -171,9 +151,7 @@ impl<'g> Enumerator<'g> {
 
 /// Refuses too many sums before any work is spent on their weights.
 fn count_totals<'g>(graph: &'g Graph<'g>, groups: &[Rc<[Outcome<'g>]>]) -> Result<(), Limit> {
-    if groups
-        .iter()
-        .fold(1_usize, |count, group| count.saturating_mul(group.len()))
+    if groups.iter().fold(1_usize, |count, group| count.saturating_mul(group.len()))
         <= Limit::OUTCOMES
     {
         return Ok(());
@@ -209,9 +187,7 @@ fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
         }
     }
     let most_used = users.into_iter().rev().max_by_key(|&(_, count)| count);
-    most_used
-        .expect("a term that depends on a choice contains its mixture")
-        .0
+    most_used.expect("a term that depends on a choice contains its mixture").0
 }
 
 /// Multiplied out if that leaves no powers, so that equal affine outcomes are equal expressions.
@@ -224,11 +200,7 @@ fn normal_form(term: Expr<'_>) -> Expr<'_> {
     let is_plain = |(base, exponent): &(Expr<'_>, crate::algebra::Rational)| {
         base.is_fixed() || (exponent.is_one() && !matches!(base.kind(), Kind::Sum(..)))
     };
-    if expanded
-        .terms()
-        .iter()
-        .all(|(term, _)| term.factors().iter().all(is_plain))
-    {
+    if expanded.terms().iter().all(|(term, _)| term.factors().iter().all(is_plain)) {
         expanded
     } else {
         term
@@ -257,11 +229,7 @@ impl<'g> Outcome<'g> {
                 }
             }
         }
-        Self {
-            weight,
-            total: self.total + other.total,
-            shares,
-        }
+        Self { weight, total: self.total + other.total, shares }
     }
 
     fn merge(mut equal: Vec<Self>) -> Self {
@@ -272,37 +240,27 @@ impl<'g> Outcome<'g> {
         let mut by_source: BTreeMap<usize, Vec<(Expr<'g>, Share<'g>)>> = BTreeMap::new();
         for outcome in &equal {
             outcome.shares.iter().for_each(|&(source, share)| {
-                by_source
-                    .entry(source)
-                    .or_default()
-                    .push((outcome.weight, share))
+                by_source.entry(source).or_default().push((outcome.weight, share))
             });
         }
-        let shares = by_source
-            .into_iter()
-            .map(|(source, parts)| match parts[0].1 {
-                Share::Value(_)
-                    if parts.len() == equal.len()
-                        && parts.iter().all(|part| part.1 == parts[0].1) =>
-                {
-                    (source, parts[0].1)
-                }
-                _ => (
-                    source,
-                    Share::Weighted(
-                        graph.sum(parts.iter().map(|&(weight, share)| share.weighted(weight))),
-                    ),
+        let shares = by_source.into_iter().map(|(source, parts)| match parts[0].1 {
+            Share::Value(_)
+                if parts.len() == equal.len() && parts.iter().all(|part| part.1 == parts[0].1) =>
+            {
+                (source, parts[0].1)
+            }
+            _ => (
+                source,
+                Share::Weighted(
+                    graph.sum(parts.iter().map(|&(weight, share)| share.weighted(weight))),
                 ),
-            });
+            ),
+        });
         let weight = graph.sum(equal.iter().map(|outcome| outcome.weight));
         let shorter = (weight.depth() <= SHALLOW_WEIGHT)
             .then(|| weight.expanded())
             .filter(|short| short.terms().len() < weight.terms().len());
-        Self {
-            weight: shorter.unwrap_or(weight),
-            total: equal[0].total,
-            shares: shares.collect(),
-        }
+        Self { weight: shorter.unwrap_or(weight), total: equal[0].total, shares: shares.collect() }
     }
 }
 
@@ -313,15 +271,8 @@ struct Merger<'g>(IndexMap<Expr<'g>, Vec<Outcome<'g>>, rustc_hash::FxBuildHasher
 impl<'g> Merger<'g> {
     fn insert(&mut self, outcome: Outcome<'g>) -> Result<(), Limit> {
         outcome.weight.graph().check()?;
-        self.0
-            .entry(outcome.total)
-            .or_insert_with(|| Vec::with_capacity(1))
-            .push(outcome);
-        if self.0.len() > Limit::OUTCOMES {
-            Err(Limit::Outcomes)
-        } else {
-            Ok(())
-        }
+        self.0.entry(outcome.total).or_insert_with(|| Vec::with_capacity(1)).push(outcome);
+        if self.0.len() > Limit::OUTCOMES { Err(Limit::Outcomes) } else { Ok(()) }
     }
 
     fn finish(self) -> Vec<Outcome<'g>> {

@@ -29,29 +29,15 @@ pub struct SourceProperties {
 }
 
 pub(crate) fn properties(meaning: &Meaning<'_>, names: &[&str]) -> Vec<SourceProperties> {
-    meaning
-        .sources
-        .iter()
-        .zip(names)
-        .map(|(&source, name)| of_source(source, name))
-        .collect()
+    meaning.sources.iter().zip(names).map(|(&source, name)| of_source(source, name)).collect()
 }
 
 fn of_source(source: Expr<'_>, name: &str) -> SourceProperties {
-    let property = |holds, reason: &str| Property {
-        holds,
-        reason: reason.into(),
-    };
+    let property = |holds, reason: &str| Property { holds, reason: reason.into() };
     // Choices can cancel, as in b + (1 − b)²; but a source need not be small enough to list.
     let few_choices = has_choice(source) && source.variables().len() <= 10;
-    let outcomes = few_choices
-        .then(|| enumerate(source.graph(), &[source]).ok())
-        .flatten();
-    let value = if let Some([only]) = outcomes.as_deref() {
-        only.total
-    } else {
-        source
-    };
+    let outcomes = few_choices.then(|| enumerate(source.graph(), &[source]).ok()).flatten();
+    let value = if let Some([only]) = outcomes.as_deref() { only.total } else { source };
 
     let random = value.depends_on_any(|var| var != Var::Time);
     let line = value.affine_in(Var::Time);
@@ -63,27 +49,12 @@ fn of_source(source: Expr<'_>, name: &str) -> SourceProperties {
     };
     let persistent = match (random, linear.holds) {
         (false, true) => property(true, "accrues at a sure rate, whichever block claims it"),
-        (true, _) => property(
-            false,
-            "drawn afresh for each block, so an orphan's draw is lost",
-        ),
+        (true, _) => property(false, "drawn afresh for each block, so an orphan's draw is lost"),
         (false, false) if !value.depends_on(Var::Time) => {
             property(false, "paid once per block, so fewer blocks claim less")
         }
         (false, false) => property(false, "one long wait does not pay what two short ones do"),
     };
-    let random = property(
-        random,
-        if random {
-            "depends on a draw"
-        } else {
-            "fixed once t is"
-        },
-    );
-    SourceProperties {
-        name: name.into(),
-        random,
-        linear,
-        persistent,
-    }
+    let random = property(random, if random { "depends on a draw" } else { "fixed once t is" });
+    SourceProperties { name: name.into(), random, linear, persistent }
 }

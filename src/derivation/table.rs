@@ -42,20 +42,13 @@ impl<'g> Shape<'g> {
             let mut found: Vec<_> = if expr.is_fixed() {
                 Vec::new()
             } else {
-                terms(expr)
-                    .into_iter()
-                    .filter(|term| !term.0.is_one())
-                    .collect()
+                terms(expr).into_iter().filter(|term| !term.0.is_one()).collect()
             };
             found.sort();
             found.into_iter()
         };
         let signed = |(monomial, coefficient): (Expr<'g>, Expr<'g>)| {
-            (
-                monomial,
-                coefficient.range().is_positive(),
-                coefficient.range().is_negative(),
-            )
+            (monomial, coefficient.range().is_positive(), coefficient.range().is_negative())
         };
         Self {
             weight: varying(outcome.weight).map(|term| term.0).collect(),
@@ -68,23 +61,14 @@ impl<'g> Shape<'g> {
 pub(super) fn gather<'g>(outcomes: &[Outcome<'g>]) -> (Vec<Outcome<'g>>, Vec<Table<'g>>) {
     let mut by_shape: IndexMap<Shape<'g>, Vec<&Outcome<'g>>> = IndexMap::new();
     for outcome in outcomes {
-        by_shape
-            .entry(Shape::of(outcome))
-            .or_default()
-            .push(outcome);
+        by_shape.entry(Shape::of(outcome)).or_default().push(outcome);
     }
     let (mut written_out, mut tables) = (Vec::new(), Vec::new());
     for rows in by_shape.into_values() {
         if rows.len() <= MOST_WRITTEN_OUT {
             written_out.extend(rows.into_iter().cloned());
         } else {
-            tables.push(
-                TableBuilder {
-                    table: tables.len(),
-                    columns: Vec::new(),
-                }
-                .build(&rows),
-            );
+            tables.push(TableBuilder { table: tables.len(), columns: Vec::new() }.build(&rows));
         }
     }
     // Simplest first, as a reader would list them.
@@ -106,11 +90,7 @@ impl<'g> TableBuilder<'g> {
         let mut by_source: BTreeMap<usize, Vec<Share<'g>>> = BTreeMap::new();
         for (index, row) in rows.iter().enumerate() {
             for &(source, share) in &row.shares {
-                graph.charge(if by_source.contains_key(&source) {
-                    1
-                } else {
-                    rows.len()
-                });
+                graph.charge(if by_source.contains_key(&source) { 1 } else { rows.len() });
                 if graph.check().is_ok() {
                     by_source
                         .entry(source)
@@ -122,32 +102,22 @@ impl<'g> TableBuilder<'g> {
         let mut shares = Vec::new();
         for (source, own) in by_source {
             let value = |share: &Share<'g>| {
-                if let Share::Value(value) = share {
-                    Some(*value)
-                } else {
-                    None
-                }
+                if let Share::Value(value) = share { Some(*value) } else { None }
             };
             let share = match own.iter().map(value).collect::<Option<Vec<_>>>() {
                 Some(values) => {
                     Share::Value(self.template(values.into_iter(), ["a", "b"], Some(source)))
                 }
                 None => {
-                    let weighted = own
-                        .iter()
-                        .zip(rows)
-                        .map(|(share, row)| share.weighted(row.weight));
+                    let weighted =
+                        own.iter().zip(rows).map(|(share, row)| share.weighted(row.weight));
                     Share::Weighted(self.template(weighted, ["wa", "wb"], Some(source)))
                 }
             };
             shares.push((source, share));
         }
         Table {
-            outcome: Outcome {
-                weight,
-                total,
-                shares,
-            },
+            outcome: Outcome { weight, total, shares },
             rows: rows.len(),
             columns: self.columns,
         }
@@ -167,11 +137,7 @@ impl<'g> TableBuilder<'g> {
         let split: Vec<Terms<'g>> = distinct.into_iter().map(terms).collect();
         let monomials: IndexSet<Expr<'g>> =
             split.iter().flat_map(IndexMap::keys).copied().collect();
-        let several = monomials
-            .iter()
-            .filter(|monomial| !monomial.is_one())
-            .count()
-            > 1;
+        let several = monomials.iter().filter(|monomial| !monomial.is_one()).count() > 1;
 
         let zero = graph.integer(0);
         let mut parts = Vec::new();
@@ -184,16 +150,8 @@ impl<'g> TableBuilder<'g> {
                 .iter()
                 .map(|&position| split[position].get(&monomial).copied().unwrap_or(zero))
                 .collect();
-            let index = if several && !monomial.is_one() {
-                Index::Serial
-            } else {
-                Index::None
-            };
-            let label = Label {
-                letter: letters[usize::from(!monomial.is_one())],
-                index,
-                source,
-            };
+            let index = if several && !monomial.is_one() { Index::Serial } else { Index::None };
+            let label = Label { letter: letters[usize::from(!monomial.is_one())], index, source };
             parts.push(self.column(label, cells) * monomial);
         }
         graph.sum(parts)
@@ -204,25 +162,13 @@ impl<'g> TableBuilder<'g> {
         if cells.iter().all(|&cell| cell == cells[0]) {
             return cells[0];
         }
-        let range = cells
-            .iter()
-            .map(|cell| cell.range())
-            .fold(cells[0].range(), Range::hull);
-        let column = self
-            .columns
-            .iter()
-            .position(|known| known.cells == cells)
-            .unwrap_or_else(|| {
+        let range = cells.iter().map(|cell| cell.range()).fold(cells[0].range(), Range::hull);
+        let column =
+            self.columns.iter().position(|known| known.cells == cells).unwrap_or_else(|| {
                 self.columns.push(Column { label, cells });
                 self.columns.len() - 1
             });
-        let cell = graph.apply(
-            Head::Cell {
-                table: self.table,
-                column,
-            },
-            [graph.var(Var::Row)],
-        );
+        let cell = graph.apply(Head::Cell { table: self.table, column }, [graph.var(Var::Row)]);
         cell.assume(range);
         cell
     }

@@ -44,11 +44,7 @@ pub(crate) struct Definition<'g> {
 
 impl<'g> Definition<'g> {
     fn new(value: Expr<'g>) -> Self {
-        Self {
-            value,
-            non_negative: Vec::new(),
-            positive: Vec::new(),
-        }
+        Self { value, non_negative: Vec::new(), positive: Vec::new() }
     }
 
     fn if_non_negative(mut self, argument: Expr<'g>, name: &'static str) -> Self {

@@ -34,14 +34,8 @@ pub enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 6] = [
-        Self::Height,
-        Self::Time,
-        Self::Date,
-        Self::Fee,
-        Self::Subsidy,
-        Self::Reward,
-    ];
+    pub const ALL: [Self; 6] =
+        [Self::Height, Self::Time, Self::Date, Self::Fee, Self::Subsidy, Self::Reward];
 
     /// In lower case without punctuation, the surest first. Only whole names count, which keeps
     /// out `median_time`, `avgfee` and `fee_total_usd`.
@@ -158,10 +152,7 @@ impl Role {
     fn recognise(self, plain: &str) -> Option<(usize, Option<Unit>)> {
         self.names().iter().enumerate().find_map(|(rank, name)| {
             let suffix = plain.strip_prefix(name)?;
-            let suffix = suffix
-                .strip_prefix("in")
-                .filter(|s| !s.is_empty())
-                .unwrap_or(suffix);
+            let suffix = suffix.strip_prefix("in").filter(|s| !s.is_empty()).unwrap_or(suffix);
             match self {
                 _ if suffix.is_empty() => Some((rank, None)),
                 Self::Height => None,
@@ -194,10 +185,7 @@ struct Name<'a> {
 impl<'a> Name<'a> {
     fn new(text: &'a str) -> Self {
         let last_step = text.rsplit('.').next().unwrap_or(text);
-        Self {
-            text,
-            plain: [plain(text), plain(last_step)],
-        }
+        Self { text, plain: [plain(text), plain(last_step)] }
     }
 }
 
@@ -213,21 +201,11 @@ impl Header {
         let parsed: Vec<Name> = names.iter().map(|name| Name::new(name)).collect();
         let mut chosen = Role::ALL.map(|role| {
             let ranks = parsed.iter().map(|name| role.rank(name, options));
-            ranks
-                .zip(0..)
-                .filter_map(|(rank, index)| Some((rank?, index)))
-                .min()
-                .map(|best| best.1)
+            ranks.zip(0..).filter_map(|(rank, index)| Some((rank?, index))).min().map(|best| best.1)
         });
         // A column that a flag names has no second role.
-        for named in Role::ALL
-            .into_iter()
-            .filter(|role| role.given(options).is_some())
-        {
-            for role in Role::ALL
-                .into_iter()
-                .filter(|role| role.given(options).is_none())
-            {
+        for named in Role::ALL.into_iter().filter(|role| role.given(options).is_some()) {
+            for role in Role::ALL.into_iter().filter(|role| role.given(options).is_none()) {
                 if chosen[role as usize] == chosen[named as usize] {
                     chosen[role as usize] = None;
                 }
@@ -260,9 +238,7 @@ impl Header {
             Role::Fee => !(has(Role::Reward) && has(Role::Subsidy)),
             _ => false,
         };
-        Role::ALL
-            .into_iter()
-            .find(|&role| is_needed(role) && !has(role))
+        Role::ALL.into_iter().find(|&role| is_needed(role) && !has(role))
     }
 
     /// Refuses a header that lacks a column, or has a chosen name twice.
@@ -299,13 +275,8 @@ impl Header {
 
 /// The unit that ends a column's name, as in `totalFeesSat` or `Paid (BTC)`.
 pub fn unit_in_name(role: Role, name: &str) -> Option<Unit> {
-    let known = Name::new(name)
-        .plain
-        .iter()
-        .find_map(|plain| role.recognise(plain)?.1);
-    let last_word = name
-        .rsplit(|c: char| !c.is_alphanumeric())
-        .find(|word| !word.is_empty());
+    let known = Name::new(name).plain.iter().find_map(|plain| role.recognise(plain)?.1);
+    let last_word = name.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
     known.or_else(|| Unit::from_word(last_word?))
 }
 
@@ -318,8 +289,5 @@ pub fn is_known_export(fee_name: &str) -> bool {
 }
 
 fn plain(name: &str) -> String {
-    name.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

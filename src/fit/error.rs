@@ -18,11 +18,7 @@ pub struct Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}, line {}, column {}",
-            self.file, self.line, self.column
-        )
+        write!(f, "{}, line {}, column {}", self.file, self.line, self.column)
     }
 }
 
@@ -42,30 +38,16 @@ pub enum FitError {
     Malformed { place: Place, reason: String },
     /// No column has a known name, or the name given.
     #[error("{file} has no column {wanted}: name one with {flag}. It has {columns}")]
-    MissingColumn {
-        file: String,
-        wanted: String,
-        flag: &'static str,
-        columns: String,
-    },
+    MissingColumn { file: String, wanted: String, flag: &'static str, columns: String },
     /// Two columns have the name that was chosen.
     #[error(
         "{file} has two columns named {}: rename one, or name another with {flag}",
         quoted(name)
     )]
-    RepeatedColumn {
-        file: String,
-        name: String,
-        flag: &'static str,
-    },
+    RepeatedColumn { file: String, name: String, flag: &'static str },
     /// A cell does not hold what its column should.
     #[error("{place} ({}): {} is not {expected}", quoted(name), quoted(text))]
-    BadCell {
-        place: Place,
-        name: String,
-        text: String,
-        expected: &'static str,
-    },
+    BadCell { place: Place, name: String, text: String, expected: &'static str },
     /// No date in the data has a day past 12.
     #[error(
         "{place}: no date shows whether the day or the month comes first in {}: pass \
@@ -87,12 +69,7 @@ pub enum FitError {
         quoted(name),
         if *needs_subsidy { ". There is no subsidy column either: pass --subsidy, in whole coins" } else { "" }
     )]
-    AmbiguousUnit {
-        file: String,
-        name: String,
-        reason: String,
-        needs_subsidy: bool,
-    },
+    AmbiguousUnit { file: String, name: String, reason: String, needs_subsidy: bool },
     /// The data does not give the subsidy.
     #[error("{reason}: pass --subsidy, in whole coins, or --subsidy-column{hint}")]
     UnknownSubsidy { reason: String, hint: String },
@@ -101,22 +78,14 @@ pub enum FitError {
     UnknownUnit,
     /// An option is out of range.
     #[error("{flag} must be {expected}")]
-    BadOption {
-        flag: &'static str,
-        expected: &'static str,
-    },
+    BadOption { flag: &'static str, expected: &'static str },
     /// Too many heights have rows that disagree for reorganisations to explain it.
     #[error(
         "{} have rows that disagree, such as {height} at {first} and at {second}. The data must be \
          of one chain, with one row for each block and not for each transaction",
         counted(*count, "height")
     )]
-    Conflicts {
-        count: usize,
-        height: u64,
-        first: Box<Place>,
-        second: Box<Place>,
-    },
+    Conflicts { count: usize, height: u64, first: Box<Place>, second: Box<Place> },
     /// The times cannot be those at which the blocks were found.
     #[error("{reason}: name the columns with --time-column and --height-column")]
     BadTimes { reason: String },
@@ -126,11 +95,7 @@ pub enum FitError {
          least {needed} with a parent, such as {} consecutive blocks, and a few thousand to be close",
         needed + 1
     )]
-    TooFewBlocks {
-        read: usize,
-        usable: usize,
-        needed: usize,
-    },
+    TooFewBlocks { read: usize, usable: usize, needed: usize },
     /// The compiler refused the fitted spec.
     #[error("the fitted spec does not compile: {0}")]
     Spec(#[from] crate::SpecError),

@@ -61,9 +61,7 @@ impl Blocks {
 
         let statements = |mixture: &Mixture| writer::statements(mixture, self.subsidy);
         let threshold_of = |spec: &Spec| -> Result<Threshold> {
-            Ok(spec
-                .compile()?
-                .threshold(options.gamma, options.margin, &Objective::total())?)
+            Ok(spec.compile()?.threshold(options.gamma, options.margin, &Objective::total())?)
         };
         let spec = Spec::parse(&(writer::heading(self, &warnings) + &statements(&mixture)))?;
         let threshold = threshold_of(&spec)?;

@@ -70,11 +70,6 @@ pub struct FitOptions {
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self {
-            gamma: 0.0,
-            margin: 0.001,
-            resamples: 200,
-            seed: 0,
-        }
+        Self { gamma: 0.0, margin: 0.001, resamples: 200, seed: 0 }
     }
 }

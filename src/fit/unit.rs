@@ -52,9 +52,7 @@ impl Unit {
     pub(super) fn from_word(word: &str) -> Option<Self> {
         let is_word = |known: &&str| known.eq_ignore_ascii_case(word);
         let (decimals, _) = WORDS.iter().find(|(_, words)| words.iter().any(is_word))?;
-        Some(Self {
-            decimals: *decimals,
-        })
+        Some(Self { decimals: *decimals })
     }
 
     pub(super) fn to_coins(self, amount: f64) -> f64 {

@@ -13,12 +13,7 @@ pub enum Warning {
     NotStatic { autocorrelation: f64 },
     /// The subsidy changes within the data; this is the last change. Without a subsidy column it
     /// is known only for Bitcoin's heights and times.
-    Halving {
-        height: u64,
-        before: f64,
-        after: f64,
-        is_in_data: bool,
-    },
+    Halving { height: u64, before: f64, after: f64, is_in_data: bool },
     /// Fees and subsidy are of sizes that suggest a wrong unit.
     OddUnits { mean_fee: f64, subsidy: f64 },
     /// The waits are not those of proof of work: `variation` is their deviation over their mean.
@@ -40,20 +35,11 @@ impl fmt::Display for Warning {
                  from one block to the next, while the spec draws each block afresh. An attacker \
                  who times busy and quiet spells may gain at a lower share."
             ),
-            Self::Halving {
-                height,
-                before,
-                after,
-                is_in_data,
-            } => write!(
+            Self::Halving { height, before, after, is_in_data } => write!(
                 f,
                 "The data spans a {}: {} goes from {before} to {after} at height {height}. The \
                  spec has one subsidy and the fees of both sides; fit each side on its own.",
-                if rounded(before / after, 3) == 2.0 {
-                    "halving"
-                } else {
-                    "change of subsidy"
-                },
+                if rounded(before / after, 3) == 2.0 { "halving" } else { "change of subsidy" },
                 if is_in_data {
                     "the subsidy"
                 } else {

@@ -23,19 +23,9 @@ pub fn rounded_lines(mixture: &Mixture) -> Vec<Line> {
         let decimals =
             (DIGITS as f64 - 1.0 - line.mean().log10().floor()).clamp(0.0, 300.0) as usize;
         let round = |value: f64| format!("{value:.decimals$}").parse().unwrap_or(value);
-        Line {
-            weight: part / whole,
-            base: round(line.base),
-            slope: round(line.slope),
-        }
+        Line { weight: part / whole, base: round(line.base), slope: round(line.slope) }
     };
-    mixture
-        .lines
-        .iter()
-        .zip(parts)
-        .filter(|(_, part)| *part > 0.0)
-        .map(round)
-        .collect()
+    mixture.lines.iter().zip(parts).filter(|(_, part)| *part > 0.0).map(round).collect()
 }
 
 /// Enough for three digits of the rarest line.
@@ -55,16 +45,11 @@ pub fn statements(mixture: &Mixture, subsidy: f64) -> String {
     let observed = match &lines[..] {
         [line] => expression(line),
         _ => {
-            let labels: Vec<String> = lines
-                .iter()
-                .map(|line| format!("{}:", line.weight))
-                .collect();
+            let labels: Vec<String> =
+                lines.iter().map(|line| format!("{}:", line.weight)).collect();
             let width = labels.iter().map(String::len).max().unwrap_or(0);
             let arm = |(label, line)| format!("    {label:width$} {},\n", expression(line));
-            format!(
-                "mix {{\n{}}}",
-                labels.iter().zip(&lines).map(arm).collect::<String>()
-            )
+            format!("mix {{\n{}}}", labels.iter().zip(&lines).map(arm).collect::<String>())
         }
     };
     format!(
@@ -100,20 +85,13 @@ pub fn heading(blocks: &Blocks, warnings: &[Warning]) -> String {
         rounded(blocks.mean_interval, 4)
     );
     let warnings = warnings.iter().map(|warning| format!("Warning: {warning}"));
-    [origin, units]
-        .into_iter()
-        .chain(warnings)
-        .map(|text| comment(&text))
-        .collect::<String>()
+    [origin, units].into_iter().chain(warnings).map(|text| comment(&text)).collect::<String>()
         + "\n"
 }
 
 fn comment(text: &str) -> String {
-    let layout = textwrap::Options::new(COMMENT_WIDTH)
-        .initial_indent("// ")
-        .subsequent_indent("// ");
-    let layout = layout
-        .break_words(false)
-        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let layout =
+        textwrap::Options::new(COMMENT_WIDTH).initial_indent("// ").subsequent_indent("// ");
+    let layout = layout.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
     textwrap::fill(&one_line(text), layout) + "\n"
 }

@@ -35,9 +35,7 @@ impl Model {
         {
             return Err(Fault::too_large(Limit::Names, extra.name.span));
         }
-        statements
-            .iter()
-            .try_for_each(|statement| resolver.define(statement))?;
+        statements.iter().try_for_each(|statement| resolver.define(statement))?;
         if resolver.model.sources().next().is_none() {
             let end = text.trim_end().len();
             return Err(Fault::new(
@@ -91,17 +89,10 @@ impl<'a> Resolver<'a> {
             (Keyword::Param, Some(place)) => {
                 let hint =
                     "a default may use numbers and earlier params; for `t` or a draw use `let`";
-                return Err(Fault::new(
-                    SpecErrorKind::VaryingParam { name },
-                    place,
-                    hint,
-                ));
+                return Err(Fault::new(SpecErrorKind::VaryingParam { name }, place, hint));
             }
             (Keyword::Param, None) => {
-                self.model.params.push(Param {
-                    name,
-                    default: value,
-                });
+                self.model.params.push(Param { name, default: value });
                 self.model.params.len() - 1
             }
             (keyword, _) => {
@@ -115,12 +106,7 @@ impl<'a> Resolver<'a> {
         };
         self.defined.insert(
             text,
-            Definition {
-                keyword: statement.keyword,
-                index,
-                span,
-                varies: varying.is_some(),
-            },
+            Definition { keyword: statement.keyword, index, span, varies: varying.is_some() },
         );
         Ok(())
     }
@@ -164,9 +150,7 @@ impl<'a> Resolver<'a> {
         match self.defined.get(name.text) {
             None if name.text == "t" => Ok(Kind::Time),
             None => Err(Fault::new(
-                SpecErrorKind::UnknownName {
-                    name: name.text.into(),
-                },
+                SpecErrorKind::UnknownName { name: name.text.into() },
                 name.span,
                 self.unknown_name_hint(name),
             )),
@@ -183,11 +167,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn unknown_name_hint(&self, name: Name<'a>) -> String {
-        match self
-            .statements
-            .iter()
-            .find(|statement| statement.name.text == name.text)
-        {
+        match self.statements.iter().find(|statement| statement.name.text == name.text) {
             Some(own) if own.name.span.start < name.span.start => {
                 "a definition cannot use itself".into()
             }
@@ -225,11 +205,7 @@ impl<'a> Resolver<'a> {
                 None => otherwise = Some(self.node(value)?),
             }
         }
-        if written.is_empty() {
-            Err(malformed(span))
-        } else {
-            Ok(Kind::Mix { arms, otherwise })
-        }
+        if written.is_empty() { Err(malformed(span)) } else { Ok(Kind::Mix { arms, otherwise }) }
     }
 
     fn call(
@@ -238,9 +214,8 @@ impl<'a> Resolver<'a> {
         arguments: &[Syntax<'a>],
         span: Span,
     ) -> Result<Kind, Fault> {
-        if let Some(distribution) = DISTRIBUTIONS
-            .iter()
-            .find(|distribution| distribution.name == name.text)
+        if let Some(distribution) =
+            DISTRIBUTIONS.iter().find(|distribution| distribution.name == name.text)
         {
             self.check_arguments(name, distribution.arguments, arguments, span)?;
             return Ok(Kind::Draw(distribution, self.nodes(arguments)?));
@@ -250,10 +225,7 @@ impl<'a> Resolver<'a> {
             let chance = self.node(&arguments[0])?;
             let [one, zero] =
                 [Rational::ONE, Rational::ZERO].map(|value| self.push(Kind::Number(value), span));
-            return Ok(Kind::Mix {
-                arms: vec![(chance, one)],
-                otherwise: Some(zero),
-            });
+            return Ok(Kind::Mix { arms: vec![(chance, one)], otherwise: Some(zero) });
         }
         let Some(&(_, function)) = FUNCTIONS.iter().find(|function| function.0 == name.text) else {
             let hint = match name.text {
@@ -264,9 +236,7 @@ impl<'a> Resolver<'a> {
                 unknown => nearest_or_all(unknown, "functions", &callables()),
             };
             return Err(Fault::new(
-                SpecErrorKind::UnknownFunction {
-                    name: name.text.into(),
-                },
+                SpecErrorKind::UnknownFunction { name: name.text.into() },
                 name.span,
                 hint,
             ));
@@ -305,19 +275,13 @@ impl<'a> Resolver<'a> {
             expected: count,
             given: given.len(),
         };
-        Err(Fault::new(
-            kind,
-            span,
-            format!("write `{}({})`", name.text, expected.join(", ")),
-        ))
+        Err(Fault::new(kind, span, format!("write `{}({})`", name.text, expected.join(", "))))
     }
 
     fn check_decimal_commas(&self, arguments: &[Syntax<'a>]) -> Result<(), Fault> {
         for pair in arguments.windows(2) {
-            let (left, right) = (
-                &self.text[pair[0].span.range()],
-                &self.text[pair[1].span.range()],
-            );
+            let (left, right) =
+                (&self.text[pair[0].span.range()], &self.text[pair[1].span.range()]);
             let digit = |c: char| c.is_ascii_digit();
             let before_digits = left.trim_end_matches(digit);
             let ends_in_integer = before_digits.len() < left.len()
@@ -339,10 +303,5 @@ impl<'a> Resolver<'a> {
 
 fn callables() -> Vec<&'static str> {
     let distributions = DISTRIBUTIONS.iter().map(|distribution| distribution.name);
-    FUNCTIONS
-        .iter()
-        .map(|function| function.0)
-        .chain(["bernoulli"])
-        .chain(distributions)
-        .collect()
+    FUNCTIONS.iter().map(|function| function.0).chain(["bernoulli"]).chain(distributions).collect()
 }

@@ -33,18 +33,12 @@ impl<'a> Document<'a> {
         valuation: Option<Valuation<'_, 'g>>,
     ) -> Self {
         let (graph, params, sources) = (derived.cdf.graph(), spec.params(), spec.source_names());
-        let most_rows = if valuation.is_some() {
-            MOST_ROWS_SHOWN
-        } else {
-            usize::MAX
-        };
+        let most_rows = if valuation.is_some() { MOST_ROWS_SHOWN } else { usize::MAX };
         let mut elementary = Elementary::new(valuation);
         let mut topics = topics(derived);
         for (formula, _, second) in topics.iter_mut().flat_map(|topic| &mut topic.1) {
-            (*formula, *second) = (
-                elementary.of(*formula),
-                second.map(|second| elementary.of(second)),
-            );
+            (*formula, *second) =
+                (elementary.of(*formula), second.map(|second| elementary.of(second)));
         }
         let outcomes: Vec<_> = derived
             .outcomes
@@ -86,24 +80,17 @@ impl<'a> Document<'a> {
             let value = layout.math(exactly(graph, value));
             layout.lines.push(Line::Param(index, value));
         }
-        derived
-            .tables
-            .iter()
-            .for_each(|table| describe_table(&mut layout, table, most_rows));
+        derived.tables.iter().for_each(|table| describe_table(&mut layout, table, most_rows));
         describe_outcomes(&mut layout, &outcomes, &draws, graph);
         let assumed: Vec<_> = elementary
             .assumed
             .iter()
             .map(|&(tested, test)| layout.comparison(tested, test))
             .collect();
-        layout
-            .lines
-            .extend((!assumed.is_empty()).then_some(Line::Assumed(assumed)));
+        layout.lines.extend((!assumed.is_empty()).then_some(Line::Assumed(assumed)));
         let mut sections = vec![("The reward", std::mem::take(&mut layout.lines))];
         for (title, entries) in topics {
-            entries
-                .into_iter()
-                .for_each(|entry| define(&mut layout, entry));
+            entries.into_iter().for_each(|entry| define(&mut layout, entry));
             sections.push((title, std::mem::take(&mut layout.lines)));
         }
         let legends: Vec<_> = layout
@@ -124,24 +111,14 @@ impl<'a> Document<'a> {
 }
 
 fn topics<'g>(derived: &Derived<'g>) -> Vec<(&'static str, Vec<Entry<'g>>)> {
-    let Derived {
-        cdf,
-        chain,
-        total,
-        sources,
-        ..
-    } = derived;
+    let Derived { cdf, chain, total, sources, .. } = derived;
     let plain = |formulas: &[Expr<'g>]| {
-        formulas
-            .iter()
-            .map(|&formula| (formula, "", None))
-            .collect::<Vec<_>>()
+        formulas.iter().map(|&formula| (formula, "", None)).collect::<Vec<_>>()
     };
     let interval = (1 - cdf.graph().var(Var::OrphanRate)).named(Label::plain("μ"));
     let states = total.state_rewards();
-    let by_source = sources
-        .iter()
-        .flat_map(|source| [source.erlang_mean, source.hidden_value, source.revenue]);
+    let by_source =
+        sources.iter().flat_map(|source| [source.erlang_mean, source.hidden_value, source.revenue]);
     let mut topics = vec![
         (
             "Its distribution and Erlang means",
@@ -156,34 +133,18 @@ fn topics<'g>(derived: &Derived<'g>) -> Vec<(&'static str, Vec<Entry<'g>>)> {
         ),
         (
             "The hide chance and the hidden value",
-            plain(&[
-                chain.hide_chance,
-                total.hidden_value,
-                chain.p_hide,
-                chain.p_publish,
-            ]),
+            plain(&[chain.hide_chance, total.hidden_value, chain.p_hide, chain.p_publish]),
         ),
         (
             "The stationary distribution and the orphan rate",
-            plain(&[
-                chain.p0,
-                chain.p1,
-                chain.p_tie,
-                chain.p_published,
-                chain.p_lead,
-            ]),
+            plain(&[chain.p0, chain.p1, chain.p_tie, chain.p_published, chain.p_lead]),
         ),
         ("Rewards by state", plain(&[states.f0, states.f1])),
-        (
-            "Revenue per unit of time",
-            plain(&[total.revenue, total.honest_revenue]),
-        ),
+        ("Revenue per unit of time", plain(&[total.revenue, total.honest_revenue])),
         ("Revenue by source", plain(&by_source.collect::<Vec<_>>())),
     ];
     topics[2].1.push((chain.orphan_rate, "a fixed point", None));
-    topics[3]
-        .1
-        .push((states.fi, "from a lead of 2", states.fi_summed));
+    topics[3].1.push((states.fi, "from a lead of 2", states.fi_summed));
     topics
 }
 
@@ -191,15 +152,8 @@ fn define<'g>(layout: &mut Layout<'g>, (formula, note, second): Entry<'g>) {
     let second = second.map(|second| layout.math(second));
     let before = layout.lines.len();
     layout.math(formula);
-    let level = formula
-        .depends_on(Var::Level)
-        .then(|| layout.variable(Var::Level));
-    if let Some(Line::Definition {
-        name,
-        forms,
-        remark,
-    }) = layout.lines[before..].last_mut()
-    {
+    let level = formula.depends_on(Var::Level).then(|| layout.variable(Var::Level));
+    if let Some(Line::Definition { name, forms, remark }) = layout.lines[before..].last_mut() {
         forms.extend(second);
         *remark = note;
         name.arguments = Vec::from_iter(level);
@@ -207,19 +161,10 @@ fn define<'g>(layout: &mut Layout<'g>, (formula, note, second): Entry<'g>) {
 }
 
 fn describe_table<'g>(layout: &mut Layout<'g>, table: &Table<'g>, most_rows: usize) {
-    let columns: Vec<_> = table
-        .columns
-        .iter()
-        .map(|column| layout.name(column.label, &[Var::Row]))
-        .collect();
+    let columns: Vec<_> =
+        table.columns.iter().map(|column| layout.name(column.label, &[Var::Row])).collect();
     let rows = (0..table.rows.min(most_rows))
-        .map(|row| {
-            table
-                .columns
-                .iter()
-                .map(|column| layout.math(column.cells[row]))
-                .collect()
-        })
+        .map(|row| table.columns.iter().map(|column| layout.math(column.cells[row])).collect())
         .collect();
     layout.lines.push(Line::Table {
         index: layout.columns.len(),
@@ -244,9 +189,7 @@ fn describe_outcomes<'g>(
         };
         layout.lines.push(line);
     }
-    let exprs = outcomes
-        .iter()
-        .flat_map(|outcome| [outcome.weight, outcome.total]);
+    let exprs = outcomes.iter().flat_map(|outcome| [outcome.weight, outcome.total]);
     let counts: Vec<_> = Expr::walk(exprs, |_| true)
         .into_iter()
         .filter_map(Expr::applied)
@@ -267,8 +210,7 @@ fn describe_outcomes<'g>(
         };
         let name = layout.variable(draw);
         layout.lines.extend(
-            laws.into_iter()
-                .map(|(law, arguments)| Line::Law(name.clone(), law, arguments)),
+            laws.into_iter().map(|(law, arguments)| Line::Law(name.clone(), law, arguments)),
         );
     }
 }

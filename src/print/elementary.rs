@@ -19,11 +19,7 @@ pub(super) struct Elementary<'a, 'g> {
 
 impl<'a, 'g> Elementary<'a, 'g> {
     pub fn new(valuation: Option<Valuation<'a, 'g>>) -> Self {
-        Self {
-            valuation,
-            assumed: IndexSet::new(),
-            done: FxHashMap::default(),
-        }
+        Self { valuation, assumed: IndexSet::new(), done: FxHashMap::default() }
     }
 
     pub fn of(&mut self, expr: Expr<'g>) -> Expr<'g> {
@@ -52,11 +48,8 @@ impl<'a, 'g> Elementary<'a, 'g> {
             std::cmp::Ordering::Greater => (-tested, Test::Below),
         };
         self.assumed.extend(tested.has_params().then_some(fact));
-        let holds = if value == 0.0 {
-            test != Test::Below
-        } else {
-            value < 0.0 && test != Test::Equal
-        };
+        let holds =
+            if value == 0.0 { test != Test::Below } else { value < 0.0 && test != Test::Equal };
         Some(if holds { then } else { otherwise })
     }
 }

@@ -49,10 +49,7 @@ const GREEK: [(char, &str); 34] = [
 ];
 
 pub(super) fn greek(letter: char) -> Option<&'static str> {
-    GREEK
-        .iter()
-        .find(|known| known.0 == letter)
-        .map(|known| known.1)
+    GREEK.iter().find(|known| known.0 == letter).map(|known| known.1)
 }
 
 pub(super) fn page(sections: &[Section]) -> String {
@@ -104,32 +101,19 @@ fn word(name: &str, font: &str) -> String {
 }
 
 pub(super) fn line(line: &Line, document: &Document<'_>, params: &ParamNames) -> String {
-    let writer = Writer {
-        sources: &document.sources,
-        params: &params.shown,
-    };
+    let writer = Writer { sources: &document.sources, params: &params.shown };
     match line {
-        Line::Definition {
-            name,
-            forms,
-            remark,
-        } => {
+        Line::Definition { name, forms, remark } => {
             let remark = if remark.is_empty() {
                 String::new()
             } else {
                 format!(" \\quad \\text{{({remark})}}")
             };
-            format!(
-                "{} = {}{remark}",
-                writer.name(name),
-                writer.list(forms, " = ")
-            )
+            format!("{} = {}{remark}", writer.name(name), writer.list(forms, " = "))
         }
-        Line::Param(index, value) => format!(
-            "{} = {}",
-            writer.math(&Math::Param(*index)),
-            writer.math(value)
-        ),
+        Line::Param(index, value) => {
+            format!("{} = {}", writer.math(&Math::Param(*index)), writer.math(value))
+        }
         Line::Outcome { total, weight } if weight.is_one() => format!("R = {}", writer.math(total)),
         Line::Outcome { total, weight } => format!(
             "R = {} \\quad \\text{{with probability}}\\; {}",
@@ -143,38 +127,19 @@ pub(super) fn line(line: &Line, document: &Document<'_>, params: &ParamNames) ->
         ),
         Line::Assumed(facts) => {
             let facts: Vec<_> = facts.iter().map(|fact| writer.comparison(fact)).collect();
-            format!(
-                "\\text{{shown for}}\\; {} \\quad \\text{{{OTHER_CASES}}}",
-                facts.join(",\\; ")
-            )
+            format!("\\text{{shown for}}\\; {} \\quad \\text{{{OTHER_CASES}}}", facts.join(",\\; "))
         }
-        Line::Table {
-            index,
-            columns,
-            rows,
-            length,
-        } => {
-            let header = columns
-                .iter()
-                .map(|column| writer.name(column))
-                .collect::<Vec<_>>()
-                .join(" & ");
+        Line::Table { index, columns, rows, length } => {
+            let header =
+                columns.iter().map(|column| writer.name(column)).collect::<Vec<_>>().join(" & ");
             let shown: Vec<_> = rows.iter().map(|row| writer.list(row, " & ")).collect();
-            let rest = if rows.len() < *length {
-                " \\\\ \\vdots"
-            } else {
-                ""
-            };
+            let rest = if rows.len() < *length { " \\\\ \\vdots" } else { "" };
             let array = format!(
                 "\\begin{{array}}{{{}}} {header} \\\\ \\hline {}{rest} \\end{{array}}",
                 "l".repeat(columns.len()),
                 shown.join(" \\\\ ")
             );
-            format!(
-                "\\text{{table {}, {} rows:}} \\quad {array}",
-                index + 1,
-                length
-            )
+            format!("\\text{{table {}, {} rows:}} \\quad {array}", index + 1, length)
         }
         Line::Legend(function) => format!(
             "{} \\;\\text{{{}}}",
@@ -222,14 +187,9 @@ impl Writer<'_> {
             "hide" | "publish" | "0,i" | "0,ii" | "0,iii" => format!("_{{\\mathrm{{{index}}}}}"),
             _ => format!("_{{{}}}", index.replace('′', "'").replace('″', "''")),
         });
-        let source = name
-            .source
-            .map(|source| format!("^{{[{}]}}", word(self.sources[source], "mathrm")));
-        let arguments: Vec<_> = name
-            .arguments
-            .iter()
-            .map(|argument| self.name(argument))
-            .collect();
+        let source =
+            name.source.map(|source| format!("^{{[{}]}}", word(self.sources[source], "mathrm")));
+        let arguments: Vec<_> = name.arguments.iter().map(|argument| self.name(argument)).collect();
         let arguments = if arguments.is_empty() {
             String::new()
         } else {
@@ -244,18 +204,11 @@ impl Writer<'_> {
     }
 
     fn list(&self, all: &[Math], separator: &str) -> String {
-        all.iter()
-            .map(|math| self.math(math))
-            .collect::<Vec<_>>()
-            .join(separator)
+        all.iter().map(|math| self.math(math)).collect::<Vec<_>>().join(separator)
     }
 
     fn bound(&self, math: &Math, least: Binding) -> String {
-        if math.binding() < least {
-            bracketed(&self.math(math))
-        } else {
-            self.math(math)
-        }
+        if math.binding() < least { bracketed(&self.math(math)) } else { self.math(math) }
     }
 
     fn comparison(&self, Comparison { left, test, right }: &Comparison) -> String {
@@ -273,11 +226,7 @@ impl Writer<'_> {
         for factor in all {
             let spelt = self.bound(
                 factor,
-                if alone && all.len() == 1 {
-                    Binding::Sum
-                } else {
-                    Binding::Product
-                },
+                if alone && all.len() == 1 { Binding::Sum } else { Binding::Product },
             );
             if !joined.is_empty() {
                 joined += if spelt.starts_with(|c: char| c.is_ascii_digit()) {
@@ -297,11 +246,9 @@ impl Writer<'_> {
             top if top.len() <= LONGEST_UNBROKEN => {
                 format!("\\frac{{{top}}}{{{}}}", self.factors(below, true))
             }
-            top if above.len() == 1 && above[0].binding() < Binding::Product => format!(
-                "\\frac{{1}}{{{}}} {}",
-                self.factors(below, true),
-                bracketed(&top)
-            ),
+            top if above.len() == 1 && above[0].binding() < Binding::Product => {
+                format!("\\frac{{1}}{{{}}} {}", self.factors(below, true), bracketed(&top))
+            }
             top => format!("\\frac{{1}}{{{}}} \\, {top}", self.factors(below, true)),
         }
     }
@@ -326,17 +273,13 @@ impl Writer<'_> {
             Math::Name(name) => self.name(name),
             Math::Sum(terms) => signed(terms, |term| self.math(term)),
             Math::Product(above, below) => self.product(above, below),
-            Math::Power(parts) => format!(
-                "{{{}}}^{{{}}}",
-                self.bound(&parts[0], Binding::Atom),
-                self.math(&parts[1])
-            ),
+            Math::Power(parts) => {
+                format!("{{{}}}^{{{}}}", self.bound(&parts[0], Binding::Atom), self.math(&parts[1]))
+            }
             Math::Call(function, arguments) => self.call(*function, arguments),
             Math::Where(value, comparisons) => {
-                let all: Vec<_> = comparisons
-                    .iter()
-                    .map(|comparison| self.comparison(comparison))
-                    .collect();
+                let all: Vec<_> =
+                    comparisons.iter().map(|comparison| self.comparison(comparison)).collect();
                 let factor = if value.is_one() {
                     String::new()
                 } else {
@@ -345,11 +288,8 @@ impl Writer<'_> {
                 format!("\\mathbf{{1}}\\left[{}\\right]{factor}", all.join(",\\; "))
             }
             Math::Cases(parts) => {
-                let (condition, then, otherwise) = (
-                    self.comparison(&parts.0),
-                    self.math(&parts.1),
-                    self.math(&parts.2),
-                );
+                let (condition, then, otherwise) =
+                    (self.comparison(&parts.0), self.math(&parts.1), self.math(&parts.2));
                 format!(
                     "\\begin{{cases}} {then} & \\text{{if}}\\; {condition} \\\\ {otherwise} & \\text{{otherwise}} \\end{{cases}}"
                 )

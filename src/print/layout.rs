@@ -23,16 +23,7 @@ pub(super) struct Layout<'g> {
 impl<'g> Layout<'g> {
     pub fn new(draws: Vec<Var>, worth_naming: FxHashMap<Expr<'g>, Option<Expr<'g>>>) -> Self {
         let (lines, symbols, functions, columns, names, serials) = Default::default();
-        Self {
-            lines,
-            symbols,
-            functions,
-            columns,
-            draws,
-            worth_naming,
-            names,
-            serials,
-        }
+        Self { lines, symbols, functions, columns, draws, worth_naming, names, serials }
     }
 
     pub fn variable(&mut self, var: Var) -> Name {
@@ -70,10 +61,7 @@ impl<'g> Layout<'g> {
     }
 
     fn symbol(&mut self, name: Name) -> Name {
-        self.symbols.insert(Name {
-            arguments: Vec::new(),
-            ..name.clone()
-        });
+        self.symbols.insert(Name { arguments: Vec::new(), ..name.clone() });
         name
     }
 
@@ -90,16 +78,9 @@ impl<'g> Layout<'g> {
                     .to_string(),
             ),
         };
-        let bound = variables
-            .iter()
-            .filter(|&&var| var.is_random() || var == Var::Row);
+        let bound = variables.iter().filter(|&&var| var.is_random() || var == Var::Row);
         let arguments = bound.map(|&var| self.variable(var)).collect();
-        self.symbol(Name {
-            letter: label.letter,
-            index,
-            source: label.source,
-            arguments,
-        })
+        self.symbol(Name { letter: label.letter, index, source: label.source, arguments })
     }
 
     pub fn math(&mut self, expr: Expr<'g>) -> Math {
@@ -111,18 +92,10 @@ impl<'g> Layout<'g> {
         };
         if !self.names.contains_key(&expr) {
             let defines_inner = inner == expr || self.worth_naming.get(&inner) == Some(&Some(expr));
-            let value = if defines_inner {
-                self.in_full(inner)
-            } else {
-                self.math(inner)
-            };
+            let value = if defines_inner { self.in_full(inner) } else { self.math(inner) };
             let name = self.name(label, expr.variables());
             self.names.insert(expr, name.clone());
-            self.lines.push(Line::Definition {
-                name,
-                forms: vec![value],
-                remark: "",
-            });
+            self.lines.push(Line::Definition { name, forms: vec![value], remark: "" });
         }
         Math::Name(self.names[&expr].clone())
     }
@@ -147,23 +120,14 @@ impl<'g> Layout<'g> {
             } else {
                 term.factors()
             };
-            match (
-                coefficient.is_negative(),
-                self.product(&coefficient.abs(), factors),
-            ) {
-                (negated, Math::Sum(inner)) => signed.extend(
-                    inner
-                        .into_iter()
-                        .map(|(negative, term)| (negative != negated, term)),
-                ),
+            match (coefficient.is_negative(), self.product(&coefficient.abs(), factors)) {
+                (negated, Math::Sum(inner)) => signed
+                    .extend(inner.into_iter().map(|(negative, term)| (negative != negated, term))),
                 other => signed.push(other),
             }
         }
         let first_positive = signed.iter().position(|term| !term.0).unwrap_or(0);
-        signed
-            .get_mut(..=first_positive)
-            .unwrap_or_default()
-            .rotate_right(first_positive.min(1));
+        signed.get_mut(..=first_positive).unwrap_or_default().rotate_right(first_positive.min(1));
         match signed.as_slice() {
             [] => Math::Number(Rational::ZERO),
             [(false, _)] => signed.remove(0).1,
@@ -178,14 +142,8 @@ impl<'g> Layout<'g> {
         factors.sort_by_key(|&(base, _)| factor_order(base));
         let mut conditions = Vec::new();
         for (base, exponent) in factors {
-            let (side, size) = (
-                if exponent.is_negative() {
-                    &mut below
-                } else {
-                    &mut above
-                },
-                exponent.abs(),
-            );
+            let (side, size) =
+                (if exponent.is_negative() { &mut below } else { &mut above }, exponent.abs());
             match self.math(base) {
                 Math::Where(value, more) if exponent.is_one() && value.is_one() => {
                     conditions.extend(more)
@@ -198,10 +156,7 @@ impl<'g> Layout<'g> {
                 base if size == Rational::fraction(1, 2) => {
                     side.push(Math::Call(Function::Sqrt, vec![base]))
                 }
-                base => side.push(Math::Power(Box::new([
-                    base,
-                    self.product(&size, Vec::new()),
-                ]))),
+                base => side.push(Math::Power(Box::new([base, self.product(&size, Vec::new())]))),
             }
         }
         let value = match (above.len(), below.len()) {
@@ -209,30 +164,16 @@ impl<'g> Layout<'g> {
             (1, 0) => above.remove(0),
             _ => Math::Product(above, below),
         };
-        if conditions.is_empty() {
-            value
-        } else {
-            Math::Where(Box::new(value), conditions)
-        }
+        if conditions.is_empty() { value } else { Math::Where(Box::new(value), conditions) }
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr<'g>]) -> Math {
         self.functions.insert(function);
-        Math::Call(
-            function,
-            arguments
-                .iter()
-                .map(|&argument| self.math(argument))
-                .collect(),
-        )
+        Math::Call(function, arguments.iter().map(|&argument| self.math(argument)).collect())
     }
 
     fn over(&mut self, operator: Operator, var: Var, parts: [Expr<'g>; 3]) -> Math {
-        Math::Over(
-            operator,
-            self.variable(var),
-            Box::new(parts.map(|part| self.math(part))),
-        )
+        Math::Over(operator, self.variable(var), Box::new(parts.map(|part| self.math(part))))
     }
 
     fn application(&mut self, head: Head, arguments: &[Expr<'g>]) -> Math {
@@ -266,11 +207,7 @@ impl<'g> Layout<'g> {
             (Head::Cell { table, column }, _) => Math::Name(self.columns[table][column].clone()),
             (Head::TableSum(table), &[body]) => Math::TableSum(table, Box::new(self.math(body))),
             (Head::Series(var), &[body, last, ..]) => {
-                let last = if var == Var::Wait || last.is_infinite() {
-                    last
-                } else {
-                    last.floor()
-                };
+                let last = if var == Var::Wait || last.is_infinite() { last } else { last.floor() };
                 self.over(Operator::Sum, var, [body, body.graph().integer(0), last])
             }
             (Head::Integral { over, .. }, &[body, ..]) => {
@@ -299,19 +236,11 @@ impl<'g> Layout<'g> {
         } else {
             tested
         };
-        let (negative, positive): (Vec<_>, Vec<_>) = tested
-            .terms()
-            .into_iter()
-            .partition(|term| term.1.is_negative());
-        let negated = negative
-            .into_iter()
-            .map(|(term, coefficient)| (term, -&coefficient))
-            .collect();
-        Comparison {
-            left: self.sum(positive),
-            test,
-            right: self.sum(negated),
-        }
+        let (negative, positive): (Vec<_>, Vec<_>) =
+            tested.terms().into_iter().partition(|term| term.1.is_negative());
+        let negated =
+            negative.into_iter().map(|(term, coefficient)| (term, -&coefficient)).collect();
+        Comparison { left: self.sum(positive), test, right: self.sum(negated) }
     }
 
     fn choice(
@@ -342,10 +271,7 @@ fn as_fraction(value: &Rational) -> (Rational, Rational) {
     if !familiar && value.to_decimal().is_some() {
         return (value.clone(), Rational::ONE);
     }
-    (
-        num_rational::BigRational::from(top).into(),
-        num_rational::BigRational::from(bottom).into(),
-    )
+    (num_rational::BigRational::from(top).into(), num_rational::BigRational::from(bottom).into())
 }
 
 /// Params, then variables, then names, then brackets, then functions.

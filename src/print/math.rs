@@ -14,12 +14,7 @@ pub(super) struct Name {
 
 impl Name {
     pub fn plain(letter: &'static str) -> Self {
-        Self {
-            letter,
-            index: None,
-            source: None,
-            arguments: Vec::new(),
-        }
+        Self { letter, index: None, source: None, arguments: Vec::new() }
     }
 }
 

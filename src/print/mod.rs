@@ -96,19 +96,12 @@ impl Spec {
             let mut sections: Vec<_> = (document.sections.iter())
                 .map(|(title, lines)| Section {
                     title: (*title).into(),
-                    formulas: lines
-                        .iter()
-                        .filter(|line| line.is_shown())
-                        .map(formula)
-                        .collect(),
+                    formulas: lines.iter().filter(|line| line.is_shown()).map(formula).collect(),
                 })
                 .collect();
             sections[0].formulas.extend(renamed.iter().map(formula));
             Ok((
-                Derivation {
-                    sections,
-                    sympy: sympy::module(&Document::new(&derived, self, None)),
-                },
+                Derivation { sections, sympy: sympy::module(&Document::new(&derived, self, None)) },
                 Program::new(&meaning.defaults, &derived),
             ))
         })?;

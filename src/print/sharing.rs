@@ -34,9 +34,7 @@ pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashMap<Expr<'g>, Option
     for part in parts {
         let (length, depth) = printed_children(part)
             .map(|child| extents[&child])
-            .fold((1, 0), |all, child| {
-                (all.0 + child.0, all.1.max(child.1 + 1))
-            });
+            .fold((1, 0), |all, child| (all.0 + child.0, all.1.max(child.1 + 1)));
         let has_name = matches!(part.applied(), Some((Head::Held(Some(_)), _)));
         let needs_name = !has_name
             && (depth >= DEEP || (length >= LONG && uses.get(&part).is_some_and(|&uses| uses > 1)));
@@ -50,14 +48,7 @@ pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashMap<Expr<'g>, Option
         {
             alias.get_or_insert(part);
         }
-        extents.insert(
-            part,
-            if has_name || needs_name {
-                (1, 0)
-            } else {
-                (length, depth)
-            },
-        );
+        extents.insert(part, if has_name || needs_name { (1, 0) } else { (length, depth) });
     }
     named
 }

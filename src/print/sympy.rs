@@ -35,23 +35,13 @@ def over_rows(term: sp.Expr, table: tuple) -> sp.Expr:
 ";
 
 pub(super) fn module(document: &Document<'_>) -> String {
-    let mut writer = Writer {
-        sources: &document.sources,
-        params: Vec::new(),
-    };
+    let mut writer = Writer { sources: &document.sources, params: Vec::new() };
     let lines = || document.sections.iter().flat_map(|section| &section.1);
-    let mut taken: FxHashSet<String> = document
-        .symbols
-        .iter()
-        .map(|name| writer.name(name))
-        .collect();
+    let mut taken: FxHashSet<String> =
+        document.symbols.iter().map(|name| writer.name(name)).collect();
     let defined: FxHashSet<_> = lines()
         .filter_map(|line| {
-            if let Line::Definition { name, .. } = line {
-                Some(writer.name(name))
-            } else {
-                None
-            }
+            if let Line::Definition { name, .. } = line { Some(writer.name(name)) } else { None }
         })
         .collect();
     let mut module = String::from(HEADER);
@@ -60,12 +50,7 @@ pub(super) fn module(document: &Document<'_>) -> String {
             module += &format!("{name} = sp.Dummy(\"{name}\")\n");
         }
     }
-    taken.extend(
-        RESERVED
-            .split_whitespace()
-            .chain(PUBLIC_SYMBOLS)
-            .map(String::from),
-    );
+    taken.extend(RESERVED.split_whitespace().chain(PUBLIC_SYMBOLS).map(String::from));
     module += &writer.declare_params(&document.params, taken);
     if lines().any(|line| matches!(line, Line::Table { .. })) {
         module += OVER_ROWS;
@@ -81,17 +66,12 @@ pub(super) fn module(document: &Document<'_>) -> String {
                         format!("{} = {}\n", writer.defined_name(name), writer.whole(form))
                     }))
                 }
-                Line::Param(index, value) => defaults.push(format!(
-                    "{}: {}",
-                    writer.params[*index],
-                    writer.whole(value)
-                )),
-                Line::Table {
-                    index,
-                    columns,
-                    rows,
-                    ..
-                } => statements += &writer.table(*index, columns, rows),
+                Line::Param(index, value) => {
+                    defaults.push(format!("{}: {}", writer.params[*index], writer.whole(value)))
+                }
+                Line::Table { index, columns, rows, .. } => {
+                    statements += &writer.table(*index, columns, rows)
+                }
                 Line::Outcome { .. }
                 | Line::Law(..)
                 | Line::Assumed(_)
@@ -109,12 +89,7 @@ pub(super) fn module(document: &Document<'_>) -> String {
         .zip(&writer.params)
         .map(|(name, variable)| format!("{}: {variable}", quoted(name)))
         .collect();
-    let revenue = |source| {
-        writer.name(&Name {
-            source: Some(source),
-            ..Name::plain("revenue")
-        })
-    };
+    let revenue = |source| writer.name(&Name { source: Some(source), ..Name::plain("revenue") });
     let sources: Vec<_> = document
         .sources
         .iter()
@@ -133,11 +108,7 @@ pub(super) fn module(document: &Document<'_>) -> String {
 /// A Python string in ASCII. Names hold neither quotes nor backslashes.
 fn quoted(name: &str) -> String {
     let escaped = name.chars().map(|letter| {
-        if letter.is_ascii() {
-            letter.into()
-        } else {
-            format!("\\U{:08x}", u32::from(letter))
-        }
+        if letter.is_ascii() { letter.into() } else { format!("\\U{:08x}", u32::from(letter)) }
     });
     format!("\"{}\"", escaped.collect::<String>())
 }
@@ -165,14 +136,10 @@ impl Writer<'_> {
         let mut declarations = String::new();
         for (index, &name) in names.iter().enumerate() {
             let plain = name.is_ascii() && !name.starts_with('_') && !name.starts_with("table_");
-            let variable = unique(
-                &if plain {
-                    name.into()
-                } else {
-                    format!("param_{index}")
-                },
-                &|candidate| taken.contains(candidate),
-            );
+            let variable =
+                unique(&if plain { name.into() } else { format!("param_{index}") }, &|candidate| {
+                    taken.contains(candidate)
+                });
             declarations += &format!(
                 "{variable} = sp.Symbol({})\n",
                 quoted(&unique(name, &|candidate| PUBLIC_SYMBOLS.contains(&candidate)))
@@ -184,20 +151,12 @@ impl Writer<'_> {
     }
 
     fn defined_name(&self, name: &Name) -> String {
-        if name.letter == "λ" {
-            "orphan_rate".into()
-        } else {
-            self.name(name)
-        }
+        if name.letter == "λ" { "orphan_rate".into() } else { self.name(name) }
     }
 
     fn name(&self, name: &Name) -> String {
-        let letter = name
-            .letter
-            .chars()
-            .next()
-            .and_then(super::latex::greek)
-            .unwrap_or(name.letter);
+        let letter =
+            name.letter.chars().next().and_then(super::latex::greek).unwrap_or(name.letter);
         let own = match (letter, name.index.as_deref()) {
             ("lambda", _) => "lam".into(),
             ("F", _) => "cdf".into(),
@@ -223,13 +182,8 @@ impl Writer<'_> {
     }
 
     fn table(&self, index: usize, columns: &[Name], rows: &[Vec<Math>]) -> String {
-        let header = columns
-            .iter()
-            .map(|column| self.name(column))
-            .collect::<Vec<_>>();
-        let rows = rows
-            .iter()
-            .map(|row| row.iter().map(|cell| self.whole(cell)).collect());
+        let header = columns.iter().map(|column| self.name(column)).collect::<Vec<_>>();
+        let rows = rows.iter().map(|row| row.iter().map(|cell| self.whole(cell)).collect());
         let rows: String = [header]
             .into_iter()
             .chain(rows)
@@ -248,18 +202,11 @@ impl Writer<'_> {
                 _ => false,
             }
         }
-        if is_plain(math) {
-            format!("sp.Integer({})", self.math(math))
-        } else {
-            self.math(math)
-        }
+        if is_plain(math) { format!("sp.Integer({})", self.math(math)) } else { self.math(math) }
     }
 
     fn list(&self, all: &[Math]) -> String {
-        all.iter()
-            .map(|math| self.math(math))
-            .collect::<Vec<_>>()
-            .join(", ")
+        all.iter().map(|math| self.math(math)).collect::<Vec<_>>().join(", ")
     }
 
     fn bound(&self, math: &Math, least: Binding) -> String {
@@ -332,10 +279,9 @@ impl Writer<'_> {
     fn math(&self, math: &Math) -> String {
         match math {
             Math::Number(value) if value.is_integer() => value.to_big().to_string(),
-            Math::Number(value) => format!(
-                "sp.Rational(\"{}\")",
-                value.to_decimal().unwrap_or_default()
-            ),
+            Math::Number(value) => {
+                format!("sp.Rational(\"{}\")", value.to_decimal().unwrap_or_default())
+            }
             Math::Infinity => "sp.oo".into(),
             Math::Pi => "sp.pi".into(),
             Math::Param(index) => self.params[*index].clone(),
@@ -359,16 +305,12 @@ impl Writer<'_> {
             ),
             Math::Call(function, arguments) => self.call(*function, arguments),
             Math::Where(value, comparisons) => {
-                let all: Vec<_> = comparisons
-                    .iter()
-                    .map(|comparison| self.comparison(comparison))
-                    .collect();
+                let all: Vec<_> =
+                    comparisons.iter().map(|comparison| self.comparison(comparison)).collect();
                 // One within another, as a later comparison may be undefined where an earlier one fails.
-                all.iter()
-                    .rev()
-                    .fold(self.math(value), |value, comparison| {
-                        format!("sp.Piecewise(({value}, {comparison}), (0, True))")
-                    })
+                all.iter().rev().fold(self.math(value), |value, comparison| {
+                    format!("sp.Piecewise(({value}, {comparison}), (0, True))")
+                })
             }
             Math::Cases(parts) => format!(
                 "sp.Piecewise(({}, {}), ({}, True))",

@@ -25,9 +25,8 @@ impl ParamNames {
             .chain(["π", "P", "Q", "Γ", "Φ"].map(String::from))
             .collect();
         let mut shown: Vec<String> = document.params.iter().map(|&param| param.into()).collect();
-        let renamed: Vec<_> = (0..shown.len())
-            .filter(|&index| symbols.contains(&shown[index]))
-            .collect();
+        let renamed: Vec<_> =
+            (0..shown.len()).filter(|&index| symbols.contains(&shown[index])).collect();
         for &index in &renamed {
             let mut name = format!("{}_", shown[index]);
             while shown.contains(&name) {
@@ -59,11 +58,7 @@ pub(super) fn page(sections: &[Section]) -> String {
     let mut page = String::new();
     for section in sections {
         page += &format!("{}\n", section.title);
-        let mut formulas = section
-            .formulas
-            .iter()
-            .map(|formula| formula.text.as_str())
-            .peekable();
+        let mut formulas = section.formulas.iter().map(|formula| formula.text.as_str()).peekable();
         while let Some(text) = formulas.next() {
             match formulas.next_if(|next| is_short(text) && is_short(next)) {
                 Some(next) => page += &format!("  {text:half$}    {next}\n"),
@@ -92,10 +87,7 @@ fn wrapped(line: &str) -> String {
             .enumerate()
             .skip(WIDTH / 4)
             .filter_map(|(position, depth)| Some((depth?, std::cmp::Reverse(position))));
-        let fitting = breaks
-            .clone()
-            .take_while(|found| found.1.0 + indent <= WIDTH)
-            .min();
+        let fitting = breaks.clone().take_while(|found| found.1.0 + indent <= WIDTH).min();
         let Some((_, std::cmp::Reverse(position))) = fitting.or_else(|| breaks.next()) else {
             break;
         };
@@ -106,64 +98,35 @@ fn wrapped(line: &str) -> String {
 }
 
 pub(super) fn line(line: &Line, document: &Document<'_>, params: &ParamNames) -> String {
-    let writer = Writer {
-        sources: &document.sources,
-        params: &params.shown,
-    };
+    let writer = Writer { sources: &document.sources, params: &params.shown };
     match line {
-        Line::Definition {
-            name,
-            forms,
-            remark,
-        } => {
-            let remark = if remark.is_empty() {
-                String::new()
-            } else {
-                format!("   ({remark})")
-            };
-            format!(
-                "{} = {}{remark}",
-                writer.name(name),
-                writer.list(forms, " = ")
-            )
+        Line::Definition { name, forms, remark } => {
+            let remark = if remark.is_empty() { String::new() } else { format!("   ({remark})") };
+            format!("{} = {}{remark}", writer.name(name), writer.list(forms, " = "))
         }
         Line::Param(index, value) => {
             format!("param {} = {}", params.shown[*index], writer.math(value))
         }
         Line::Outcome { total, weight } if weight.is_one() => format!("R = {}", writer.math(total)),
-        Line::Outcome { total, weight } => format!(
-            "R = {}   with probability {}",
-            writer.math(total),
-            writer.math(weight)
-        ),
-        Line::Law(name, law, arguments) => format!(
-            "{} ~ {law}({})",
-            writer.name(name),
-            writer.list(arguments, ", ")
-        ),
-        Line::Table {
-            index,
-            columns,
-            rows,
-            length,
-        } => writer.table(*index, columns, rows, *length),
+        Line::Outcome { total, weight } => {
+            format!("R = {}   with probability {}", writer.math(total), writer.math(weight))
+        }
+        Line::Law(name, law, arguments) => {
+            format!("{} ~ {law}({})", writer.name(name), writer.list(arguments, ", "))
+        }
+        Line::Table { index, columns, rows, length } => {
+            writer.table(*index, columns, rows, *length)
+        }
         Line::Assumed(facts) => format!(
             "shown for {}\n{OTHER_CASES}",
-            facts
-                .iter()
-                .map(|fact| writer.comparison(fact))
-                .collect::<Vec<_>>()
-                .join(", ")
+            facts.iter().map(|fact| writer.comparison(fact)).collect::<Vec<_>>().join(", ")
         ),
-        Line::Legend(function) => format!(
-            "{} {}",
-            function_name(*function),
-            legend(*function).unwrap_or_default()
-        ),
-        Line::Renamed(index) => format!(
-            "{} is the param {}",
-            params.shown[*index], document.params[*index]
-        ),
+        Line::Legend(function) => {
+            format!("{} {}", function_name(*function), legend(*function).unwrap_or_default())
+        }
+        Line::Renamed(index) => {
+            format!("{} is the param {}", params.shown[*index], document.params[*index])
+        }
     }
 }
 
@@ -190,10 +153,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn name(&self, name: &Name) -> String {
-        let source = name
-            .source
-            .map(|source| format!("[{}]", self.sources[source]))
-            .unwrap_or_default();
+        let source =
+            name.source.map(|source| format!("[{}]", self.sources[source])).unwrap_or_default();
         let arguments: Vec<_> = name.arguments.iter().map(bare_name).collect();
         let arguments = if arguments.is_empty() {
             String::new()
@@ -204,18 +165,11 @@ impl Writer<'_> {
     }
 
     fn list(&self, all: &[Math], separator: &str) -> String {
-        all.iter()
-            .map(|math| self.math(math))
-            .collect::<Vec<_>>()
-            .join(separator)
+        all.iter().map(|math| self.math(math)).collect::<Vec<_>>().join(separator)
     }
 
     fn bound(&self, math: &Math, least: Binding) -> String {
-        if math.binding() < least {
-            format!("({})", self.math(math))
-        } else {
-            self.math(math)
-        }
+        if math.binding() < least { format!("({})", self.math(math)) } else { self.math(math) }
     }
 
     fn comparison(&self, Comparison { left, test, right }: &Comparison) -> String {
@@ -242,11 +196,7 @@ impl Writer<'_> {
                         .collect::<Vec<_>>()
                         .join("*")
                 };
-                let top = if above.is_empty() {
-                    "1".into()
-                } else {
-                    factors(above)
-                };
+                let top = if above.is_empty() { "1".into() } else { factors(above) };
                 match below.as_slice() {
                     [] => top,
                     [only] => format!("{top}/{}", self.bound(only, Binding::Power)),
@@ -261,16 +211,12 @@ impl Writer<'_> {
             Math::Call(Function::Factorial, argument) => {
                 format!("{}!", self.bound(&argument[0], Binding::Atom))
             }
-            Math::Call(function, arguments) => format!(
-                "{}({})",
-                function_name(*function),
-                self.list(arguments, ", ")
-            ),
+            Math::Call(function, arguments) => {
+                format!("{}({})", function_name(*function), self.list(arguments, ", "))
+            }
             Math::Where(value, comparisons) => {
-                let all: Vec<_> = comparisons
-                    .iter()
-                    .map(|comparison| self.comparison(comparison))
-                    .collect();
+                let all: Vec<_> =
+                    comparisons.iter().map(|comparison| self.comparison(comparison)).collect();
                 let factor = if value.is_one() {
                     String::new()
                 } else {
@@ -304,46 +250,24 @@ impl Writer<'_> {
                     Operator::Infimum => format!("inf_{{{from} < {var} < {to}}} {body}"),
                 }
             }
-            Math::TableSum(table, body) => format!(
-                "Σ_{{r in table {}}} {}",
-                table + 1,
-                self.bound(body, Binding::Product)
-            ),
+            Math::TableSum(table, body) => {
+                format!("Σ_{{r in table {}}} {}", table + 1, self.bound(body, Binding::Product))
+            }
         }
     }
 
     fn table(&self, index: usize, columns: &[Name], rows: &[Vec<Math>], length: usize) -> String {
-        let mut cells = vec![
-            columns
-                .iter()
-                .map(|column| self.name(column))
-                .collect::<Vec<_>>(),
-        ];
-        cells.extend(
-            rows.iter()
-                .map(|row| row.iter().map(|cell| self.math(cell)).collect()),
-        );
+        let mut cells = vec![columns.iter().map(|column| self.name(column)).collect::<Vec<_>>()];
+        cells.extend(rows.iter().map(|row| row.iter().map(|cell| self.math(cell)).collect()));
         let widths: Vec<_> = (0..columns.len())
-            .map(|column| {
-                cells
-                    .iter()
-                    .map(|row| row[column].chars().count())
-                    .max()
-                    .unwrap_or(0)
-            })
+            .map(|column| cells.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
             .collect();
-        let shown = if rows.len() < length {
-            format!(", the first {}", rows.len())
-        } else {
-            String::new()
-        };
+        let shown =
+            if rows.len() < length { format!(", the first {}", rows.len()) } else { String::new() };
         let mut lines = vec![format!("table {}: {length} rows r{shown}", index + 1)];
         for row in cells {
-            let padded: Vec<_> = row
-                .iter()
-                .zip(&widths)
-                .map(|(cell, &width)| format!("  {cell:width$}"))
-                .collect();
+            let padded: Vec<_> =
+                row.iter().zip(&widths).map(|(cell, &width)| format!("  {cell:width$}")).collect();
             lines.push(padded.concat().trim_end().into());
         }
         lines.join("\n")

@@ -28,10 +28,7 @@ pub(super) struct Suspended(Vec<Scope>);
 
 impl Builder {
     pub fn new(inputs: usize) -> Self {
-        let kernel = Kernel {
-            inputs,
-            ..Kernel::default()
-        };
+        let kernel = Kernel { inputs, ..Kernel::default() };
         Self {
             kernel,
             scopes: vec![Scope::default()],
@@ -52,15 +49,12 @@ impl Builder {
     }
 
     pub fn constant(&mut self, value: f64) -> Register {
-        self.constants
-            .get(&value.to_bits())
-            .copied()
-            .unwrap_or_else(|| {
-                let register = self.register(0);
-                self.constants.insert(value.to_bits(), register);
-                self.kernel.constants.push((register, value));
-                register
-            })
+        self.constants.get(&value.to_bits()).copied().unwrap_or_else(|| {
+            let register = self.register(0);
+            self.constants.insert(value.to_bits(), register);
+            self.kernel.constants.push((register, value));
+            register
+        })
     }
 
     pub fn slot(&mut self, slot: usize) -> Register {
@@ -74,33 +68,21 @@ impl Builder {
 
     /// Signs move outward, until a sum absorbs them for free.
     pub fn emit(&mut self, op: Op) -> Register {
-        let signed = |register| {
-            self.negated
-                .get(&register)
-                .map_or((register, false), |&bare| (bare, true))
-        };
+        let signed =
+            |register| self.negated.get(&register).map_or((register, false), |&bare| (bare, true));
         let (op, negate) = match op {
             Op::Neg(a) if signed(a).1 => return signed(a).0,
-            Op::Mul(a, b) => (
-                Op::Mul(signed(a).0, signed(b).0),
-                signed(a).1 != signed(b).1,
-            ),
-            Op::Add(a, b) | Op::Sub(a, b) => match (
-                signed(a),
-                signed(b).0,
-                signed(b).1 != matches!(op, Op::Sub(..)),
-            ) {
-                ((a, false), b, true) | ((b, true), a, false) => (Op::Sub(a, b), false),
-                ((a, negate), b, _) => (Op::Add(a, b), negate),
-            },
+            Op::Mul(a, b) => (Op::Mul(signed(a).0, signed(b).0), signed(a).1 != signed(b).1),
+            Op::Add(a, b) | Op::Sub(a, b) => {
+                match (signed(a), signed(b).0, signed(b).1 != matches!(op, Op::Sub(..))) {
+                    ((a, false), b, true) | ((b, true), a, false) => (Op::Sub(a, b), false),
+                    ((a, negate), b, _) => (Op::Add(a, b), negate),
+                }
+            }
             _ => (op, false),
         };
         let register = self.write(op);
-        if negate {
-            self.write(Op::Neg(register))
-        } else {
-            register
-        }
+        if negate { self.write(Op::Neg(register)) } else { register }
     }
 
     fn write(&mut self, op: Op) -> Register {
@@ -109,12 +91,8 @@ impl Builder {
             Op::Mul(a, b) => Op::Mul(a.min(b), a.max(b)),
             _ => op,
         };
-        let depth = op
-            .operands()
-            .into_iter()
-            .map(|operand| self.depth_of(operand))
-            .max()
-            .unwrap_or(0);
+        let depth =
+            op.operands().into_iter().map(|operand| self.depth_of(operand)).max().unwrap_or(0);
         if let Some(&known) = self.scopes[depth].known.get(&op) {
             return known;
         }
@@ -128,9 +106,7 @@ impl Builder {
         scope.known.insert(op, target);
         match scope.statements.last_mut() {
             Some(Statement::Steps(steps)) => steps.push(Step(target, op)),
-            _ => scope
-                .statements
-                .push(Statement::Steps(vec![Step(target, op)])),
+            _ => scope.statements.push(Statement::Steps(vec![Step(target, op)])),
         }
         target
     }
@@ -145,27 +121,18 @@ impl Builder {
     }
 
     pub fn close(&mut self, results: Vec<Register>) -> Block {
-        Block {
-            statements: self.scopes.pop().unwrap_or_default().statements,
-            results,
-        }
+        Block { statements: self.scopes.pop().unwrap_or_default().statements, results }
     }
 
     /// Adds a finished loop to the innermost scope, and reopens those set aside.
     pub fn resume(&mut self, finished: Loop, suspended: Suspended) {
         let depth = self.scopes.len() - 1;
-        self.scopes[depth]
-            .statements
-            .push(Statement::Loop(Box::new(finished)));
+        self.scopes[depth].statements.push(Statement::Loop(Box::new(finished)));
         self.scopes.extend(suspended.0);
     }
 
     pub fn finish(mut self, results: Vec<Register>) -> Kernel {
         let body = self.close(results);
-        Kernel {
-            registers: self.depths.len(),
-            body,
-            ..self.kernel
-        }
+        Kernel { registers: self.depths.len(), body, ..self.kernel }
     }
 }

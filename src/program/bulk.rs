@@ -41,17 +41,8 @@ impl Bulk {
             step
         });
         let steps = renumbered.collect();
-        let results = block
-            .results
-            .iter()
-            .map(|&result| renumber(result, true))
-            .collect();
-        Some(Self {
-            captured,
-            steps,
-            results,
-            registers: own.len(),
-        })
+        let results = block.results.iter().map(|&result| renumber(result, true)).collect();
+        Some(Self { captured, steps, results, registers: own.len() })
     }
 
     /// The integrand, given the kernel's registers as they are now.
@@ -146,11 +137,7 @@ impl Lanes for Points {
         let mut exps = self;
         Path::fastest().exp_in_place(&mut exps.0);
         let less_one = |lane: usize| {
-            if self.0[lane] > -0.1 {
-                self.0[lane].exp_pair().1
-            } else {
-                exps.0[lane] - 1.0
-            }
+            if self.0[lane] > -0.1 { self.0[lane].exp_pair().1 } else { exps.0[lane] - 1.0 }
         };
         (exps, Self::each(less_one))
     }

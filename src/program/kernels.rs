@@ -7,13 +7,8 @@ use crate::algebra::{Expr, Head, Rational, Test, Var};
 use crate::derivation::{Chain, Derived, Earnings};
 use crate::runtime::{Formula, Traits};
 
-const PAYOFF_INPUTS: [Var; 5] = [
-    Var::Share,
-    Var::TieShare,
-    Var::Cutoff,
-    Var::HideChance,
-    Var::HiddenValue,
-];
+const PAYOFF_INPUTS: [Var; 5] =
+    [Var::Share, Var::TieShare, Var::Cutoff, Var::HideChance, Var::HiddenValue];
 
 /// From the given params to all params, followed by `values`.
 pub(crate) fn conditions_kernel<'g>(
@@ -21,14 +16,8 @@ pub(crate) fn conditions_kernel<'g>(
     values: impl Iterator<Item = Expr<'g>>,
 ) -> Kernel {
     let mut lowering = Lowering::for_params(defaults);
-    let params = defaults
-        .iter()
-        .enumerate()
-        .map(|(index, default)| default.graph().param(index));
-    let results = params
-        .chain(values)
-        .map(|value| lowering.value(value))
-        .collect();
+    let params = defaults.iter().enumerate().map(|(index, default)| default.graph().param(index));
+    let results = params.chain(values).map(|value| lowering.value(value)).collect();
     lowering.finish(results)
 }
 
@@ -39,41 +28,22 @@ pub(crate) fn evaluate_fixed<'g>(defaults: &[Expr<'g>], given: &[f64], value: Ex
 
 impl Program {
     pub fn new<'g>(defaults: &[Expr<'g>], derived: &Derived<'g>) -> Self {
-        let Derived {
-            chain,
-            total,
-            sources,
-            landmarks,
-            ..
-        } = derived;
+        let Derived { chain, total, sources, landmarks, .. } = derived;
         let graph = derived.cdf.graph();
         let mut slots = Slots::new(defaults, &derived.tables);
-        slots.append(
-            &sources
-                .iter()
-                .map(|source| source.honest_mean)
-                .collect::<Vec<_>>(),
-        );
-        let landmarks = [
-            &[landmarks.floor],
-            &landmarks.knots[..],
-            landmarks.lattices.as_flattened(),
-        ]
-        .map(|values| slots.list(values));
+        slots.append(&sources.iter().map(|source| source.honest_mean).collect::<Vec<_>>());
+        let landmarks =
+            [&[landmarks.floor], &landmarks.knots[..], landmarks.lattices.as_flattened()]
+                .map(|values| slots.list(values));
         let mut kernel = |inputs: &[Var], results: &[Expr<'g>]| {
             let mut lowering = Lowering::new(Role::Formula(&mut slots), inputs, results);
-            let results = results
-                .iter()
-                .map(|&result| lowering.value(result))
-                .collect();
+            let results = results.iter().map(|&result| lowering.value(result)).collect();
             lowering.finish(results)
         };
 
         let by_rate = |expr: Expr<'g>| expr.substitute(Var::Interval, 1 / graph.var(Var::Rate));
-        let settle = kernel(
-            &[Var::Share, Var::Cutoff, Var::Rate],
-            &halley(by_rate(chain.imbalance)),
-        );
+        let settle =
+            kernel(&[Var::Share, Var::Cutoff, Var::Rate], &halley(by_rate(chain.imbalance)));
         let traits = traits(total.revenue);
         let parts = [chain.hide_chance, total.hidden_value].map(by_rate);
         let imbalance = by_rate(chain.imbalance);
@@ -85,10 +55,8 @@ impl Program {
             ],
             false => Vec::new(),
         };
-        let hidden = kernel(
-            &[Var::Share, Var::Cutoff, Var::Rate],
-            &[&parts[..], &correction].concat(),
-        );
+        let hidden =
+            kernel(&[Var::Share, Var::Cutoff, Var::Rate], &[&parts[..], &correction].concat());
         let chances = [
             chain.orphan_rate,
             total.hidden_value,
@@ -103,25 +71,13 @@ impl Program {
         let early = [states.f0, states.f1]
             .map(|reward| reward.replace(total.hidden_value, graph.var(Var::HiddenValue)));
         let mut formulas = indexmap::IndexMap::from([
-            (
-                Formula::Cdf,
-                kernel(&[Var::Time, Var::Level], &[derived.cdf]),
-            ),
-            (
-                Formula::ErlangMean,
-                kernel(&[Var::Stages, Var::Interval], &[total.erlang_mean]),
-            ),
+            (Formula::Cdf, kernel(&[Var::Time, Var::Level], &[derived.cdf])),
+            (Formula::ErlangMean, kernel(&[Var::Stages, Var::Interval], &[total.erlang_mean])),
             (
                 Formula::EarlyStates,
-                kernel(
-                    &[Var::Share, Var::TieShare, Var::Interval, Var::HiddenValue],
-                    &early,
-                ),
+                kernel(&[Var::Share, Var::TieShare, Var::Interval, Var::HiddenValue], &early),
             ),
-            (
-                Formula::LaterState,
-                kernel(&[Var::Share, Var::Interval, Var::Lead], &[states.fi]),
-            ),
+            (Formula::LaterState, kernel(&[Var::Share, Var::Interval, Var::Lead], &[states.fi])),
         ]);
         for (index, source) in sources.iter().enumerate() {
             formulas.insert(
@@ -134,34 +90,19 @@ impl Program {
             );
         }
         let (setup, columns) = slots.finish();
-        Self {
-            setup,
-            settle,
-            hidden,
-            payoff,
-            formulas,
-            columns,
-            landmarks,
-            traits,
-        }
+        Self { setup, settle, hidden, payoff, formulas, columns, landmarks, traits }
     }
 }
 
 fn by_rate_slope(of: Expr<'_>) -> Expr<'_> {
-    of.derivative(Var::Rate)
-        .expect("μ occurs only where the graph can differentiate")
-        .held()
+    of.derivative(Var::Rate).expect("μ occurs only where the graph can differentiate").held()
 }
 
 /// A function of the rate, its slope, and Halley's step towards its zero.
 fn halley(value: Expr<'_>) -> [Expr<'_>; 3] {
     let value = value.held();
     let slope = by_rate_slope(value);
-    [
-        value,
-        slope,
-        value * slope / (value * by_rate_slope(slope) / 2 - slope.powi(2)).held(),
-    ]
+    [value, slope, value * slope / (value * by_rate_slope(slope) / 2 - slope.powi(2)).held()]
 }
 
 /// Revenue, honest revenue, gain and `more`, from h and W. Given h, λ is explicit.
@@ -174,28 +115,21 @@ fn payoff_results<'g>(
     let hide_chance = graph.var(Var::HideChance);
     let orphan_rate = chain.orphan_rate.replace(chain.hide_chance, hide_chance);
     let endless = graph.number(Rational::integer(10)).powi(300) - graph.var(Var::Cutoff);
-    let hidden_value = endless.choose(
-        Test::AtMost,
-        earnings.first_mean,
-        graph.var(Var::HiddenValue),
-    );
+    let hidden_value =
+        endless.choose(Test::AtMost, earnings.first_mean, graph.var(Var::HiddenValue));
     let in_inputs = |result: Expr<'g>| {
         let result = result
             .replace(earnings.hidden_value, hidden_value)
             .replace(chain.hide_chance, hide_chance);
         // M may diverge, which a miner who never hides does not feel.
         let stretched = earnings.stretched_mean;
-        let always_finite = Expr::walk([stretched], |_| true).iter().all(|part| {
-            part.applied()
-                .is_none_or(|(head, _)| matches!(head, Head::Held(_)))
-        });
+        let always_finite = Expr::walk([stretched], |_| true)
+            .iter()
+            .all(|part| part.applied().is_none_or(|(head, _)| matches!(head, Head::Held(_))));
         let result = if always_finite || stretched.is_fixed() {
             result
         } else {
-            result.replace(
-                stretched,
-                hide_chance.choose(Test::AtMost, graph.integer(0), stretched),
-            )
+            result.replace(stretched, hide_chance.choose(Test::AtMost, graph.integer(0), stretched))
         };
         result
             .substitute(Var::Interval, (1 - orphan_rate).held())
@@ -215,10 +149,7 @@ fn traits(revenue: Expr<'_>) -> Traits {
         let head = part.applied().map(|(head, _)| head);
         numeric |= matches!(head, Some(Head::Integral { .. }));
         let repeats = !part.is_fixed()
-            && matches!(
-                head,
-                Some(Head::Integral { .. } | Head::Series(_) | Head::Least(_))
-            );
+            && matches!(head, Some(Head::Integral { .. } | Head::Series(_) | Head::Least(_)));
         let within = part
             .kind()
             .children()
@@ -228,8 +159,5 @@ fn traits(revenue: Expr<'_>) -> Traits {
             .unwrap_or(0);
         nesting.insert(part, within + usize::from(repeats));
     }
-    Traits {
-        nested_loops: nesting[&revenue],
-        numeric,
-    }
+    Traits { nested_loops: nesting[&revenue], numeric }
 }

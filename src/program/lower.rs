@@ -37,21 +37,14 @@ struct Frame<'g> {
 impl<'g> Frame<'g> {
     fn new(variables: Vec<(Var, Register)>, results: &[Expr<'g>]) -> Self {
         let as_loop = |part: Expr<'g>| part.applied().filter(|(head, _)| head.binds().is_some());
-        let mut frame = Self {
-            variables,
-            ..Self::default()
-        };
-        for part in Expr::walk(results.iter().copied(), |part| {
-            !part.is_fixed() && as_loop(part).is_none()
-        }) {
+        let mut frame = Self { variables, ..Self::default() };
+        for part in
+            Expr::walk(results.iter().copied(), |part| !part.is_fixed() && as_loop(part).is_none())
+        {
             if let Some((head, arguments)) = as_loop(part)
                 .filter(|(head, _)| !part.is_fixed() && !matches!(head, Head::Least(_)))
             {
-                frame
-                    .loops
-                    .entry((head, &arguments[1..]))
-                    .or_default()
-                    .push(part);
+                frame.loops.entry((head, &arguments[1..])).or_default().push(part);
             }
         }
         frame
@@ -69,10 +62,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         Self {
             role,
             code: Builder::new(inputs.len()),
-            frames: vec![Frame::new(
-                inputs.iter().copied().zip(0..).collect(),
-                results,
-            )],
+            frames: vec![Frame::new(inputs.iter().copied().zip(0..).collect(), results)],
         }
     }
 
@@ -84,9 +74,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         };
         for (&default, given) in defaults.iter().zip(0..) {
             let default = lowering.value(default);
-            let value = lowering
-                .code
-                .emit(Op::Select(Test::Equal, [given, given, given, default]));
+            let value = lowering.code.emit(Op::Select(Test::Equal, [given, given, given, default]));
             if let Role::Setup(params) = &mut lowering.role {
                 params.push(value);
             }
@@ -99,27 +87,15 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
     }
 
     fn lookup(&self, var: Var) -> (usize, Register) {
-        let found = self
-            .frames
-            .iter()
-            .enumerate()
-            .rev()
-            .find_map(|(depth, frame)| {
-                Some((
-                    depth,
-                    frame.variables.iter().find(|known| known.0 == var)?.1,
-                ))
-            });
+        let found = self.frames.iter().enumerate().rev().find_map(|(depth, frame)| {
+            Some((depth, frame.variables.iter().find(|known| known.0 == var)?.1))
+        });
         found.expect("every variable of a kernel is an input or bound by a loop")
     }
 
     /// The outermost frame that has all the expression's variables.
     fn home(&self, expr: Expr<'g>) -> usize {
-        expr.variables()
-            .iter()
-            .map(|&var| self.lookup(var).0)
-            .max()
-            .unwrap_or(0)
+        expr.variables().iter().map(|&var| self.lookup(var).0).max().unwrap_or(0)
     }
 
     pub fn value(&mut self, expr: Expr<'g>) -> Register {
@@ -127,9 +103,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         if let Some(&known) = self.frames[home].known.get(&expr) {
             return known;
         }
-        let register = self
-            .loaded(expr, home)
-            .unwrap_or_else(|| self.computed(expr, home));
+        let register = self.loaded(expr, home).unwrap_or_else(|| self.computed(expr, home));
         self.frames[home].known.insert(expr, register);
         register
     }
@@ -189,15 +163,10 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
     fn sum(&mut self, expr: Expr<'g>) -> Register {
         let graph = expr.graph();
         let terms: Vec<(Expr<'g>, Expr<'g>)> = match expr.is_fixed() {
-            true => expr
-                .terms()
-                .into_iter()
-                .map(|(term, scale)| (term, graph.number(scale)))
-                .collect(),
-            false => expr
-                .separate(&|part| !part.is_fixed())
-                .into_iter()
-                .collect(),
+            true => {
+                expr.terms().into_iter().map(|(term, scale)| (term, graph.number(scale))).collect()
+            }
+            false => expr.separate(&|part| !part.is_fixed()).into_iter().collect(),
         };
         let mut signed = Vec::new();
         for (monomial, coefficient) in terms {
@@ -219,11 +188,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
             None => self.code.constant(0.0),
         };
         terms.fold(first, |total, (term, negated)| {
-            self.code.emit(if negated {
-                Op::Sub(total, term)
-            } else {
-                Op::Add(total, term)
-            })
+            self.code.emit(if negated { Op::Sub(total, term) } else { Op::Add(total, term) })
         })
     }
 
@@ -232,16 +197,12 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         if let [(base, exponent)] = factors {
             return self.power(*base, exponent);
         }
-        let (fixed, others): (Vec<_>, Vec<_>) = factors
-            .iter()
-            .cloned()
-            .partition(|factor| factor.0.is_fixed() && !expr.is_fixed());
+        let (fixed, others): (Vec<_>, Vec<_>) =
+            factors.iter().cloned().partition(|factor| factor.0.is_fixed() && !expr.is_fixed());
         let fixed = (!fixed.is_empty()).then(|| graph.power_product(fixed));
-        let parts = fixed.into_iter().chain(
-            others
-                .into_iter()
-                .map(|(base, exponent)| base.raised(exponent)),
-        );
+        let parts = fixed
+            .into_iter()
+            .chain(others.into_iter().map(|(base, exponent)| base.raised(exponent)));
         let mut registers: Vec<_> = parts.map(|part| self.value(part)).collect();
         registers.sort_by_key(|&register| (self.code.depth_of(register), register));
         registers
@@ -251,19 +212,14 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
     }
 
     fn power(&mut self, base: Expr<'g>, exponent: &Rational) -> Register {
-        let halves = (exponent * &Rational::integer(2))
-            .to_integer()
-            .filter(|halves| halves.abs() <= 128);
+        let halves =
+            (exponent * &Rational::integer(2)).to_integer().filter(|halves| halves.abs() <= 128);
         let op = match halves {
             Some(-2) => Op::Div(self.code.constant(1.0), self.value(base)),
             Some(1) => Op::Sqrt(self.value(base)),
             Some(-1) => Op::Div(self.code.constant(1.0), self.value(base.sqrt())),
             Some(halves) => {
-                let first = if halves % 2 == 0 {
-                    halves / 4 * 2
-                } else {
-                    halves.signum()
-                };
+                let first = if halves % 2 == 0 { halves / 4 * 2 } else { halves.signum() };
                 let [a, b] = [first, halves - first]
                     .map(|halves| self.value(base.raised(Rational::fraction(halves, 2))));
                 Op::Mul(a, b)
@@ -301,12 +257,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
                 let (test, zero) = self.comparison(test, tested);
                 Op::Select(
                     test,
-                    [
-                        self.value(tested),
-                        zero,
-                        self.value(then),
-                        self.value(otherwise),
-                    ],
+                    [self.value(tested), zero, self.value(then), self.value(otherwise)],
                 )
             }
             // The first two Erlang CDFs, which are all that an affine reward needs, share one exp.
@@ -335,10 +286,8 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
             (algebra::Test::AtMost, Some(level))
                 if self.home(tested) > 0 && tested.depends_on_any(Var::is_random) =>
             {
-                let slack = Op::Mul(
-                    self.value(level.greater(-level)),
-                    self.code.constant(TIE_SLACK),
-                );
+                let slack =
+                    Op::Mul(self.value(level.greater(-level)), self.code.constant(TIE_SLACK));
                 (Test::AtMost, self.code.emit(slack))
             }
             (algebra::Test::AtMost, _) => (Test::AtMost, self.code.constant(0.0)),
@@ -371,34 +320,18 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
                 together.push(other);
             }
         }
-        let bodies: Vec<_> = together
-            .iter()
-            .flat_map(|part| part.kind().children().next())
-            .collect();
+        let bodies: Vec<_> =
+            together.iter().flat_map(|part| part.kind().children().next()).collect();
 
         let (frames, scopes) = (self.frames.split_off(home + 1), self.code.suspend(home));
         let variable = self.code.register(home + 1);
-        let table = if let Head::TableSum(table) = head {
-            Some(table)
-        } else {
-            None
-        };
+        let table = if let Head::TableSum(table) = head { Some(table) } else { None };
         let (body, cells) = self.block((var, variable), table, &bodies);
         let kind = self.loop_kind((head, arguments), (var, variable), cells);
         let targets: Vec<_> = together.iter().map(|_| self.code.register(home)).collect();
-        self.frames[home]
-            .known
-            .extend(together.into_iter().zip(targets.iter().copied()));
+        self.frames[home].known.extend(together.into_iter().zip(targets.iter().copied()));
         let result = targets[0];
-        self.code.resume(
-            Loop {
-                kind,
-                variable,
-                body,
-                targets,
-            },
-            scopes,
-        );
+        self.code.resume(Loop { kind, variable, body, targets }, scopes);
         self.frames.extend(frames);
         result
     }
@@ -410,10 +343,9 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         cells: Vec<(Register, usize)>,
     ) -> LoopKind {
         match (head, &self.role) {
-            (Head::TableSum(table), Role::Formula(slots)) => LoopKind::Table {
-                rows: slots.tables[table].rows,
-                cells,
-            },
+            (Head::TableSum(table), Role::Formula(slots)) => {
+                LoopKind::Table { rows: slots.tables[table].rows, cells }
+            }
             (Head::Integral { over, cuts }, _) => LoopKind::Integral {
                 support: match over {
                     Var::Draw(_, Law::Uniform) => Support::Unit,
@@ -424,10 +356,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
                     .depends_on_any(|var| matches!(var, Var::Cutoff | Var::Level)),
                 bulk: None,
                 scale: self.value(arguments[1]),
-                cuts: arguments[2..2 + cuts]
-                    .iter()
-                    .map(|&cut| self.value(cut))
-                    .collect(),
+                cuts: arguments[2..2 + cuts].iter().map(|&cut| self.value(cut)).collect(),
                 switches: arguments[2 + cuts..]
                     .iter()
                     .map(|&switch| self.block(bound, None, &[switch]).0)
@@ -448,15 +377,9 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         results: &[Expr<'g>],
     ) -> (Block, Vec<(Register, usize)>) {
         self.code.open();
-        self.frames.push(Frame {
-            table,
-            ..Frame::new(vec![bound], results)
-        });
+        self.frames.push(Frame { table, ..Frame::new(vec![bound], results) });
         let results = results.iter().map(|&result| self.value(result)).collect();
-        (
-            self.code.close(results),
-            self.frames.pop().unwrap_or_default().cells,
-        )
+        (self.code.close(results), self.frames.pop().unwrap_or_default().cells)
     }
 }
 

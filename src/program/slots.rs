@@ -21,14 +21,7 @@ pub(super) struct Slots<'g, 'a> {
 impl<'g, 'a> Slots<'g, 'a> {
     pub fn new(defaults: &'a [Expr<'g>], tables: &'a [Table<'g>]) -> Self {
         let (filled, slot_of, columns, column_of) = Default::default();
-        Self {
-            tables,
-            setup: Lowering::for_params(defaults),
-            filled,
-            slot_of,
-            columns,
-            column_of,
-        }
+        Self { tables, setup: Lowering::for_params(defaults), filled, slot_of, columns, column_of }
     }
 
     /// Consecutive new slots for some values.
@@ -42,10 +35,7 @@ impl<'g, 'a> Slots<'g, 'a> {
     }
 
     pub fn slot(&mut self, value: Expr<'g>) -> usize {
-        self.slot_of
-            .get(&value)
-            .copied()
-            .unwrap_or_else(|| self.append(&[value]).start)
+        self.slot_of.get(&value).copied().unwrap_or_else(|| self.append(&[value]).start)
     }
 
     pub fn list(&mut self, values: &[Expr<'g>]) -> usize {

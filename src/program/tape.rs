@@ -13,22 +13,14 @@ pub(crate) struct Tape<'a> {
 impl Tape<'_> {
     /// Runs a kernel of the params, in exact arithmetic.
     pub fn run_setup(kernel: &Kernel, given: &[f64]) -> Vec<f64> {
-        let tape = Tape {
-            slots: &[],
-            columns: &[],
-        };
+        let tape = Tape { slots: &[], columns: &[] };
         let mut registers = tape.registers(kernel, Exact::ZERO);
         registers
             .iter_mut()
             .zip(given)
             .for_each(|(register, &value)| *register = Exact::recover(value));
         tape.block(&kernel.body, &mut registers, &mut Quadrature::FINE.clone());
-        kernel
-            .body
-            .results
-            .iter()
-            .map(|&result| registers[result as usize].first())
-            .collect()
+        kernel.body.results.iter().map(|&result| registers[result as usize].first()).collect()
     }
 
     /// Working memory for a kernel, with its constants and slots in place.
@@ -122,18 +114,9 @@ impl Tape<'_> {
                     at(&repeated.body, registers, count, quadrature)
                 })
             }
-            LoopKind::Integral {
-                support,
-                may_diverge,
-                scale,
-                cuts: points,
-                switches,
-                bulk,
-            } => {
+            LoopKind::Integral { support, may_diverge, scale, cuts: points, switches, bulk } => {
                 let mut cuts = Cuts::new(*support, read(registers, scale));
-                points
-                    .iter()
-                    .for_each(|point| cuts.at(read(registers, point)));
+                points.iter().for_each(|point| cuts.at(read(registers, point)));
                 switches.iter().for_each(|switch| {
                     cuts.at_zeros(like, |x| at(switch, registers, x, quadrature)[0])
                 });
@@ -145,9 +128,8 @@ impl Tape<'_> {
             }
             LoopKind::Least { range, whole } => {
                 let [low, high] = range.each_ref().map(|end| read(registers, end));
-                [least(low, high, *whole, |x| {
-                    at(&repeated.body, registers, x, quadrature)[0]
-                }); FUSED]
+                [least(low, high, *whole, |x| at(&repeated.body, registers, x, quadrature)[0]);
+                    FUSED]
             }
             LoopKind::Table { .. } => unreachable!("tables do not nest"),
         };

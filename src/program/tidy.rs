@@ -11,18 +11,15 @@ impl Kernel {
     /// How often each register is read.
     pub fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.registers];
-        self.body
-            .each_read(&mut |register| uses[register as usize] += 1);
+        self.body.each_read(&mut |register| uses[register as usize] += 1);
         uses
     }
 
     pub(super) fn tidied(mut self) -> Self {
         let mut uses = self.uses();
-        self.body
-            .each_run(&mut |steps| drop_dead_negations(steps, &mut uses));
+        self.body.each_run(&mut |steps| drop_dead_negations(steps, &mut uses));
         self.body.each_run(&mut |steps| fuse(steps, &uses));
-        self.body
-            .each_run(&mut |steps| reuse_registers(steps, &uses));
+        self.body.each_run(&mut |steps| reuse_registers(steps, &uses));
         self.body.prepare_bulk();
         self
     }
@@ -33,22 +30,16 @@ impl Block {
         self.results.iter().copied().for_each(&mut *read);
         for statement in &self.statements {
             match statement {
-                Statement::Steps(steps) => steps
-                    .iter()
-                    .flat_map(|step| step.1.operands())
-                    .for_each(&mut *read),
+                Statement::Steps(steps) => {
+                    steps.iter().flat_map(|step| step.1.operands()).for_each(&mut *read)
+                }
                 Statement::Loop(inner) => {
                     inner.body.each_read(read);
                     match &inner.kind {
                         LoopKind::Table { .. } => {}
                         LoopKind::Series(bounds) => bounds.iter().copied().for_each(&mut *read),
                         LoopKind::Least { range, .. } => range.iter().copied().for_each(&mut *read),
-                        LoopKind::Integral {
-                            scale,
-                            cuts,
-                            switches,
-                            ..
-                        } => {
+                        LoopKind::Integral { scale, cuts, switches, .. } => {
                             cuts.iter().chain([scale]).copied().for_each(&mut *read);
                             switches.iter().for_each(|switch| switch.each_read(read));
                         }
@@ -125,17 +116,9 @@ fn fuse(steps: &mut Vec<Step>, uses: &[usize]) {
             Op::Add(left, right) | Op::Sub(left, right) => {
                 let adds = matches!(op, Op::Add(..));
                 if let Some((a, b)) = products.remove(&right) {
-                    *op = if adds {
-                        Op::MulAdd(a, b, left)
-                    } else {
-                        Op::SubMul(a, b, left)
-                    };
+                    *op = if adds { Op::MulAdd(a, b, left) } else { Op::SubMul(a, b, left) };
                 } else if let Some((a, b)) = products.remove(&left) {
-                    *op = if adds {
-                        Op::MulAdd(a, b, right)
-                    } else {
-                        Op::MulSub(a, b, right)
-                    };
+                    *op = if adds { Op::MulAdd(a, b, right) } else { Op::MulSub(a, b, right) };
                 }
             }
             _ => {}

@@ -24,10 +24,7 @@ pub(super) fn atoms(latex: &str) -> Vec<Atom<'_>> {
         while rest[end..].starts_with(['^', '_']) {
             end += 1 + unit_length(&rest[end + 1..]);
         }
-        atoms.push(Atom {
-            text: &rest[..end],
-            base,
-        });
+        atoms.push(Atom { text: &rest[..end], base });
         rest = &rest[end..];
     }
     atoms
@@ -37,13 +34,7 @@ pub(super) fn atoms(latex: &str) -> Vec<Atom<'_>> {
 fn token(latex: &str) -> &str {
     let first = |text: &str| text.chars().next().map_or(0, char::len_utf8);
     let length = match latex.strip_prefix('\\') {
-        Some(name) => {
-            1 + name
-                .bytes()
-                .take_while(u8::is_ascii_alphabetic)
-                .count()
-                .max(first(name))
-        }
+        Some(name) => 1 + name.bytes().take_while(u8::is_ascii_alphabetic).count().max(first(name)),
         None => first(latex),
     };
     &latex[..length]
@@ -88,15 +79,10 @@ pub(super) fn with_short_names(latex: &str) -> String {
             continue;
         }
         let (name, after) = rest.split_at(unit_length(rest));
-        let letters: Vec<&str> = atoms(braced(name).unwrap_or_default())
-            .iter()
-            .map(|atom| atom.text)
-            .collect();
+        let letters: Vec<&str> =
+            atoms(braced(name).unwrap_or_default()).iter().map(|atom| atom.text).collect();
         if letters.len() > 2 * KEPT + 4 {
-            let (head, tail) = (
-                letters[..KEPT].concat(),
-                letters[letters.len() - KEPT..].concat(),
-            );
+            let (head, tail) = (letters[..KEPT].concat(), letters[letters.len() - KEPT..].concat());
             shortened += &format!("{{{head}\\ldots {tail}}}");
             rest = after;
         }
@@ -111,18 +97,12 @@ fn braced(latex: &str) -> Option<&str> {
 impl<'a> Atom<'a> {
     /// Whether a line may end after this.
     pub fn is_operator(&self) -> bool {
-        matches!(
-            self.text,
-            "+" | "-" | "=" | "," | "\\le" | "<" | "\\sim" | "\\cdot" | "\\quad"
-        )
+        matches!(self.text, "+" | "-" | "=" | "," | "\\le" | "<" | "\\sim" | "\\cdot" | "\\quad")
     }
 
     /// The numerator and the denominator.
     pub fn fraction(&self) -> Option<[&'a str; 2]> {
-        let parts = self
-            .base
-            .strip_prefix("\\frac")
-            .filter(|_| self.base == self.text)?;
+        let parts = self.base.strip_prefix("\\frac").filter(|_| self.base == self.text)?;
         let (numerator, denominator) = parts.split_at(unit_length(parts));
         Some([braced(numerator)?, braced(denominator)?])
     }
@@ -131,20 +111,15 @@ impl<'a> Atom<'a> {
     pub fn brackets(&self) -> Option<(&'a str, &'a str, String)> {
         let scripts = &self.text[self.base.len()..];
         // The base of a power is in braces.
-        let base = braced(self.base)
-            .filter(|base| unit_length(base) == base.len())
-            .unwrap_or(self.base);
+        let base =
+            braced(self.base).filter(|base| unit_length(base) == base.len()).unwrap_or(self.base);
         if token(base) == "\\left" {
             let opened = &base["\\left".len()..];
             let (open, rest) = opened.split_at(token(opened).len());
             let (inside, close) = rest.rsplit_once("\\right")?;
             return Some((open, inside, format!("{close}{scripts}")));
         }
-        Some((
-            "(",
-            base.strip_prefix('(')?.strip_suffix(')')?,
-            format!("){scripts}"),
-        ))
+        Some(("(", base.strip_prefix('(')?.strip_suffix(')')?, format!("){scripts}")))
     }
 
     /// The words of a `\text` that holds nothing else.
@@ -158,19 +133,10 @@ impl<'a> Atom<'a> {
         let inside = self.text.strip_prefix("\\begin")?.strip_prefix(&name)?;
         let inside = inside.strip_suffix(&name)?.strip_suffix("\\end")?;
         // An array first says how its columns are aligned.
-        let alignment = if environment == "array" {
-            unit_length(inside)
-        } else {
-            0
-        };
+        let alignment = if environment == "array" { unit_length(inside) } else { 0 };
         let cell = |cell: &[Atom]| cell.iter().map(|atom| atom.text).collect();
         let row = |row: &[Atom]| row.split(|atom| atom.text == "&").map(cell).collect();
-        Some(
-            atoms(&inside[alignment..])
-                .split(|atom| atom.text == "\\\\")
-                .map(row)
-                .collect(),
-        )
+        Some(atoms(&inside[alignment..]).split(|atom| atom.text == "\\\\").map(row).collect())
     }
 
     fn width(&self) -> f64 {
@@ -197,11 +163,7 @@ impl<'a> Atom<'a> {
                 _ => 1.0,
             }
         };
-        base + if scripts.is_empty() {
-            0.0
-        } else {
-            0.7 * of(&scripts)
-        }
+        base + if scripts.is_empty() { 0.0 } else { 0.7 * of(&scripts) }
     }
 }
 

@@ -32,17 +32,13 @@ pub(super) fn typeset(latex: &str, text: &str) -> Markup {
         let opening: String = text.chars().take(300).collect();
         return html! { code { (opening) " …" } " (" code { "rewardc derive" } " prints it in full)" };
     }
-    let typeset = LatexToMathML::new(MathCoreConfig::default())
-        .ok()
-        .and_then(|converter| {
-            let typesetter = Typesetter(converter);
-            let latex = REWRITES
-                .iter()
-                .fold(with_short_names(latex), |latex, (from, to)| {
-                    latex.replace(from, to)
-                });
-            typesetter.sum(&latex).or_else(|| typesetter.piece(&latex))
-        });
+    let typeset = LatexToMathML::new(MathCoreConfig::default()).ok().and_then(|converter| {
+        let typesetter = Typesetter(converter);
+        let latex = REWRITES
+            .iter()
+            .fold(with_short_names(latex), |latex, (from, to)| latex.replace(from, to));
+        typesetter.sum(&latex).or_else(|| typesetter.piece(&latex))
+    });
     typeset.map_or_else(|| html! { code { (text) } }, PreEscaped)
 }
 
@@ -54,9 +50,7 @@ impl Typesetter {
             return Some(String::new());
         }
         let latex = format!("\\displaystyle {latex}");
-        self.0
-            .convert_with_local_counter(&latex, MathDisplay::Inline)
-            .ok()
+        self.0.convert_with_local_counter(&latex, MathDisplay::Inline).ok()
     }
 
     fn sum(&self, latex: &str) -> Option<String> {
@@ -87,11 +81,7 @@ impl Typesetter {
         for (index, atom) in term.iter().enumerate() {
             let wide = too_wide && width(std::slice::from_ref(atom)) > WIDEST_PIECE - 6.0;
             if let Some((open, inside, close)) = atom.brackets().filter(|_| wide) {
-                let size = if inside.contains("\\frac") {
-                    "\\bigg"
-                } else {
-                    "\\big"
-                };
+                let size = if inside.contains("\\frac") { "\\bigg" } else { "\\big" };
                 let is_last = term[index + 1..].iter().all(|atom| atom.text == " ");
                 let closing = format!("{size}r{close} {}", if is_last { after } else { "" });
                 html += &self.enclosed(&format!("{run}{size}l{open} "), inside, &closing, 0.0)?;
@@ -128,28 +118,13 @@ impl Typesetter {
             // A wide table goes on below, a few columns at a time.
             let block = |first: usize| {
                 let row = |row: &Vec<String>| {
-                    span(
-                        "row",
-                        row.iter()
-                            .skip(first)
-                            .take(MOST_COLUMNS)
-                            .map(cell)
-                            .collect(),
-                    )
+                    span("row", row.iter().skip(first).take(MOST_COLUMNS).map(cell).collect())
                 };
                 span("array", rows.iter().map(row).collect())
             };
-            Some(
-                (0..rows[0].len())
-                    .step_by(MOST_COLUMNS)
-                    .map(block)
-                    .collect(),
-            )
+            Some((0..rows[0].len()).step_by(MOST_COLUMNS).map(block).collect())
         } else if let Some(rows) = atom.rows("cases").filter(|_| wide) {
-            Some(span(
-                "cases",
-                rows.iter().map(|row| line(&row.join("\\quad "))).collect(),
-            ))
+            Some(span("cases", rows.iter().map(|row| line(&row.join("\\quad "))).collect()))
         } else {
             let parts = atom.fraction().filter(|_| wide)?;
             Some(span("fraction", parts.into_iter().map(line).collect()))
@@ -163,24 +138,13 @@ mod tests {
 
     /// The symbols that a reader sees, in order.
     fn symbols(html: &str) -> String {
-        html.split('<')
-            .filter_map(|tag| Some(tag.split_once('>')?.1))
-            .collect()
+        html.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).collect()
     }
 
     #[test]
     fn what_cannot_be_converted_shows_as_text() {
-        for latex in [
-            r"x = \nosuchcommand{y}",
-            r"x = \frac{1",
-            r"x = \left( y",
-            r"x = y}",
-            "x^",
-        ] {
-            assert_eq!(
-                typeset(latex, "x = <y>").into_string(),
-                "<code>x = &lt;y&gt;</code>"
-            );
+        for latex in [r"x = \nosuchcommand{y}", r"x = \frac{1", r"x = \left( y", r"x = y}", "x^"] {
+            assert_eq!(typeset(latex, "x = <y>").into_string(), "<code>x = &lt;y&gt;</code>");
         }
     }
 
@@ -200,18 +164,13 @@ mod tests {
     fn every_formula_of_the_examples_is_typeset() {
         let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
         let paths = examples.map(|entry| entry.unwrap().path());
-        let specs: Vec<_> = paths
-            .filter(|path| path.extension() == Some("reward".as_ref()))
-            .collect();
+        let specs: Vec<_> =
+            paths.filter(|path| path.extension() == Some("reward".as_ref())).collect();
         assert!(!specs.is_empty());
         for path in specs {
             let spec = crate::Spec::from_bytes(&std::fs::read(path).unwrap()).unwrap();
             let derivation = spec.derive().unwrap();
-            for formula in derivation
-                .sections()
-                .iter()
-                .flat_map(|section| &section.formulas)
-            {
+            for formula in derivation.sections().iter().flat_map(|section| &section.formulas) {
                 let html = typeset(&formula.latex, &formula.text).into_string();
                 assert!(!html.starts_with("<code>"), "{}", formula.latex);
             }

@@ -46,9 +46,7 @@ pub struct Report {
 impl Report {
     /// Studies one spec, on all cores. `name` heads the page.
     pub fn new(name: &str, spec: &Spec, options: &Options) -> Result<Report, ReportError> {
-        Ok(Report {
-            page: outline::of_one(name, spec, options)?,
-        })
+        Ok(Report { page: outline::of_one(name, spec, options)? })
     }
 
     /// Draws named specs in common figures, each under the cutoff that is best for its total.
@@ -64,9 +62,7 @@ impl Report {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn compare(specs: &[(&str, &Spec)], options: &Options) -> Result<Report, ReportError> {
-        Ok(Report {
-            page: outline::of_several(specs, options)?,
-        })
+        Ok(Report { page: outline::of_several(specs, options)? })
     }
 
     /// The answer in words, with which the page opens.

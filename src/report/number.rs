@@ -29,11 +29,7 @@ pub(super) fn percent(share: f64) -> String {
 
 /// A share to four places, so that a column lines up, unless it is too small for that.
 pub(super) fn four_places(share: f64) -> String {
-    if share >= 0.001 {
-        format!("{share:.4}")
-    } else {
-        short(share, 2)
-    }
+    if share >= 0.001 { format!("{share:.4}") } else { short(share, 2) }
 }
 
 pub(super) fn with_minus_signs(number: &str) -> String {

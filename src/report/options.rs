@@ -27,10 +27,6 @@ impl Options {
     /// Refuses a bad attacker before any long search.
     pub(super) fn check(&self) -> Result<(), ReportError> {
         Attacker::new(self.alpha.unwrap_or(0.0), self.gamma)?;
-        if self.alpha == Some(0.0) {
-            Err(ReportError::NoHashPower)
-        } else {
-            Ok(())
-        }
+        if self.alpha == Some(0.0) { Err(ReportError::NoHashPower) } else { Ok(()) }
     }
 }

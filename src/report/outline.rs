@@ -31,10 +31,7 @@ pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page,
         gain_map::exhibit(&subject, &thresholds, options.margin)?,
     ];
     let headline = |gamma| {
-        (
-            threshold_cell(threshold_at(&thresholds, gamma)),
-            format!("threshold at γ = {gamma}"),
-        )
+        (threshold_cell(threshold_at(&thresholds, gamma)), format!("threshold at γ = {gamma}"))
     };
     Ok(Page {
         title: name.to_owned(),
@@ -42,10 +39,7 @@ pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page,
         headlines: vec![
             headline(0.0),
             headline(0.5),
-            (
-                gain_cell(&best, unit),
-                format!("best gain at {}", attacker_phrase(&best)),
-            ),
+            (gain_cell(&best, unit), format!("best gain at {}", attacker_phrase(&best))),
         ],
         overview: None,
         listings: vec![Listing::of(None, spec)],
@@ -68,25 +62,17 @@ pub(super) fn of_several(specs: &[(&str, &Spec)], options: &Options) -> Result<P
         }
         subjects.push(Subject::new(name, spec)?);
     }
-    let thresholds = subjects
-        .iter()
-        .map(|subject| subject.thresholds(options.margin, &Objective::total()));
+    let thresholds =
+        subjects.iter().map(|subject| subject.thresholds(options.margin, &Objective::total()));
     let thresholds = thresholds.collect::<Result<Vec<_>, _>>()?;
-    let named: Vec<_> = specs
-        .iter()
-        .map(|(name, _)| *name)
-        .zip(&thresholds)
-        .collect();
+    let named: Vec<_> = specs.iter().map(|(name, _)| *name).zip(&thresholds).collect();
 
     Ok(Page {
         title: format!("{} specs compared", specs.len()),
         summary: summary::of_several(&named, options.margin),
         headlines: Vec::new(),
         overview: Some(overview(&subjects, &thresholds, alpha, options.gamma)?),
-        listings: specs
-            .iter()
-            .map(|(name, spec)| Listing::of(Some(name), spec))
-            .collect(),
+        listings: specs.iter().map(|(name, spec)| Listing::of(Some(name), spec)).collect(),
         notes: Vec::new(),
         closed_forms: None,
         exhibits: vec![
@@ -105,23 +91,17 @@ fn featured_outcome(subject: &Subject, options: &Options) -> Result<Outcome, Err
     if let Some(alpha) = options.alpha {
         return best(alpha);
     }
-    let onset = defined(subject.reward.threshold(
-        options.gamma,
-        options.margin,
-        &Objective::total(),
-    ))?;
+    let onset =
+        defined(subject.reward.threshold(options.gamma, options.margin, &Objective::total()))?;
     let onset = onset.and_then(|threshold| threshold.alpha()).unwrap_or(0.0);
-    let above = [USUAL_ALPHA, 0.35, 0.4, 0.45, 0.49]
-        .into_iter()
-        .find(|&alpha| alpha >= onset + 0.03);
+    let above =
+        [USUAL_ALPHA, 0.35, 0.4, 0.45, 0.49].into_iter().find(|&alpha| alpha >= onset + 0.03);
     let first = above.unwrap_or(0.49);
     if let Some(outcome) = defined(best(first))? {
         return Ok(outcome);
     }
     // The reward diverges there, so go halfway from the threshold to where it starts to.
-    let lower = (1..50)
-        .rev()
-        .map(|hundredths| f64::from(hundredths) / 100.0);
+    let lower = (1..50).rev().map(|hundredths| f64::from(hundredths) / 100.0);
     for edge in lower.filter(|&alpha| alpha < first) {
         if defined(best(edge))?.is_some() {
             return best((1000.0 * f64::midpoint(onset.min(edge), edge)).round() / 1000.0);
@@ -146,28 +126,9 @@ fn overview(
             None => ["diverges".to_owned(), String::new()],
         };
         let threshold = |gamma| threshold_cell(threshold_at(thresholds, gamma));
-        rows.push(vec![
-            subject.name.clone(),
-            threshold(0.0),
-            threshold(0.5),
-            cutoff,
-            gain,
-        ]);
+        rows.push(vec![subject.name.clone(), threshold(0.0), threshold(0.5), cutoff, gain]);
     }
-    let best = format!(
-        "best cutoff at α = {}, γ = {}",
-        short(alpha, 4),
-        short(gamma, 4)
-    );
-    let header = [
-        "spec",
-        "threshold at γ = 0",
-        "at γ = 0.5",
-        &best,
-        "its gain",
-    ];
-    Ok(Table {
-        header: header.map(String::from).to_vec(),
-        rows,
-    })
+    let best = format!("best cutoff at α = {}, γ = {}", short(alpha, 4), short(gamma, 4));
+    let header = ["spec", "threshold at γ = 0", "at γ = 0.5", &best, "its gain"];
+    Ok(Table { header: header.map(String::from).to_vec(), rows })
 }

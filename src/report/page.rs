@@ -50,10 +50,8 @@ const MOST_LINES_OPEN: usize = 60;
 
 impl Listing {
     pub fn of(name: Option<&str>, spec: &Spec) -> Listing {
-        let params = spec
-            .params()
-            .into_iter()
-            .map(|(name, value)| format!("{name} = {}", short(value, 10)));
+        let params =
+            spec.params().into_iter().map(|(name, value)| format!("{name} = {}", short(value, 10)));
         Listing {
             name: name.map(str::to_owned),
             text: spec.text().trim().to_owned(),
@@ -198,10 +196,7 @@ impl Exhibit {
     fn html(&self, number: usize) -> Markup {
         let figure = &self.figure;
         let download = |extension: &str, media_type: &str, content: String| {
-            let address = format!(
-                "data:{media_type};base64,{}",
-                BASE64_STANDARD.encode(content)
-            );
+            let address = format!("data:{media_type};base64,{}", BASE64_STANDARD.encode(content));
             html! { a download={ (figure.name()) "." (extension) } href=(address) { (extension.to_uppercase()) } }
         };
         let legend = html! {

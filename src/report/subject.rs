@@ -32,10 +32,7 @@ pub(super) type Curve<T> = Vec<(f64, Option<T>)>;
 
 /// The curve as points to plot.
 pub(super) fn points<T>(curve: &Curve<T>, value: impl Fn(&T) -> f64) -> Vec<(f64, f64)> {
-    curve
-        .iter()
-        .map(|(x, result)| (*x, result.as_ref().map_or(f64::NAN, &value)))
-        .collect()
+    curve.iter().map(|(x, result)| (*x, result.as_ref().map_or(f64::NAN, &value))).collect()
 }
 
 pub(super) fn has_gaps<T>(curve: &Curve<T>) -> bool {
@@ -56,10 +53,7 @@ pub(super) fn along<T: Send>(
     search: impl Fn(f64) -> Result<T, Error> + Sync,
 ) -> Result<Curve<T>, Error> {
     let xs: Vec<f64> = xs.into_iter().collect();
-    let results: Vec<_> = xs
-        .into_par_iter()
-        .map(|x| Ok((x, defined(search(x))?)))
-        .collect();
+    let results: Vec<_> = xs.into_par_iter().map(|x| Ok((x, defined(search(x))?))).collect();
     results.into_iter().collect()
 }
 
@@ -89,9 +83,7 @@ impl Subject {
         objective: &Objective,
     ) -> Result<Curve<Threshold>, Error> {
         let gammas = (0..=self.grid.gammas).map(|step| step as f64 / self.grid.gammas as f64);
-        along(gammas, |gamma| {
-            self.reward.threshold(gamma, margin, objective)
-        })
+        along(gammas, |gamma| self.reward.threshold(gamma, margin, objective))
     }
 
     /// The best cutoff's outcome against α.
@@ -101,35 +93,25 @@ impl Subject {
         objective: &Objective,
     ) -> Result<Curve<Outcome>, Error> {
         along(self.alphas(), |alpha| {
-            Ok(self
-                .reward
-                .best_cutoff(Attacker::new(alpha, gamma)?, objective)?
-                .outcome)
+            Ok(self.reward.best_cutoff(Attacker::new(alpha, gamma)?, objective)?.outcome)
         })
     }
 
     /// One cutoff's outcome against α.
     pub fn outcomes(&self, gamma: f64, cutoff: f64) -> Result<Curve<Outcome>, Error> {
-        along(self.alphas(), |alpha| {
-            self.reward
-                .try_evaluate(Attacker::new(alpha, gamma)?, cutoff)
-        })
+        along(self.alphas(), |alpha| self.reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff))
     }
 
     /// The best cutoff for the total.
     pub fn best(&self, alpha: f64, gamma: f64) -> Result<BestCutoff, Error> {
-        self.reward
-            .best_cutoff(Attacker::new(alpha, gamma)?, &Objective::total())
+        self.reward.best_cutoff(Attacker::new(alpha, gamma)?, &Objective::total())
     }
 
     /// The named sources, or else those with the largest means, in the spec's order. A lone
     /// source is the total over again, and is left out.
     pub fn sources(&self, named: &[String]) -> Result<Vec<Source>, ReportError> {
         if named.len() > MOST_SOURCES {
-            return Err(ReportError::TooManySources {
-                named: named.len(),
-                most: MOST_SOURCES,
-            });
+            return Err(ReportError::TooManySources { named: named.len(), most: MOST_SOURCES });
         }
         for name in named {
             Objective::sources(&self.reward, &[name])?;
@@ -142,15 +124,9 @@ impl Subject {
             indices.retain(|&index| named.iter().any(|name| name == names[index]));
         } else if names.len() > MOST_SOURCES {
             // Any small α ranks them alike, and the model is defined there.
-            let honest = self
-                .reward
-                .try_evaluate(Attacker::new(1e-6, 0.0)?, f64::NEG_INFINITY)?;
-            let size = |&index: &usize| {
-                self.reward
-                    .source_outcome(&honest, index)
-                    .honest_revenue
-                    .abs()
-            };
+            let honest = self.reward.try_evaluate(Attacker::new(1e-6, 0.0)?, f64::NEG_INFINITY)?;
+            let size =
+                |&index: &usize| self.reward.source_outcome(&honest, index).honest_revenue.abs();
             let sizes: Vec<f64> = indices.iter().map(size).collect();
             indices.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
             indices.truncate(MOST_SOURCES);
@@ -158,11 +134,7 @@ impl Subject {
         }
         let source = |index: usize| {
             let objective = Objective::sources(&self.reward, &[names[index]])?;
-            Ok(Source {
-                name: names[index].to_owned(),
-                index,
-                objective,
-            })
+            Ok(Source { name: names[index].to_owned(), index, objective })
         };
         indices.into_iter().map(source).collect()
     }
@@ -178,9 +150,7 @@ impl Subject {
             // A heavy tail would squeeze the bulk into a corner.
             self.quantile(0.995).min(low + 4.0 * (bulk - low))
         } else {
-            let rarer = [0.995, 0.9999, 1.0 - 1e-7]
-                .into_iter()
-                .map(|chance| self.quantile(chance));
+            let rarer = [0.995, 0.9999, 1.0 - 1e-7].into_iter().map(|chance| self.quantile(chance));
             rarer.into_iter().find(|&high| high > low).unwrap_or(low)
         };
         let room = match high - low {
@@ -230,9 +200,7 @@ pub(super) fn trace<T: Send>(
 
 /// `steps + 1` evenly spaced values.
 pub(super) fn spaced((low, high): (f64, f64), steps: usize) -> Vec<f64> {
-    (0..=steps)
-        .map(|step| low + (high - low) * (step as f64 / steps as f64))
-        .collect()
+    (0..=steps).map(|step| low + (high - low) * (step as f64 / steps as f64)).collect()
 }
 
 /// How gains are shown. A percentage needs honest revenue to be positive.
@@ -247,11 +215,7 @@ impl GainUnit {
         // A mean of zero can come out as a rounding error of either sign.
         let positive =
             |subject: &Subject| subject.mean > 1e-9 * subject.quantile(0.001).min(0.0).abs();
-        if subjects.into_iter().all(positive) {
-            GainUnit::Percent
-        } else {
-            GainUnit::Reward
-        }
+        if subjects.into_iter().all(positive) { GainUnit::Percent } else { GainUnit::Reward }
     }
 
     pub fn of(self, outcome: &Outcome) -> f64 {

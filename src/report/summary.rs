@@ -6,10 +6,7 @@ use crate::{Outcome, Threshold};
 
 /// The threshold at a `gamma` of the curve's grid.
 pub(super) fn threshold_at(thresholds: &Curve<Threshold>, gamma: f64) -> Option<Threshold> {
-    thresholds
-        .iter()
-        .find(|(at, _)| *at == gamma)
-        .and_then(|(_, threshold)| *threshold)
+    thresholds.iter().find(|(at, _)| *at == gamma).and_then(|(_, threshold)| *threshold)
 }
 
 /// A threshold as a table shows it.
@@ -65,10 +62,7 @@ pub(super) fn attacker_phrase(outcome: &Outcome) -> String {
 
 fn pays(margin: f64) -> String {
     if margin > 0.0 {
-        format!(
-            "Selfish mining gains more than {} per block interval",
-            short(margin, 4)
-        )
+        format!("Selfish mining gains more than {} per block interval", short(margin, 4))
     } else {
         "Selfish mining pays".to_owned()
     }
@@ -103,11 +97,7 @@ pub(super) fn of_one(
     } else {
         "no cutoff earns more than honest mining".to_owned()
     };
-    format!(
-        "{} {when}. At {}, {earns}.",
-        pays(margin),
-        attacker_phrase(best)
-    )
+    format!("{} {when}. At {}, {earns}.", pays(margin), attacker_phrase(best))
 }
 
 pub(super) fn of_several(thresholds: &[(&str, &Curve<Threshold>)], margin: f64) -> String {

@@ -37,9 +37,7 @@ impl Exact {
             near.filter(|&(above, below)| below < 1 << 20 && above as f64 / below as f64 == value)
                 .map(Ratio::from)
         };
-        decimal()
-            .or_else(fraction)
-            .map_or(Self::Float(value), Self::Ratio)
+        decimal().or_else(fraction).map_or(Self::Float(value), Self::Ratio)
     }
 
     fn combine(
@@ -131,15 +129,9 @@ mod tests {
 
     #[test]
     fn every_float_is_kept() {
-        for value in [
-            0.0,
-            -2.5,
-            1e-300,
-            1e300,
-            std::f64::consts::PI,
-            2_147_483_648.1 + 1e-6,
-            f64::INFINITY,
-        ] {
+        for value in
+            [0.0, -2.5, 1e-300, 1e300, std::f64::consts::PI, 2_147_483_648.1 + 1e-6, f64::INFINITY]
+        {
             assert_eq!(Exact::recover(value).first(), value);
         }
         assert_eq!((Exact::recover(1e14) * Exact::recover(1e14)).first(), 1e28);

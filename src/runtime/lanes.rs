@@ -117,11 +117,7 @@ impl Lanes for f64 {
 
     #[inline(always)]
     fn select(self, test: Test, other: Self, then: Self, otherwise: Self) -> Self {
-        if test.holds(self, other) {
-            then
-        } else {
-            otherwise
-        }
+        if test.holds(self, other) { then } else { otherwise }
     }
 
     #[inline(always)]

@@ -14,10 +14,7 @@ pub fn least<V: Lanes>(low: V, high: V, whole: bool, mut function: impl FnMut(V)
     let mut at = |x: f64| function(low.measured(if whole { x.round() } else { x })).first();
     let (start, end) = (low.first(), high.first());
     let mut lowest = f64::INFINITY;
-    for side in [1.0, -1.0]
-        .into_iter()
-        .take(if start < 0.0 { 2 } else { 1 })
-    {
+    for side in [1.0, -1.0].into_iter().take(if start < 0.0 { 2 } else { 1 }) {
         let reach = if side > 0.0 { end } else { -start };
         let (mut before, mut last) = ((f64::NAN, f64::NAN), (f64::NAN, f64::NAN));
         for x in grid(start.max(0.0), reach.min(FARTHEST), 6) {
@@ -28,13 +25,8 @@ pub fn least<V: Lanes>(low: V, high: V, whole: bool, mut function: impl FnMut(V)
             }
             (before, last) = (last, point);
         }
-        let [near, middle, far] = [1e-4, 1e-2, 1.0].map(|fraction| {
-            if reach > FARTHEST {
-                at(side * fraction * FARTHEST)
-            } else {
-                0.0
-            }
-        });
+        let [near, middle, far] = [1e-4, 1e-2, 1.0]
+            .map(|fraction| if reach > FARTHEST { at(side * fraction * FARTHEST) } else { 0.0 });
         if far < middle - 1e-9 * middle.abs() && middle - far >= 0.99 * (near - middle) {
             lowest = f64::NEG_INFINITY;
         }
@@ -44,10 +36,8 @@ pub fn least<V: Lanes>(low: V, high: V, whole: bool, mut function: impl FnMut(V)
 
 /// Rising points from `low` to `high`: `per_decade` on every scale, and denser around 1.
 pub(super) fn grid(low: f64, high: f64, per_decade: i32) -> impl Iterator<Item = f64> {
-    let (wide, dense) = (
-        10_f64.powf(4.0 / f64::from(per_decade)),
-        10_f64.powf(0.25 / f64::from(per_decade)),
-    );
+    let (wide, dense) =
+        (10_f64.powf(4.0 / f64::from(per_decade)), 10_f64.powf(0.25 / f64::from(per_decade)));
     let next = move |x: &f64| match *x {
         x if x >= high || !high.is_finite() => None,
         x if x < 1e-12 => Some(1e-12),

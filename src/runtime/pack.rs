@@ -33,10 +33,7 @@ impl Path {
     pub fn available() -> impl Iterator<Item = Self> {
         let level = Level::new();
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        let vector = [
-            level.as_avx512().map(|_| Self::Avx512),
-            level.as_avx2().map(|_| Self::Avx2),
-        ];
+        let vector = [level.as_avx512().map(|_| Self::Avx512), level.as_avx2().map(|_| Self::Avx2)];
         #[cfg(target_arch = "aarch64")]
         let vector = [level.as_neon().map(|_| Self::Neon)];
         #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
@@ -82,9 +79,7 @@ impl Path {
             }
 
             fn with_scalars(self) {
-                self.0
-                    .iter_mut()
-                    .for_each(|value| *value = value.exp_pair().0);
+                self.0.iter_mut().for_each(|value| *value = value.exp_pair().0);
             }
         }
         self.run(Exps(values));
@@ -255,10 +250,8 @@ impl<S: Simd> Lanes for Pack<S> {
         let x = self.splat(709.8).lesser(self.splat(-709.0).greater(self));
         let biased = x.mul_add(self.splat(std::f64::consts::LOG2_E), self.splat(ROUNDER));
         let n = biased - self.splat(ROUNDER);
-        let r = n.mul_add(
-            self.splat(-LN_2_REST),
-            n.mul_add(self.splat(-std::f64::consts::LN_2), x),
-        );
+        let r =
+            n.mul_add(self.splat(-LN_2_REST), n.mul_add(self.splat(-std::f64::consts::LN_2), x));
         let mut series = self.splat(EXP_SERIES[EXP_SERIES.len() - 1]);
         for index in (0..EXP_SERIES.len() - 1).rev() {
             series = series.mul_add(r, self.splat(EXP_SERIES[index]));

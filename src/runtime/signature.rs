@@ -38,10 +38,7 @@ impl Check {
         };
         Fault::new(
             kind,
-            Span {
-                start: self.span[0],
-                end: self.span[1],
-            },
+            Span { start: self.span[0], end: self.span[1] },
             format!("{context}{}", self.hint),
         )
     }
@@ -64,13 +61,9 @@ impl<'a> Signature<'a> {
     pub fn assign(&self, given: &mut [f64], values: &[(&str, f64)]) -> Result<(), SpecError> {
         for &(name, value) in values {
             let Some(index) = self.params.iter().position(|&param| param == name) else {
-                let kind = SpecErrorKind::UnknownParam {
-                    name: name.escape_debug().to_string(),
-                };
-                return Err(
-                    Fault::unplaced(kind, nearest_or_all(name, "params", self.params))
-                        .in_text(self.text),
-                );
+                let kind = SpecErrorKind::UnknownParam { name: name.escape_debug().to_string() };
+                return Err(Fault::unplaced(kind, nearest_or_all(name, "params", self.params))
+                    .in_text(self.text));
             };
             if !value.is_finite() {
                 let kind = SpecErrorKind::InvalidValue {
@@ -101,21 +94,15 @@ impl<'a> Signature<'a> {
             .take(MOST_QUOTED)
             .map(|&index| format!("{} = {}", self.params[index], readable(params[index])))
             .collect();
-        let context = if quoted.is_empty() {
-            String::new()
-        } else {
-            format!("here {}; ", quoted.join(", "))
-        };
+        let context =
+            if quoted.is_empty() { String::new() } else { format!("here {}; ", quoted.join(", ")) };
         Err(check.fault(&readable(value), &context).in_text(self.text))
     }
 
     /// `slots` starts with each source's mean under honest mining.
     pub fn validate_means(&self, slots: &[f64]) -> Result<(), SpecError> {
-        let Some((&(name, [start, end]), _)) = self
-            .sources
-            .iter()
-            .zip(slots)
-            .find(|(_, mean)| !mean.is_finite())
+        let Some((&(name, [start, end]), _)) =
+            self.sources.iter().zip(slots).find(|(_, mean)| !mean.is_finite())
         else {
             return Ok(());
         };

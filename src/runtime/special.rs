@@ -63,9 +63,9 @@ fn poisson_mass(count: f64, mean: f64) -> f64 {
 fn rising(from: f64, steps: f64) -> f64 {
     match from + steps {
         ..=0.0 => f64::INFINITY,
-        _ if steps.fract() == 0.0 && (0.0..=16.0).contains(&steps) => (0..steps as u8)
-            .map(|step| from + f64::from(step))
-            .product(),
+        _ if steps.fract() == 0.0 && (0.0..=16.0).contains(&steps) => {
+            (0..steps as u8).map(|step| from + f64::from(step)).product()
+        }
         to if to.max(from) < 170.0 => libm::tgamma(to) / libm::tgamma(from),
         to => (libm::lgamma(to) - libm::lgamma(from)).exp(),
     }
@@ -86,17 +86,11 @@ fn decay(order: f64, rate: f64, length: f64, offset: f64) -> f64 {
     };
     // The exponent of the integrand's greatest value is taken out, so that nothing overflows early.
     let (exponent, integral) = if x > order + 1.0 {
-        (
-            offset,
-            rising(1.0, order) * gamma_p(order + 1.0, x) / x.powf(order + 1.0),
-        )
+        (offset, rising(1.0, order) * gamma_p(order + 1.0, x) / x.powf(order + 1.0))
     } else if x >= 0.0 {
         (offset - x, series(&|step| x / (order + 1.0 + step)))
     } else if -x <= order + 1.0 {
-        (
-            offset,
-            series(&|step| -x / step * (order + step) / (order + 1.0 + step)),
-        )
+        (offset, series(&|step| -x / step * (order + step) / (order + 1.0 + step)))
     } else {
         (
             offset - x,
@@ -119,9 +113,8 @@ mod tests {
                     let s = length * f64::from(step) / f64::from(steps);
                     s.powf(order) * (0.5 - rate * s).exp()
                 };
-                let inner: f64 = (1..steps)
-                    .map(|step| f64::from(2 + step % 2 * 2) * at(step))
-                    .sum();
+                let inner: f64 =
+                    (1..steps).map(|step| f64::from(2 + step % 2 * 2) * at(step)).sum();
                 let expected = (at(0) + inner + at(steps)) * length / f64::from(3 * steps);
                 let found = decay(order, rate, length, 0.5);
                 assert!(
@@ -140,9 +133,7 @@ mod tests {
     #[test]
     fn large_poisson_masses_sum_to_one() {
         for mean in [100.5, 1e6] {
-            let total: f64 = (0..1_020_000)
-                .map(|count| poisson_mass(f64::from(count), mean))
-                .sum();
+            let total: f64 = (0..1_020_000).map(|count| poisson_mass(f64::from(count), mean)).sum();
             assert!((total - 1.0).abs() < 1e-12, "mean {mean}: {total}");
         }
     }

@@ -27,47 +27,31 @@ pub struct Declaration {
 pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, SpecError> {
     let compiled = spec.compile()?;
     let program = compiled.program();
-    let Declaration {
-        attributes,
-        visibility,
-        name,
-    } = declaration;
+    let Declaration { attributes, visibility, name } = declaration;
     let params_name = format_ident!("{}Params", name, span = name.span());
     let params = spec.params();
-    let (names, fields): (Vec<_>, Vec<_>) = (
-        params.iter().map(|param| param.0).collect(),
-        field_names(&params),
-    );
+    let (names, fields): (Vec<_>, Vec<_>) =
+        (params.iter().map(|param| param.0).collect(), field_names(&params));
     let positions: Vec<_> = (0..params.len()).map(index).collect();
 
-    let documented = attributes
-        .iter()
-        .any(|attribute| attribute.path().is_ident("doc"));
+    let documented = attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
     let summary = format!(
         " A block reward from `{}`, which implements `rewardc::Reward`.",
         spec.source_names().join("`, `")
     );
     let summary = (!documented).then(|| quote!(#[doc = #summary]));
     let params_summary = format!(" The params of `{name}`, which dereferences to them.");
-    let field_docs = params
-        .iter()
-        .map(|(name, value)| format!(" The param `{name}`; {value:?} by default."));
+    let field_docs =
+        params.iter().map(|(name, value)| format!(" The param `{name}`; {value:?} by default."));
     let defaults = params.iter().map(|param| float(param.1));
-    let all_params = if params.is_empty() {
-        quote!(_)
-    } else {
-        quote!(__params)
-    };
+    let all_params = if params.is_empty() { quote!(_) } else { quote!(__params) };
 
     let real = quote!(::core::primitive::f64);
     let result = quote!(::core::result::Result<Self, ::rewardc::SpecError>);
     let (param_count, slot_count) = (index(params.len()), index(program.setup.body.results.len()));
     let (slots_type, new_slots) = match program.setup.body.results.len() {
         ..=MOST_INLINE_SLOTS => (quote!([#real; #slot_count]), quote!([0.0; #slot_count])),
-        _ => (
-            quote!(::std::vec::Vec<#real>),
-            quote!(::std::vec![0.0; #slot_count]),
-        ),
+        _ => (quote!(::std::vec::Vec<#real>), quote!(::std::vec![0.0; #slot_count])),
     };
     let checked_count = index(spec.conditions().body.results.len());
     let (module, forwarding) = (module(spec, program), forwarding(name, program.traits));
@@ -157,34 +141,23 @@ fn field_names(params: &[(&str, f64)]) -> Vec<Ident> {
     let field = |&(name, _): &(&str, f64)| {
         // `syn` does not know that the 2024 edition reserves `gen`.
         let plain = syn::parse_str(name).ok().filter(|_| name != "gen");
-        plain
-            .or_else(|| syn::parse_str(&format!("r#{name}")).ok())
-            .unwrap_or_else(|| {
-                let mut longer = (1..).map(|count| format!("{name}{}", "_".repeat(count)));
-                Ident::new(
-                    &longer
-                        .find(|longer| params.iter().all(|param| param.0 != longer))
-                        .unwrap_or_default(),
-                    Span::call_site(),
-                )
-            })
+        plain.or_else(|| syn::parse_str(&format!("r#{name}")).ok()).unwrap_or_else(|| {
+            let mut longer = (1..).map(|count| format!("{name}{}", "_".repeat(count)));
+            Ident::new(
+                &longer
+                    .find(|longer| params.iter().all(|param| param.0 != longer))
+                    .unwrap_or_default(),
+                Span::call_site(),
+            )
+        })
     };
     params.iter().map(field).collect()
 }
 
 /// The implementation of `Kernels`. It stands among the user's names, so it only forwards.
-fn forwarding(
-    name: &Ident,
-    Traits {
-        nested_loops,
-        numeric,
-    }: Traits,
-) -> TokenStream {
-    let (private, real, nested_loops) = (
-        quote!(::rewardc::__private),
-        quote!(::core::primitive::f64),
-        index(nested_loops),
-    );
+fn forwarding(name: &Ident, Traits { nested_loops, numeric }: Traits) -> TokenStream {
+    let (private, real, nested_loops) =
+        (quote!(::rewardc::__private), quote!(::core::primitive::f64), index(nested_loops));
     let vector_kernels = [("settle", 3, 3), ("hidden", 3, 5), ("payoff", 5, 9)].map(|(kernel, inputs, outputs)| {
         let (kernel, inputs, outputs) = (format_ident!("{kernel}"), index(inputs), index(outputs));
         quote! {
@@ -228,25 +201,15 @@ fn forwarding(
 /// The formulas, in a module that none of the user's names can reach into.
 fn module(spec: &Spec, program: &Program) -> TokenStream {
     let signature = spec.with_signature(signature);
-    let (given, param_count) = (
-        spec.given().iter().map(|&value| float(value)),
-        index(spec.given().len()),
-    );
+    let (given, param_count) =
+        (spec.given().iter().map(|&value| float(value)), index(spec.given().len()));
     let conditions = kernel::setup(spec.conditions(), &format_ident!("conditions"));
     let setup = kernel::setup(&program.setup, &format_ident!("setup"));
     let payoff_inputs = ["alpha", "gamma", "cutoff", "hide_chance", "hidden_value"];
-    let settle = kernel::formula(
-        &program.settle,
-        &format_ident!("settle"),
-        &["alpha", "cutoff", "rate"],
-        3,
-    );
-    let hidden = kernel::formula(
-        &program.hidden,
-        &format_ident!("hidden"),
-        &["alpha", "cutoff", "rate"],
-        5,
-    );
+    let settle =
+        kernel::formula(&program.settle, &format_ident!("settle"), &["alpha", "cutoff", "rate"], 3);
+    let hidden =
+        kernel::formula(&program.hidden, &format_ident!("hidden"), &["alpha", "cutoff", "rate"], 5);
     let payoff = kernel::formula(&program.payoff, &format_ident!("payoff"), &payoff_inputs, 9);
     let inline = (program.traits.nested_loops == 0)
         .then(|| quote!(#[cfg_attr(not(debug_assertions), inline(always))]));
@@ -255,11 +218,9 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
     for (&formula, lowered) in &program.formulas {
         let (name, inputs, doc): (String, &[&str], _) = match formula {
             Formula::Cdf => ("cdf".into(), &["t", "x"], " The CDF of the reward."),
-            Formula::ErlangMean => (
-                "erlang_mean".into(),
-                &["stages", "interval"],
-                " The Erlang mean.",
-            ),
+            Formula::ErlangMean => {
+                ("erlang_mean".into(), &["stages", "interval"], " The Erlang mean.")
+            }
             Formula::EarlyStates => (
                 "early_states".into(),
                 &["alpha", "gamma", "interval", "hidden_value"],
@@ -283,9 +244,8 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
         };
         let (name, positions) = (format_ident!("{name}"), (0..inputs.len()).map(index));
         let function = kernel::formula(lowered, &name, inputs, 3);
-        let pattern: TokenStream = format!("{formula:?}")
-            .parse()
-            .expect("a formula prints as its pattern");
+        let pattern: TokenStream =
+            format!("{formula:?}").parse().expect("a formula prints as its pattern");
         functions.push(quote!(#[doc = #doc] #function));
         arms.push(
             quote!(Formula::#pattern => #name(slots, quadrature, [#(inputs[#positions]),*]),),
@@ -358,22 +318,13 @@ fn columns(columns: &[Column]) -> TokenStream {
     }
 }
 
-fn signature(
-    Signature {
-        text,
-        params,
-        sources,
-        checks,
-    }: &Signature<'_>,
-) -> TokenStream {
+fn signature(Signature { text, params, sources, checks }: &Signature<'_>) -> TokenStream {
     let span = |span: &[usize; 2]| {
         let [start, end] = span.map(index);
         quote!([#start, #end])
     };
-    let (source_names, source_spans): (Vec<_>, Vec<_>) = sources
-        .iter()
-        .map(|source| (source.0, span(&source.1)))
-        .unzip();
+    let (source_names, source_spans): (Vec<_>, Vec<_>) =
+        sources.iter().map(|source| (source.0, span(&source.1))).unzip();
     let checks = checks.iter().map(|Check { low, high, subject, must, varies, hint, span: place, params }| {
         let (low, high, place, params) = (float(*low), float(*high), span(place), params.iter().map(|&param| index(param)));
         quote! {

@@ -15,9 +15,7 @@ pub(super) fn float(value: f64) -> TokenStream {
         f64::INFINITY => quote!(f64::INFINITY),
         f64::NEG_INFINITY => quote!(f64::NEG_INFINITY),
         _ if value.is_nan() => quote!(f64::NAN),
-        _ => format!("{value:?}")
-            .parse()
-            .expect("a finite float prints as a literal"),
+        _ => format!("{value:?}").parse().expect("a finite float prints as a literal"),
     }
 }
 
@@ -32,11 +30,7 @@ fn variant(value: impl std::fmt::Debug) -> Ident {
 
 /// `fn name<V>(slots, quadrature, [inputs]) -> [V; width]`, with zeros after its own results.
 pub(super) fn formula(kernel: &Kernel, name: &Ident, inputs: &[&str], width: usize) -> TokenStream {
-    let writer = Writer {
-        inputs,
-        uses: kernel.uses(),
-        in_array: false,
-    };
+    let writer = Writer { inputs, uses: kernel.uses(), in_array: false };
     let first = format_ident!("{}", inputs[0]);
     let patterns = (1..inputs.len()).map(|input| writer.pattern(input as Register));
     let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
@@ -45,18 +39,10 @@ pub(super) fn formula(kernel: &Kernel, name: &Ident, inputs: &[&str], width: usi
     let (count, width) = (index(inputs.len()), index(width));
     let body = quote! { #prologue #statements [#(#results),*] };
     let [slots, quadrature] = ["slots", "quadrature"].map(|name| {
-        if mentions(&body, name) {
-            format_ident!("{name}")
-        } else {
-            format_ident!("_")
-        }
+        if mentions(&body, name) { format_ident!("{name}") } else { format_ident!("_") }
     });
     let like = mentions(&body, "like").then(|| quote!(let like = #first;));
-    let first = if like.is_some() {
-        quote!(#first)
-    } else {
-        writer.pattern(0)
-    };
+    let first = if like.is_some() { quote!(#first) } else { writer.pattern(0) };
     quote! {
         pub fn #name<V: Lanes>(#slots: &[f64], #quadrature: &mut Quadrature, [#first #(, #patterns)*]: [V; #count]) -> [V; #width] {
             #like
@@ -67,20 +53,13 @@ pub(super) fn formula(kernel: &Kernel, name: &Ident, inputs: &[&str], width: usi
 
 /// `fn name(given, values)`, which fills `values` from the given params in exact arithmetic.
 pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
-    let writer = Writer {
-        inputs: &[],
-        uses: kernel.uses(),
-        in_array: kernel.registers > MOST_STATEMENTS,
-    };
+    let writer =
+        Writer { inputs: &[], uses: kernel.uses(), in_array: kernel.registers > MOST_STATEMENTS };
     let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
     let body = if writer.in_array {
         let (count, results) = (
             index(kernel.registers),
-            kernel
-                .body
-                .results
-                .iter()
-                .map(|&result| index(result as usize)),
+            kernel.body.results.iter().map(|&result| index(result as usize)),
         );
         quote! {
             let mut registers = ::std::vec![like; #count];
@@ -105,11 +84,7 @@ pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
             values.copy_from_slice(&[#(#results.first()),*]);
         }
     };
-    let given = if mentions(&body, "given") {
-        quote!(given)
-    } else {
-        quote!(_)
-    };
+    let given = if mentions(&body, "given") { quote!(given) } else { quote!(_) };
     let like = mentions(&body, "like").then(|| quote!(let like = Exact::ZERO;));
     let quadrature =
         mentions(&body, "quadrature").then(|| quote!(let mut quadrature = Quadrature::FINE;));
@@ -139,22 +114,15 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn read(&self, register: Register) -> TokenStream {
         let position = index(register as usize);
-        let name = self.inputs.get(register as usize).map_or_else(
-            || format_ident!("v{register}"),
-            |input| format_ident!("{input}"),
-        );
-        if self.in_array {
-            quote!(registers[#position])
-        } else {
-            quote!(#name)
-        }
+        let name = self
+            .inputs
+            .get(register as usize)
+            .map_or_else(|| format_ident!("v{register}"), |input| format_ident!("{input}"));
+        if self.in_array { quote!(registers[#position]) } else { quote!(#name) }
     }
 
     fn all(&self, registers: &[Register]) -> Vec<TokenStream> {
-        registers
-            .iter()
-            .map(|&register| self.read(register))
-            .collect()
+        registers.iter().map(|&register| self.read(register)).collect()
     }
 
     fn pattern(&self, register: Register) -> TokenStream {
@@ -166,18 +134,12 @@ impl Writer<'_> {
     }
 
     fn assign(&self, pattern: &TokenStream, value: &TokenStream) -> TokenStream {
-        if self.in_array {
-            quote!(#pattern = #value;)
-        } else {
-            quote!(let #pattern = #value;)
-        }
+        if self.in_array { quote!(#pattern = #value;) } else { quote!(let #pattern = #value;) }
     }
 
     fn prologue(&self, kernel: &Kernel) -> TokenStream {
-        let constants = kernel
-            .constants
-            .iter()
-            .filter(|(register, _)| self.uses[*register as usize] > 0);
+        let constants =
+            kernel.constants.iter().filter(|(register, _)| self.uses[*register as usize] > 0);
         if self.in_array {
             return self.steps(
                 &constants
@@ -190,9 +152,7 @@ impl Writer<'_> {
             .iter()
             .map(|&(register, slot)| (register, index(slot)))
             .map(|(register, slot)| (register, quote!(slots[#slot])));
-        let values = constants
-            .map(|&(register, value)| (register, float(value)))
-            .chain(slots);
+        let values = constants.map(|&(register, value)| (register, float(value))).chain(slots);
         values
             .map(|(register, value)| {
                 self.assign(&self.pattern(register), &quote!(like.splat(#value)))
@@ -218,10 +178,7 @@ impl Writer<'_> {
                 run_steps(STEPS, &mut registers);
             }};
         }
-        steps
-            .iter()
-            .map(|&Step(target, op)| self.step(target, op))
-            .collect()
+        steps.iter().map(|&Step(target, op)| self.step(target, op)).collect()
     }
 
     fn step(&self, target: Register, op: Op) -> TokenStream {
@@ -269,11 +226,7 @@ impl Writer<'_> {
     ) -> TokenStream {
         let (variable, statements) = (self.pattern(variable), self.statements(block));
         let quadrature = nested.then(|| {
-            if mentions(&statements, "quadrature") {
-                quote!(, quadrature)
-            } else {
-                quote!(, _)
-            }
+            if mentions(&statements, "quadrature") { quote!(, quadrature) } else { quote!(, _) }
         });
         match self.in_array {
             true => quote!(|x #quadrature| { #variable = x; #statements #result }),
@@ -281,26 +234,15 @@ impl Writer<'_> {
         }
     }
 
-    fn repeated(
-        &self,
-        Loop {
-            kind,
-            variable,
-            body,
-            targets,
-        }: &Loop,
-    ) -> TokenStream {
+    fn repeated(&self, Loop { kind, variable, body, targets }: &Loop) -> TokenStream {
         let results = self.all(&body.results);
         let integrand = || self.closure(*variable, body, true, &quote!([#(#results),*]));
         let scalar =
             |block: &Block| self.closure(*variable, block, false, &self.read(block.results[0]));
         let totals = match kind {
             LoopKind::Table { rows, cells } => {
-                let (rows, width, positions) = (
-                    index(*rows),
-                    index(results.len()),
-                    (0..results.len()).map(index),
-                );
+                let (rows, width, positions) =
+                    (index(*rows), index(results.len()), (0..results.len()).map(index));
                 let (registers, columns): (Vec<_>, Vec<_>) = cells
                     .iter()
                     .map(|&(register, column)| (self.pattern(register), index(column)))
@@ -321,20 +263,9 @@ impl Writer<'_> {
                 let (bounds, terms) = (self.all(bounds), integrand());
                 quote!(quadrature.series([#(#bounds),*], #terms))
             }
-            LoopKind::Integral {
-                support,
-                may_diverge,
-                scale,
-                cuts,
-                switches,
-                ..
-            } => {
-                let (support, scale, cuts, integrand) = (
-                    variant(support),
-                    self.read(*scale),
-                    self.all(cuts),
-                    integrand(),
-                );
+            LoopKind::Integral { support, may_diverge, scale, cuts, switches, .. } => {
+                let (support, scale, cuts, integrand) =
+                    (variant(support), self.read(*scale), self.all(cuts), integrand());
                 let switches = switches.iter().map(scalar);
                 quote! {{
                     let mut cuts = Cuts::new(Support::#support, #scale);

@@ -22,16 +22,11 @@ impl Spec {
     /// As [`compile`](Self::compile), or if `type_name` is not an identifier.
     pub fn to_rust(&self, type_name: &str) -> Result<String, SpecError> {
         let name = syn::parse_str(type_name).map_err(|_| {
-            let kind = SpecErrorKind::TypeName {
-                name: type_name.escape_debug().to_string(),
-            };
+            let kind = SpecErrorKind::TypeName { name: type_name.escape_debug().to_string() };
             Fault::unplaced(kind, "use letters and digits, as in `MyReward`").in_text("")
         })?;
-        let declaration = Declaration {
-            attributes: Vec::new(),
-            visibility: syn::parse_quote!(pub),
-            name,
-        };
+        let declaration =
+            Declaration { attributes: Vec::new(), visibility: syn::parse_quote!(pub), name };
         let file =
             syn::parse2(generate(self, &declaration)?).expect("the back end writes whole items");
         Ok(prettyplease::unparse(&file))

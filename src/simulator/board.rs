@@ -56,9 +56,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
         let (mut clock, mut race) = (self.tree.clock(), self.race.clone());
         let (nodes, rows, stride) = self.tree.make_room(count);
         // One short loop for each job keeps its state in the processor's registers.
-        nodes
-            .iter_mut()
-            .for_each(|node| node.interval = race.exponential());
+        nodes.iter_mut().for_each(|node| node.interval = race.exponential());
         let time = |node: &mut Node| {
             node.interval *= mean_interval;
             clock += node.interval;
@@ -72,8 +70,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
             ref bounds => assign(nodes, time, || race.pick(bounds)),
         }
         self.race = race;
-        self.rewards
-            .offer_ahead(&mut self.world, &mut self.luck, rows, stride);
+        self.rewards.offer_ahead(&mut self.world, &mut self.luck, rows, stride);
     }
 
     /// Who finds the next block, and when.
@@ -96,19 +93,8 @@ impl<'a, R: RewardFunction> Board<'a, R> {
     /// for when there is no tie and nobody has anything to answer with.
     #[inline(always)]
     pub fn honest_turns(&mut self, strategic_seat: usize, most: usize) -> usize {
-        let Board {
-            tree,
-            rewards,
-            world,
-            luck,
-            ledgers,
-            ..
-        } = self;
-        let mut ledger = if Self::KEEPS_LEDGERS {
-            tree.index(tree.tip)
-        } else {
-            0
-        };
+        let Board { tree, rewards, world, luck, ledgers, .. } = self;
+        let mut ledger = if Self::KEEPS_LEDGERS { tree.index(tree.tip) } else { 0 };
         tree.grow_in_public(strategic_seat, most, |new, row| {
             rewards.offer_rest(world, new, &ledgers[ledger], luck, row);
             if Self::KEEPS_LEDGERS {
@@ -129,12 +115,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
         time: f64,
         found: Option<Block>,
     ) -> bool {
-        let view = View {
-            tree: &self.tree,
-            miner,
-            time,
-            tip: self.tree.tip,
-        };
+        let view = View { tree: &self.tree, miner, time, tip: self.tree.tip };
         let Some(block) = strategy.publish(&view, found) else {
             return false;
         };
@@ -177,12 +158,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
         found: Option<Block>,
         conduct: &mut Conduct,
     ) -> Result<bool, SimulationError> {
-        let view = View {
-            tree: &self.tree,
-            miner,
-            time,
-            tip: self.tree.tip,
-        };
+        let view = View { tree: &self.tree, miner, time, tip: self.tree.tip };
         let Some(block) = strategy.publish(&view, found) else {
             return Ok(false);
         };
@@ -207,21 +183,12 @@ impl<'a, R: RewardFunction> Board<'a, R> {
             ref rivals => rivals[self.race.0.random_range(..rivals.len())],
         };
         let (miner, time) = self.next_find();
-        View {
-            tree: &self.tree,
-            miner,
-            time,
-            tip,
-        }
+        View { tree: &self.tree, miner, time, tip }
     }
 
     #[inline(always)]
     fn ledger(&self, block: Block) -> usize {
-        if Self::KEEPS_LEDGERS {
-            self.tree.index(block)
-        } else {
-            0
-        }
+        if Self::KEEPS_LEDGERS { self.tree.index(block) } else { 0 }
     }
 
     #[inline(always)]
@@ -230,10 +197,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
         let new = NewBlock {
             miner,
             time,
-            elapsed: self
-                .tree
-                .upcoming()
-                .elapsed_since(self.tree.node(parent).timestamp),
+            elapsed: self.tree.upcoming().elapsed_since(self.tree.node(parent).timestamp),
             height: parent.height() + 1,
         };
         let ledger = &self.ledgers[self.ledger(parent)];
@@ -251,8 +215,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
     fn add(&mut self, parent: Block, new: &NewBlock) -> Block {
         if Self::KEEPS_LEDGERS {
             let mut ledger = self.ledgers[self.ledger(parent)].clone();
-            self.rewards
-                .record(&self.world, new, self.tree.upcoming_rewards(), &mut ledger);
+            self.rewards.record(&self.world, new, self.tree.upcoming_rewards(), &mut ledger);
             self.ledgers.push(ledger);
         }
         self.tree.add(parent)
@@ -288,12 +251,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
             }
             if !(offered.min(0.0)..=offered).contains(&claimed) {
                 let (miner, reward) = (self.game.name(new.miner), self.source_name(source));
-                return Err(SimulationError::BadClaim {
-                    miner,
-                    reward,
-                    claimed,
-                    offered,
-                });
+                return Err(SimulationError::BadClaim { miner, reward, claimed, offered });
             }
         }
         Ok(())
@@ -303,17 +261,11 @@ impl<'a, R: RewardFunction> Board<'a, R> {
     pub fn blame_sum(&self) -> SimulationError {
         self.tree
             .first_not_finite()
-            .map_or(SimulationError::Overflow, |culprit| {
-                self.not_finite(culprit)
-            })
+            .map_or(SimulationError::Overflow, |culprit| self.not_finite(culprit))
     }
 
     fn not_finite(&self, (source, value, elapsed): (usize, f64, f64)) -> SimulationError {
-        SimulationError::NotFinite {
-            reward: self.source_name(source),
-            value,
-            elapsed,
-        }
+        SimulationError::NotFinite { reward: self.source_name(source), value, elapsed }
     }
 
     fn source_name(&self, source: usize) -> String {

@@ -53,10 +53,7 @@ impl Game {
     /// stake in it extend a block that was published after the first.
     pub fn new(miners: Vec<Miner>, gamma: f64) -> Result<Self, SimulationError> {
         if miners.len() > MOST_MINERS {
-            return Err(SimulationError::TooManyMiners {
-                count: miners.len(),
-                limit: MOST_MINERS,
-            });
+            return Err(SimulationError::TooManyMiners { count: miners.len(), limit: MOST_MINERS });
         }
         if !(0.0..=1.0).contains(&gamma) {
             return Err(SimulationError::BadGamma(gamma));
@@ -71,17 +68,11 @@ impl Game {
             return Err(SimulationError::SharesDoNotSumToOne { sum });
         }
         miners.iter().try_for_each(Miner::check_strategy)?;
-        let running_sums = miners[..miners.len() - 1]
-            .iter()
-            .scan(0.0, |so_far, miner| {
-                *so_far += miner.share;
-                Some(*so_far / sum)
-            });
-        Ok(Game {
-            share_bounds: running_sums.collect(),
-            miners,
-            gamma,
-        })
+        let running_sums = miners[..miners.len() - 1].iter().scan(0.0, |so_far, miner| {
+            *so_far += miner.share;
+            Some(*so_far / sum)
+        });
+        Ok(Game { share_bounds: running_sums.collect(), miners, gamma })
     }
 
     /// Seats `attacker`, with hash share `alpha` and `strategy`, and then `honest` with the rest.
@@ -91,10 +82,7 @@ impl Game {
         strategy: impl Strategy + Clone + 'static,
     ) -> Result<Self, SimulationError> {
         let attacker = Miner::new("attacker", alpha, strategy);
-        Game::new(
-            vec![attacker, Miner::new("honest", 1.0 - alpha, Honest)],
-            gamma,
-        )
+        Game::new(vec![attacker, Miner::new("honest", 1.0 - alpha, Honest)], gamma)
     }
 
     /// Plays the game for `blocks` blocks found, orphans included and warm-ups not. The same
@@ -118,16 +106,10 @@ impl Game {
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Simulation, SimulationError> {
         if blocks < Self::LEAST_BLOCKS {
-            return Err(SimulationError::TooFewBlocks {
-                blocks,
-                least: Self::LEAST_BLOCKS,
-            });
+            return Err(SimulationError::TooFewBlocks { blocks, least: Self::LEAST_BLOCKS });
         }
         if blocks > MOST_BLOCKS {
-            return Err(SimulationError::TooManyBlocks {
-                blocks,
-                limit: MOST_BLOCKS,
-            });
+            return Err(SimulationError::TooManyBlocks { blocks, limit: MOST_BLOCKS });
         }
         let count = (blocks / BLOCKS_PER_REPLICA).clamp(LEAST_REPLICAS, MOST_REPLICAS);
         let streams: Vec<Random> = Random::streams(seed).take(count as usize + 1).collect();
@@ -137,20 +119,15 @@ impl Game {
         let first_failed = AtomicUsize::new(usize::MAX);
         let measure = |(index, random): (usize, &Random)| {
             let share = blocks / count + u64::from((index as u64) < blocks % count);
-            let mut meter = Meter {
-                progress,
-                unreported: 0,
-            };
+            let mut meter = Meter { progress, unreported: 0 };
             let mut go_on = |played| {
                 meter.add(played);
                 first_failed.load(Ordering::Relaxed) > index
             };
             let replica = Replica::new(self, rewards, random.clone());
-            replica
-                .measure(warm_up.max(share / 64), share, &mut go_on)
-                .inspect_err(|_| {
-                    first_failed.fetch_min(index, Ordering::Relaxed);
-                })
+            replica.measure(warm_up.max(share / 64), share, &mut go_on).inspect_err(|_| {
+                first_failed.fetch_min(index, Ordering::Relaxed);
+            })
         };
         #[cfg(feature = "parallel")]
         let streams = streams[1..].par_iter().with_max_len(1);
@@ -167,10 +144,7 @@ impl Game {
     }
 
     pub(super) fn check_conduct(&self, conduct: &[Conduct]) -> Result<(), SimulationError> {
-        match conduct
-            .iter()
-            .position(|seat| !seat.has_published && seat.found >= TELLING_SILENCE)
-        {
+        match conduct.iter().position(|seat| !seat.has_published && seat.found >= TELLING_SILENCE) {
             Some(seat) => Err(SimulationError::NeverPublishes {
                 miner: self.name(seat),
                 found: conduct[seat].found,
@@ -183,9 +157,7 @@ impl Game {
 fn pooled_conduct(tallies: &[Tally]) -> Vec<Conduct> {
     let pool = |seat: usize| Conduct {
         found: tallies.iter().map(|tally| tally.conduct[seat].found).sum(),
-        has_published: tallies
-            .iter()
-            .any(|tally| tally.conduct[seat].has_published),
+        has_published: tallies.iter().any(|tally| tally.conduct[seat].has_published),
     };
     (0..tallies[0].conduct.len()).map(pool).collect()
 }

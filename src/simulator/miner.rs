@@ -57,10 +57,7 @@ impl Miner {
 
     pub(super) fn check_share(&self) -> Result<(), SimulationError> {
         if !(0.0..=1.0).contains(&self.share) {
-            return Err(SimulationError::BadShare {
-                miner: self.name.clone(),
-                share: self.share,
-            });
+            return Err(SimulationError::BadShare { miner: self.name.clone(), share: self.share });
         }
         Ok(())
     }

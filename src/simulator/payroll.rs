@@ -25,10 +25,7 @@ pub(super) struct Payroll {
 
 impl Payroll {
     pub fn new(miners: usize, groups: usize) -> Self {
-        Payroll {
-            counted: 0..0,
-            books: vec![vec![Default::default(); miners + 1]; groups],
-        }
+        Payroll { counted: 0..0, books: vec![vec![Default::default(); miners + 1]; groups] }
     }
 
     /// Pays for the blocks up to the one at `settled`. Returns whether their rewards, paid or not,
@@ -55,10 +52,7 @@ impl Payroll {
 
     /// How many of a miner's blocks were paid.
     pub fn blocks(&self, miner: usize) -> u64 {
-        self.books[0][miner]
-            .iter()
-            .map(|account| account.blocks)
-            .sum()
+        self.books[0][miner].iter().map(|account| account.blocks).sum()
     }
 
     /// What they earned from each source, padded with zeros to a whole group.
@@ -66,9 +60,6 @@ impl Payroll {
         let total = |copies: &[Account; COPIES]| -> Group {
             std::array::from_fn(|lane| copies.iter().map(|account| account.rewards[lane]).sum())
         };
-        self.books
-            .iter()
-            .flat_map(|book| total(&book[miner]))
-            .collect()
+        self.books.iter().flat_map(|book| total(&book[miner])).collect()
     }
 }

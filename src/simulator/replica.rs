@@ -69,11 +69,7 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
             }
             warm_up = needed.next_power_of_two();
             if blocks < warm_up {
-                return Err(SimulationError::ForksTooLong {
-                    blocks,
-                    fork,
-                    least: warm_up,
-                });
+                return Err(SimulationError::ForksTooLong { blocks, fork, least: warm_up });
             }
         }
     }
@@ -97,19 +93,9 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
             self.settle_through(warm_up + blocks)?;
         }
         let miners = 0..self.table.conduct.len();
-        let canonical = miners
-            .clone()
-            .map(|miner| self.payroll.blocks(miner))
-            .collect();
+        let canonical = miners.clone().map(|miner| self.payroll.blocks(miner)).collect();
         let earned = miners.map(|miner| self.payroll.earned(miner)).collect();
-        Ok(Tally {
-            found: blocks,
-            time,
-            canonical,
-            earned,
-            reorgs,
-            conduct: self.table.conduct,
-        })
+        Ok(Tally { found: blocks, time, canonical, earned, reorgs, conduct: self.table.conduct })
     }
 
     fn play(
@@ -174,10 +160,6 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
         board.tree.holders().for_each(|miner| held[miner] += 1);
         let seat = (0..held.len()).max_by_key(|&seat| held[seat]).unwrap_or(0);
         let (miner, blocks) = (board.game.name(seat), board.tree.len() as u64);
-        Err(SimulationError::NeverSettles {
-            miner,
-            hidden: held[seat],
-            blocks,
-        })
+        Err(SimulationError::NeverSettles { miner, hidden: held[seat], blocks })
     }
 }

@@ -77,9 +77,7 @@ impl Simulation {
             blocks: tallies.iter().map(|tally| tally.found).sum(),
             replicas: tallies.len(),
             source_names: source_names.iter().map(|&name| name.to_owned()).collect(),
-            miners: (0..game.miners.len())
-                .map(result)
-                .collect::<Result<_, _>>()?,
+            miners: (0..game.miners.len()).map(result).collect::<Result<_, _>>()?,
             orphan_rate: ratio(tallies, &|tally| found(tally) - canonical(tally), &found)?,
             growth_rate: per_time(&canonical)?,
             reorg_depths: reorg_depths(tallies),
@@ -96,33 +94,19 @@ fn ratio(
     let total: f64 = tallies.iter().map(denominator).sum();
     let value = tallies.iter().map(numerator).sum::<f64>() / total;
     // Summed by `hypot`, since the squares of rewards in wei or in 1e-200 coins leave the floats.
-    let residuals = tallies
-        .iter()
-        .map(|tally| numerator(tally) - value * denominator(tally));
+    let residuals = tallies.iter().map(|tally| numerator(tally) - value * denominator(tally));
     let count = tallies.len() as f64;
     let standard_error = residuals.fold(0.0, f64::hypot) / total * (count / (count - 1.0)).sqrt();
     if value.is_finite() && standard_error.is_finite() {
-        Ok(Estimate {
-            value,
-            standard_error,
-        })
+        Ok(Estimate { value, standard_error })
     } else {
         Err(SimulationError::Overflow)
     }
 }
 
 fn reorg_depths(tallies: &[Tally]) -> Vec<(u64, u64)> {
-    let deepest = tallies
-        .iter()
-        .map(|tally| tally.reorgs.len())
-        .max()
-        .unwrap_or(0);
-    let count = |index: usize| {
-        tallies
-            .iter()
-            .filter_map(|tally| tally.reorgs.get(index))
-            .sum()
-    };
+    let deepest = tallies.iter().map(|tally| tally.reorgs.len()).max().unwrap_or(0);
+    let count = |index: usize| tallies.iter().filter_map(|tally| tally.reorgs.get(index)).sum();
     (0..deepest)
         .map(|index| (index as u64 + 1, count(index)))
         .filter(|&(_, count)| count > 0)
@@ -131,10 +115,7 @@ fn reorg_depths(tallies: &[Tally]) -> Vec<(u64, u64)> {
 
 impl fmt::Display for Estimate {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Estimate {
-            value,
-            standard_error: error,
-        } = *self;
+        let Estimate { value, standard_error: error } = *self;
         if let Some(decimals) = formatter.precision() {
             return write!(formatter, "{value:.decimals$} ± {error:.decimals$}");
         }

@@ -49,10 +49,7 @@ impl<'a, R: RewardFunction> Table<'a, R> {
 
     fn play_any(&mut self, count: usize) -> Result<(), SimulationError> {
         // The built-in strategies ignore the clock.
-        let watch_clock = self
-            .players
-            .iter()
-            .any(|player| matches!(player, Player::Custom(_)));
+        let watch_clock = self.players.iter().any(|player| matches!(player, Player::Custom(_)));
         for _ in 0..count {
             let (miner, now) = self.board.next_find();
             if watch_clock {
@@ -62,9 +59,9 @@ impl<'a, R: RewardFunction> Table<'a, R> {
                 Player::Honest => self.board.turn(&mut Honest),
                 Player::Cutoff(strategy) => self.board.turn(strategy),
                 Player::EyalSirer(strategy) => self.board.turn(strategy),
-                Player::Custom(strategy) => self
-                    .board
-                    .checked_turn(strategy.as_mut(), &mut self.conduct[miner])?,
+                Player::Custom(strategy) => {
+                    self.board.checked_turn(strategy.as_mut(), &mut self.conduct[miner])?
+                }
             };
             if published {
                 self.react(now)?;
@@ -77,8 +74,7 @@ impl<'a, R: RewardFunction> Table<'a, R> {
     fn react(&mut self, now: f64) -> Result<(), SimulationError> {
         // Publishing first is an advantage, which no seat should have for good.
         for last in (1..self.strategic.len()).rev() {
-            self.strategic
-                .swap(last, self.board.race.0.random_range(..=last));
+            self.strategic.swap(last, self.board.race.0.random_range(..=last));
         }
         let mut anyone_published = true;
         while std::mem::take(&mut anyone_published) {

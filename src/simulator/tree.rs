@@ -45,11 +45,7 @@ impl Node {
     #[inline(always)]
     pub fn elapsed_since(&self, timestamp: f64) -> f64 {
         let since = self.timestamp - timestamp;
-        if since > self.interval {
-            since
-        } else {
-            self.interval
-        }
+        if since > self.interval { since } else { self.interval }
     }
 }
 
@@ -72,10 +68,7 @@ impl Tree {
     pub fn new(sources: usize) -> Self {
         let groups = sources.div_ceil(GROUP).max(1);
         Tree {
-            nodes: vec![Node {
-                public: true,
-                ..Node::default()
-            }],
+            nodes: vec![Node { public: true, ..Node::default() }],
             found: 1,
             rewards: vec![Group::default(); groups],
             sources,
@@ -102,10 +95,7 @@ impl Tree {
 
     /// How many blocks have been found, and the height of the longest chain, public or not.
     pub fn progress(&self) -> (u64, u64) {
-        let height = self.nodes[..self.found]
-            .iter()
-            .map(|node| node.height)
-            .max();
+        let height = self.nodes[..self.found].iter().map(|node| node.height).max();
         (self.root_id + self.found as u64 - 1, height.unwrap_or(0))
     }
 
@@ -133,10 +123,7 @@ impl Tree {
 
     #[inline]
     fn block_at(&self, index: usize) -> Block {
-        Block {
-            id: self.root_id + index as u64,
-            height: self.nodes[index].height,
-        }
+        Block { id: self.root_id + index as u64, height: self.nodes[index].height }
     }
 
     #[inline]
@@ -181,20 +168,13 @@ impl Tree {
             self.rewards.resize(end * self.groups, Group::default());
         }
         let rewards = &mut self.rewards[self.found * self.groups..end * self.groups];
-        (
-            &mut self.nodes[self.found..end],
-            rewards.as_flattened_mut(),
-            self.groups * GROUP,
-        )
+        (&mut self.nodes[self.found..end], rewards.as_flattened_mut(), self.groups * GROUP)
     }
 
     /// Makes the upcoming block an unpublished child of `parent`.
     #[inline]
     pub fn add(&mut self, parent: Block) -> Block {
-        let block = Block {
-            id: self.root_id + self.found as u64,
-            height: parent.height + 1,
-        };
+        let block = Block { id: self.root_id + self.found as u64, height: parent.height + 1 };
         let node = &mut self.nodes[self.found];
         (node.height, node.parent_distance, node.public) =
             (block.height, (block.id - parent.id) as u32, false);
@@ -213,33 +193,20 @@ impl Tree {
     ) -> usize {
         let (start, stride, sources) = (self.found, self.groups * GROUP, self.sources);
         let (mut parent, mut height) = (self.index(self.tip), self.tip.height);
-        let (nodes, rewards) = (
-            &mut self.nodes[..start + most],
-            self.rewards.as_flattened_mut(),
-        );
+        let (nodes, rewards) = (&mut self.nodes[..start + most], self.rewards.as_flattened_mut());
         let (mut index, mut parent_time) = (start, nodes[parent].timestamp);
-        while let Some(node) = nodes
-            .get_mut(index)
-            .filter(|node| usize::from(node.miner) != miner)
+        while let Some(node) = nodes.get_mut(index).filter(|node| usize::from(node.miner) != miner)
         {
             height += 1;
             (node.height, node.parent_distance, node.public) =
                 (height, (index - parent) as u32, true);
             let elapsed = node.elapsed_since(parent_time);
-            let new = NewBlock {
-                miner: node.miner.into(),
-                time: node.timestamp,
-                elapsed,
-                height,
-            };
+            let new = NewBlock { miner: node.miner.into(), time: node.timestamp, elapsed, height };
             fill(&new, &mut rewards[index * stride..][..sources]);
             (parent, parent_time, index) = (index, node.timestamp, index + 1);
         }
         self.found = index;
-        self.tip = Block {
-            id: self.root_id + parent as u64,
-            height,
-        };
+        self.tip = Block { id: self.root_id + parent as u64, height };
         index - start
     }
 
@@ -290,9 +257,7 @@ impl Tree {
         let live_height = self.tip.height.saturating_sub(FINALITY);
         // Height grows by at most 1 a block, so no earlier block can be live.
         let earliest = live_height.saturating_sub(self.nodes[0].height) as usize;
-        let live = self.nodes[earliest..]
-            .iter()
-            .position(|node| node.height >= live_height);
+        let live = self.nodes[earliest..].iter().position(|node| node.height >= live_height);
         let mut settled = earliest + live.unwrap_or(0);
         let mut index = self.found - 1;
         while index > settled {
@@ -313,12 +278,8 @@ impl Tree {
     ) {
         let rewards = self.rewards[..(settled + 1) * self.groups].chunks_exact(self.groups);
         let mut on_chain = settled;
-        for (index, (node, rewards)) in self.nodes[..=settled]
-            .iter()
-            .zip(rewards)
-            .enumerate()
-            .skip(1)
-            .rev()
+        for (index, (node, rewards)) in
+            self.nodes[..=settled].iter().zip(rewards).enumerate().skip(1).rev()
         {
             let is_final = index == on_chain;
             on_chain = std::hint::select_unpredictable(
@@ -326,19 +287,13 @@ impl Tree {
                 index - node.parent_distance as usize,
                 on_chain,
             );
-            visit(
-                self.root_id + index as u64,
-                node.miner,
-                is_final,
-                &rewards[group],
-            );
+            visit(self.root_id + index as u64, node.miner, is_final, &rewards[group]);
         }
     }
 
     /// Makes the block at `index` the root, and forgets what came before.
     pub fn prune(&mut self, index: usize) {
-        self.rewards
-            .copy_within(index * self.groups..self.found * self.groups, 0);
+        self.rewards.copy_within(index * self.groups..self.found * self.groups, 0);
         self.nodes.copy_within(index..self.found, 0);
         self.found -= index;
         self.root_id += index as u64;
@@ -346,10 +301,7 @@ impl Tree {
 
     /// The miners of the unpublished blocks, once for each block.
     pub fn holders(&self) -> impl Iterator<Item = usize> {
-        self.nodes[..self.found]
-            .iter()
-            .filter(|node| !node.public)
-            .map(|node| node.miner.into())
+        self.nodes[..self.found].iter().filter(|node| !node.public).map(|node| node.miner.into())
     }
 
     /// The first reward that is not finite: its source, its value and the time since its block's

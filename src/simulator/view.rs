@@ -68,8 +68,7 @@ impl<'a> View<'a> {
 
     /// When `block` was found.
     pub fn timestamp(&self, block: Block) -> Option<f64> {
-        self.contains(block)
-            .then(|| self.tree.node(block).timestamp)
+        self.contains(block).then(|| self.tree.node(block).timestamp)
     }
 
     /// What `block` claimed from each source.

@@ -26,12 +26,7 @@ pub struct Cutoff {
 impl Cutoff {
     /// The strategy with cutoff β: `f64::INFINITY` always hides, `f64::NEG_INFINITY` never does.
     pub fn new(cutoff: f64) -> Self {
-        Cutoff {
-            cutoff,
-            latest: None,
-            hidden_from: None,
-            released: false,
-        }
+        Cutoff { cutoff, latest: None, hidden_from: None, released: false }
     }
 
     /// Whether the rewards sum to at most the cutoff. A sum that is above it by rounding alone,
@@ -40,9 +35,8 @@ impl Cutoff {
     fn hides(&self, rewards: &[f64]) -> bool {
         const ROUNDING: f64 = 64.0 * f64::EPSILON;
         const CANCELLATION: f64 = 2.0 * f64::EPSILON;
-        let (sum, size) = rewards.iter().fold((0.0, 0.0), |(sum, size), part| {
-            (sum + part, size + part.abs())
-        });
+        let (sum, size) =
+            rewards.iter().fold((0.0, 0.0), |(sum, size), part| (sum + part, size + part.abs()));
         sum - ROUNDING * f64::abs(sum) - CANCELLATION * size <= self.cutoff
     }
 

@@ -36,13 +36,8 @@ pub(super) fn best_cutoffs(
 ) -> Result<Vec<BestCutoff>, Error> {
     let mut found = Vec::with_capacity(attackers.len());
     for group in attackers.chunk_by(|a, b| a.alpha == b.alpha) {
-        let several_gammas = group
-            .iter()
-            .any(|attacker| attacker.gamma != group[0].gamma);
-        found.extend(best_in(
-            &mut Scan::new(engine, sources, group[0], several_gammas)?,
-            group,
-        )?);
+        let several_gammas = group.iter().any(|attacker| attacker.gamma != group[0].gamma);
+        found.extend(best_in(&mut Scan::new(engine, sources, group[0], several_gammas)?, group)?);
     }
     Ok(found)
 }
@@ -58,11 +53,7 @@ pub(super) fn best_in(
     for (owner, attacker) in attackers.iter().enumerate() {
         loop {
             gains.clear();
-            gains.extend(
-                scan.samples
-                    .iter()
-                    .map(|sample| scan.gain(sample, attacker.gamma)),
-            );
+            gains.extend(scan.samples.iter().map(|sample| scan.gain(sample, attacker.gamma)));
             if !(survey.has_unsampled_knots && scan.zoom(survey.promising_steps(&gains))?) {
                 break;
             }
@@ -87,11 +78,7 @@ pub(super) fn best_in(
         [] => honest.honest_revenue,
         _ => sources
             .iter()
-            .map(|&source| {
-                engine
-                    .source_outcome(Quadrature::FINE, &honest, source)
-                    .honest_revenue
-            })
+            .map(|&source| engine.source_outcome(Quadrature::FINE, &honest, source).honest_revenue)
             .sum(),
     };
     let best = |outcome| BestCutoff {
@@ -99,11 +86,7 @@ pub(super) fn best_in(
         objective_gain: engine.objective_gain(Quadrature::FINE, &outcome, sources),
         objective_honest_revenue,
     };
-    Ok(engine
-        .outcomes(Quadrature::FINE, &requests)?
-        .into_iter()
-        .map(best)
-        .collect())
+    Ok(engine.outcomes(Quadrature::FINE, &requests)?.into_iter().map(best).collect())
 }
 
 /// Advances all climbs together, a batch a step, each from the block rate of its last step.
@@ -113,11 +96,7 @@ fn climb(scan: &Scan<'_>, attackers: &[Attacker], climbs: &mut [Climb]) -> Resul
     while !active.is_empty() {
         let mut requests = Vec::with_capacity(active.len());
         active.retain_mut(|climb| {
-            let cutoff = if remeasuring {
-                Some(climb.peak.best.0)
-            } else {
-                climb.peak.propose()
-            };
+            let cutoff = if remeasuring { Some(climb.peak.best.0) } else { climb.peak.propose() };
             requests.extend(cutoff.map(|cutoff| Request {
                 attacker: attackers[climb.owner],
                 cutoff,
@@ -125,13 +104,10 @@ fn climb(scan: &Scan<'_>, attackers: &[Attacker], climbs: &mut [Climb]) -> Resul
             }));
             cutoff.is_some()
         });
-        for (climb, outcome) in active
-            .iter_mut()
-            .zip(scan.engine.outcomes(Quadrature::FINE, &requests)?)
+        for (climb, outcome) in
+            active.iter_mut().zip(scan.engine.outcomes(Quadrature::FINE, &requests)?)
         {
-            let gain = scan
-                .engine
-                .objective_gain(Quadrature::FINE, &outcome, scan.sources);
+            let gain = scan.engine.objective_gain(Quadrature::FINE, &outcome, scan.sources);
             if remeasuring {
                 climb.peak.restart(gain)
             } else {
@@ -174,19 +150,9 @@ impl Survey {
             .map(|index| change(index, 0.0).max(change(index, 1.0)) / steps[index]);
         let steepest = slopes.fold(f64::MIN_POSITIVE, f64::max);
         let headroom = (0..steps.len())
-            .map(|index| {
-                if smooth(index) {
-                    steepest * steps[index]
-                } else {
-                    0.0
-                }
-            })
+            .map(|index| if smooth(index) { steepest * steps[index] } else { 0.0 })
             .collect();
-        Self {
-            steps,
-            headroom,
-            has_unsampled_knots: scan.has_unsampled_knots(),
-        }
+        Self { steps, headroom, has_unsampled_knots: scan.has_unsampled_knots() }
     }
 
     /// The steps within which the gain could pass the best, by twice the slopes around them.
@@ -212,19 +178,14 @@ impl Survey {
                 peak,
             })
         };
-        let best = gains
-            .iter()
-            .fold(0.0, |best, &gain| if gain > best { gain } else { best });
+        let best = gains.iter().fold(0.0, |best, &gain| if gain > best { gain } else { best });
 
         // In the order in which ties are settled: always hiding, then the lowest cutoff.
         let last = gains.len() - 1;
         let slack = if scan.coarse { 1e-3 * best } else { TIE * best };
-        for index in [
-            Some(last),
-            gains.iter().position(|&gain| gain >= best - TIE * best),
-        ]
-        .into_iter()
-        .flatten()
+        for index in [Some(last), gains.iter().position(|&gain| gain >= best - TIE * best)]
+            .into_iter()
+            .flatten()
         {
             if gains[index] >= best - slack {
                 start(index, Peak::between([point(index); 3]));
@@ -236,16 +197,11 @@ impl Survey {
             if gain + before.max(after) <= best {
                 continue;
             }
-            let (tops_before, tops_after) = (
-                before > 0.0 && gain >= gains[index - 1],
-                after > 0.0 && gain >= gains[index + 1],
-            );
+            let (tops_before, tops_after) =
+                (before > 0.0 && gain >= gains[index - 1], after > 0.0 && gain >= gains[index + 1]);
             if scan.samples[index].place == Place::Smooth && before > 0.0 && after > 0.0 {
                 if tops_before && tops_after {
-                    start(
-                        index,
-                        Peak::between([index - 1, index, index + 1].map(point)),
-                    );
+                    start(index, Peak::between([index - 1, index, index + 1].map(point)));
                 }
             } else {
                 for (tops, other) in [(tops_before, index - 1), (tops_after, index + 1)] {
@@ -262,28 +218,12 @@ impl Survey {
 pub(super) fn quantile(engine: &dyn Engine, chance: f64) -> f64 {
     let (traits, landmarks) = engine.describe();
     if !(f64::MIN_POSITIVE..1.0).contains(&chance) {
-        return if chance >= 1.0 {
-            f64::INFINITY
-        } else {
-            landmarks.floor
-        };
+        return if chance >= 1.0 { f64::INFINITY } else { landmarks.floor };
     }
-    let quadrature = if traits.nested_loops > 1 {
-        Quadrature::COARSE
-    } else {
-        Quadrature::FINE
-    };
+    let quadrature = if traits.nested_loops > 1 { Quadrature::COARSE } else { Quadrature::FINE };
     let surplus = |cutoff: f64| {
-        let outcomes = engine.outcomes(
-            quadrature,
-            &[Request::new(
-                Attacker {
-                    alpha: 0.0,
-                    gamma: 0.0,
-                },
-                cutoff,
-            )],
-        );
+        let outcomes = engine
+            .outcomes(quadrature, &[Request::new(Attacker { alpha: 0.0, gamma: 0.0 }, cutoff)]);
         outcomes.map_or(1.0, |outcomes| outcomes[0].hide_chance) - chance * (1.0 - 1e-14)
     };
     let [mean, ..] = engine.formula_of(Formula::ErlangMean, Quadrature::COARSE, &[1.0, 1.0]);
@@ -296,17 +236,14 @@ pub(super) fn quantile(engine: &dyn Engine, chance: f64) -> f64 {
             .take_while(|&stride| stride < 1e280)
             .map(|stride| mean + direction * stride)
             .map(|cutoff| (cutoff, surplus(cutoff)));
-        points
-            .into_iter()
-            .find(|point| (point.1 > 0.0) == (direction > 0.0))
+        points.into_iter().find(|point| (point.1 > 0.0) == (direction > 0.0))
     };
     let Some(ends) = end(-1.0).zip(end(1.0)) else {
         return f64::INFINITY;
     };
     let spread = ends.1.0 - ends.0.0;
-    let [low, high] = narrow(ends.into(), surplus, |a, b| {
-        b - a <= 1e-10 * a.abs().max(1e-6 * spread)
-    });
+    let [low, high] =
+        narrow(ends.into(), surplus, |a, b| b - a <= 1e-10 * a.abs().max(1e-6 * spread));
     sorted_knots(&landmarks, high)
         .into_iter()
         .find(|knot| (low..=high).contains(knot))

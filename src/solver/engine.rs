@@ -30,11 +30,7 @@ pub(super) struct Request {
 
 impl Request {
     pub fn new(attacker: Attacker, cutoff: f64) -> Self {
-        Self {
-            attacker,
-            cutoff,
-            guess: first_guess(attacker.alpha),
-        }
+        Self { attacker, cutoff, guess: first_guess(attacker.alpha) }
     }
 }
 
@@ -97,26 +93,13 @@ struct Batch<'a, K> {
 impl<K: Kernels> Job for Batch<'_, K> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_vectors<S: Simd>(mut self, zero: Pack<S>) {
-        let Points {
-            alphas,
-            gammas,
-            cutoffs,
-            guesses,
-        } = self.points;
+        let Points { alphas, gammas, cutoffs, guesses } = self.points;
         let mut scratch = self.kernels.scratch(zero);
         for start in (0..alphas.len()).step_by(Pack::<S>::LANES) {
             let alpha = zero.load(&alphas[start..]);
-            let guess = if guesses.is_empty() {
-                first_guess(alpha)
-            } else {
-                zero.load(&guesses[start..])
-            };
-            let inputs = [
-                alpha,
-                zero.load(&gammas[start..]),
-                zero.load(&cutoffs[start..]),
-                guess,
-            ];
+            let guess =
+                if guesses.is_empty() { first_guess(alpha) } else { zero.load(&guesses[start..]) };
+            let inputs = [alpha, zero.load(&gammas[start..]), zero.load(&cutoffs[start..]), guess];
             let fields = evaluate(self.kernels, &mut scratch, &mut self.quadrature, inputs);
             for (field, result) in fields.iter().zip(&mut self.results) {
                 if !result.is_empty() {
@@ -127,28 +110,18 @@ impl<K: Kernels> Job for Batch<'_, K> {
     }
 
     fn with_scalars(mut self) {
-        let Points {
-            alphas,
-            gammas,
-            cutoffs,
-            guesses,
-        } = self.points;
+        let Points { alphas, gammas, cutoffs, guesses } = self.points;
         let mut scratch = self.kernels.scratch(0.0);
         for (index, &alpha) in alphas.iter().enumerate() {
-            let guess = guesses
-                .get(index)
-                .copied()
-                .unwrap_or_else(|| first_guess(alpha));
+            let guess = guesses.get(index).copied().unwrap_or_else(|| first_guess(alpha));
             let fields = evaluate(
                 self.kernels,
                 &mut scratch,
                 &mut self.quadrature,
                 [alpha, gammas[index], cutoffs[index], guess],
             );
-            for (field, result) in fields
-                .into_iter()
-                .zip(&mut self.results)
-                .filter(|(_, result)| !result.is_empty())
+            for (field, result) in
+                fields.into_iter().zip(&mut self.results).filter(|(_, result)| !result.is_empty())
             {
                 result[index] = field;
             }
@@ -167,26 +140,12 @@ pub fn revenue_batch_on(
     revenues: &mut [f64],
 ) -> Result<(), Error> {
     let engine: &dyn Engine = kernels;
-    engine.revenues(
-        path,
-        Points {
-            alphas,
-            gammas,
-            cutoffs,
-            guesses: &[],
-        },
-        revenues,
-    )
+    engine.revenues(path, Points { alphas, gammas, cutoffs, guesses: &[] }, revenues)
 }
 
 impl dyn Engine + '_ {
     fn revenues(&self, path: Path, points: Points<'_>, revenues: &mut [f64]) -> Result<(), Error> {
-        let Points {
-            alphas,
-            gammas,
-            cutoffs,
-            ..
-        } = points;
+        let Points { alphas, gammas, cutoffs, .. } = points;
         [gammas.len(), cutoffs.len(), revenues.len()]
             .into_iter()
             .try_for_each(|length| same_length(alphas.len(), length))?;
@@ -227,22 +186,14 @@ impl dyn Engine + '_ {
             return Ok(Vec::new());
         }
         let column = |field: fn(&Request) -> f64| requests.iter().map(field).collect::<Vec<_>>();
-        let [alphas, gammas] = [
-            column(|request| request.attacker.alpha),
-            column(|request| request.attacker.gamma),
-        ];
-        let [cutoffs, guesses] = [
-            column(|request| request.cutoff),
-            column(|request| request.guess),
-        ];
+        let [alphas, gammas] =
+            [column(|request| request.attacker.alpha), column(|request| request.attacker.gamma)];
+        let [cutoffs, guesses] =
+            [column(|request| request.cutoff), column(|request| request.guess)];
         let mut fields = vec![0.0; 10 * count];
         let mut columns = fields.chunks_mut(count);
-        let points = Points {
-            alphas: &alphas,
-            gammas: &gammas,
-            cutoffs: &cutoffs,
-            guesses: &guesses,
-        };
+        let points =
+            Points { alphas: &alphas, gammas: &gammas, cutoffs: &cutoffs, guesses: &guesses };
         self.run(
             Path::fastest(),
             quadrature,
@@ -258,9 +209,7 @@ impl dyn Engine + '_ {
             )
         };
         let outcomes: Vec<_> = requests.iter().enumerate().map(outcome).collect();
-        outcomes
-            .iter()
-            .try_for_each(|outcome| self.check(outcome))?;
+        outcomes.iter().try_for_each(|outcome| self.check(outcome))?;
         Ok(outcomes)
     }
 
@@ -303,19 +252,10 @@ impl dyn Engine + '_ {
         attacker: Attacker,
         [cutoff, hide_chance, hidden_value]: [f64; 3],
     ) -> SourceOutcome {
-        let inputs = [
-            attacker.alpha,
-            attacker.gamma,
-            cutoff,
-            hide_chance,
-            hidden_value,
-        ];
+        let inputs = [attacker.alpha, attacker.gamma, cutoff, hide_chance, hidden_value];
         let [revenue, honest_revenue, gain] = match source {
             Some(source) => self.formula_of(Formula::SourcePayoff(source), quadrature, &inputs),
-            None => *self
-                .payoff_of(quadrature, inputs)
-                .first_chunk()
-                .unwrap_or(&[0.0; 3]),
+            None => *self.payoff_of(quadrature, inputs).first_chunk().unwrap_or(&[0.0; 3]),
         };
         SourceOutcome {
             revenue: revenue + 0.0,
@@ -357,17 +297,9 @@ impl dyn Engine + '_ {
 }
 
 pub(super) fn number(cutoff: f64) -> Result<f64, Error> {
-    if cutoff.is_nan() {
-        Err(Error::Cutoff)
-    } else {
-        Ok(cutoff)
-    }
+    if cutoff.is_nan() { Err(Error::Cutoff) } else { Ok(cutoff) }
 }
 
 pub(super) fn same_length(first: usize, second: usize) -> Result<(), Error> {
-    if first == second {
-        Ok(())
-    } else {
-        Err(Error::Lengths(first, second))
-    }
+    if first == second { Ok(()) } else { Err(Error::Lengths(first, second)) }
 }

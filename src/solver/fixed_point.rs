@@ -37,30 +37,17 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
         let [chance, value] = if kernels.traits().numeric {
             integrated(kernels, scratch, quadrature, [alpha, finite, guess])
         } else {
-            let rate = block_rate(
-                kernels,
-                scratch,
-                quadrature,
-                [alpha, finite, guess],
-                LAST_STEP,
-            );
+            let rate = block_rate(kernels, scratch, quadrature, [alpha, finite, guess], LAST_STEP);
             let [chance, value, ..] = kernels.hidden(scratch, quadrature, [alpha, finite, rate]);
             [chance, value]
         };
         // Weights that sum to 1 can round to just over it.
-        hide_chance = size.select(
-            Test::Below,
-            endless,
-            one.lesser(chance.greater(zero)),
-            hide_chance,
-        );
+        hide_chance =
+            size.select(Test::Below, endless, one.lesser(chance.greater(zero)), hide_chance);
         hidden_value = size.select(Test::Below, endless, value, zero);
     }
-    let [a, b, c, d, e, f, g, h, i] = kernels.payoff(
-        scratch,
-        quadrature,
-        [alpha, gamma, cutoff, hide_chance, hidden_value],
-    );
+    let [a, b, c, d, e, f, g, h, i] =
+        kernels.payoff(scratch, quadrature, [alpha, gamma, cutoff, hide_chance, hidden_value]);
     [a, b, c, d, e, f, g, h, i, hide_chance]
 }
 
@@ -84,10 +71,7 @@ fn integrated<K: Kernels, V: Lanes>(
     for _ in 0..MOST_CORRECTIONS {
         let [chance, value, step, chance_slope, value_slope] =
             kernels.hidden(scratch, quadrature, [alpha, cutoff, rate]);
-        corrected = [
-            step.mul_add(chance_slope, chance),
-            step.mul_add(value_slope, value),
-        ];
+        corrected = [step.mul_add(chance_slope, chance), step.mul_add(value_slope, value)];
         if step.first().powi(2) <= 0.1 * quadrature.tolerance || !step.first().is_finite() {
             break;
         }
@@ -103,11 +87,8 @@ pub(super) fn hidden_at(
     cutoff: f64,
     interval: f64,
 ) -> [f64; 2] {
-    let [chance, value, ..] = kernels.hidden(
-        &mut kernels.scratch(0.0),
-        &mut quadrature,
-        [0.0, cutoff, interval.recip()],
-    );
+    let [chance, value, ..] =
+        kernels.hidden(&mut kernels.scratch(0.0), &mut quadrature, [0.0, cutoff, interval.recip()]);
     [chance, value]
 }
 
@@ -146,11 +127,7 @@ fn block_rate<K: Kernels, V: Lanes>(
             Test::AtMost,
             zero,
             rate,
-            if count >= TRUSTED_STEPS && count % 2 == 0 {
-                middle
-            } else {
-                inside
-            },
+            if count >= TRUSTED_STEPS && count % 2 == 0 { middle } else { inside },
         );
     }
     rate

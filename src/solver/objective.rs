@@ -33,15 +33,9 @@ impl Objective {
         reward: &(impl Reward + ?Sized),
         names: &[impl AsRef<str>],
     ) -> Result<Self, Error> {
-        let objective = Self {
-            names: names.iter().map(|name| name.as_ref().to_owned()).collect(),
-        };
+        let objective = Self { names: names.iter().map(|name| name.as_ref().to_owned()).collect() };
         objective.indices(&reward.source_names())?;
-        if names.is_empty() {
-            Err(Error::EmptyObjective)
-        } else {
-            Ok(objective)
-        }
+        if names.is_empty() { Err(Error::EmptyObjective) } else { Ok(objective) }
     }
 
     /// The positions of the sources among `known`, or none if they are all of them.
@@ -51,22 +45,11 @@ impl Objective {
                 name: name.escape_debug().to_string(),
                 hint: nearest_or_all(name, "sources", known),
             };
-            known
-                .iter()
-                .position(|known| known == name)
-                .ok_or_else(unknown)
+            known.iter().position(|known| known == name).ok_or_else(unknown)
         };
-        let mut indices = self
-            .names
-            .iter()
-            .map(position)
-            .collect::<Result<Vec<_>, _>>()?;
+        let mut indices = self.names.iter().map(position).collect::<Result<Vec<_>, _>>()?;
         indices.sort_unstable();
         indices.dedup();
-        Ok(if indices.len() == known.len() {
-            Vec::new()
-        } else {
-            indices
-        })
+        Ok(if indices.len() == known.len() { Vec::new() } else { indices })
     }
 }

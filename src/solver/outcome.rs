@@ -25,10 +25,7 @@ impl Attacker {
     #[inline]
     pub fn new(alpha: f64, gamma: f64) -> Result<Self, Error> {
         match (alpha, gamma) {
-            (0.0..0.5, 0.0..=1.0) => Ok(Self {
-                alpha: alpha + 0.0,
-                gamma: gamma + 0.0,
-            }),
+            (0.0..0.5, 0.0..=1.0) => Ok(Self { alpha: alpha + 0.0, gamma: gamma + 0.0 }),
             (0.0..0.5, _) => Err(Error::Gamma(gamma)),
             (0.5.., _) => Err(Error::Majority(alpha)),
             _ => Err(Error::Alpha(alpha)),

@@ -24,11 +24,7 @@ pub(super) struct Peak {
 impl Peak {
     /// From three points in order, of which the middle is highest.
     pub fn between([low, best, high]: [Point; 3]) -> Self {
-        let (second, third) = if low.1 >= high.1 {
-            (low, high)
-        } else {
-            (high, low)
-        };
+        let (second, third) = if low.1 >= high.1 { (low, high) } else { (high, low) };
         let width = if low.0 == high.0 { 0.0 } else { high.0 - low.0 };
         let tolerance = (NARROWING * width).max(4.0 * f64::EPSILON * best.0.abs());
         Self {
@@ -45,11 +41,7 @@ impl Peak {
 
     /// From two points, of which the first is higher. Unless the function rises from it, that is all.
     pub fn from_end(best: Point, other: Point) -> Self {
-        Self::between(if best.0 < other.0 {
-            [best, best, other]
-        } else {
-            [other, best, best]
-        })
+        Self::between(if best.0 < other.0 { [best, best, other] } else { [other, best, best] })
     }
 
     /// Starts again from a more accurate value at the best point.
@@ -65,11 +57,7 @@ impl Peak {
     /// Where to look next, or `None` once the peak is found.
     pub fn propose(&mut self) -> Option<f64> {
         let (x, tolerance) = (self.best.0, self.tolerance);
-        let larger_side = if x - self.low > self.high - x {
-            self.low - x
-        } else {
-            self.high - x
-        };
+        let larger_side = if x - self.low > self.high - x { self.low - x } else { self.high - x };
         if self.low == self.high || larger_side.abs() <= 2.0 * tolerance {
             return None;
         }
@@ -100,20 +88,12 @@ impl Peak {
     pub fn observe(&mut self, point: Point) {
         let beyond = point.0 > self.best.0;
         if point.1 > self.best.1 {
-            *if beyond {
-                &mut self.low
-            } else {
-                &mut self.high
-            } = self.best.0;
+            *if beyond { &mut self.low } else { &mut self.high } = self.best.0;
             (self.third, self.second, self.best) = (self.second, self.best, point);
         } else if self.is_at_end() {
             (self.low, self.high) = (self.best.0, self.best.0);
         } else {
-            *if beyond {
-                &mut self.high
-            } else {
-                &mut self.low
-            } = point.0;
+            *if beyond { &mut self.high } else { &mut self.low } = point.0;
             if point.1 >= self.second.1 || self.second.0 == self.best.0 {
                 (self.third, self.second) = (self.second, point);
             } else if point.1 >= self.third.1

@@ -155,11 +155,7 @@ impl<K: Kernels> Reward for K {
     }
 
     fn method(&self) -> Method {
-        if self.traits().numeric {
-            Method::Numeric
-        } else {
-            Method::ClosedForm
-        }
+        if self.traits().numeric { Method::Numeric } else { Method::ClosedForm }
     }
 
     fn cdf(&self, t: f64, x: f64) -> f64 {
@@ -178,11 +174,8 @@ impl<K: Kernels> Reward for K {
     }
 
     fn erlang_mean(&self, stages: u32, mean_interval: f64) -> f64 {
-        self.formula_of(
-            Formula::ErlangMean,
-            Quadrature::FINE,
-            &[f64::from(stages), mean_interval],
-        )[0]
+        self.formula_of(Formula::ErlangMean, Quadrature::FINE, &[f64::from(stages), mean_interval])
+            [0]
     }
 
     fn transitions(&self, attacker: Attacker, cutoff: f64, orphan_rate: f64) -> Transitions {
@@ -199,21 +192,11 @@ impl<K: Kernels> Reward for K {
 
     #[inline(always)]
     fn evaluate(&self, attacker: Attacker, cutoff: f64) -> Outcome {
-        let inputs = [
-            attacker.alpha,
-            attacker.gamma,
-            cutoff,
-            first_guess(attacker.alpha),
-        ];
+        let inputs = [attacker.alpha, attacker.gamma, cutoff, first_guess(attacker.alpha)];
         Outcome::new(
             attacker,
             cutoff,
-            evaluate(
-                self,
-                &mut self.scratch(0.0),
-                &mut Quadrature::FINE.clone(),
-                inputs,
-            ),
+            evaluate(self, &mut self.scratch(0.0), &mut Quadrature::FINE.clone(), inputs),
         )
     }
 
@@ -275,13 +258,7 @@ impl<K: Kernels> Reward for K {
         if !self.traits().numeric {
             return 0.0;
         }
-        let Outcome {
-            attacker,
-            cutoff,
-            hide_chance,
-            hidden_value,
-            ..
-        } = *outcome;
+        let Outcome { attacker, cutoff, hide_chance, hidden_value, .. } = *outcome;
         let revenue = |quadrature, [h, w]: [f64; 2]| {
             <dyn Engine>::earnings(self, quadrature, None, attacker, [cutoff, h, w]).revenue
         };
@@ -292,20 +269,11 @@ impl<K: Kernels> Reward for K {
         let ([h, w], [biased_h, biased_w]) = (hidden(Quadrature::FINE), hidden(Quadrature::BIASED));
         // The fixed point feeds an error in h back, which at most doubles it.
         let shifted = [
-            revenue(
-                Quadrature::FINE,
-                [hide_chance + 2.0 * (biased_h - h), hidden_value],
-            ),
-            revenue(
-                Quadrature::FINE,
-                [hide_chance, hidden_value + (biased_w - w)],
-            ),
+            revenue(Quadrature::FINE, [hide_chance + 2.0 * (biased_h - h), hidden_value]),
+            revenue(Quadrature::FINE, [hide_chance, hidden_value + (biased_w - w)]),
             revenue(Quadrature::BIASED, [hide_chance, hidden_value]),
         ];
-        shifted
-            .iter()
-            .map(|shifted| (shifted - outcome.revenue).abs())
-            .sum::<f64>()
+        shifted.iter().map(|shifted| (shifted - outcome.revenue).abs()).sum::<f64>()
             + 64.0 * f64::EPSILON * outcome.revenue.abs()
     }
 

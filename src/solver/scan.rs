@@ -85,16 +85,11 @@ impl<'a> Scan<'a> {
 
         if traits.nested_loops > 0 {
             // A series that is too long is so at high cutoffs: better to learn that first.
-            engine.outcomes(
-                Quadrature::COARSE,
-                &[Request::new(attacker, mean + 16.0 * scale)],
-            )?;
+            engine.outcomes(Quadrature::COARSE, &[Request::new(attacker, mean + 16.0 * scale)])?;
         }
         let guess = first_guess(attacker.alpha);
-        let mut probes = vec![
-            (f64::NEG_INFINITY, guess, Place::Knot),
-            (f64::INFINITY, guess, Place::Knot),
-        ];
+        let mut probes =
+            vec![(f64::NEG_INFINITY, guess, Place::Knot), (f64::INFINITY, guess, Place::Knot)];
         let wanted = if sources.is_empty() || traits.nested_loops > 0 {
             FIRST_KNOTS
         } else {
@@ -112,11 +107,7 @@ impl<'a> Scan<'a> {
     }
 
     pub fn quadrature(&self) -> Quadrature {
-        if self.coarse {
-            Quadrature::COARSE
-        } else {
-            Quadrature::FINE
-        }
+        if self.coarse { Quadrature::COARSE } else { Quadrature::FINE }
     }
 
     #[inline]
@@ -140,10 +131,7 @@ impl<'a> Scan<'a> {
     }
 
     pub fn has_unsampled_knots(&self) -> bool {
-        self.samples
-            .iter()
-            .filter(|sample| sample.place == Place::Knot)
-            .count()
+        self.samples.iter().filter(|sample| sample.place == Place::Knot).count()
             < self.knots.len() + 2
     }
 
@@ -181,28 +169,18 @@ impl<'a> Scan<'a> {
     fn add(&mut self, probes: &[Probe]) -> Result<(), Error> {
         let (engine, quadrature) = (self.engine, self.quadrature());
         let evaluate = |gamma: f64, guess: &dyn Fn(usize) -> f64| {
-            let attacker = Attacker {
-                gamma,
-                ..self.attacker
-            };
+            let attacker = Attacker { gamma, ..self.attacker };
             let requests: Vec<_> = probes
                 .iter()
                 .enumerate()
-                .map(|(index, probe)| Request {
-                    attacker,
-                    cutoff: probe.0,
-                    guess: guess(index),
-                })
+                .map(|(index, probe)| Request { attacker, cutoff: probe.0, guess: guess(index) })
                 .collect();
             let outcomes = engine.outcomes(quadrature, &requests)?;
             Ok::<Vec<_>, Error>(
                 outcomes
                     .into_iter()
                     .map(|outcome| {
-                        (
-                            outcome,
-                            engine.objective_gain(quadrature, &outcome, self.sources),
-                        )
+                        (outcome, engine.objective_gain(quadrature, &outcome, self.sources))
                     })
                     .collect(),
             )
@@ -236,19 +214,15 @@ impl<'a> Scan<'a> {
             }
             self.samples.push(sample);
         }
-        self.samples
-            .sort_by(|a, b| a.outcome.cutoff.total_cmp(&b.outcome.cutoff));
+        self.samples.sort_by(|a, b| a.outcome.cutoff.total_cmp(&b.outcome.cutoff));
         Ok(())
     }
 
     /// The cutoffs that would even out the samples.
     fn gaps(&self) -> Vec<Probe> {
         let (samples, resolution) = (&self.samples, self.resolution());
-        let (widest_step, noise) = if self.coarse {
-            (1.0 / 12.0, 3e-3)
-        } else {
-            (1.0 / 40.0, 1e-9)
-        };
+        let (widest_step, noise) =
+            if self.coarse { (1.0 / 12.0, 3e-3) } else { (1.0 / 40.0, 1e-9) };
         let step = |start: usize| {
             samples[start + 1].outcome.hide_chance - samples[start].outcome.hide_chance
         };
@@ -263,11 +237,7 @@ impl<'a> Scan<'a> {
             }
             let between = |fraction: f64| {
                 let interval = low.interval() + fraction * (high.interval() - low.interval());
-                (
-                    low.cutoff + fraction * width,
-                    interval.recip(),
-                    Place::Smooth,
-                )
+                (low.cutoff + fraction * width, interval.recip(), Place::Smooth)
             };
             let knots = self.knots_after(start);
             if step(start) > widest_step {
@@ -302,13 +272,8 @@ impl<'a> Scan<'a> {
             [1, count - 3, count - 2].map(|index| self.samples[index].outcome);
         let stride = |from: &Outcome, anchor: f64| self.scale.max((from.cutoff - anchor).abs());
         let outward = |from: Outcome, stride: f64| {
-            [1.0, 3.0, 9.0, 27.0].map(|steps| {
-                (
-                    from.cutoff + steps * stride,
-                    from.interval().recip(),
-                    Place::Smooth,
-                )
-            })
+            [1.0, 3.0, 9.0, 27.0]
+                .map(|steps| (from.cutoff + steps * stride, from.interval().recip(), Place::Smooth))
         };
         let mut probes = Vec::new();
         let remaining = 1.0 - last.hide_chance;
@@ -316,10 +281,7 @@ impl<'a> Scan<'a> {
         if remaining > 1e-9
             && (remaining > 1e-4 || last.hide_chance - before_last.hide_chance > 1e-9)
         {
-            probes.extend(outward(
-                last,
-                stride(&last, self.knots[self.knots.len() - 1]),
-            ));
+            probes.extend(outward(last, stride(&last, self.knots[self.knots.len() - 1])));
         }
         if self.floor < first.cutoff && first.hide_chance > 1e-100 {
             probes.extend(outward(first, -stride(&first, self.knots[0])));
@@ -333,9 +295,7 @@ impl<'a> Scan<'a> {
 pub(super) fn sorted_knots(landmarks: &Landmarks<'_>, fallback: f64) -> Vec<f64> {
     let mut knots = [landmarks.knots, &[landmarks.floor]].concat();
     for &[first, step, least_mean, greatest_mean] in landmarks.lattices.as_chunks().0 {
-        let start = (least_mean - 7.0 * least_mean.sqrt() - 7.0)
-            .floor()
-            .max(0.0);
+        let start = (least_mean - 7.0 * least_mean.sqrt() - 7.0).floor().max(0.0);
         let count =
             (greatest_mean + 7.0 * greatest_mean.sqrt() + 14.0 - start).min(MOST_LATTICE_POINTS);
         // The first few are also listed exactly, and these would be near misses.
@@ -350,9 +310,5 @@ pub(super) fn sorted_knots(landmarks: &Landmarks<'_>, fallback: f64) -> Vec<f64>
     knots.iter_mut().for_each(|knot| *knot += 0.0);
     knots.sort_by(f64::total_cmp);
     knots.dedup();
-    if knots.is_empty() {
-        vec![fallback]
-    } else {
-        knots
-    }
+    if knots.is_empty() { vec![fallback] } else { knots }
 }

@@ -63,12 +63,7 @@ pub(super) fn threshold(
     if !(0.0..f64::INFINITY).contains(&margin) {
         return Err(Error::Margin(margin));
     }
-    let search = Search {
-        engine,
-        sources,
-        gamma,
-        margin,
-    };
+    let search = Search { engine, sources, gamma, margin };
     // Paying need not be monotone in α, so shares are tried from below; fewer where scans are dear.
     let (traits, landmarks) = engine.describe();
     let steps = match traits.nested_loops {
@@ -93,18 +88,12 @@ pub(super) fn threshold(
 
 impl Search<'_> {
     fn attacker(&self, alpha: f64) -> Attacker {
-        Attacker {
-            alpha,
-            gamma: self.gamma,
-        }
+        Attacker { alpha, gamma: self.gamma }
     }
 
     fn witness(&self, alpha: f64) -> Result<Option<Witness>, Error> {
         let mut scan = Scan::new(self.engine, self.sources, self.attacker(alpha), false)?;
-        let limit = (self.margin == 0.0)
-            .then(|| lowest_value(&scan))
-            .flatten()
-            .map(Witness::Limit);
+        let limit = (self.margin == 0.0).then(|| lowest_value(&scan)).flatten().map(Witness::Limit);
         if let Some(limit) = limit.filter(|&limit| self.surplus(limit, alpha) > 0.0) {
             return Ok(Some(limit));
         }
@@ -133,12 +122,8 @@ impl Search<'_> {
                         .gain
                 };
                 // The gain is linear in W, so it does not matter which source holds it.
-                let rest: f64 = self
-                    .sources
-                    .iter()
-                    .skip(1)
-                    .map(|&source| gain(Some(source), 0.0))
-                    .sum();
+                let rest: f64 =
+                    self.sources.iter().skip(1).map(|&source| gain(Some(source), 0.0)).sum();
                 (gain(self.sources.first().copied(), value) + rest) / VANISHING
             }
         };
@@ -153,11 +138,7 @@ impl Search<'_> {
     ) -> Result<Threshold, Error> {
         loop {
             let surplus = |alpha: f64| {
-                if alpha == 0.0 {
-                    f64::NEG_INFINITY
-                } else {
-                    self.surplus(witness, alpha)
-                }
+                if alpha == 0.0 { f64::NEG_INFINITY } else { self.surplus(witness, alpha) }
             };
             let ends = [unprofitable, profitable].map(|alpha| (alpha, surplus(alpha)));
             let [below, above] = narrow(ends, surplus, |a, b| b - a <= PRECISION * b);
@@ -207,32 +188,18 @@ fn lowest_value(scan: &Scan<'_>) -> Option<f64> {
         return Some(floor);
     }
     // Formulas are relatively accurate in a far tail, but can cancel next to a finite floor.
-    let trusted = if scan.floor.is_finite() {
-        0.01 * scan.resolution()
-    } else {
-        1e-280
-    };
+    let trusted = if scan.floor.is_finite() { 0.01 * scan.resolution() } else { 1e-280 };
     let values = |sample: &Sample| {
         let own: f64 = scan
             .sources
             .iter()
-            .map(|&source| {
-                scan.engine
-                    .source_hidden(scan.quadrature(), &sample.outcome, source)
-            })
+            .map(|&source| scan.engine.source_hidden(scan.quadrature(), &sample.outcome, source))
             .sum();
         [sample.outcome.hidden_value, own].map(|value| value / sample.outcome.hide_chance)
     };
-    let mut lowest = scan
-        .samples
-        .iter()
-        .filter(|sample| sample.outcome.hide_chance > trusted)
-        .map(values);
+    let mut lowest =
+        scan.samples.iter().filter(|sample| sample.outcome.hide_chance > trusted).map(values);
     let ([total, own], [next_total, next_own]) = (lowest.next()?, lowest.next()?);
     let slope = (next_own - own) / (next_total - total);
-    Some(if slope.is_finite() && slope.abs() > 1e-6 {
-        own + slope * (floor - total)
-    } else {
-        own
-    })
+    Some(if slope.is_finite() && slope.abs() > 1e-6 { own + slope * (floor - total) } else { own })
 }

@@ -21,10 +21,7 @@ impl Span {
     }
 
     pub fn to(self, last: Self) -> Self {
-        Self {
-            start: self.start,
-            end: last.end,
-        }
+        Self { start: self.start, end: last.end }
     }
 }
 
@@ -62,11 +59,7 @@ pub enum SpecErrorKind {
     TypeName { name: String },
     /// A call has too many or too few arguments.
     #[error("`{function}` takes {expected}, but is given {given}")]
-    Arguments {
-        function: String,
-        expected: String,
-        given: usize,
-    },
+    Arguments { function: String, expected: String, given: usize },
     /// A `mix` has no arms, or an `else` that is not its last.
     #[error("a `mix` needs at least one arm, and `else` only as the last")]
     MalformedMix,
@@ -103,18 +96,11 @@ pub(crate) struct Fault {
 
 impl Fault {
     pub fn new(kind: SpecErrorKind, span: Span, hint: impl Into<String>) -> Self {
-        Self {
-            span: Some(span),
-            ..Self::unplaced(kind, hint)
-        }
+        Self { span: Some(span), ..Self::unplaced(kind, hint) }
     }
 
     pub fn unplaced(kind: SpecErrorKind, hint: impl Into<String>) -> Self {
-        Self {
-            kind,
-            span: None,
-            hint: hint.into(),
-        }
+        Self { kind, span: None, hint: hint.into() }
     }
 
     pub fn too_large(limit: Limit, span: Span) -> Self {
@@ -138,10 +124,7 @@ impl Fault {
     }
 
     pub fn in_text(self, text: impl Into<Arc<str>>) -> SpecError {
-        SpecError {
-            fault: Box::new(self),
-            text: text.into(),
-        }
+        SpecError { fault: Box::new(self), text: text.into() }
     }
 }
 

@@ -23,16 +23,9 @@ impl SpecError {
         if self.fault.span.is_some() {
             diagnostic = diagnostic.with_label(Label::primary((), excerpt.marked.clone()));
         }
-        let mut buffer = if colour {
-            Buffer::ansi()
-        } else {
-            Buffer::no_color()
-        };
+        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
         match emit_to_write_style(&mut buffer, &Config::default(), &excerpt, &diagnostic) {
-            Ok(()) => format!(
-                "{}\n",
-                String::from_utf8_lossy(buffer.as_slice()).trim_end()
-            ),
+            Ok(()) => format!("{}\n", String::from_utf8_lossy(buffer.as_slice()).trim_end()),
             Err(_) => format!("error: {file_name}: {self}\n"),
         }
     }
@@ -51,11 +44,7 @@ impl<'a> Excerpt<'a> {
     fn new(file_name: &'a str, text: &str, span: Span) -> Self {
         // A spec must not be able to send commands to the terminal.
         let printable = |c: char| {
-            if c.is_control() && c != '\t' {
-                char::REPLACEMENT_CHARACTER
-            } else {
-                c
-            }
+            if c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c }
         };
         let (line, column) = super::line_and_column(text, span.start);
         let before = text[..span.start].rsplit('\n').next().unwrap_or_default();
@@ -74,13 +63,7 @@ impl<'a> Excerpt<'a> {
         if after.chars().nth(SHOWN_AFTER).is_some() {
             shown.push('…');
         }
-        Self {
-            file_name,
-            shown,
-            marked,
-            line,
-            column,
-        }
+        Self { file_name, shown, marked, line, column }
     }
 }
 

@@ -28,14 +28,8 @@ pub(super) fn fault(text: &str, error: &Error<Rule>) -> Fault {
         },
     };
     let span = match found.len() {
-        0 => Span {
-            start: before.len(),
-            end: before.len(),
-        },
-        length => Span {
-            start,
-            end: start + length,
-        },
+        0 => Span { start: before.len(), end: before.len() },
+        length => Span { start, end: start + length },
     };
     let starts_line =
         before.is_empty() || before.ends_with(';') || text[before.len()..start].contains('\n');
@@ -55,33 +49,20 @@ fn token(rest: &str) -> &str {
 /// The `3,125` that the parser stopped in or just after.
 fn decimal_comma(text: &str, stop: usize) -> Option<Span> {
     let in_number = |c: char| c.is_ascii_digit() || c == ',';
-    let anchor = if text[stop..].starts_with(',') {
-        stop
-    } else {
-        text[..stop].trim_end().len()
-    };
+    let anchor = if text[stop..].starts_with(',') { stop } else { text[..stop].trim_end().len() };
     let start = text[..anchor].trim_end_matches(in_number).len();
     let run = &text[start..text.len() - text[anchor..].trim_start_matches(in_number).len()];
     let number = run.trim_end_matches(',');
     let named = text[..start].ends_with(|c: char| c.is_alphabetic() || c == '_');
-    (!named && !number.starts_with(',') && number.contains(',')).then_some(Span {
-        start,
-        end: start + number.len(),
-    })
+    (!named && !number.starts_with(',') && number.contains(','))
+        .then_some(Span { start, end: start + number.len() })
 }
 
 fn expected(wanted: &[Rule]) -> &'static str {
     let wants = |rule| wanted.contains(&rule);
-    let value = [
-        Rule::sum,
-        Rule::product,
-        Rule::power,
-        Rule::signed,
-        Rule::number,
-        Rule::arm,
-    ]
-    .into_iter()
-    .any(wants);
+    let value = [Rule::sum, Rule::product, Rule::power, Rule::signed, Rule::number, Rule::arm]
+        .into_iter()
+        .any(wants);
     match () {
         () if wants(Rule::equals) => "`=`",
         () if value => "a value",

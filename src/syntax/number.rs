@@ -15,9 +15,8 @@ pub(crate) fn literal(text: &str, span: Span) -> Result<Rational, Fault> {
     }
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let digits: BigInt = format!("{whole}{fraction}")
-        .parse()
-        .expect("the grammar allows only digits");
+    let digits: BigInt =
+        format!("{whole}{fraction}").parse().expect("the grammar allows only digits");
     if digits == BigInt::ZERO {
         return Ok(Rational::ZERO);
     }

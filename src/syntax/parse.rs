@@ -28,10 +28,7 @@ fn check_brackets_and_comments(text: &str) -> Result<(), Fault> {
     while let Some(skipped) = text[position..].find(['(', ')', '{', '}', '/', '#']) {
         position += skipped;
         let rest = &text[position..];
-        let here = Span {
-            start: position,
-            end: position + 1,
-        };
+        let here = Span { start: position, end: position + 1 };
         position += match rest.as_bytes() {
             [b'#', ..] | [b'/', b'/', ..] => rest.find('\n').unwrap_or(rest.len()),
             [b'/', b'*', ..] => {
@@ -61,25 +58,16 @@ fn check_brackets_and_comments(text: &str) -> Result<(), Fault> {
 }
 
 fn span(pair: &Pair<'_, Rule>) -> Span {
-    Span {
-        start: pair.as_span().start(),
-        end: pair.as_span().end(),
-    }
+    Span { start: pair.as_span().start(), end: pair.as_span().end() }
 }
 
 fn name<'a>(pair: &Pair<'a, Rule>) -> Name<'a> {
-    Name {
-        text: pair.as_str(),
-        span: span(pair),
-    }
+    Name { text: pair.as_str(), span: span(pair) }
 }
 
 /// The parts of a rule that always has `N` of them.
 fn parts<const N: usize>(pair: Pair<'_, Rule>) -> [Pair<'_, Rule>; N] {
-    pair.into_inner()
-        .collect::<Vec<_>>()
-        .try_into()
-        .expect("the grammar fixes the number of parts")
+    pair.into_inner().collect::<Vec<_>>().try_into().expect("the grammar fixes the number of parts")
 }
 
 fn statement(pair: Pair<'_, Rule>) -> Result<Statement<'_>, Fault> {
@@ -89,11 +77,7 @@ fn statement(pair: Pair<'_, Rule>) -> Result<Statement<'_>, Fault> {
         "let" => Keyword::Let,
         _ => Keyword::Source,
     };
-    Ok(Statement {
-        keyword,
-        name: name(&defined),
-        value: sum(value)?,
-    })
+    Ok(Statement { keyword, name: name(&defined), value: sum(value)? })
 }
 
 /// The operands of a chain, each with whether the operator before it is `inverse`.
@@ -128,25 +112,13 @@ fn chain<'a>(
 }
 
 fn negated_if(negated: bool, value: Syntax<'_>) -> Syntax<'_> {
-    if negated {
-        Syntax {
-            span: value.span,
-            form: Form::Negation(Box::new(value)),
-        }
-    } else {
-        value
-    }
+    if negated { Syntax { span: value.span, form: Form::Negation(Box::new(value)) } } else { value }
 }
 
 fn sum(pair: Pair<'_, Rule>) -> Result<Syntax<'_>, Fault> {
     let terms = operands(pair, Rule::minus, product)?;
     Ok(chain(terms, |terms| {
-        Form::Sum(
-            terms
-                .into_iter()
-                .map(|(term, minus)| negated_if(minus, term))
-                .collect(),
-        )
+        Form::Sum(terms.into_iter().map(|(term, minus)| negated_if(minus, term)).collect())
     }))
 }
 
@@ -164,9 +136,8 @@ fn power(pair: Pair<'_, Rule>) -> Result<Syntax<'_>, Fault> {
     let mut exponent: Option<Syntax<'_>> = None;
     for level in levels.into_iter().rev() {
         let start = span(&level).start;
-        let (signs, rest): (Vec<_>, Vec<_>) = level
-            .into_inner()
-            .partition(|part| matches!(part.as_rule(), Rule::plus | Rule::minus));
+        let (signs, rest): (Vec<_>, Vec<_>) =
+            level.into_inner().partition(|part| matches!(part.as_rule(), Rule::plus | Rule::minus));
         let base = atom(rest)?;
         let raised = match exponent {
             Some(exponent) => Syntax {
@@ -176,12 +147,7 @@ fn power(pair: Pair<'_, Rule>) -> Result<Syntax<'_>, Fault> {
             None => base,
         };
         let mut signed = negated_if(
-            signs
-                .iter()
-                .filter(|sign| sign.as_rule() == Rule::minus)
-                .count()
-                % 2
-                == 1,
+            signs.iter().filter(|sign| sign.as_rule() == Rule::minus).count() % 2 == 1,
             raised,
         );
         signed.span.start = start;
@@ -198,11 +164,7 @@ fn atom(mut pairs: Vec<Pair<'_, Rule>>) -> Result<Syntax<'_>, Fault> {
         Rule::name => Form::Name(name(&pair)),
         Rule::call => {
             let mut inner = pair.into_inner();
-            let function = name(
-                &inner
-                    .next()
-                    .expect("the grammar starts a call with its name"),
-            );
+            let function = name(&inner.next().expect("the grammar starts a call with its name"));
             Form::Call(
                 function,
                 inner
@@ -224,10 +186,5 @@ fn atom(mut pairs: Vec<Pair<'_, Rule>>) -> Result<Syntax<'_>, Fault> {
 
 fn arm(pair: Pair<'_, Rule>) -> Result<(Option<Syntax<'_>>, Syntax<'_>), Fault> {
     let [weight, _, value] = parts(pair);
-    Ok((
-        (weight.as_rule() == Rule::sum)
-            .then(|| sum(weight))
-            .transpose()?,
-        sum(value)?,
-    ))
+    Ok(((weight.as_rule() == Rule::sum).then(|| sum(weight)).transpose()?, sum(value)?))
 }

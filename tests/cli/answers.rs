@@ -40,35 +40,22 @@ fn a_cutoff_may_be_negative_or_infinite() {
         ("--beta honest", json!("honest")),
         ("--beta inf", json!("inf")),
     ] {
-        assert_eq!(
-            json(BLOCK, &format!("eval - {flag} --alpha 0.3"))["beta"],
-            beta
-        );
+        assert_eq!(json(BLOCK, &format!("eval - {flag} --alpha 0.3"))["beta"], beta);
     }
 }
 
 #[test]
 fn set_overrides_params() {
-    let result = json(
-        COMBINED,
-        "eval - --alpha 1/4 --beta honest --set C=3 --set p=1/2",
-    );
+    let result = json(COMBINED, "eval - --alpha 1/4 --beta honest --set C=3 --set p=1/2");
     assert_near(&result["revenue"], (3.0 + 1.0 + 2.0) / 4.0, 1e-15);
     assert_eq!(result["params"], json!({ "C": 3.0, "E": 4.0, "p": 0.5 }));
 }
 
 #[test]
 fn no_percentage_is_taken_of_nothing_or_of_a_loss() {
-    for spec in [
-        "source a = 1 - t",
-        "source a = t - 2",
-        "source a = 0.1 + 0.2*t - 0.3",
-    ] {
+    for spec in ["source a = 1 - t", "source a = t - 2", "source a = 0.1 + 0.2*t - 0.3"] {
         let answer = text(spec, "eval - --alpha 0.3 --beta inf");
-        assert!(
-            !answer.contains(['%']) && !answer.contains("NaN"),
-            "{answer}"
-        );
+        assert!(!answer.contains(['%']) && !answer.contains("NaN"), "{answer}");
     }
     let answer = text(BLOCK, "eval - --alpha 0 --beta inf");
     assert_says(&answer, &["the same as honest mining"]);
@@ -77,22 +64,13 @@ fn no_percentage_is_taken_of_nothing_or_of_a_loss() {
 #[test]
 fn optimize_stays_honest_when_nothing_gains() {
     let best = json(BLOCK, "optimize - --alpha 0.1");
-    assert_eq!(
-        (&best["beta"], &best["objective_gain"]),
-        (&json!("honest"), &json!(0.0))
-    );
-    assert_says(
-        &text(BLOCK, "optimize - --alpha 0.1"),
-        &["honest mining is best"],
-    );
+    assert_eq!((&best["beta"], &best["objective_gain"]), (&json!("honest"), &json!(0.0)));
+    assert_says(&text(BLOCK, "optimize - --alpha 0.1"), &["honest mining is best"]);
 }
 
 #[test]
 fn an_objective_counts_only_its_sources() {
-    let best = json(
-        COMBINED,
-        "optimize - --alpha 0.35 --gamma 0.5 --objective block,mev",
-    );
+    let best = json(COMBINED, "optimize - --alpha 0.35 --gamma 0.5 --objective block,mev");
     let gain = |source| best["source_gains"][source].as_f64().unwrap();
     assert_near(&best["objective_gain"], gain("block") + gain("mev"), 1e-14);
     let threshold = json(COMBINED, "threshold - --objective block");
@@ -144,12 +122,9 @@ fn threshold_tells_a_share_from_always_and_never() {
 
 #[test]
 fn results_say_whether_they_are_numeric() {
-    for arguments in [
-        "check -",
-        "eval - --alpha 0.3 --beta 2",
-        "optimize - --alpha 0.3",
-        "threshold -",
-    ] {
+    for arguments in
+        ["check -", "eval - --alpha 0.3 --beta 2", "optimize - --alpha 0.3", "threshold -"]
+    {
         let exact = json(COMBINED, arguments);
         assert_eq!(
             (&exact["method"], &exact["error_estimate"]),

@@ -14,11 +14,7 @@ fn a_bad_flag_is_named_with_the_reason() {
         ("eval - --alpha 0.3 --beta 1e999", "--beta", "too large"),
         ("eval - --alpha 0.3 --beta best", "--beta", "`honest`"),
         ("optimize - --alpha 0.3 --gamma 1.5", "--gamma", "γ"),
-        (
-            "optimize - --alpha 0.3 --objective fees,",
-            "--objective",
-            "source names",
-        ),
+        ("optimize - --alpha 0.3 --objective fees,", "--objective", "source names"),
         ("threshold - --margin -1", "--margin", "negative"),
         ("threshold - --threads 0", "--threads", "from 1"),
         ("check - --set p", "--set", "NAME=VALUE"),
@@ -32,36 +28,12 @@ fn a_bad_flag_is_named_with_the_reason() {
         ("sweep - --alpha 0.1:0.4:1", "--alpha", "at least 2"),
         ("sweep - --alpha 0.3 --gamma 0,5", "--gamma", "with a point"),
         ("sweep - --alpha 0.3 --beta 0:inf:3", "--beta", "finite"),
-        (
-            "sweep - --alpha 0.3 --beta best --beta 1",
-            "--beta",
-            "no other",
-        ),
-        (
-            "sweep - --alpha 0.3 --beta 1 --objective fees",
-            "--objective",
-            "--beta best",
-        ),
-        (
-            "sweep - --alpha 0.3 --margin 0.1",
-            "--margin",
-            "cannot be used",
-        ),
-        (
-            "sweep - --alpha 0.3 --threshold",
-            "--threshold",
-            "cannot be used",
-        ),
-        (
-            "sweep - --alpha 0.3 --columns gains",
-            "--columns",
-            "honest_revenue",
-        ),
-        (
-            "sweep - --alpha 0:0.4:1e12 --gamma 0:1:1e12",
-            "COUNT",
-            "rows",
-        ),
+        ("sweep - --alpha 0.3 --beta best --beta 1", "--beta", "no other"),
+        ("sweep - --alpha 0.3 --beta 1 --objective fees", "--objective", "--beta best"),
+        ("sweep - --alpha 0.3 --margin 0.1", "--margin", "cannot be used"),
+        ("sweep - --alpha 0.3 --threshold", "--threshold", "cannot be used"),
+        ("sweep - --alpha 0.3 --columns gains", "--columns", "honest_revenue"),
+        ("sweep - --alpha 0:0.4:1e12 --gamma 0:1:1e12", "COUNT", "rows"),
     ] {
         assert_refused(&mut command(COMBINED, arguments), 2, &[flag, reason]);
     }
@@ -73,10 +45,7 @@ fn a_flag_that_the_spec_refuses_is_explained() {
         ("check - --set p=2", &["<stdin>:", "bernoulli(p)"][..]),
         ("check - --set c=2", &["`c`", "`C`"]),
         ("threshold - --objective fee", &["`fee`", "fees"]),
-        (
-            "sweep - --alpha 0.3 --set p=0:2:5",
-            &["bernoulli(p)", "--set p=2"],
-        ),
+        ("sweep - --alpha 0.3 --set p=0:2:5", &["bernoulli(p)", "--set p=2"]),
     ] {
         assert_refused(&mut command(COMBINED, arguments), 1, phrases);
     }
@@ -95,11 +64,7 @@ fn every_command_shows_a_spec_error_in_place() {
         "sweep --alpha 0.3",
     ] {
         let phrases = ["<stdin>:2:15", "source fees = rat * t", "`rate`"];
-        assert_refused(
-            &mut command(misspelt, &format!("{name} - --json")),
-            1,
-            &phrases,
-        );
+        assert_refused(&mut command(misspelt, &format!("{name} - --json")), 1, &phrases);
     }
 }
 
@@ -107,11 +72,7 @@ fn every_command_shows_a_spec_error_in_place() {
 fn check_refuses_a_spec_that_parses_but_has_no_answer() {
     let tangled = "source a = exp(normal(0, 1) * uniform(0, 1) * uniform(0, 1) * uniform(0, 1) * uniform(0, 1))";
     assert_refused(&mut command(tangled, "check -"), 1, &["simulate"]);
-    assert_refused(
-        &mut command("source a = pareto(1, 0.9)", "check -"),
-        1,
-        &["finite mean"],
-    );
+    assert_refused(&mut command("source a = pareto(1, 0.9)", "check -"), 1, &["finite mean"]);
 }
 
 #[test]

@@ -29,10 +29,8 @@ fn file_count(directory: &TempDir) -> usize {
 #[test]
 fn a_run_that_fails_midway_leaves_the_file_as_it_was() {
     let (directory, path) = old_file();
-    let (spec, arguments) = (
-        "param k = 1 source a = t / k",
-        "sweep - --alpha 0.3 --set k=-1:1:3 -o",
-    );
+    let (spec, arguments) =
+        ("param k = 1 source a = t / k", "sweep - --alpha 0.3 --set k=-1:1:3 -o");
     assert_refused(command(spec, arguments).arg(&path), 1, &["--set k=0"]);
     assert_eq!(fs::read_to_string(path).unwrap(), "old");
     assert_eq!(file_count(&directory), 1);
@@ -41,11 +39,7 @@ fn a_run_that_fails_midway_leaves_the_file_as_it_was() {
 #[test]
 fn an_interrupted_run_leaves_the_file_as_it_was() {
     let (directory, path) = old_file();
-    let mut sweep = command(COMBINED, ENDLESS)
-        .arg("-o")
-        .arg(&path)
-        .spawn()
-        .unwrap();
+    let mut sweep = command(COMBINED, ENDLESS).arg("-o").arg(&path).spawn().unwrap();
     while file_count(&directory) == 1 && sweep.try_wait().unwrap().is_none() {
         thread::sleep(Duration::from_millis(5));
     }
@@ -74,25 +68,15 @@ fn a_new_file_gets_the_usual_permissions() {
     let (directory, usual) = old_file();
     let new = directory.path().join("new.csv");
     output_of(command(COMBINED, SMALL).arg("-o").arg(&new));
-    assert_eq!(
-        new.metadata().unwrap().permissions(),
-        usual.metadata().unwrap().permissions()
-    );
+    assert_eq!(new.metadata().unwrap().permissions(), usual.metadata().unwrap().permissions());
 }
 
 #[test]
 fn dev_stdout_is_written_to_and_not_replaced() {
     let (_directory, path) = old_file();
     let appended = File::options().append(true).open(&path).unwrap();
-    output_of(
-        command(COMBINED, SMALL)
-            .args(["-o", "/dev/stdout"])
-            .stdout(appended),
-    );
-    assert_eq!(
-        fs::read_to_string(path).unwrap(),
-        format!("old{}", text(COMBINED, SMALL))
-    );
+    output_of(command(COMBINED, SMALL).args(["-o", "/dev/stdout"]).stdout(appended));
+    assert_eq!(fs::read_to_string(path).unwrap(), format!("old{}", text(COMBINED, SMALL)));
 }
 
 #[test]
@@ -100,9 +84,7 @@ fn a_path_that_cannot_be_written_is_refused_before_the_work() {
     let (directory, _) = old_file();
     for name in ["missing/rows.csv", "missing/", "."] {
         assert_refused(
-            command(COMBINED, ENDLESS)
-                .arg("-o")
-                .arg(directory.path().join(name)),
+            command(COMBINED, ENDLESS).arg("-o").arg(directory.path().join(name)),
             1,
             &["cannot write"],
         );
@@ -113,21 +95,14 @@ fn a_path_that_cannot_be_written_is_refused_before_the_work() {
 fn the_spec_is_not_overwritten() {
     let (_directory, path) = old_file();
     fs::write(&path, COMBINED).unwrap();
-    assert_refused(
-        command("", "derive -o").args([&path, &path]),
-        2,
-        &["overwrite"],
-    );
+    assert_refused(command("", "derive -o").args([&path, &path]), 2, &["overwrite"]);
     assert_eq!(fs::read_to_string(path).unwrap(), COMBINED);
 }
 
 #[test]
 fn a_closed_pipe_ends_a_sweep_quietly() {
-    let mut sweep = command(COMBINED, ENDLESS)
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut sweep =
+        command(COMBINED, ENDLESS).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let header = BufReader::new(sweep.stdout.take().unwrap()).lines().next();
     assert!(header.unwrap().unwrap().starts_with("alpha,"));
     let run = sweep.wait_with_output().unwrap();
@@ -139,10 +114,6 @@ fn a_closed_pipe_ends_a_sweep_quietly() {
 fn a_full_disk_is_an_error() {
     for arguments in [SMALL, "check -"] {
         let full = File::options().write(true).open("/dev/full").unwrap();
-        assert_refused(
-            command(COMBINED, arguments).stdout(full),
-            1,
-            &["cannot write"],
-        );
+        assert_refused(command(COMBINED, arguments).stdout(full), 1, &["cannot write"]);
     }
 }

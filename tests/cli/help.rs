@@ -21,10 +21,7 @@ fn every_command_has_an_example_and_a_place_in_the_manual() {
             &text("", &format!("{name} --help")),
             &["Example", &format!("  rewardc {name} "), "--json"],
         );
-        assert_says(
-            include_str!("../../docs/commands.md"),
-            &[&format!("`{name} ")],
-        );
+        assert_says(include_str!("../../docs/commands.md"), &[&format!("`{name} ")]);
     }
 }
 

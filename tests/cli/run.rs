@@ -15,10 +15,7 @@ pub fn command(spec: impl AsRef<[u8]>, arguments: &str) -> Command {
     input.write_all(spec.as_ref()).unwrap();
     input.rewind().unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_rewardc"));
-    command
-        .args(arguments.split_whitespace())
-        .stdin(input)
-        .env_remove("CLICOLOR_FORCE");
+    command.args(arguments.split_whitespace()).stdin(input).env_remove("CLICOLOR_FORCE");
     command
 }
 
@@ -27,10 +24,7 @@ pub fn command(spec: impl AsRef<[u8]>, arguments: &str) -> Command {
 pub fn output_of(command: &mut Command) -> String {
     let run = command.output().unwrap();
     let stderr = String::from_utf8_lossy(&run.stderr);
-    assert!(
-        run.status.success() && stderr.is_empty(),
-        "{command:?}: {stderr}"
-    );
+    assert!(run.status.success() && stderr.is_empty(), "{command:?}: {stderr}");
     String::from_utf8(run.stdout).unwrap()
 }
 
@@ -64,8 +58,5 @@ pub fn assert_says(text: &str, phrases: &[&str]) {
 #[track_caller]
 pub fn assert_near(value: &Value, expected: f64, tolerance: f64) {
     let error = value.as_f64().map(|value| (value - expected).abs());
-    assert!(
-        error.is_some_and(|error| error <= tolerance),
-        "{value} is not {expected}"
-    );
+    assert!(error.is_some_and(|error| error <= tolerance), "{value} is not {expected}");
 }

@@ -5,10 +5,7 @@ use serde_json::{Value, json};
 use crate::run::{BLOCK, COMBINED, assert_near, json, text};
 
 fn rows(spec: &str, flags: &str) -> Vec<Value> {
-    json(spec, &format!("sweep - {flags}"))["rows"]
-        .as_array()
-        .unwrap()
-        .clone()
+    json(spec, &format!("sweep - {flags}"))["rows"].as_array().unwrap().clone()
 }
 
 /// Checks every column of `row` against the single command that `arguments` starts.
@@ -25,9 +22,7 @@ fn assert_same_as(row: &Value, arguments: &str) {
             ("E", _) => &single["params"]["E"],
             ("objective_gain", _) => single.get(column).unwrap_or(&single["gain"]),
             (_, Some(state)) => &single["f"][state.parse::<usize>().unwrap()],
-            _ => single
-                .pointer(&format!("/{}", column.replace('.', "/")))
-                .expect(column),
+            _ => single.pointer(&format!("/{}", column.replace('.', "/"))).expect(column),
         };
         match expected.as_f64() {
             Some(expected) => assert_near(cell, expected, 1e-12),
@@ -83,10 +78,7 @@ fn rows_agree_with_eval() {
     for row in rows {
         assert_same_as(
             &row,
-            &format!(
-                "eval - --beta {}",
-                row["beta"].to_string().trim_matches('"')
-            ),
+            &format!("eval - --beta {}", row["beta"].to_string().trim_matches('"')),
         );
     }
 }
@@ -113,11 +105,7 @@ fn thresholds_follow_eyal_and_sirer() {
     assert_eq!(rows.len(), 10);
     for pair in rows.chunks(2) {
         let gamma = pair[0]["gamma"].as_f64().unwrap();
-        assert_near(
-            &pair[0]["threshold"],
-            (1.0 - gamma) / (3.0 - 2.0 * gamma),
-            1e-7,
-        );
+        assert_near(&pair[0]["threshold"], (1.0 - gamma) / (3.0 - 2.0 * gamma), 1e-7);
         assert_eq!(pair[1].get("threshold"), Some(&Value::Null));
     }
     assert_eq!(
@@ -142,27 +130,16 @@ fn the_bytes_do_not_depend_on_the_threads() {
 #[test]
 fn every_format_holds_the_same_rows() {
     let flags = "--alpha 0.1:0.4:4";
-    let (rows, csv) = (
-        rows(COMBINED, flags),
-        text(COMBINED, &format!("sweep - {flags}")),
-    );
+    let (rows, csv) = (rows(COMBINED, flags), text(COMBINED, &format!("sweep - {flags}")));
     let lines = text(COMBINED, &format!("sweep - {flags} --format jsonl"));
-    let lines: Vec<Value> = lines
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect();
+    let lines: Vec<Value> = lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(lines, rows);
 
     let mut expected =
         "alpha,gamma,beta,revenue,honest_revenue,gain,orphan_rate,p_hide,p_publish,p0,p1\n"
             .to_owned();
     for row in rows {
-        let cells: Vec<String> = row
-            .as_object()
-            .unwrap()
-            .values()
-            .map(Value::to_string)
-            .collect();
+        let cells: Vec<String> = row.as_object().unwrap().values().map(Value::to_string).collect();
         expected += &(cells.join(",").replace('"', "") + "\n");
     }
     assert_eq!(csv, expected);
@@ -171,10 +148,7 @@ fn every_format_holds_the_same_rows() {
 #[test]
 fn names_in_the_spec_never_take_a_column() {
     let spec = "param alpha = 1 param all = 1 source gain = alpha source revenue = all * t";
-    let row = &rows(
-        spec,
-        "--alpha 1/4 --beta honest --set alpha=8 --set all=2 --columns all",
-    )[0];
+    let row = &rows(spec, "--alpha 1/4 --beta honest --set alpha=8 --set all=2 --columns all")[0];
     for (column, expected) in [
         ("alpha", 0.25),
         ("params.alpha", 8.0),

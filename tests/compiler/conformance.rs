@@ -7,9 +7,8 @@ use rewardc_macros::reward;
 use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled, read};
 
 const ALPHAS: [f64; 7] = [0.0, 1e-12, 0.01, 0.3, 0.44, 0.499, 0.5 - 1e-12];
-const CUTOFFS: [f64; 11] = [
-    HONEST, -1e200, -0.5, 1.0, 1.000_001, 1.4, 2.5, 5.0, 40.0, 1e200, ALWAYS,
-];
+const CUTOFFS: [f64; 11] =
+    [HONEST, -1e200, -0.5, 1.0, 1.000_001, 1.4, 2.5, 5.0, 40.0, 1e200, ALWAYS];
 
 fn numbers(reward: &dyn Reward, outcome: &Outcome) -> Vec<f64> {
     let Outcome {
@@ -42,25 +41,16 @@ fn numbers(reward: &dyn Reward, outcome: &Outcome) -> Vec<f64> {
         (0..reward.source_names().len())
             .map(|source| reward.source_outcome(outcome, source).revenue),
     );
-    all.extend([
-        reward.cdf(0.8, outcome.cutoff),
-        reward.erlang_mean(3, 1.0 - orphan_rate),
-    ]);
+    all.extend([reward.cdf(0.8, outcome.cutoff), reward.erlang_mean(3, 1.0 - orphan_rate)]);
     all
 }
 
 /// Every path against the scalar one, at every length up to more than two packs.
 fn paths_agree(reward: &impl Kernels, name: &str) {
     let grid = 0..ALPHAS.len() * CUTOFFS.len();
-    let alphas: Vec<_> = grid
-        .clone()
-        .map(|point| ALPHAS[point % ALPHAS.len()])
-        .collect();
+    let alphas: Vec<_> = grid.clone().map(|point| ALPHAS[point % ALPHAS.len()]).collect();
     let gammas: Vec<_> = grid.clone().map(|point| (point % 5) as f64 / 4.0).collect();
-    let cutoffs: Vec<_> = grid
-        .clone()
-        .map(|point| CUTOFFS[point % CUTOFFS.len()])
-        .collect();
+    let cutoffs: Vec<_> = grid.clone().map(|point| CUTOFFS[point % CUTOFFS.len()]).collect();
     let expected: Vec<_> = grid
         .clone()
         .map(|point| {
@@ -70,11 +60,8 @@ fn paths_agree(reward: &impl Kernels, name: &str) {
                 .revenue
         })
         .collect();
-    let lengths = if reward.traits().nested_loops == 0 {
-        0..=grid.end
-    } else {
-        grid.end..=grid.end
-    };
+    let lengths =
+        if reward.traits().nested_loops == 0 { 0..=grid.end } else { grid.end..=grid.end };
     for (path, length) in
         Path::available().flat_map(|path| lengths.clone().map(move |length| (path, length)))
     {
@@ -105,18 +92,13 @@ fn conforms(generated: &impl Kernels, path: &str, params: &[(&str, f64)]) {
     paths_agree(&run_time, path);
 
     let attackers = [attacker(0.36, 0.25); CUTOFFS.len()];
-    for (batched, cutoff) in generated
-        .evaluate_batch(&attackers, &CUTOFFS)
-        .unwrap()
-        .iter()
-        .zip(CUTOFFS)
+    for (batched, cutoff) in
+        generated.evaluate_batch(&attackers, &CUTOFFS).unwrap().iter().zip(CUTOFFS)
     {
         let expected = numbers(&run_time, &run_time.evaluate(attackers[0], cutoff));
         for outcome in [batched, &generated.evaluate(attackers[0], cutoff)] {
-            for (index, (found, expected)) in numbers(generated, outcome)
-                .into_iter()
-                .zip(&expected)
-                .enumerate()
+            for (index, (found, expected)) in
+                numbers(generated, outcome).into_iter().zip(&expected).enumerate()
             {
                 assert_close(
                     found,
@@ -128,10 +110,7 @@ fn conforms(generated: &impl Kernels, path: &str, params: &[(&str, f64)]) {
         }
     }
     let best = |reward: &dyn Reward| {
-        reward
-            .best_cutoff(attackers[0], &Objective::total())
-            .unwrap()
-            .objective_gain
+        reward.best_cutoff(attackers[0], &Objective::total()).unwrap().objective_gain
     };
     assert_close(best(generated), best(&run_time), 1e-12, path);
 }

@@ -6,39 +6,25 @@ use crate::support::{HONEST, assert_close, attacker, compiled, read, spec, thres
 
 /// h at a given mean interval.
 fn hide_chance(reward: &dyn Reward, cutoff: f64, interval: f64) -> f64 {
-    4.0 * reward
-        .transitions(attacker(0.25, 0.0), cutoff, 1.0 - interval)
-        .p_hide
+    4.0 * reward.transitions(attacker(0.25, 0.0), cutoff, 1.0 - interval).p_hide
 }
 
 #[test]
 fn closed_forms_are_found_and_integrals_shown() {
     let reference = |name| read(&format!("tests/specs/{name}.reward"));
-    let closed = [
-        "capped",
-        "quadratic",
-        "opportunity",
-        "whales",
-        "exponential_mev",
-    ]
-    .map(reference)
-    .into_iter()
-    .chain([
-        read("examples/impatient_fees.reward"),
-        read("examples/whales.reward"),
-        "param c = 0.3 source a = 1 + t + bernoulli(1 - exp(-c*t))".into(),
-        "param m = 2 source a = min(t, 2) + exponential(m)".into(),
-        "source a = t + t^2 / 3".into(),
-        "source a = t + uniform(1, 2)".into(),
-        "source a = max(1, t) + poisson(3)".into(),
-    ]);
-    let numeric = [
-        "lognormal_mev",
-        "pareto_mev",
-        "uniform_rate",
-        "discrete_lvr",
-    ]
-    .map(reference);
+    let closed = ["capped", "quadratic", "opportunity", "whales", "exponential_mev"]
+        .map(reference)
+        .into_iter()
+        .chain([
+            read("examples/impatient_fees.reward"),
+            read("examples/whales.reward"),
+            "param c = 0.3 source a = 1 + t + bernoulli(1 - exp(-c*t))".into(),
+            "param m = 2 source a = min(t, 2) + exponential(m)".into(),
+            "source a = t + t^2 / 3".into(),
+            "source a = t + uniform(1, 2)".into(),
+            "source a = max(1, t) + poisson(3)".into(),
+        ]);
+    let numeric = ["lognormal_mev", "pareto_mev", "uniform_rate", "discrete_lvr"].map(reference);
     for (text, method) in closed
         .map(|text| (text, Method::ClosedForm))
         .chain(numeric.map(|text| (text, Method::Numeric)))
@@ -55,10 +41,7 @@ fn closed_forms_are_found_and_integrals_shown() {
             "{text}: {estimate}"
         );
         assert!(
-            printed
-                .lines()
-                .filter(|line| line.contains("m_k ="))
-                .all(|line| !line.contains('∫')),
+            printed.lines().filter(|line| line.contains("m_k =")).all(|line| !line.contains('∫')),
             "{text}"
         );
     }
@@ -71,21 +54,11 @@ fn an_exponential_as_long_as_the_wait_loses_no_accuracy() {
     for offset in [0.0, 1e-15, -1e-12, 1e-9, -1e-7] {
         let reward = reward.with_params(&[("mean", 1.5 + offset)]).unwrap();
         let x = 3.0 / (1.5 + offset / 2.0);
-        assert_close(
-            hide_chance(&reward, 3.0, 0.75),
-            1.0 - (1.0 + x) * (-x).exp(),
-            2e-15,
-            offset,
-        );
+        assert_close(hide_chance(&reward, 3.0, 0.75), 1.0 - (1.0 + x) * (-x).exp(), 2e-15, offset);
     }
     // With no attacker μ is 1, so the whole evaluation sits on the singularity.
     let outcome = compiled("source a = t + exponential(1)").evaluate(attacker(0.0, 0.0), 3.0);
-    assert_close(
-        outcome.hidden_value,
-        2.0 - 17.0 * (-3_f64).exp(),
-        1e-15,
-        "W",
-    );
+    assert_close(outcome.hidden_value, 2.0 - 17.0 * (-3_f64).exp(), 1e-15, "W");
 }
 
 #[test]
@@ -99,19 +72,9 @@ fn very_unequal_scales_neither_overflow_nor_hide_a_thin_layer() {
     );
     // E[e^(σZ)] = e^(σ²/2)
     let narrow = compiled("source a = t + normal(0, 1e-4)");
-    assert_close(
-        hide_chance(&narrow, 3.0, 1.0),
-        1.0 - (0.5e-8 - 3_f64).exp(),
-        1e-12,
-        "normal",
-    );
+    assert_close(hide_chance(&narrow, 3.0, 1.0), 1.0 - (0.5e-8 - 3_f64).exp(), 1e-12, "normal");
     let shallow = compiled("source a = t / 1e5 + pareto(1, 2)");
-    assert_close(
-        hide_chance(&shallow, 2.0, 1.0),
-        0.75 - 0.25e-5 - 0.375e-10,
-        1e-12,
-        "pareto",
-    );
+    assert_close(hide_chance(&shallow, 2.0, 1.0), 0.75 - 0.25e-5 - 0.375e-10, 1e-12, "pareto");
 }
 
 #[test]
@@ -134,12 +97,7 @@ fn a_tiny_gain_keeps_its_digits() {
         let outcome = reward.evaluate(attacker(0.3, 0.0), cutoff);
         outcome.gain / outcome.hide_chance
     };
-    assert_close(
-        per_chance(1.0 + 1e-13),
-        per_chance(1.0 + 1e-9),
-        1e-9,
-        "near the limit",
-    );
+    assert_close(per_chance(1.0 + 1e-13), per_chance(1.0 + 1e-9), 1e-9, "near the limit");
     // On either side of where the formula for m₁(μ) − m₁(1) changes.
     let [below, above] = [0.999, 1.001].map(|factor| per_chance(1.0 + factor * 2e-5 * 0.4 / 0.147));
     assert_close(below, above, 1e-7, "at the switch");
@@ -165,12 +123,7 @@ fn counts_are_compared_with_the_cutoff_as_exact_numbers() {
 #[test]
 fn draws_can_depend_on_draws() {
     let mixed = compiled("source a = poisson(exponential(3))");
-    assert_close(
-        hide_chance(&mixed, 1.0, 1.0),
-        1.0 - 0.75 * 0.75,
-        1e-13,
-        "geometric",
-    );
+    assert_close(hide_chance(&mixed, 1.0, 1.0), 1.0 - 0.75 * 0.75, 1e-13, "geometric");
     assert_close(
         compiled("source a = bernoulli(uniform(0, 0.5))").erlang_mean(1, 1.0),
         0.25,
@@ -193,9 +146,8 @@ fn draws_can_depend_on_draws() {
 
 #[test]
 fn a_rate_of_zero_is_no_special_case() {
-    let reward = compiled(&read("examples/whales.reward"))
-        .with_params(&[("arrivals", 0.0)])
-        .unwrap();
+    let reward =
+        compiled(&read("examples/whales.reward")).with_params(&[("arrivals", 0.0)]).unwrap();
     let plain = compiled("source a = 1 + t / 2");
     assert_close(
         reward.evaluate(attacker(0.3, 0.0), 9.0).revenue,
@@ -219,14 +171,8 @@ fn a_reward_without_a_mean_is_refused() {
         "exp(exponential(2))",
     ];
     for source in sources {
-        let error = spec(&format!("source fees = t source a = {source}"))
-            .compile()
-            .unwrap_err();
-        assert_eq!(
-            error.kind(),
-            &SpecErrorKind::NoFiniteMean { name: "a".into() },
-            "{source}"
-        );
+        let error = spec(&format!("source fees = t source a = {source}")).compile().unwrap_err();
+        assert_eq!(error.kind(), &SpecErrorKind::NoFiniteMean { name: "a".into() }, "{source}");
     }
     let reward = compiled(&read("examples/heavy_tail.reward"));
     assert!(matches!(
@@ -234,38 +180,20 @@ fn a_reward_without_a_mean_is_refused() {
         SpecErrorKind::NoFiniteMean { .. }
     ));
     assert!(!reward.spec().has_finite_variance(1.0));
-    assert!(
-        reward
-            .spec()
-            .with_params(&[("shape", 2.5)])
-            .unwrap()
-            .has_finite_variance(1.0)
-    );
+    assert!(reward.spec().with_params(&[("shape", 2.5)]).unwrap().has_finite_variance(1.0));
 }
 
 #[test]
 fn a_diverging_stretched_mean_is_refused_where_it_diverges() {
-    for text in [
-        "source a = exp(0.9 * t)",
-        "source a = exp(0.9 * t) * t / (1 + t) + 1",
-    ] {
+    for text in ["source a = exp(0.9 * t)", "source a = exp(0.9 * t) * t / (1 + t) + 1"] {
         let reward = compiled(text);
-        assert_eq!(
-            reward.try_evaluate(attacker(0.4, 0.0), 3.0),
-            Err(Error::Diverges(0.4))
-        );
+        assert_eq!(reward.try_evaluate(attacker(0.4, 0.0), 3.0), Err(Error::Diverges(0.4)));
         assert_eq!(
             reward.best_cutoff(attacker(0.4, 0.0), &Objective::total()),
             Err(Error::Diverges(0.4))
         );
         assert!(reward.try_evaluate(attacker(0.02, 0.0), 3.0).is_ok());
-        assert_eq!(
-            reward
-                .try_evaluate(attacker(0.4, 0.0), HONEST)
-                .unwrap()
-                .gain,
-            0.0
-        );
+        assert_eq!(reward.try_evaluate(attacker(0.4, 0.0), HONEST).unwrap().gain, 0.0);
         assert!((0.01..0.1).contains(&threshold(&reward, 0.0, 0.0)));
     }
 }

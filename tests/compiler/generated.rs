@@ -34,28 +34,13 @@ fn params_are_fields_and_changes_are_validated() {
     assert_eq!(format!("{reward:?}"), "Inline { type: 0.25, double: 0.5 }");
     assert_eq!(reward.with_params(&[("type", 0.5)]).unwrap().double, 1.0);
 
-    let given = Inline::new(InlineParams {
-        r#type: 0.5,
-        ..InlineParams::default()
-    })
-    .unwrap();
+    let given = Inline::new(InlineParams { r#type: 0.5, ..InlineParams::default() }).unwrap();
     assert_eq!((given.r#type, given.double), (0.5, 0.5));
 
     let error = reward.with_params(&[("type", 2.0)]).unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .contains("a probability must lie in [0, 1], but it is 2"),
-        "{error}"
-    );
+    assert!(error.to_string().contains("a probability must lie in [0, 1], but it is 2"), "{error}");
     assert!(error.render(file!(), false).contains("bernoulli ( type )"));
-    assert!(
-        reward
-            .with_params(&[("tpye", 0.5)])
-            .unwrap_err()
-            .hint()
-            .contains("`type`")
-    );
+    assert!(reward.with_params(&[("tpye", 0.5)]).unwrap_err().hint().contains("`type`"));
 }
 
 #[test]
@@ -66,12 +51,7 @@ fn an_expression_passed_through_a_macro_keeps_its_precedence() {
         };
     }
     doubled!(1 + 3);
-    assert_eq!(
-        Doubled::default()
-            .evaluate(attacker(0.25, 0.0), HONEST)
-            .revenue,
-        2.0
-    );
+    assert_eq!(Doubled::default().evaluate(attacker(0.25, 0.0), HONEST).revenue, 2.0);
 }
 
 #[expect(

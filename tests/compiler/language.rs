@@ -20,10 +20,7 @@ fn numbers_and_operators_read_as_in_mathematics() {
         ("- - 3 \u{2212} 1", 2.0),
         ("(-8)^2 + (4/9)^0.5 * 3", 66.0),
         ("0.1 + 0.2", 0.3),
-        (
-            "max(1, 7, 3) + min(2, 5) /* c */ // d\n # e\n + sqrt(16) * exp(0)",
-            13.0,
-        ),
+        ("max(1, 7, 3) + min(2, 5) /* c */ // d\n # e\n + sqrt(16) * exp(0)", 13.0),
     ];
     for (expression, expected) in cases {
         assert_eq!(value(expression), expected, "{expression}");
@@ -33,34 +30,18 @@ fn numbers_and_operators_read_as_in_mathematics() {
 #[test]
 fn a_default_follows_the_params_that_it_uses() {
     let spec = spec("param a = 1; param b = 2 * a;; source s = a + b;");
+    assert_eq!(spec.with_params(&[("a", 5.0)]).unwrap().params(), [("a", 5.0), ("b", 10.0)]);
     assert_eq!(
-        spec.with_params(&[("a", 5.0)]).unwrap().params(),
-        [("a", 5.0), ("b", 10.0)]
-    );
-    assert_eq!(
-        spec.with_params(&[("b", 7.0)])
-            .unwrap()
-            .with_params(&[("a", 5.0)])
-            .unwrap()
-            .params(),
+        spec.with_params(&[("b", 7.0)]).unwrap().with_params(&[("a", 5.0)]).unwrap().params(),
         [("a", 5.0), ("b", 7.0)]
     );
 }
 
 #[test]
 fn a_let_is_drawn_once_and_other_draws_are_independent() {
-    assert_eq!(
-        compiled("let b = bernoulli(0.5) source x = b source y = b").cdf(0.0, 1.0),
-        0.5
-    );
-    assert_eq!(
-        compiled("source x = bernoulli(0.5) source y = bernoulli(0.5)").cdf(0.0, 1.0),
-        0.75
-    );
-    assert_eq!(
-        compiled("source x = bernoulli(0.5) source y = x * x - x").cdf(0.0, 0.0),
-        0.5
-    );
+    assert_eq!(compiled("let b = bernoulli(0.5) source x = b source y = b").cdf(0.0, 1.0), 0.5);
+    assert_eq!(compiled("source x = bernoulli(0.5) source y = bernoulli(0.5)").cdf(0.0, 1.0), 0.75);
+    assert_eq!(compiled("source x = bernoulli(0.5) source y = x * x - x").cdf(0.0, 0.0), 0.5);
     assert_eq!(
         compiled("let b = bernoulli(0.5) source x = b + bernoulli(0.25 + b / 2)").cdf(0.0, 1.0),
         0.625
@@ -73,21 +54,13 @@ fn a_let_is_drawn_once_and_other_draws_are_independent() {
 
 #[test]
 fn equal_outcomes_merge_but_keep_their_sources() {
-    let text: String = (0..60)
-        .map(|source| format!("source s{source} = bernoulli(1/2)\n"))
-        .collect();
-    let (reward, whole) = (
-        compiled(&text),
-        compiled(&format!("source all = 0{}", " + bernoulli(1/2)".repeat(60))),
-    );
+    let text: String =
+        (0..60).map(|source| format!("source s{source} = bernoulli(1/2)\n")).collect();
+    let (reward, whole) =
+        (compiled(&text), compiled(&format!("source all = 0{}", " + bernoulli(1/2)".repeat(60))));
     assert!(spec(&text).derive().unwrap().text().contains("61 rows"));
     let outcome = reward.evaluate(attacker(0.3, 0.0), 30.0);
-    assert_close(
-        outcome.revenue,
-        whole.evaluate(attacker(0.3, 0.0), 30.0).revenue,
-        1e-14,
-        "total",
-    );
+    assert_close(outcome.revenue, whole.evaluate(attacker(0.3, 0.0), 30.0).revenue, 1e-14, "total");
     assert_close(
         60.0 * reward.source_outcome(&outcome, 17).revenue,
         outcome.revenue,
@@ -106,21 +79,14 @@ fn params_are_exact_where_revenue_jumps() {
         [1.0, 0.0]
     );
     let thirds = compiled("param p = 0.5 param q = 0.5 source a = mix { p: 1, q: 2 }");
-    assert!(
-        thirds
-            .with_params(&[("p", 1.0 / 3.0), ("q", 2.0 / 3.0)])
-            .is_ok()
-    );
+    assert!(thirds.with_params(&[("p", 1.0 / 3.0), ("q", 2.0 / 3.0)]).is_ok());
 }
 
 #[test]
 fn every_way_of_saving_means_the_same() {
     let clean = "// café\nparam é = 0.25\nsource a = é + t\n";
     let utf16 = |order: fn(u16) -> [u8; 2], mark: &str| {
-        format!("{mark}{clean}")
-            .encode_utf16()
-            .flat_map(order)
-            .collect::<Vec<_>>()
+        format!("{mark}{clean}").encode_utf16().flat_map(order).collect::<Vec<_>>()
     };
     let saved = [
         format!("\u{FEFF}{clean}").into_bytes(),
@@ -132,17 +98,10 @@ fn every_way_of_saving_means_the_same() {
             .chars()
             .flat_map(|letter| u32::from(letter).to_le_bytes())
             .collect(),
-        clean
-            .replace(' ', "\u{A0}")
-            .chars()
-            .map(|letter| letter as u8)
-            .collect(),
+        clean.replace(' ', "\u{A0}").chars().map(|letter| letter as u8).collect(),
         clean.replace('\n', "\r").into_bytes(),
         clean.replace('\n', "\r\n").into_bytes(),
-        clean
-            .replace(' ', "\u{A0}\u{202F}")
-            .replace("0.25", ".25")
-            .into_bytes(),
+        clean.replace(' ', "\u{A0}\u{202F}").replace("0.25", ".25").into_bytes(),
     ];
     let expected = spec(clean).derive().unwrap().text();
     for bytes in saved {
@@ -166,16 +125,10 @@ fn only_a_sure_multiple_of_t_is_persistent() {
         ("poisson(t)", [true, false, false]),
     ];
     for (source, expected) in cases {
-        let found = spec(&format!("param c = 1 source a = {source}"))
-            .properties()
-            .unwrap()
-            .remove(0);
+        let found =
+            spec(&format!("param c = 1 source a = {source}")).properties().unwrap().remove(0);
         assert_eq!(
-            [
-                found.random.holds,
-                found.linear.holds,
-                found.persistent.holds
-            ],
+            [found.random.holds, found.linear.holds, found.persistent.holds],
             expected,
             "{source}"
         );
@@ -184,10 +137,7 @@ fn only_a_sure_multiple_of_t_is_persistent() {
 
 #[test]
 fn a_param_named_like_a_symbol_is_told_apart() {
-    let printed = spec("param k = 2 param k_ = 3 source a = k * t + k_")
-        .derive()
-        .unwrap()
-        .text();
+    let printed = spec("param k = 2 param k_ = 3 source a = k * t + k_").derive().unwrap().text();
     assert!(
         printed.contains("k__ is the param k") && printed.contains("m_k = k_ + k__*k*μ"),
         "{printed}"

@@ -12,9 +12,7 @@ use crate::support::{attacker, compiled, project, spec, specs_in};
 fn all_specs() -> Vec<(String, String)> {
     let mut specs = [specs_in("examples"), specs_in("tests/compiler/specs")].concat();
     specs.extend(
-        specs_in("tests/specs")
-            .into_iter()
-            .map(|(name, text)| (format!("reference_{name}"), text)),
+        specs_in("tests/specs").into_iter().map(|(name, text)| (format!("reference_{name}"), text)),
     );
     specs.push((
         "slopes".into(),
@@ -58,22 +56,14 @@ fn sympy_modules_agree_with_the_evaluators() {
         if name == "slopes" {
             cases.extend([0.0, -0.5].map(|slope| sympy_case(&reward, &[("slope", slope)])));
         }
-        let module = scratch(
-            &format!("{name}.py"),
-            &spec(&text).derive().unwrap().sympy(),
-        );
+        let module = scratch(&format!("{name}.py"), &spec(&text).derive().unwrap().sympy());
         let mut python = Command::new("python3")
             .arg(project("tests/compiler/check_sympy.py"))
             .arg(module)
             .stdin(Stdio::piped())
             .spawn()
             .unwrap();
-        python
-            .stdin
-            .take()
-            .unwrap()
-            .write_all(Value::from(cases).to_string().as_bytes())
-            .unwrap();
+        python.stdin.take().unwrap().write_all(Value::from(cases).to_string().as_bytes()).unwrap();
         assert!(python.wait().unwrap().success(), "{name}");
     }
 }
@@ -82,10 +72,7 @@ fn sympy_modules_agree_with_the_evaluators() {
 #[ignore = "needs pdflatex"]
 fn latex_documents_compile() {
     for (name, text) in all_specs() {
-        let document = scratch(
-            &format!("{name}.tex"),
-            &spec(&text).derive().unwrap().latex(),
-        );
+        let document = scratch(&format!("{name}.tex"), &spec(&text).derive().unwrap().latex());
         let mut latex = Command::new("pdflatex");
         let output = latex
             .args(["-halt-on-error", "-interaction=nonstopmode"])
@@ -93,10 +80,6 @@ fn latex_documents_compile() {
             .current_dir(document.parent().unwrap())
             .output()
             .unwrap();
-        assert!(
-            output.status.success(),
-            "{name}: {}",
-            String::from_utf8_lossy(&output.stdout)
-        );
+        assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stdout));
     }
 }

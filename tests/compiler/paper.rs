@@ -14,10 +14,8 @@ fn the_combined_reward_matches_the_appendix() {
     for (a, gamma, beta) in [(0.3, 0.0, 3.0), (0.1, 0.5, 2.0), (0.45, 0.9, 6.5)] {
         let outcome = reward.evaluate(attacker(a, gamma), beta);
         let mu = 1.0 - outcome.orphan_rate;
-        let (late_hit, late_miss) = (
-            (-(beta - c - e) / mu).exp().min(1.0),
-            (-(beta - c) / mu).exp(),
-        );
+        let (late_hit, late_miss) =
+            ((-(beta - c - e) / mu).exp().min(1.0), (-(beta - c) / mu).exp());
         let late = p * late_hit + (1.0 - p) * late_miss;
         let late_time =
             p * (mu + (beta - c - e).max(0.0)) * late_hit + (1.0 - p) * (mu + beta - c) * late_miss;
@@ -32,12 +30,7 @@ fn the_combined_reward_matches_the_appendix() {
             1e-14,
             "all states",
         );
-        assert_close(
-            outcome.orphan_rate,
-            p1 * (1.0 - a) * (1.0 + a / (1.0 - 2.0 * a)),
-            1e-14,
-            "λ",
-        );
+        assert_close(outcome.orphan_rate, p1 * (1.0 - a) * (1.0 + a / (1.0 - 2.0 * a)), 1e-14, "λ");
 
         let hidden = c * (1.0 - late) + e * p * (1.0 - late_hit) + mu - late_time;
         let f0 = a * (c * late + e * p * late_hit + late_time)
@@ -55,22 +48,9 @@ fn the_combined_reward_matches_the_appendix() {
 
         let leads = ((c + p * e) * 2.0 * a * a * (1.0 - a) + mu * a * a * (3.0 - 2.0 * a))
             / (1.0 - 2.0 * a);
-        assert_close(
-            outcome.revenue,
-            (p0 * f0 + p1 * f1 + p1 * leads) / mu,
-            1e-13,
-            "revenue",
-        );
-        assert_close(
-            reward.erlang_mean(5, mu),
-            c + p * e + 5.0 * mu,
-            1e-15,
-            "m_5",
-        );
-        assert_eq!(
-            [1.0, 2.5, 5.5].map(|x| reward.cdf(1.0, x)),
-            [0.0, 1.0 - p, 1.0]
-        );
+        assert_close(outcome.revenue, (p0 * f0 + p1 * f1 + p1 * leads) / mu, 1e-13, "revenue");
+        assert_close(reward.erlang_mean(5, mu), c + p * e + 5.0 * mu, 1e-15, "m_5");
+        assert_eq!([1.0, 2.5, 5.5].map(|x| reward.cdf(1.0, x)), [0.0, 1.0 - p, 1.0]);
     }
 }
 

@@ -9,41 +9,28 @@ use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled};
 fn revenue_by_definition(reward: &Affine, alpha: f64, gamma: f64, beta: f64) -> f64 {
     let rest = 1.0 - alpha;
     let hidden = |mu: f64| {
-        reward
-            .ways
-            .iter()
-            .fold([0.0; 2], |[chance, value], &[weight, a, b]| {
-                let tau = if b == 0.0 {
-                    0.0
-                } else {
-                    ((beta - a) / b).max(0.0)
-                };
-                let late = [(-tau / mu).exp(), (mu + tau) * (-tau / mu).exp()];
-                let [own, time] = if b > 0.0 || (b == 0.0 && a > beta) {
-                    [1.0 - late[0], mu - late[1]]
-                } else {
-                    late
-                };
-                [chance + weight * own, value + weight * (a * own + b * time)]
-            })
+        reward.ways.iter().fold([0.0; 2], |[chance, value], &[weight, a, b]| {
+            let tau = if b == 0.0 { 0.0 } else { ((beta - a) / b).max(0.0) };
+            let late = [(-tau / mu).exp(), (mu + tau) * (-tau / mu).exp()];
+            let [own, time] = if b > 0.0 || (b == 0.0 && a > beta) {
+                [1.0 - late[0], mu - late[1]]
+            } else {
+                late
+            };
+            [chance + weight * own, value + weight * (a * own + b * time)]
+        })
     };
     let states = |mu: f64| {
         let hide = alpha * hidden(mu)[0];
         let p0 = 1.0 / (1.0 + hide + hide * rest / (1.0 - 2.0 * alpha));
         (p0, hide * p0)
     };
-    let (mu, _) = (0..60).fold((0.5, 1.0), |(low, high): (f64, f64), _| {
-        match (low + high) / 2.0 {
-            mu if 1.0 - mu > states(mu).1 * rest * rest / (1.0 - 2.0 * alpha) => (mu, high),
-            mu => (low, mu),
-        }
+    let (mu, _) = (0..60).fold((0.5, 1.0), |(low, high): (f64, f64), _| match (low + high) / 2.0 {
+        mu if 1.0 - mu > states(mu).1 * rest * rest / (1.0 - 2.0 * alpha) => (mu, high),
+        mu => (low, mu),
     });
     let mean = |k: i32| {
-        reward
-            .ways
-            .iter()
-            .map(|&[weight, a, b]| weight * (a + b * f64::from(k) * mu))
-            .sum::<f64>()
+        reward.ways.iter().map(|&[weight, a, b]| weight * (a + b * f64::from(k) * mu)).sum::<f64>()
     };
     let ((p0, p1), value) = (states(mu), hidden(mu)[1]);
     let mut fi = alpha * mean(1) + alpha * rest * mean(2);
@@ -65,10 +52,8 @@ fn affine_revenues_match_the_definitions() {
         let reward = compiled(&text);
         // The last cutoff sits on an outcome, where ≤ and < differ.
         for beta in [-0.7, 0.9, 4.1, affine.ways[0][1]] {
-            let (alpha, gamma) = (
-                random.pick(&[0.01, 0.2, 0.33, 0.47]),
-                random.pick(&[0.0, 0.4, 1.0]),
-            );
+            let (alpha, gamma) =
+                (random.pick(&[0.01, 0.2, 0.33, 0.47]), random.pick(&[0.0, 0.4, 1.0]));
             let outcome = reward.evaluate(attacker(alpha, gamma), beta);
             assert_close(
                 outcome.revenue,
@@ -108,10 +93,7 @@ fn cdfs_and_hide_chances_rise_from_0_to_1() {
             .into_iter()
             .chain([hide_chances])
         {
-            assert!(
-                chances.is_sorted_by(|a, b| *a <= b + 1e-12),
-                "{text}{chances:?}"
-            );
+            assert!(chances.is_sorted_by(|a, b| *a <= b + 1e-12), "{text}{chances:?}");
         }
         assert_close(reward.cdf(0.4, -1e9), 0.0, 1e-12, &text);
         assert_close(reward.cdf(0.4, 1e9), 1.0, 1e-12, &text);
@@ -125,18 +107,8 @@ fn probabilities_sum_to_1_and_sources_to_the_total() {
         for cutoff in CUTOFFS {
             let outcome = reward.try_evaluate(attacker(0.35, 0.3), cutoff).unwrap();
             assert_close(outcome.p_hide + outcome.p_publish, 0.35, 1e-15, &text);
-            assert_close(
-                outcome.p0 + outcome.p1 * (1.0 + 0.65 / 0.3),
-                1.0,
-                1e-14,
-                &text,
-            );
-            assert_close(
-                outcome.revenue - outcome.honest_revenue,
-                outcome.gain,
-                1e-11,
-                &text,
-            );
+            assert_close(outcome.p0 + outcome.p1 * (1.0 + 0.65 / 0.3), 1.0, 1e-14, &text);
+            assert_close(outcome.revenue - outcome.honest_revenue, outcome.gain, 1e-11, &text);
             let sources = [0, 1, 2].map(|source| reward.source_outcome(&outcome, source));
             assert_close(
                 sources.iter().map(|source| source.revenue).sum(),
@@ -166,12 +138,7 @@ fn scaling_a_reward_scales_its_revenue() {
                 plain.evaluate(attacker(0.27, 0.6), cutoff),
                 scaled.evaluate(attacker(0.27, 0.6), scale * cutoff),
             );
-            assert_close(
-                scaled.revenue / scale,
-                plain.revenue,
-                1e-10,
-                random_spec(seed, scale),
-            );
+            assert_close(scaled.revenue / scale, plain.revenue, 1e-10, random_spec(seed, scale));
         }
     }
 }

@@ -17,10 +17,7 @@ pub struct Generator {
 
 impl Generator {
     pub fn new(seed: u64) -> Self {
-        Self {
-            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
-            params: String::new(),
-        }
+        Self { rng: Xoshiro256PlusPlus::seed_from_u64(seed), params: String::new() }
     }
 
     pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
@@ -43,32 +40,17 @@ impl Generator {
         let (amount, value) = self.number(&[-1.5, -0.25, 0.0, 0.5, 1.0, 2.0, 3.25]);
         if depth == 0 {
             return match timed && self.pick(&[true, false]) {
-                true => Affine {
-                    text: format!("{amount} * t"),
-                    ways: vec![[1.0, 0.0, value]],
-                },
-                false => Affine {
-                    text: amount,
-                    ways: vec![[1.0, value, 0.0]],
-                },
+                true => Affine { text: format!("{amount} * t"), ways: vec![[1.0, 0.0, value]] },
+                false => Affine { text: amount, ways: vec![[1.0, value, 0.0]] },
             };
         }
         let form = self.pick(&[0, 1, 1, 2]);
-        let (a, b) = (
-            self.affine(depth - 1, timed && form != 2),
-            self.affine(depth - 1, timed),
-        );
-        let pairs = || {
-            a.ways
-                .iter()
-                .flat_map(|x| b.ways.iter().map(move |y| (x, y)))
-        };
+        let (a, b) = (self.affine(depth - 1, timed && form != 2), self.affine(depth - 1, timed));
+        let pairs = || a.ways.iter().flat_map(|x| b.ways.iter().map(move |y| (x, y)));
         match form {
             0 => Affine {
                 text: format!("({} + {})", a.text, b.text),
-                ways: pairs()
-                    .map(|(x, y)| [x[0] * y[0], x[1] + y[1], x[2] + y[2]])
-                    .collect(),
+                ways: pairs().map(|(x, y)| [x[0] * y[0], x[1] + y[1], x[2] + y[2]]).collect(),
             },
             1 => {
                 let (weight, p) = self.number(&[0.0, 0.125, 0.5, 0.75]);
@@ -81,9 +63,7 @@ impl Generator {
             }
             _ => Affine {
                 text: format!("({} * {})", a.text, b.text),
-                ways: pairs()
-                    .map(|(x, y)| [x[0] * y[0], x[1] * y[1], x[1] * y[2]])
-                    .collect(),
+                ways: pairs().map(|(x, y)| [x[0] * y[0], x[1] * y[1], x[1] * y[2]]).collect(),
             },
         }
     }
@@ -117,9 +97,7 @@ impl Generator {
             "mix { min(1, #*t): t, else: 1 }",
             "#",
         ];
-        [&times[..], &draws, &choices].map(|forms| {
-            self.pick(forms)
-                .replace('#', &self.number(&[0.25, 0.5, 1.0, 1.5]).0)
-        })
+        [&times[..], &draws, &choices]
+            .map(|forms| self.pick(forms).replace('#', &self.number(&[0.25, 0.5, 1.0, 1.5]).0))
     }
 }

@@ -7,15 +7,11 @@ use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled, read, thr
 
 /// The greatest gain of the total, or of a source, over some cutoffs.
 fn best_of(reward: &dyn Reward, attacker: Attacker, source: Option<usize>, cutoffs: &[f64]) -> f64 {
-    let outcomes = reward
-        .evaluate_batch(&vec![attacker; cutoffs.len()], cutoffs)
-        .unwrap();
+    let outcomes = reward.evaluate_batch(&vec![attacker; cutoffs.len()], cutoffs).unwrap();
     outcomes
         .iter()
         .map(|outcome| {
-            source.map_or(outcome.gain, |source| {
-                reward.source_outcome(outcome, source).gain
-            })
+            source.map_or(outcome.gain, |source| reward.source_outcome(outcome, source).gain)
         })
         .fold(0.0, f64::max)
 }
@@ -32,16 +28,12 @@ fn no_cutoff_of_a_fine_grid_beats_the_best_or_pays_below_the_threshold() {
         let [a, b] = [2, 2].map(|depth| random.affine(depth, true).text);
         let text = format!("{}source a = 2 + {a} source b = {b}", random.params);
         let reward = compiled(&text);
-        for (source, objective) in [
-            (None, Objective::total()),
-            (Some(0), Objective::sources(&reward, &["a"]).unwrap()),
-        ] {
+        for (source, objective) in
+            [(None, Objective::total()), (Some(0), Objective::sources(&reward, &["a"]).unwrap())]
+        {
             let attackers = [0.0, 0.3, 0.8].map(|gamma| attacker(0.1 + 0.006 * seed as f64, gamma));
-            for (best, attacker) in reward
-                .best_cutoffs(&attackers, &objective)
-                .unwrap()
-                .into_iter()
-                .zip(attackers)
+            for (best, attacker) in
+                reward.best_cutoffs(&attackers, &objective).unwrap().into_iter().zip(attackers)
             {
                 assert!(
                     best.objective_gain >= best_of(&reward, attacker, source, &cutoffs) - 1e-11,
@@ -74,25 +66,17 @@ fn no_cutoff_of_a_fine_grid_beats_the_best_or_pays_below_the_threshold() {
 
 #[test]
 fn the_best_of_thousands_of_atoms_is_found() {
-    let draws: Vec<_> = (0..11)
-        .map(|bit| format!("{} / 512 * bernoulli(0.{})", 1 << bit, 35 + 2 * bit))
-        .collect();
+    let draws: Vec<_> =
+        (0..11).map(|bit| format!("{} / 512 * bernoulli(0.{})", 1 << bit, 35 + 2 * bit)).collect();
     let atoms = [
         (format!("source a = 1 + {}", draws.join(" + ")), 512.0),
         ("source a = 1 + poisson(1024) / 512".into(), 512.0),
     ];
     for (text, per_unit) in atoms {
         let (reward, attacker) = (compiled(&text), attacker(0.31, 0.1));
-        let cutoffs: Vec<_> = (0..2048)
-            .map(|step| 1.0 + f64::from(step) / per_unit)
-            .collect();
+        let cutoffs: Vec<_> = (0..2048).map(|step| 1.0 + f64::from(step) / per_unit).collect();
         let best = reward.best_cutoff(attacker, &Objective::total()).unwrap();
-        assert_close(
-            best.objective_gain,
-            best_of(&reward, attacker, None, &cutoffs),
-            1e-14,
-            &text,
-        );
+        assert_close(best.objective_gain, best_of(&reward, attacker, None, &cutoffs), 1e-14, &text);
     }
 }
 
@@ -106,29 +90,16 @@ fn the_best_cutoff_can_lie_on_a_jump_or_just_below_one() {
     let reward =
         compiled("let spike = bernoulli(0.3) source fees = (1 - spike) * t source mev = 2 * spike");
     let below = reward
-        .best_cutoff(
-            attacker(0.2, 0.0),
-            &Objective::sources(&reward, &["mev"]).unwrap(),
-        )
+        .best_cutoff(attacker(0.2, 0.0), &Objective::sources(&reward, &["mev"]).unwrap())
         .unwrap();
-    assert!(
-        (2.0 - 1e-11..2.0).contains(&below.outcome.cutoff),
-        "{below:?}"
-    );
+    assert!((2.0 - 1e-11..2.0).contains(&below.outcome.cutoff), "{below:?}");
 }
 
 #[test]
 fn the_simplest_of_equal_cutoffs_is_given() {
     let reward = compiled("source block = 1");
-    let best = |alpha| {
-        reward
-            .best_cutoff(attacker(alpha, 0.0), &Objective::total())
-            .unwrap()
-    };
-    assert_eq!(
-        (best(0.3).outcome.cutoff, best(0.3).objective_gain),
-        (HONEST, 0.0)
-    );
+    let best = |alpha| reward.best_cutoff(attacker(alpha, 0.0), &Objective::total()).unwrap();
+    assert_eq!((best(0.3).outcome.cutoff, best(0.3).objective_gain), (HONEST, 0.0));
     assert_eq!(best(0.4).outcome.cutoff, ALWAYS);
 }
 
@@ -136,18 +107,11 @@ fn the_simplest_of_equal_cutoffs_is_given() {
 #[test]
 fn a_threshold_in_the_limit_depends_on_the_floor_even_where_the_hide_chance_underflows() {
     let expected = threshold(&compiled("source a = 1 + t + 2 * bernoulli(0.5)"), 0.2, 0.0);
-    for draw in [
-        "exponential(1)",
-        "uniform(0, 2)",
-        "lognormal(-1/200, 0.1)",
-        "pareto(0.5, 1.5) - 0.5",
-    ] {
+    for draw in
+        ["exponential(1)", "uniform(0, 2)", "lognormal(-1/200, 0.1)", "pareto(0.5, 1.5) - 0.5"]
+    {
         assert_close(
-            threshold(
-                &compiled(&format!("source a = 1 + t source b = {draw}")),
-                0.2,
-                0.0,
-            ),
+            threshold(&compiled(&format!("source a = 1 + t source b = {draw}")), 0.2, 0.0),
             expected,
             1e-10,
             draw,
@@ -157,16 +121,9 @@ fn a_threshold_in_the_limit_depends_on_the_floor_even_where_the_hide_chance_unde
 
 #[test]
 fn thresholds_can_be_zero_or_missing() {
-    let of = |text, gamma, margin| {
-        compiled(text)
-            .threshold(gamma, margin, &Objective::total())
-            .unwrap()
-    };
-    for text in [
-        "source a = t",
-        "source a = 1000 - t / 1000",
-        "source a = 50 + normal(0, 1)",
-    ] {
+    let of =
+        |text, gamma, margin| compiled(text).threshold(gamma, margin, &Objective::total()).unwrap();
+    for text in ["source a = t", "source a = 1000 - t / 1000", "source a = 50 + normal(0, 1)"] {
         assert_eq!(of(text, 0.0, 0.0), Threshold::Always, "{text}");
     }
     assert_eq!(of("source a = 1", 1.0, 0.0), Threshold::Always);
@@ -177,11 +134,8 @@ fn thresholds_can_be_zero_or_missing() {
 #[test]
 fn a_sources_threshold_counts_its_own_part_of_the_lowest_blocks() {
     let reward = compiled(&read("examples/combined.reward"));
-    let of = |name| {
-        reward
-            .threshold(0.0, 0.0, &Objective::sources(&reward, &[name]).unwrap())
-            .unwrap()
-    };
+    let of =
+        |name| reward.threshold(0.0, 0.0, &Objective::sources(&reward, &[name]).unwrap()).unwrap();
     assert_close(of("block").alpha().unwrap(), 1.0 / 3.0, 1e-9, "block");
     assert_eq!([of("fees"), of("mev")], [Threshold::Always; 2]);
 }
@@ -189,20 +143,9 @@ fn a_sources_threshold_counts_its_own_part_of_the_lowest_blocks() {
 #[test]
 fn quantiles_invert_the_hide_chance() {
     let reward = compiled("source a = 1 + 2 * t");
-    assert_close(
-        reward.cutoff_for_hide_chance(0.5),
-        1.0 + 2.0 * 2_f64.ln(),
-        1e-9,
-        "median",
-    );
-    assert_eq!(
-        [0.0, 1.0].map(|chance| reward.cutoff_for_hide_chance(chance)),
-        [1.0, ALWAYS]
-    );
-    assert_eq!(
-        compiled("source a = 3 * bernoulli(0.5)").cutoff_for_hide_chance(0.7),
-        3.0
-    );
+    assert_close(reward.cutoff_for_hide_chance(0.5), 1.0 + 2.0 * 2_f64.ln(), 1e-9, "median");
+    assert_eq!([0.0, 1.0].map(|chance| reward.cutoff_for_hide_chance(chance)), [1.0, ALWAYS]);
+    assert_eq!(compiled("source a = 3 * bernoulli(0.5)").cutoff_for_hide_chance(0.7), 3.0);
 }
 
 #[test]
@@ -210,22 +153,10 @@ fn bad_questions_are_refused() {
     let reward = compiled("source fees = t");
     assert_eq!(Attacker::new(0.5, 0.0), Err(Error::Majority(0.5)));
     assert_eq!(Attacker::new(-0.1, 0.0), Err(Error::Alpha(-0.1)));
-    assert_eq!(
-        reward.threshold(1.5, 0.0, &Objective::total()),
-        Err(Error::Gamma(1.5))
-    );
-    assert_eq!(
-        reward.threshold(0.0, -1.0, &Objective::total()),
-        Err(Error::Margin(-1.0))
-    );
-    assert_eq!(
-        reward.try_evaluate(attacker(0.3, 0.0), f64::NAN),
-        Err(Error::Cutoff)
-    );
-    assert_eq!(
-        reward.revenue_batch(&[0.1], &[0.0], &[1.0], &mut []),
-        Err(Error::Lengths(1, 0))
-    );
+    assert_eq!(reward.threshold(1.5, 0.0, &Objective::total()), Err(Error::Gamma(1.5)));
+    assert_eq!(reward.threshold(0.0, -1.0, &Objective::total()), Err(Error::Margin(-1.0)));
+    assert_eq!(reward.try_evaluate(attacker(0.3, 0.0), f64::NAN), Err(Error::Cutoff));
+    assert_eq!(reward.revenue_batch(&[0.1], &[0.0], &[1.0], &mut []), Err(Error::Lengths(1, 0)));
     assert_eq!(
         reward.revenue_batch(&[0.1, 0.6], &[0.0; 2], &[1.0; 2], &mut [0.0; 2]),
         Err(Error::Majority(0.6))

@@ -4,19 +4,9 @@ use crate::support::{read, spec, specs_in};
 
 #[test]
 fn closed_forms() {
-    let references = [
-        "capped",
-        "quadratic",
-        "opportunity",
-        "whales",
-        "exponential_mev",
-    ];
-    let references = references.map(|name| {
-        (
-            format!("reference_{name}"),
-            read(&format!("tests/specs/{name}.reward")),
-        )
-    });
+    let references = ["capped", "quadratic", "opportunity", "whales", "exponential_mev"];
+    let references = references
+        .map(|name| (format!("reference_{name}"), read(&format!("tests/specs/{name}.reward"))));
     for (name, text) in specs_in("examples").into_iter().chain(references) {
         insta::assert_snapshot!(format!("{name}.text"), spec(&text).derive().unwrap().text());
     }
@@ -33,9 +23,6 @@ fn latex_and_sympy() {
 #[test]
 fn emitted_rust() {
     for (name, text) in specs_in("examples") {
-        insta::assert_snapshot!(
-            format!("{name}.rust"),
-            spec(&text).to_rust("Example").unwrap()
-        );
+        insta::assert_snapshot!(format!("{name}.rust"), spec(&text).to_rust("Example").unwrap());
     }
 }

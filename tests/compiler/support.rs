@@ -12,9 +12,7 @@ pub fn spec(text: &str) -> Spec {
 }
 
 pub fn compiled(text: &str) -> Compiled {
-    spec(text)
-        .compile()
-        .unwrap_or_else(|error| panic!("{}", error.render("test", false)))
+    spec(text).compile().unwrap_or_else(|error| panic!("{}", error.render("test", false)))
 }
 
 pub fn attacker(alpha: f64, gamma: f64) -> Attacker {
@@ -22,11 +20,7 @@ pub fn attacker(alpha: f64, gamma: f64) -> Attacker {
 }
 
 pub fn threshold(reward: &dyn Reward, gamma: f64, margin: f64) -> f64 {
-    reward
-        .threshold(gamma, margin, &Objective::total())
-        .unwrap()
-        .alpha()
-        .unwrap()
+    reward.threshold(gamma, margin, &Objective::total()).unwrap().alpha().unwrap()
 }
 
 pub fn project(path: &str) -> PathBuf {
@@ -39,14 +33,9 @@ pub fn read(path: &str) -> String {
 
 /// The name and text of each spec in a folder of the project.
 pub fn specs_in(folder: &str) -> Vec<(String, String)> {
-    let paths = std::fs::read_dir(project(folder))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
+    let paths = std::fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
     let mut specs: Vec<_> = paths
-        .filter(|path| {
-            path.extension()
-                .is_some_and(|extension| extension == "reward")
-        })
+        .filter(|path| path.extension().is_some_and(|extension| extension == "reward"))
         .map(|path| {
             (
                 path.file_stem().unwrap().display().to_string(),

@@ -17,12 +17,8 @@ fn number(value: &Value) -> f64 {
 }
 
 fn answer(reward: &Compiled, case: &Value) -> Value {
-    let names: Vec<_> = case["objective"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str)
-        .collect();
+    let names: Vec<_> =
+        case["objective"].as_array().into_iter().flatten().filter_map(Value::as_str).collect();
     let objective = if names.is_empty() {
         Objective::total()
     } else {
@@ -37,16 +33,12 @@ fn answer(reward: &Compiled, case: &Value) -> Value {
             json!({ "threshold": reward.threshold(attacker.gamma(), number(&case["margin"]), &objective).unwrap().alpha() })
         }
         _ => {
-            let outcome = reward
-                .try_evaluate(attacker, number(&case["beta"]))
-                .unwrap();
+            let outcome = reward.try_evaluate(attacker, number(&case["beta"])).unwrap();
             let sources = reward.source_names().into_iter().enumerate();
             let sources: Value = sources
                 .map(|(index, name)| (name, reward.source_outcome(&outcome, index).revenue))
                 .collect();
-            let states: Vec<_> = (0..6)
-                .map(|state| reward.state_reward(&outcome, state))
-                .collect();
+            let states: Vec<_> = (0..6).map(|state| reward.state_reward(&outcome, state)).collect();
             json!({
                 "revenue": outcome.revenue, "honest_revenue": outcome.honest_revenue, "gain": outcome.gain,
                 "orphan_rate": outcome.orphan_rate, "p_hide": outcome.p_hide, "p_publish": outcome.p_publish,
@@ -62,9 +54,9 @@ fn compare(found: &Value, expected: &Value, tolerance: &dyn Fn(f64) -> f64, case
             .iter()
             .enumerate()
             .for_each(|(index, one)| compare(&found[index], one, tolerance, case)),
-        Value::Object(all) => all
-            .iter()
-            .for_each(|(key, one)| compare(&found[key], one, tolerance, case)),
+        Value::Object(all) => {
+            all.iter().for_each(|(key, one)| compare(&found[key], one, tolerance, case))
+        }
         _ => {
             let (found, expected) = (found.as_f64().unwrap(), expected.as_f64().unwrap());
             assert!(
@@ -129,9 +121,8 @@ fn the_examples_are_the_rewards_that_have_values() {
         ("discrete_lvr", "discrete_lvr", &[("pool", 2560.0)]),
     ];
     for (example, reference, set) in twins {
-        let found = compiled(&read(&format!("examples/{example}.reward")))
-            .with_params(set)
-            .unwrap();
+        let found =
+            compiled(&read(&format!("examples/{example}.reward"))).with_params(set).unwrap();
         let expected = compiled(&read(&format!("tests/specs/{reference}.reward")));
         for cutoff in [1.4, 2.2, 7.0] {
             let [found, expected] = [&found, &expected]

@@ -33,9 +33,7 @@ impl Folder {
         let output = Command::new(env!("CARGO_BIN_EXE_rewardc"))
             .args(arguments.split(' '))
             .current_dir(self.0.path())
-            .stdin(Stdio::from(
-                fs::File::open(self.0.path().join("blocks.csv")).unwrap(),
-            ))
+            .stdin(Stdio::from(fs::File::open(self.0.path().join("blocks.csv")).unwrap()))
             .output()
             .unwrap();
         let [stdout, stderr] =
@@ -80,19 +78,10 @@ fn the_seed_moves_only_the_interval_and_threads_move_nothing() {
 fn in_a_pipe_the_spec_is_alone_on_standard_output() {
     let (status, spec, summary) = Folder::new().run("fit - --resamples 40");
     assert_eq!(status, 0);
-    assert_eq!(
-        Spec::parse(&spec).unwrap().source_names(),
-        ["block", "fees"]
-    );
+    assert_eq!(Spec::parse(&spec).unwrap().source_names(), ["block", "fees"]);
     assert_says(
         &summary,
-        &[
-            "Read 240 blocks",
-            "50.0% quantile",
-            "95% interval",
-            "Autocorrelation",
-            "rough fit",
-        ],
+        &["Read 240 blocks", "50.0% quantile", "95% interval", "Autocorrelation", "rough fit"],
     );
 }
 
@@ -113,11 +102,7 @@ fn a_failure_leaves_every_file_as_it_was() {
         ("blocks.csv -o out.reward --unit usd", 2, "--unit"),
     ] {
         let (status, stdout, stderr) = folder.run(&format!("fit {arguments}"));
-        assert_eq!(
-            (status, stdout.as_str()),
-            (expected_status, ""),
-            "{arguments}"
-        );
+        assert_eq!((status, stdout.as_str()), (expected_status, ""), "{arguments}");
         assert_says(&stderr, &[cause]);
     }
     assert_eq!(folder.text("out.reward"), "source old = 1");
@@ -127,10 +112,8 @@ fn a_failure_leaves_every_file_as_it_was() {
 
 #[test]
 fn a_files_name_stays_inside_a_comment() {
-    let name = format!(
-        "a\nsource b = 1\rsource c = 1\u{2028}*/ \u{202e}{}",
-        "source d = 1 ".repeat(30)
-    );
+    let name =
+        format!("a\nsource b = 1\rsource c = 1\u{2028}*/ \u{202e}{}", "source d = 1 ".repeat(30));
     let mut reader = Reader::new(ReadOptions::default()).unwrap();
     reader.read(&name, csv(&small()).as_bytes()).unwrap();
     let spec = fit(&reader.finish().unwrap(), 0).spec;

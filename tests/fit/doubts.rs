@@ -5,53 +5,31 @@ use rewardc::fit::{DateOrder, DecimalMark, ReadOptions, Unit, Warning};
 use crate::sample::*;
 
 fn without_subsidy(header: &str, blocks: &[Block]) -> String {
-    table(header, blocks, |b| {
-        format!("{},{},{}", b.height, b.time, b.fee)
-    })
+    table(header, blocks, |b| format!("{},{},{}", b.height, b.time, b.fee))
 }
 
 #[test]
 fn the_subsidy_is_never_assumed() {
     let other_chain = without_subsidy("height,time,fee_sat", &small());
     let message = refusal(&other_chain);
-    assert!(
-        message.contains("--subsidy") && !message.contains("Bitcoin"),
-        "{message}"
-    );
-    assert_holds(
-        &read_with(&other_chain, |o| o.subsidy = Some(3.125)),
-        &small(),
-    );
+    assert!(message.contains("--subsidy") && !message.contains("Bitcoin"), "{message}");
+    assert_holds(&read_with(&other_chain, |o| o.subsidy = Some(3.125)), &small());
 
     let bitcoin = without_subsidy("height,time,fees", &moved(small(), 700_000, 1_631_333_672));
-    assert_says(
-        &refusal(bitcoin),
-        &["--subsidy", "fit Bitcoin, whose subsidy was then 6.25"],
-    );
+    assert_says(&refusal(bitcoin), &["--subsidy", "fit Bitcoin, whose subsidy was then 6.25"]);
 }
 
 #[test]
 fn a_reward_that_is_neither_subsidy_nor_total_gives_no_subsidy() {
-    let row = |b: &Block| {
-        Block {
-            subsidy: b.subsidy + 2 * b.fee,
-            ..*b
-        }
-        .csv()
-    };
-    assert_says(
-        &refusal(table("height,time,fees,reward", &small(), row)),
-        &["--subsidy"],
-    );
+    let row = |b: &Block| Block { subsidy: b.subsidy + 2 * b.fee, ..*b }.csv();
+    assert_says(&refusal(table("height,time,fees,reward", &small(), row)), &["--subsidy"]);
 }
 
 #[test]
 fn whole_fees_alone_do_not_show_their_unit() {
     let text = without_subsidy("height,time,fees", &small());
     assert_says(&refusal(&text), &["`fees`", "--unit", "--subsidy"]);
-    let read = read_with(&text, |o| {
-        (o.unit, o.subsidy) = (Some(Unit::SATOSHI), Some(3.125))
-    });
+    let read = read_with(&text, |o| (o.unit, o.subsidy) = (Some(Unit::SATOSHI), Some(3.125)));
     assert_holds(&read, &small());
 }
 
@@ -64,12 +42,8 @@ fn other_chains_keep_their_own_subsidy_and_unit() {
 
     let blocks = draw(240, 3, 0.6, |t, _| 0.01 * t);
     for (zeros, unit) in [("0000", "1e-12"), ("0000000000", "wei")] {
-        let row = |b: &Block| {
-            format!(
-                "{},{},{}{zeros},{}{zeros}",
-                b.height, b.time, b.fee, b.subsidy
-            )
-        };
+        let row =
+            |b: &Block| format!("{},{},{}{zeros},{}{zeros}", b.height, b.time, b.fee, b.subsidy);
         let text = table("height,time,fees,subsidy", &blocks, row);
         assert_says(&refusal(&text), &["--unit"]);
         assert_holds(&read_with(&text, |o| o.unit = unit.parse().ok()), &blocks);
@@ -81,14 +55,8 @@ fn fees_and_subsidy_in_different_units() {
     let blocks = small();
     type Row = fn(&Block) -> String;
     let cases: [(Row, Unit); 2] = [
-        (
-            |b| format!("{},{},{},3.125", b.height, b.time, b.fee),
-            Unit::SATOSHI,
-        ),
-        (
-            |b| format!("{},{},{},312500000", b.height, b.time, b.fee_coins()),
-            Unit::COIN,
-        ),
+        (|b| format!("{},{},{},3.125", b.height, b.time, b.fee), Unit::SATOSHI),
+        (|b| format!("{},{},{},312500000", b.height, b.time, b.fee_coins()), Unit::COIN),
     ];
     for (row, unit) in cases {
         let text = table(HEADER, &blocks, row);
@@ -100,37 +68,19 @@ fn fees_and_subsidy_in_different_units() {
 #[test]
 fn a_flag_that_gives_absurd_amounts_is_followed_with_a_warning() {
     let read = read_with(csv(&small()), |o| o.subsidy = Some(312_500_000.0));
-    assert!(matches!(
-        fit(&read, 0).warnings[0],
-        Warning::OddUnits {
-            subsidy: 312_500_000.0,
-            ..
-        }
-    ));
+    assert!(matches!(fit(&read, 0).warnings[0], Warning::OddUnits { subsidy: 312_500_000.0, .. }));
 }
 
 #[test]
 fn a_date_order_needs_a_day_past_twelve_or_the_flag() {
     let dated = |blocks: &[Block]| {
-        let row = |b: &Block| {
-            format!(
-                "{},{},{},{}",
-                b.height,
-                b.date("%m/%d/%Y %T"),
-                b.fee,
-                b.subsidy
-            )
-        };
+        let row =
+            |b: &Block| format!("{},{},{},{}", b.height, b.date("%m/%d/%Y %T"), b.fee, b.subsidy);
         table(HEADER, blocks, row)
     };
     let early_august = moved(small(), 1, 1_754_100_000);
-    assert_says(
-        &refusal(dated(&early_august)),
-        &["a, line 2, column 2", "--date-order"],
-    );
-    let read = read_with(dated(&early_august), |o| {
-        o.date_order = Some(DateOrder::MonthDayYear)
-    });
+    assert_says(&refusal(dated(&early_august)), &["a, line 2, column 2", "--date-order"]);
+    let read = read_with(dated(&early_august), |o| o.date_order = Some(DateOrder::MonthDayYear));
     assert_holds(&read, &early_august);
 
     // The first file is all on the twelfth, and the second settles it.
@@ -146,30 +96,18 @@ fn three_decimals_or_thousands() {
         |b: &Block| format!("{};{};{:.3};50", b.height, b.time, b.fee_coins()).replace('.', ",");
     let text = table("height;time;fees;subsidy", &blocks, row);
     assert_says(&refusal(&text), &["a, line 2, column 3", "--decimal-mark"]);
-    assert_holds(
-        &read_with(&text, |o| o.decimal_mark = Some(DecimalMark::Comma)),
-        &blocks,
-    );
+    assert_holds(&read_with(&text, |o| o.decimal_mark = Some(DecimalMark::Comma)), &blocks);
 }
 
 #[test]
 fn unknown_columns_are_listed_and_can_be_named() {
     let text = table("Höhe,Zeit,fee_total_usd,Neu", &small(), Block::csv);
-    assert_says(
-        &refusal(&text),
-        &["--height-column", "`Höhe`, `Zeit`, `fee_total_usd`, `Neu`"],
-    );
+    assert_says(&refusal(&text), &["--height-column", "`Höhe`, `Zeit`, `fee_total_usd`, `Neu`"]);
     let name = |text: &str| Some(text.to_owned());
     let mut named = options(|o| (o.height_column, o.time_column) = (name("höhe"), name("Zeit")));
-    assert_says(
-        &read_all(&[&text], named.clone()).unwrap_err().to_string(),
-        &["--fee-column"],
-    );
+    assert_says(&read_all(&[&text], named.clone()).unwrap_err().to_string(), &["--fee-column"]);
     (named.fee_column, named.subsidy_column) = (name("fee_total_usd"), name("New"));
-    assert_says(
-        &read_all(&[&text], named.clone()).unwrap_err().to_string(),
-        &["no column `New`"],
-    );
+    assert_says(&read_all(&[&text], named.clone()).unwrap_err().to_string(), &["no column `New`"]);
     named.subsidy_column = name("Neu");
     assert_holds(&read_all(&[&text], named).unwrap(), &small());
 }
@@ -177,13 +115,7 @@ fn unknown_columns_are_listed_and_can_be_named() {
 #[test]
 fn json_without_fees_asks_for_them() {
     let esplora = r#"[{"id":"00ab","height":1,"timestamp":2,"tx_count":3,"paid":{"sum":4}}]"#;
-    assert_says(
-        &refusal(esplora),
-        &["--fee-column", "`tx_count`, `paid.sum`"],
-    );
+    assert_says(&refusal(esplora), &["--fee-column", "`tx_count`, `paid.sum`"]);
     let named = options(|o| o.fee_column = Some("paid.sum".to_owned()));
-    assert_says(
-        &read_all(&[esplora], named).unwrap_err().to_string(),
-        &["1 read"],
-    );
+    assert_says(&read_all(&[esplora], named).unwrap_err().to_string(), &["1 read"]);
 }

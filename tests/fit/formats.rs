@@ -20,11 +20,7 @@ fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 fn grouped(number: impl ToString, mark: &str) -> String {
     let digits = number.to_string();
-    let groups = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(|group| str::from_utf8(group).unwrap());
+    let groups = digits.as_bytes().rchunks(3).rev().map(|group| str::from_utf8(group).unwrap());
     groups.collect::<Vec<_>>().join(mark)
 }
 
@@ -39,30 +35,16 @@ fn a_spreadsheets_copy_gives_the_same_spec() {
     let with_groups = |delimiter: &str, mark: &str| {
         table(&HEADER.replace(',', delimiter), &blocks, |b| {
             let cells = [b.height, b.time as u64, b.fee, b.subsidy];
-            cells
-                .map(|cell| format!("\"{}\"", grouped(cell, mark)))
-                .join(delimiter)
+            cells.map(|cell| format!("\"{}\"", grouped(cell, mark))).join(delimiter)
         })
     };
     let latin1 = |text: String| text.chars().map(|c| c as u8).collect::<Vec<u8>>();
     let copies: Vec<(&str, Vec<u8>)> = vec![
         ("BOM", format!("\u{feff}{plain}").into()),
-        (
-            "UTF-16 LE",
-            utf16(
-                &format!("\u{feff}{}", plain.replace(',', "\t")),
-                u16::to_le_bytes,
-            ),
-        ),
-        (
-            "UTF-16 BE",
-            utf16(&format!("\u{feff}{plain}"), u16::to_be_bytes),
-        ),
+        ("UTF-16 LE", utf16(&format!("\u{feff}{}", plain.replace(',', "\t")), u16::to_le_bytes)),
+        ("UTF-16 BE", utf16(&format!("\u{feff}{plain}"), u16::to_be_bytes)),
         ("UTF-16, no mark", utf16(&plain, u16::to_le_bytes)),
-        (
-            "Windows-1252",
-            latin1(format!("Gebühren\n{}", with_groups(";", "\u{a0}"))),
-        ),
+        ("Windows-1252", latin1(format!("Gebühren\n{}", with_groups(";", "\u{a0}")))),
         ("CRLF", plain.replace('\n', "\r\n").into()),
         ("CR", plain.replace('\n', "\r").into()),
         ("no last line end", plain.trim_end().into()),
@@ -74,31 +56,18 @@ fn a_spreadsheets_copy_gives_the_same_spec() {
                 u16::to_le_bytes,
             ),
         ),
-        (
-            "title",
-            format!("[Export] \"Block height, time and fees\n\n{plain}").into(),
-        ),
+        ("title", format!("[Export] \"Block height, time and fees\n\n{plain}").into()),
         ("empty rows", plain.replace('\n', "\n,,,\n\n").into()),
-        (
-            "summed heights",
-            format!("{plain}600028680,Total,123456,7\n").into(),
-        ),
+        ("summed heights", format!("{plain}600028680,Total,123456,7\n").into()),
         (
             "NUL in a remark",
-            plain
-                .replace("subsidy\n", "subsidy,pool\n")
-                .replace("0000\n", "0000,a\0b\n")
-                .into(),
+            plain.replace("subsidy\n", "subsidy,pool\n").replace("0000\n", "0000,a\0b\n").into(),
         ),
         ("upper case", plain.to_uppercase().into()),
         ("padding", plain.replace(',', " , ").into()),
         (
             "empty columns",
-            plain
-                .lines()
-                .flat_map(|row| [",", row, ",,\n"])
-                .collect::<String>()
-                .into(),
+            plain.lines().flat_map(|row| [",", row, ",,\n"]).collect::<String>().into(),
         ),
         ("total", format!("{plain}Total,,123456,\n").into()),
         ("thousands with commas", with_groups(",", ",").into()),
@@ -135,10 +104,7 @@ fn times_in_any_unit_or_spelling() {
         assert_holds(&read(table(HEADER, &blocks, row)), &blocks);
     }
     let apart = |b: &Block| format!("{},{},{},{}", b.height, b.date("%F,%T"), b.fee, b.subsidy);
-    assert_holds(
-        &read(table("Block,Date,Time,Fees,Subsidy", &blocks, apart)),
-        &blocks,
-    );
+    assert_holds(&read(table("Block,Date,Time,Fees,Subsidy", &blocks, apart)), &blocks);
 }
 
 #[test]
@@ -150,48 +116,22 @@ fn the_columns_of_known_exports() {
         table(blockchair, &blocks, |b| {
             let (median, time, reward) =
                 (b.date("%F 00:00:00"), b.date("%F %T"), b.fee + b.subsidy);
-            format!(
-                "{}\t{median}\t{time}\t7.5\t{}\t{}\t{reward}",
-                b.height, b.fee, b.subsidy
-            )
+            format!("{}\t{median}\t{time}\t7.5\t{}\t{}\t{reward}", b.height, b.fee, b.subsidy)
         }),
         table(dune, &blocks, |b| {
             let (time, fee, subsidy) = (b.date("%F %T.000 UTC"), b.fee_coins(), b.subsidy_coins());
-            format!(
-                "{time},{},{},{fee},{},{subsidy}",
-                b.height,
-                b.date("%F"),
-                fee + subsidy
-            )
+            format!("{time},{},{},{fee},{},{subsidy}", b.height, b.date("%F"), fee + subsidy)
         }),
-        table(
-            "block_number,block_timestamp,fees,block_reward",
-            &blocks,
-            Block::csv,
-        ),
+        table("block_number,block_timestamp,fees,block_reward", &blocks, Block::csv),
         table("number,timestamp,reward,subsidy", &blocks, |b| {
-            Block {
-                fee: b.fee + b.subsidy,
-                ..*b
-            }
-            .csv()
+            Block { fee: b.fee + b.subsidy, ..*b }.csv()
         }),
-        table(
-            "Block Height,Time (UTC),Fees (LTC),Reward (LTC)",
-            &blocks,
-            |b| {
-                let total = (b.fee + b.subsidy) as f64 / 1e8;
-                format!("{},{},{},{total}", b.height, b.time, b.fee_coins())
-            },
-        ),
+        table("Block Height,Time (UTC),Fees (LTC),Reward (LTC)", &blocks, |b| {
+            let total = (b.fee + b.subsidy) as f64 / 1e8;
+            format!("{},{},{},{total}", b.height, b.time, b.fee_coins())
+        }),
         table("height,time,fees,subsidy", &blocks, |b| {
-            format!(
-                "{},{},{} sats,{} BTC",
-                b.height,
-                b.time,
-                b.fee,
-                b.subsidy_coins()
-            )
+            format!("{},{},{} sats,{} BTC", b.height, b.time, b.fee, b.subsidy_coins())
         }),
     ];
     for text in tables {
@@ -202,10 +142,8 @@ fn the_columns_of_known_exports() {
 #[test]
 fn json_in_every_arrangement() {
     let blocks = small();
-    let objects: Vec<Value> = blocks
-        .iter()
-        .map(|b| serde_json::from_str(&b.json()).unwrap())
-        .collect();
+    let objects: Vec<Value> =
+        blocks.iter().map(|b| serde_json::from_str(&b.json()).unwrap()).collect();
     let each = |write: &dyn Fn(&Value) -> String| objects.iter().map(write).collect::<String>();
     let mempool = blocks.iter().map(|b| {
         let orphans = [json!({ "height": 1, "time": 2, "fee": 3 })];
@@ -215,9 +153,7 @@ fn json_in_every_arrangement() {
     let strings = blocks.iter().map(|b| {
         json!({ "number": b.height.to_string(), "timestamp": b.date("%F %T UTC"), "fee": b.fee.to_string(), "subsidy": b.subsidy })
     });
-    let by_height = objects
-        .iter()
-        .map(|object| (object["height"].to_string(), object.clone()));
+    let by_height = objects.iter().map(|object| (object["height"].to_string(), object.clone()));
     let projections = json!([{ "totalFees": 9, "nTx": 2 }]);
     let documents = [
         each(&|object| format!("{object}\n")),
@@ -241,28 +177,14 @@ fn many_files_in_any_order_with_repeats() {
     let blocks = small();
     let reversed: Vec<Block> = blocks[150..].iter().rev().copied().collect();
     let in_coins = table("height,time,fees,subsidy", &blocks[90..160], |b| {
-        format!(
-            "{},{},{},{}",
-            b.height,
-            b.time,
-            b.fee_coins(),
-            b.subsidy_coins()
-        )
+        format!("{},{},{},{}", b.height, b.time, b.fee_coins(), b.subsidy_coins())
     });
     let joined = [gzipped(csv(&blocks[..40])), gzipped(csv(&blocks[40..100]))].concat();
-    let files = [
-        csv(&reversed).into(),
-        in_coins.into(),
-        joined,
-        format!("{HEADER}\n").into(),
-    ];
+    let files = [csv(&reversed).into(), in_coins.into(), joined, format!("{HEADER}\n").into()];
     let read = read_all(&files, ReadOptions::default()).unwrap();
     assert_holds(&read, &blocks);
     assert_eq!(read.rows_read, 260);
-    assert_says(
-        &read.notes.join("\n"),
-        &["20 rows repeating", "1 record with no block"],
-    );
+    assert_says(&read.notes.join("\n"), &["20 rows repeating", "1 record with no block"]);
 }
 
 #[test]
@@ -273,14 +195,8 @@ fn only_consecutive_heights_give_a_wait() {
     }
     blocks.retain(|block| block.height % 4 != 1);
     let read = read(csv(&blocks));
-    assert_eq!(
-        (read.blocks_read, read.blocks_used, read.mean_interval),
-        (180, 119, 150.0)
-    );
-    assert_says(
-        &read.notes.join("\n"),
-        &["61 blocks whose parent is not in the data"],
-    );
+    assert_eq!((read.blocks_read, read.blocks_used, read.mean_interval), (180, 119, 150.0));
+    assert_says(&read.notes.join("\n"), &["61 blocks whose parent is not in the data"]);
 }
 
 #[test]
@@ -300,10 +216,7 @@ fn backward_steps_and_empty_blocks_are_kept_and_counted() {
 fn what_is_left_out_is_counted_and_placed() {
     let mut blocks = small();
     blocks[99].time = 0;
-    blocks.push(Block {
-        fee: 1,
-        ..blocks[199]
-    });
+    blocks.push(Block { fee: 1, ..blocks[199] });
     let no_fee = format!("{},{},,312500000", blocks[9].height, blocks[9].time);
     let read = read(with_line(&csv(&blocks), 11, &no_fee));
     // The first block, the one without a fee, two for the wrong time and two for the conflict.

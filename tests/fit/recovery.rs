@@ -9,10 +9,7 @@ use crate::sample::*;
 const BLOCKS: u64 = 13_000;
 
 fn threshold(spec: &Spec, gamma: f64) -> f64 {
-    let threshold = spec
-        .compile()
-        .unwrap()
-        .threshold(gamma, 0.001, &Objective::total());
+    let threshold = spec.compile().unwrap().threshold(gamma, 0.001, &Objective::total());
     threshold.unwrap().alpha().unwrap()
 }
 
@@ -32,26 +29,14 @@ fn assert_recovers(
     let fit = fit(&blocks, 0);
     for gamma in [0.0, 0.5] {
         let (fitted, truth) = (threshold(&fit.spec, gamma), threshold(&truth, gamma));
-        assert!(
-            (fitted - truth).abs() < 0.005,
-            "{fitted} for {truth}:\n{}",
-            fit.spec.text()
-        );
+        assert!((fitted - truth).abs() < 0.005, "{fitted} for {truth}:\n{}", fit.spec.text());
     }
-    let honest = fit
-        .spec
-        .compile()
-        .unwrap()
-        .evaluate(Attacker::new(0.25, 0.0).unwrap(), f64::NEG_INFINITY);
+    let honest =
+        fit.spec.compile().unwrap().evaluate(Attacker::new(0.25, 0.0).unwrap(), f64::NEG_INFINITY);
     let mean_fee = honest.revenue / 0.25 - subsidy;
+    assert!((mean_fee - blocks.mean_fee).abs() <= 1e-4 * blocks.mean_fee, "{mean_fee}");
     assert!(
-        (mean_fee - blocks.mean_fee).abs() <= 1e-4 * blocks.mean_fee,
-        "{mean_fee}"
-    );
-    assert!(
-        fit.lines
-            .iter()
-            .all(|line| line.weight > 0.0 && line.base >= 0.0 && line.slope >= 0.0)
+        fit.lines.iter().all(|line| line.weight > 0.0 && line.base >= 0.0 && line.slope >= 0.0)
     );
     assert_eq!(fit.warnings, []);
     fit
@@ -59,9 +44,7 @@ fn assert_recovers(
 
 #[test]
 fn the_combined_reward_comes_back_as_its_two_lines() {
-    let fit = assert_recovers(1.0, "t + 4 * bernoulli(1/4)", |t, rng| {
-        t + 4.0 * coin(0.25, rng)
-    });
+    let fit = assert_recovers(1.0, "t + 4 * bernoulli(1/4)", |t, rng| t + 4.0 * coin(0.25, rng));
     assert_eq!(fit.lines.len(), 2);
     for (line, (weight, base)) in fit.lines.iter().zip([(0.75, 0.0), (0.25, 4.0)]) {
         let misses = [line.weight - weight, line.base - base, line.slope - 1.0];
@@ -76,9 +59,7 @@ fn mixtures_of_lines_get_as_many_lines_as_they_have() {
     assert_eq!(assert_recovers(1.0, "0", |_, _| 0.0).lines.len(), 1);
     assert_eq!(assert_recovers(2.0, "0.5", |_, _| 0.5).lines.len(), 1);
     assert_eq!(
-        assert_recovers(1.0, "4 * bernoulli(1/4)", |_, rng| 4.0 * coin(0.25, rng))
-            .lines
-            .len(),
+        assert_recovers(1.0, "4 * bernoulli(1/4)", |_, rng| 4.0 * coin(0.25, rng)).lines.len(),
         2
     );
     let peaks = "t/20 + mix { 0.4: 0.2, 0.3: 1, 0.2: 3, 0.1: 12 }";
@@ -93,11 +74,9 @@ fn crossing_lines_and_rare_spikes() {
     assert_recovers(2.0, "mix { 0.5: 1 + t/4, else: 2*t }", |t, rng| {
         if rng.random() { 1.0 + t / 4.0 } else { 2.0 * t }
     });
-    assert_recovers(
-        3.125,
-        "0.14*t + bernoulli(0.05) * (1.5*t + 2*bernoulli(0.3))",
-        |t, rng| 0.14 * t + coin(0.05, rng) * (1.5 * t + 2.0 * coin(0.3, rng)),
-    );
+    assert_recovers(3.125, "0.14*t + bernoulli(0.05) * (1.5*t + 2*bernoulli(0.3))", |t, rng| {
+        0.14 * t + coin(0.05, rng) * (1.5 * t + 2.0 * coin(0.3, rng))
+    });
 }
 
 #[test]
@@ -109,14 +88,8 @@ fn continuous_fees_are_followed_from_the_low_end_to_the_spikes() {
         t + coin(0.25, rng) * 4.0 * rng.sample::<f64, _>(Exp1)
     });
     // The outermost quantiles rest on 13 blocks each.
-    for quantile in lognormal.quantiles[1..8]
-        .iter()
-        .chain(&spikes.quantiles[1..8])
-    {
-        assert!(
-            (quantile.fitted / quantile.observed - 1.0).abs() < 0.15,
-            "{quantile:?}"
-        );
+    for quantile in lognormal.quantiles[1..8].iter().chain(&spikes.quantiles[1..8]) {
+        assert!((quantile.fitted / quantile.observed - 1.0).abs() < 0.15, "{quantile:?}");
     }
 }
 

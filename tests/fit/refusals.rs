@@ -40,12 +40,9 @@ fn a_bad_cell_has_its_file_line_and_column() {
 #[test]
 fn a_bad_json_value_has_its_line_and_column() {
     let lines = table("", &small(), Block::json);
-    for (value, shown) in [
-        ("\"lots\"", "`lots`"),
-        ("true", "`true`"),
-        ("[1]", "`[…]`"),
-        ("-3", "`-3`"),
-    ] {
+    for (value, shown) in
+        [("\"lots\"", "`lots`"), ("true", "`true`"), ("[1]", "`[…]`"), ("-3", "`-3`")]
+    {
         let line = format!(r#"{{"é": 0, "height": 7, "time": 9, "totalfee":  {value}}}"#);
         let message = refusal(with_line(&lines, 30, &line));
         assert_says(&message, &["a, line 30, column 47 (`totalfee`)", shown]);
@@ -54,10 +51,7 @@ fn a_bad_json_value_has_its_line_and_column() {
         &refusal(with_line(&lines, 30, "{\"height\": 7,, }")),
         &["a, line 30, column 14", "not JSON"],
     );
-    assert_says(
-        &refusal(&lines[..lines.len() - 9]),
-        &["a, line 241", "ends in the middle"],
-    );
+    assert_says(&refusal(&lines[..lines.len() - 9]), &["a, line 241", "ends in the middle"]);
 }
 
 #[test]
@@ -65,15 +59,9 @@ fn a_row_that_does_not_fit_the_header() {
     let text = table(&format!("{HEADER},pool"), &small(), |b| b.csv() + ",x");
     for (row, parts) in [
         ("7,9,0,02,3,125,x", ["line 50, column 6", "needs quotes"]),
-        (
-            "7,9,312500000,4",
-            ["line 50, column 5", "4 cells and the header has 5"],
-        ),
+        ("7,9,312500000,4", ["line 50, column 5", "4 cells and the header has 5"]),
         ("7,9,1,3,\"x", ["line 50, column 5", "not closed"]),
-        (
-            "lost some rows here",
-            ["line 50, column 1", "blocks follow it"],
-        ),
+        ("lost some rows here", ["line 50, column 1", "blocks follow it"]),
     ] {
         assert_says(&refusal(with_line(&text, 50, row)), &parts);
     }
@@ -82,10 +70,7 @@ fn a_row_that_does_not_fit_the_header() {
 #[test]
 fn a_row_without_end_is_refused() {
     let endless = HEADER.as_bytes().chain(&b"\n"[..]).chain(io::repeat(b'1'));
-    let error = Reader::new(ReadOptions::default())
-        .unwrap()
-        .read("a", endless)
-        .unwrap_err();
+    let error = Reader::new(ReadOptions::default()).unwrap().read("a", endless).unwrap_err();
     assert_says(&error.to_string(), &["a, line 2", "longer than"]);
 }
 
@@ -106,26 +91,14 @@ fn too_few_blocks_says_how_many_are_needed() {
 fn rows_of_two_chains_or_of_transactions() {
     let other = draw(240, 9, 3.125, |t, _| t);
     let error = read_all(&[csv(&small()), csv(&other)], ReadOptions::default()).unwrap_err();
-    assert_says(
-        &error.to_string(),
-        &["240 heights", "a, line 2", "b, line 2", "one chain"],
-    );
+    assert_says(&error.to_string(), &["240 heights", "a, line 2", "b, line 2", "one chain"]);
 }
 
 #[test]
 fn times_that_are_not_the_blocks_own() {
     let days = |b: &Block| format!("{},{},{},{}", b.height, b.date("%F"), b.fee, b.subsidy);
-    assert_says(
-        &refusal(table(HEADER, &small(), days)),
-        &["too coarse", "--time-column"],
-    );
-    let row_numbers = |b: &Block| {
-        Block {
-            height: 3_000_000 - b.height,
-            ..*b
-        }
-        .csv()
-    };
+    assert_says(&refusal(table(HEADER, &small(), days)), &["too coarse", "--time-column"]);
+    let row_numbers = |b: &Block| Block { height: 3_000_000 - b.height, ..*b }.csv();
     assert_says(
         &refusal(table(HEADER, &small(), row_numbers)),
         &["before their parents", "--height-column"],
@@ -142,19 +115,13 @@ fn files_that_hold_no_table() {
         (b"\x7fELF\x02\x01\x01\0\x01", "not text"),
         (b"<!DOCTYPE html>", "HTML"),
         (b"[]", "no object for each block"),
-        (
-            br#"{"height":{"0":1},"time":{"0":2}}"#,
-            "no object for each block",
-        ),
+        (br#"{"height":{"0":1},"time":{"0":2}}"#, "no object for each block"),
         (b"height,time,fees,fees\n", "two columns named `fees`"),
     ];
     for (bytes, cause) in files {
         assert_says(&refusal(bytes), &[cause]);
     }
-    assert_says(
-        &refusal("// blocks\n{\"height\": 1}"),
-        &["line 1, column 1", "not JSON"],
-    );
+    assert_says(&refusal("// blocks\n{\"height\": 1}"), &["line 1, column 1", "not JSON"]);
     assert_says(&refusal("{\"a\":".repeat(100_000)), &["recursion limit"]);
 }
 
@@ -167,23 +134,8 @@ fn a_damaged_file_is_refused_or_read_with_finite_figures() {
         table("", blocks, Block::json),
         table("height;time;fees;subsidy", blocks, dated),
     ];
-    let pieces = [
-        "",
-        "\"",
-        ",",
-        ".",
-        ":",
-        "\n",
-        "{",
-        "}",
-        "[",
-        "é",
-        "-",
-        "e9",
-        "9999999999",
-        " ",
-        "\r",
-    ];
+    let pieces =
+        ["", "\"", ",", ".", ":", "\n", "{", "}", "[", "é", "-", "e9", "9999999999", " ", "\r"];
     let mut rng = Rng::seed_from_u64(6);
     let mut accepted = 0;
     for original in originals.iter().cycle().take(900) {

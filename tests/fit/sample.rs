@@ -19,10 +19,7 @@ pub struct Block {
 
 impl Block {
     pub fn date(&self, format: &str) -> String {
-        Timestamp::from_second(self.time)
-            .unwrap()
-            .strftime(format)
-            .to_string()
+        Timestamp::from_second(self.time).unwrap().strftime(format).to_string()
     }
 
     pub fn fee_coins(&self) -> f64 {
@@ -34,19 +31,11 @@ impl Block {
     }
 
     pub fn csv(&self) -> String {
-        format!(
-            "{},{},{},{}",
-            self.height, self.time, self.fee, self.subsidy
-        )
+        format!("{},{},{},{}", self.height, self.time, self.fee, self.subsidy)
     }
 
     pub fn json(&self) -> String {
-        let Self {
-            height,
-            time,
-            fee,
-            subsidy,
-        } = self;
+        let Self { height, time, fee, subsidy } = self;
         format!(
             r#"{{"avgfee":7,"feerate_percentiles":[1,2],"height":{height},"mediantime":5,"subsidy":{subsidy},"time":{time},"totalfee":{fee}}}"#
         )
@@ -68,21 +57,14 @@ pub fn draw(
         clock += 600.0 * wait;
         let [fee, subsidy] =
             [fees(wait, &mut rng), subsidy].map(|coins| (coins * 1e8).round() as u64);
-        Block {
-            height,
-            time: clock as i64,
-            fee,
-            subsidy,
-        }
+        Block { height, time: clock as i64, fee, subsidy }
     };
     (2_500_000..2_500_000 + count).map(block).collect()
 }
 
 /// Two days of blocks with fees like Bitcoin's.
 pub fn small() -> Vec<Block> {
-    draw(240, 1, 3.125, |t, rng| {
-        (0.004 + 0.012 * t) * rng.random_range(0.2..2.0)
-    })
+    draw(240, 1, 3.125, |t, rng| (0.004 + 0.012 * t) * rng.random_range(0.2..2.0))
 }
 
 /// The blocks moved to start at a height and a time.
@@ -140,10 +122,7 @@ pub fn read_with(file: impl AsRef<[u8]>, set: impl FnOnce(&mut ReadOptions)) -> 
 
 #[track_caller]
 pub fn refusal(file: impl AsRef<[u8]>) -> String {
-    read_all(&[file], ReadOptions::default())
-        .map(|blocks| blocks.notes)
-        .unwrap_err()
-        .to_string()
+    read_all(&[file], ReadOptions::default()).map(|blocks| blocks.notes).unwrap_err().to_string()
 }
 
 pub fn fit(blocks: &Blocks, resamples: usize) -> Fit {
@@ -157,27 +136,13 @@ pub fn fit(blocks: &Blocks, resamples: usize) -> Fit {
 pub fn assert_holds(read: &Blocks, blocks: &[Block]) {
     let (last, used) = (blocks[blocks.len() - 1], (blocks.len() - 1) as f64);
     let mean_fee = blocks[1..].iter().map(Block::fee_coins).sum::<f64>() / used;
-    let waits = blocks
-        .windows(2)
-        .map(|pair| (pair[1].time - pair[0].time).max(0));
+    let waits = blocks.windows(2).map(|pair| (pair[1].time - pair[0].time).max(0));
     let context = read.notes.join("\n");
-    assert_eq!(
-        (read.blocks_read, read.blocks_used),
-        (blocks.len(), blocks.len() - 1),
-        "{context}"
-    );
+    assert_eq!((read.blocks_read, read.blocks_used), (blocks.len(), blocks.len() - 1), "{context}");
     assert_eq!(read.heights, blocks[0].height..=last.height, "{context}");
     assert_eq!(read.subsidy, last.subsidy_coins(), "{context}");
-    assert_eq!(
-        read.mean_interval,
-        waits.sum::<i64>() as f64 / used,
-        "{context}"
-    );
-    assert!(
-        (read.mean_fee - mean_fee).abs() <= 1e-12 * mean_fee,
-        "{}: {context}",
-        read.mean_fee
-    );
+    assert_eq!(read.mean_interval, waits.sum::<i64>() as f64 / used, "{context}");
+    assert!((read.mean_fee - mean_fee).abs() <= 1e-12 * mean_fee, "{}: {context}", read.mean_fee);
 }
 
 #[track_caller]

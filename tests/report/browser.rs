@@ -39,39 +39,22 @@ fn visit(page: String) -> Visit {
         .arg(format!("http://{address}/inspect"))
         .output()
         .expect("Chromium should start");
-    let (dom, log) = (
-        String::from_utf8_lossy(&output.stdout),
-        String::from_utf8_lossy(&output.stderr),
-    );
-    let findings = dom
-        .split_once("<pre id=\"findings\">")
-        .and_then(|(_, rest)| rest.split_once("</pre>"));
+    let (dom, log) =
+        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let findings =
+        dom.split_once("<pre id=\"findings\">").and_then(|(_, rest)| rest.split_once("</pre>"));
     let findings: Vec<Value> = findings
         .and_then(|(json, _)| serde_json::from_str(json).ok())
         .unwrap_or_else(|| panic!("Chromium reported nothing:\n{log}"));
 
     let mut complaints: Vec<String> = strays.try_iter().collect();
-    complaints.extend(
-        log.lines()
-            .filter(|line| line.contains(":CONSOLE"))
-            .map(str::to_owned),
-    );
+    complaints.extend(log.lines().filter(|line| line.contains(":CONSOLE")).map(str::to_owned));
     for view in &findings {
         let faults = view["faults"].as_array().unwrap().iter();
         complaints.extend(faults.map(|fault| format!("at width {}: {fault}", view["width"])));
     }
-    let fewest = |key: &str| {
-        findings
-            .iter()
-            .map(|view| view[key].as_u64().unwrap())
-            .min()
-            .unwrap()
-    };
-    Visit {
-        panels: fewest("panels"),
-        formulas: fewest("formulas"),
-        complaints,
-    }
+    let fewest = |key: &str| findings.iter().map(|view| view[key].as_u64().unwrap()).min().unwrap();
+    Visit { panels: fewest("panels"), formulas: fewest("formulas"), complaints }
 }
 
 fn answer(mut stream: TcpStream, page: &str, stray: &Sender<String>) -> Option<()> {
@@ -85,24 +68,16 @@ fn answer(mut stream: TcpStream, page: &str, stray: &Sender<String>) -> Option<(
             ("404 Not Found", "")
         }
     };
-    let headers = format!(
-        "Content-Type: text/html\r\nContent-Length: {}\r\nConnection: close",
-        body.len()
-    );
-    stream
-        .write_all(format!("HTTP/1.1 {status}\r\n{headers}\r\n\r\n{body}").as_bytes())
-        .ok()
+    let headers =
+        format!("Content-Type: text/html\r\nContent-Length: {}\r\nConnection: close", body.len());
+    stream.write_all(format!("HTTP/1.1 {status}\r\n{headers}\r\n\r\n{body}").as_bytes()).ok()
 }
 
 /// The browser that `CHROMIUM` names, or else the one on `PATH`, kept off the network.
 fn chromium() -> Command {
     let runs = |name: &&str| Command::new(name).arg("--version").output().is_ok();
-    let on_path = || {
-        ["chromium", "chromium-browser", "google-chrome"]
-            .into_iter()
-            .find(runs)
-            .map(Into::into)
-    };
+    let on_path =
+        || ["chromium", "chromium-browser", "google-chrome"].into_iter().find(runs).map(Into::into);
     let program = env::var_os("CHROMIUM").or_else(on_path);
     let mut command = Command::new(program.expect("install Chromium, or name it in CHROMIUM"));
     command.args([
@@ -117,11 +92,7 @@ fn chromium() -> Command {
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]);
     // Chromium refuses to run its sandbox as root.
-    if Command::new("id")
-        .arg("-u")
-        .output()
-        .is_ok_and(|id| id.stdout.trim_ascii() == b"0")
-    {
+    if Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0") {
         command.arg("--no-sandbox");
     }
     command
@@ -149,10 +120,8 @@ fn pages_load_quietly_and_fit() {
 #[test]
 #[ignore = "needs Chromium"]
 fn figures_on_their_own_fit() {
-    let figures: String = report(&many_sources(50))
-        .figures()
-        .map(|figure| format!("<p>{}", figure.svg()))
-        .collect();
+    let figures: String =
+        report(&many_sources(50)).figures().map(|figure| format!("<p>{}", figure.svg())).collect();
     let visit = visit(format!(
         "<!DOCTYPE html><meta charset=utf-8><body style='width: 0; overflow: hidden; contain: paint'>{figures}"
     ));

@@ -35,11 +35,7 @@ impl Directory {
             .output()
             .unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        (
-            output.status.code().unwrap(),
-            text(output.stdout),
-            text(output.stderr),
-        )
+        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
     }
 
     fn read(&self, name: &str) -> String {
@@ -57,37 +53,16 @@ fn writes_the_page_and_each_figure() {
     assert!(answer["summary"].as_str().unwrap().contains("α = 0.1976"));
     assert!(directory.read("page.html").contains("<h1>combined</h1>"));
     assert_eq!(answer["figures"].as_array().unwrap().len(), 12);
-    for name in [
-        "distribution",
-        "chain",
-        "revenue",
-        "threshold",
-        "cutoff",
-        "gain-map",
-    ] {
-        assert!(
-            directory
-                .read(&format!("new/figures/{name}.svg"))
-                .starts_with("<svg")
-        );
-        assert!(
-            directory
-                .read(&format!("new/figures/{name}.csv"))
-                .lines()
-                .count()
-                > 10
-        );
+    for name in ["distribution", "chain", "revenue", "threshold", "cutoff", "gain-map"] {
+        assert!(directory.read(&format!("new/figures/{name}.svg")).starts_with("<svg"));
+        assert!(directory.read(&format!("new/figures/{name}.csv")).lines().count() > 10);
     }
 }
 
 #[test]
 fn the_page_is_the_same_on_any_number_of_threads() {
     let directory = Directory::with_specs();
-    let page = |flags| {
-        directory
-            .report(&format!("combined.reward -o - --blocks 50000 {flags}"))
-            .1
-    };
+    let page = |flags| directory.report(&format!("combined.reward -o - --blocks 50000 {flags}")).1;
     let single = page("--threads 1");
     assert!(single.starts_with("<!DOCTYPE html>") && single.ends_with("</html>"));
     assert!(single == page("--threads 3"));
@@ -100,11 +75,9 @@ fn compares_specs_and_sets_params_where_they_exist() {
     let (status, stdout, _) =
         directory.report("combined.reward block.reward old/block.reward --set E=0 --figures .");
     assert_eq!(status, 0);
-    for clause in [
-        "0.2437 for combined;",
-        "0.3333 for block.reward;",
-        "0.3333 for old/block.reward.",
-    ] {
+    for clause in
+        ["0.2437 for combined;", "0.3333 for block.reward;", "0.3333 for old/block.reward."]
+    {
         assert!(stdout.contains(clause), "{stdout}");
     }
 }
@@ -121,37 +94,17 @@ fn a_refusal_names_its_cause_and_keeps_the_old_page() {
         ("-o block.reward combined.reward", 2, "overwrite"),
         ("spec.txt -o spec.txt", 2, "overwrite"),
         ("block.reward -o - --json", 2, "--json"),
-        (
-            "combined.reward -o page.html --sources a,b,c,d,e,f",
-            2,
-            "room for 5",
-        ),
-        (
-            "block.reward combined.reward -o page.html --sources block",
-            2,
-            "--sources",
-        ),
+        ("combined.reward -o page.html --sources a,b,c,d,e,f", 2, "room for 5"),
+        ("block.reward combined.reward -o page.html --sources block", 2, "--sources"),
         ("combined.reward -o page.html --sources fee", 1, "fees"),
-        (
-            "block.reward combined.reward -o page.html --set Q=1",
-            1,
-            "`Q`",
-        ),
+        ("block.reward combined.reward -o page.html --set Q=1", 1, "`Q`"),
         ("block.reward -o page.html --blocks 5", 1, "too few"),
         ("block.reward wild.reward -o page.html", 1, "wild.reward:1"),
-        (
-            "block.reward block.reward -o page.html",
-            1,
-            "two of the specs",
-        ),
+        ("block.reward block.reward -o page.html", 1, "two of the specs"),
         ("block.reward -o missing/page.html", 1, "no directory"),
     ] {
         let (status, stdout, stderr) = directory.report(args);
-        assert_eq!(
-            (status, stdout.as_str()),
-            (expected_status, ""),
-            "{args}: {stderr}"
-        );
+        assert_eq!((status, stdout.as_str()), (expected_status, ""), "{args}: {stderr}");
         assert!(stderr.contains(cause), "{args}: {stderr}");
         assert_eq!(directory.read("page.html"), "old");
     }

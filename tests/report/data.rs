@@ -19,47 +19,26 @@ fn the_distribution_is_a_mixture_of_shifted_exponentials() {
     let tail = |x: f64| 0.75 * (1.0 - x).exp().min(1.0) + 0.25 * (5.0 - x).exp().min(1.0);
     let figure = figure(&REPORT, "distribution");
     for row in rows(figure, "Distribution", "any block") {
-        assert_near(
-            row.number("chance_at_most"),
-            1.0 - tail(row.number("reward")),
-            1e-12,
-        );
+        assert_near(row.number("chance_at_most"), 1.0 - tail(row.number("reward")), 1e-12);
     }
     for row in rows(figure, "Upper tail", "any block") {
-        assert_near(
-            row.number("chance_above"),
-            tail(row.number("reward")),
-            1e-12,
-        );
+        assert_near(row.number("chance_above"), tail(row.number("reward")), 1e-12);
     }
 }
 
 #[test]
 fn the_chain_is_in_balance() {
     let figure = figure(&REPORT, "chain");
-    let (states, moves) = (
-        rows(figure, "", "stationary"),
-        rows(figure, "", "transition"),
-    );
+    let (states, moves) = (rows(figure, "", "stationary"), rows(figure, "", "transition"));
     let share = |name: &str| {
-        states
-            .iter()
-            .find(|row| row.text("state") == name)
-            .unwrap()
-            .number("probability")
+        states.iter().find(|row| row.text("state") == name).unwrap().number("probability")
     };
     // State 3 also trades with the states that are not drawn.
     for state in ["0", "1", "2", "0′", "0″"] {
         let leaving = moves.iter().filter(|row| row.text("state") == state);
-        assert_near(
-            leaving.map(|row| row.number("probability")).sum(),
-            1.0,
-            1e-12,
-        );
+        assert_near(leaving.map(|row| row.number("probability")).sum(), 1.0, 1e-12);
         let entering = moves.iter().filter(|row| row.text("next_state") == state);
-        let inflow = entering
-            .map(|row| share(row.text("state")) * row.number("probability"))
-            .sum();
+        let inflow = entering.map(|row| share(row.text("state")) * row.number("probability")).sum();
         assert_near(inflow, share(state), 1e-12);
     }
 }
@@ -68,17 +47,9 @@ fn the_chain_is_in_balance() {
 fn no_strategy_beats_the_best_cutoff_overall() {
     let figure = figure(&REPORT, "revenue");
     let best = rows(figure, "Revenue", "best β overall");
-    for label in [
-        "always hiding",
-        "best β for block",
-        "best β for fees",
-        "best β for mev",
-    ] {
+    for label in ["always hiding", "best β for block", "best β for fees", "best β for mev"] {
         for (other, best) in rows(figure, "Revenue", label).iter().zip(&best) {
-            assert!(
-                other.number("revenue") <= best.number("revenue") + 1e-9,
-                "{label}"
-            );
+            assert!(other.number("revenue") <= best.number("revenue") + 1e-9, "{label}");
         }
     }
     for (gain, best) in rows(figure, "Gain", "best β overall").iter().zip(&best) {
@@ -95,21 +66,12 @@ fn no_strategy_beats_the_best_cutoff_overall() {
 fn thresholds_are_the_known_ones() {
     let figure = figure(&REPORT, "threshold");
     let whole = rows(figure, "", "whole reward");
-    let at = |gamma| {
-        whole
-            .iter()
-            .find(|row| row.number("gamma") == gamma)
-            .unwrap()
-            .number("threshold")
-    };
+    let at =
+        |gamma| whole.iter().find(|row| row.number("gamma") == gamma).unwrap().number("threshold");
     assert_near(at(0.0), 0.197603, 1e-6);
     assert_near(at(0.5), 0.124373, 1e-6);
     for row in rows(figure, "", "counting only block") {
-        assert_near(
-            row.number("threshold"),
-            block_threshold(row.number("gamma")),
-            1e-6,
-        );
+        assert_near(row.number("threshold"), block_threshold(row.number("gamma")), 1e-6);
     }
 }
 
@@ -118,17 +80,12 @@ fn simulated_points_lie_on_their_curves() {
     let reward = Spec::parse(COMBINED).unwrap().compile().unwrap();
     let figure = figure(&REPORT, "cutoff");
     let mut squares = Vec::new();
-    for (source, panel) in [
-        (None, "Whole"),
-        (Some(0), "block"),
-        (Some(1), "fees"),
-        (Some(2), "mev"),
-    ] {
+    for (source, panel) in
+        [(None, "Whole"), (Some(0), "block"), (Some(1), "fees"), (Some(2), "mev")]
+    {
         let exact = |row: &Row| {
             let outcome = reward.evaluate(Attacker::new(0.3, 0.0).unwrap(), row.number("beta"));
-            source.map_or(outcome.revenue, |source| {
-                reward.source_outcome(&outcome, source).revenue
-            })
+            source.map_or(outcome.revenue, |source| reward.source_outcome(&outcome, source).revenue)
         };
         for row in rows(figure, panel, "derived") {
             assert_near(row.number("revenue"), exact(&row), 1e-12);
@@ -145,18 +102,9 @@ fn simulated_points_lie_on_their_curves() {
 
 #[test]
 fn the_map_gains_just_above_the_threshold() {
-    for cell in rows(
-        figure(&report("source block = 1"), "gain-map"),
-        "Gain",
-        "map",
-    ) {
+    for cell in rows(figure(&report("source block = 1"), "gain-map"), "Gain", "map") {
         let above = cell.number("alpha") > block_threshold(cell.number("gamma"));
-        assert_eq!(
-            cell.number("gain_percent") > 0.0,
-            above,
-            "at {}",
-            cell.number("alpha")
-        );
+        assert_eq!(cell.number("gain_percent") > 0.0, above, "at {}", cell.number("alpha"));
     }
 }
 
@@ -164,10 +112,7 @@ fn the_map_gains_just_above_the_threshold() {
 fn a_jump_is_drawn_in_its_place() {
     let report = report("source mev = mix { 1/2: 1, 1/4: 2.03, else: 5 }");
     let curve = rows(figure(&report, "distribution"), "Distribution", "any block");
-    let step = curve
-        .iter()
-        .position(|row| row.number("chance_at_most") > 0.6)
-        .unwrap();
+    let step = curve.iter().position(|row| row.number("chance_at_most") > 0.6).unwrap();
     assert_near(curve[step - 1].number("reward"), 2.03, 0.001);
     assert_near(curve[step].number("reward"), 2.03, 0.001);
 }
@@ -190,11 +135,7 @@ fn curves_stop_where_the_model_diverges() {
         // M is a mean over an exponential time of mean μ/(1 − α).
         let alpha = row.number("alpha");
         let interval = (1.0 - alpha - alpha.powi(2) - alpha.powi(3)) / (1.0 - 3.0 * alpha.powi(2));
-        assert_eq!(
-            row.get("revenue").is_some(),
-            0.9 * interval < 1.0 - alpha,
-            "at α = {alpha}"
-        );
+        assert_eq!(row.get("revenue").is_some(), 0.9 * interval < 1.0 - alpha, "at α = {alpha}");
     }
     assert!(curve.iter().any(|row| row.get("revenue").is_none()));
     assert!(report.html().contains("diverges"));
@@ -202,9 +143,7 @@ fn curves_stop_where_the_model_diverges() {
 
 #[test]
 fn the_largest_sources_or_the_named_ones_are_singled_out() {
-    let spec: String = (1..=8)
-        .map(|i| format!("source s{i} = {i} + t\n"))
-        .collect();
+    let spec: String = (1..=8).map(|i| format!("source s{i} = {i} + t\n")).collect();
     let panels = |report: &Report| {
         let mut titles: Vec<_> = all_rows(figure(report, "cutoff"))
             .iter()
@@ -223,11 +162,8 @@ fn the_largest_sources_or_the_named_ones_are_singled_out() {
 fn a_costly_spec_searches_only_the_sources_that_are_named() {
     let arms: String = (1..=400).map(|i| format!("1/400: {i} / 100, ")).collect();
     let spec = format!("source block = 1; source mev = mix {{ {arms} }}");
-    let has_curve = |report: &Report| {
-        figure(report, "threshold")
-            .csv()
-            .contains("counting only block")
-    };
+    let has_curve =
+        |report: &Report| figure(report, "threshold").csv().contains("counting only block");
     let unasked = report(&spec);
     assert!(!has_curve(&unasked) && unasked.html().contains("--sources"));
     let mut options = options();
@@ -246,10 +182,7 @@ fn a_comparison_has_a_curve_for_each_spec() {
 
     let repeated = Report::compare(&[("a", &block), ("a", &both)], &options());
     assert!(matches!(repeated, Err(ReportError::RepeatedName(_))));
-    assert!(matches!(
-        Report::compare(&[], &options()),
-        Err(ReportError::NothingToCompare)
-    ));
+    assert!(matches!(Report::compare(&[], &options()), Err(ReportError::NothingToCompare)));
 }
 
 #[test]

@@ -20,16 +20,10 @@ fn it_opens_with_the_answer() {
 
 #[test]
 fn thresholds_of_zero_and_of_none_are_put_in_words() {
-    assert!(
-        report("source fees = t")
-            .summary()
-            .contains("pays at every hash share")
-    );
+    assert!(report("source fees = t").summary().contains("pays at every hash share"));
     let mut options = options();
     options.margin = 10.0;
-    let summary = report_with("source block = 1", &options)
-        .summary()
-        .to_owned();
+    let summary = report_with("source block = 1", &options).summary().to_owned();
     assert!(
         summary.contains("more than 10 per block interval at no hash share below 1/2"),
         "{summary}"
@@ -41,9 +35,7 @@ fn forks_too_long_to_simulate_cost_only_the_points() {
     let mut options = Options::default();
     options.alpha = Some(0.49999);
     assert!(
-        report_with("source block = 1", &options)
-            .html()
-            .contains("There are no simulated points")
+        report_with("source block = 1", &options).html().contains("There are no simulated points")
     );
 }
 
@@ -71,14 +63,9 @@ fn odd_specs_give_whole_pages() {
     ] {
         let report = report(spec);
         let html = report.html();
-        let prose: String = html
-            .split("base64,")
-            .map(|part| part.split_once('"').unwrap().1)
-            .collect();
-        assert!(
-            !prose.contains("NaN") && !html.contains("formula\"><code"),
-            "{spec}"
-        );
+        let prose: String =
+            html.split("base64,").map(|part| part.split_once('"').unwrap().1).collect();
+        assert!(!prose.contains("NaN") && !html.contains("formula\"><code"), "{spec}");
         for figure in report.figures() {
             roxmltree::Document::parse(&figure.svg()).unwrap();
         }

@@ -10,13 +10,8 @@ pub const HEAVY_TAILED: &str = "source block = 1\nsource mev = t / 2 + pareto(0.
 
 /// Of the shape that `rewardc fit` writes, which the derivation sets out as a table.
 pub fn fitted() -> String {
-    let arm = |i: u32| {
-        format!(
-            "1/13: 0.0{} + 0.0{} * t,\n",
-            10_807 + 6_131 * i,
-            85_386 - 1_213 * i
-        )
-    };
+    let arm =
+        |i: u32| format!("1/13: 0.0{} + 0.0{} * t,\n", 10_807 + 6_131 * i, 85_386 - 1_213 * i);
     let arms: String = (0..13).map(arm).collect();
     format!(
         "param subsidy = 6.25\nparam mean_fee = 0.17776\nlet fitted = mix {{\n{arms}}}\n\
@@ -50,10 +45,7 @@ pub fn report_with(spec: &str, options: &Options) -> Report {
 }
 
 pub fn figure<'a>(report: &'a Report, name: &str) -> &'a Figure {
-    report
-        .figures()
-        .find(|figure| figure.name() == name)
-        .unwrap()
+    report.figures().find(|figure| figure.name() == name).unwrap()
 }
 
 pub struct Row(HashMap<String, String>);
@@ -64,14 +56,11 @@ impl Row {
     }
 
     pub fn get(&self, column: &str) -> Option<f64> {
-        Some(self.text(column))
-            .filter(|cell| !cell.is_empty())
-            .map(|cell| cell.parse().unwrap())
+        Some(self.text(column)).filter(|cell| !cell.is_empty()).map(|cell| cell.parse().unwrap())
     }
 
     pub fn number(&self, column: &str) -> f64 {
-        self.get(column)
-            .unwrap_or_else(|| panic!("no {column} in {:?}", self.0))
+        self.get(column).unwrap_or_else(|| panic!("no {column} in {:?}", self.0))
     }
 }
 
@@ -85,11 +74,7 @@ pub fn all_rows(figure: &Figure) -> Vec<Row> {
 pub fn rows(figure: &Figure, panel: &str, series: &str) -> Vec<Row> {
     let mut rows = all_rows(figure);
     rows.retain(|row| row.text("panel").starts_with(panel) && row.text("series") == series);
-    assert!(
-        !rows.is_empty(),
-        "no `{series}` in `{panel}` of {}",
-        figure.name()
-    );
+    assert!(!rows.is_empty(), "no `{series}` in `{panel}` of {}", figure.name());
     rows
 }
 

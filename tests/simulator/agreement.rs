@@ -8,18 +8,12 @@ use crate::{combined, z_score};
 /// The z-scores of the orphan rate, the revenue and each source.
 fn z_scores(played: &Simulation, exact: &Prediction) -> Vec<f64> {
     let attacker = &played.miners[0];
-    let sources = attacker
-        .sources
-        .iter()
-        .zip(&exact.sources)
-        .map(|(&source, &exact)| z_score(source, exact));
-    [
-        z_score(played.orphan_rate, exact.orphan_rate),
-        z_score(attacker.revenue, exact.revenue),
-    ]
-    .into_iter()
-    .chain(sources)
-    .collect()
+    let sources =
+        attacker.sources.iter().zip(&exact.sources).map(|(&source, &exact)| z_score(source, exact));
+    [z_score(played.orphan_rate, exact.orphan_rate), z_score(attacker.revenue, exact.revenue)]
+        .into_iter()
+        .chain(sources)
+        .collect()
 }
 
 fn assert_standard_normal(reward: &Compiled, alpha: f64, gamma: f64, cutoff: f64) {
@@ -54,8 +48,6 @@ fn standard_errors_allow_for_long_forks() {
 #[test]
 fn standard_errors_allow_for_the_calibration_of_difficulty() {
     // Only blocks that took long are hidden, and their worth is steep in the difficulty.
-    let reward = crate::spec("source block = 3 - t  source lvr = t^2 / 10")
-        .compile()
-        .unwrap();
+    let reward = crate::spec("source block = 3 - t  source lvr = t^2 / 10").compile().unwrap();
     assert_standard_normal(&reward, 0.42, 0.5, 2.0);
 }

@@ -24,10 +24,7 @@ fn run(arguments: &str, spec: &str) -> Output {
 #[track_caller]
 fn text(arguments: &str, spec: &str) -> String {
     let output = run(arguments, spec);
-    assert!(
-        output.status.success() && output.stderr.is_empty(),
-        "{output:?}"
-    );
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -49,20 +46,13 @@ fn assert_near(value: &Value, error: &Value, exact: f64) {
 fn simulate_agrees_with_eval_on_any_number_of_threads() {
     let strategy = "--alpha 0.3 --gamma 1/2 --beta 3 --set p=0.1";
     let [played, again] = [1, 3].map(|threads| {
-        json(
-            &format!("simulate {strategy} --blocks 5e5 --threads {threads}"),
-            COMBINED,
-        )
+        json(&format!("simulate {strategy} --blocks 5e5 --threads {threads}"), COMBINED)
     });
     assert_eq!(played, again);
     assert_eq!(played["blocks"], 500_000);
     let exact = json(&format!("eval {strategy}"), COMBINED);
     for key in ["revenue", "orphan_rate"] {
-        assert_near(
-            &played[key],
-            &played[format!("{key}_se")],
-            exact[key].as_f64().unwrap(),
-        );
+        assert_near(&played[key], &played[format!("{key}_se")], exact[key].as_f64().unwrap());
     }
     for (name, revenue) in exact["sources"].as_object().unwrap() {
         assert_near(
@@ -75,20 +65,15 @@ fn simulate_agrees_with_eval_on_any_number_of_threads() {
 
 #[test]
 fn miners_can_be_seated_one_by_one() {
-    let short = json(
-        "simulate --alpha 0.4 --strategy eyal-sirer --blocks 5e5",
-        "source block = 1",
-    );
+    let short = json("simulate --alpha 0.4 --strategy eyal-sirer --blocks 5e5", "source block = 1");
     assert_near(&short["revenue"], &short["revenue_se"], 0.48372);
     let seated = json(
         "simulate --miner attacker=0.4:eyal-sirer --miner honest=3/5:honest --blocks 5e5",
         "source block = 1",
     );
     assert_eq!(short, seated);
-    let three = json(
-        "simulate --miner 0.2:2 --miner 0.2:inf --miner 0.6:honest --blocks 1e4",
-        COMBINED,
-    );
+    let three =
+        json("simulate --miner 0.2:2 --miner 0.2:inf --miner 0.6:honest --blocks 1e4", COMBINED);
     assert_eq!(
         (&three["miners"][1]["name"], &three["miners"][1]["beta"]),
         (&"miner 2".into(), &"inf".into())
@@ -135,68 +120,18 @@ fn verify_shows_closed_form_simulation_and_z() {
 #[test]
 fn bad_input_is_refused_with_its_cause() {
     for (arguments, spec, status, message) in [
-        (
-            "simulate --miner 0.3:inf --miner 0.6:honest",
-            COMBINED,
-            2,
-            "shares sum to 0.9",
-        ),
-        (
-            "simulate --miner 0.3",
-            COMBINED,
-            2,
-            "expected SHARE:STRATEGY",
-        ),
-        (
-            "simulate --miner 1:lazy",
-            COMBINED,
-            2,
-            "a strategy is a cutoff",
-        ),
-        (
-            "simulate --miner 1:honest --alpha 0.3",
-            COMBINED,
-            2,
-            "cannot be used with",
-        ),
+        ("simulate --miner 0.3:inf --miner 0.6:honest", COMBINED, 2, "shares sum to 0.9"),
+        ("simulate --miner 0.3", COMBINED, 2, "expected SHARE:STRATEGY"),
+        ("simulate --miner 1:lazy", COMBINED, 2, "a strategy is a cutoff"),
+        ("simulate --miner 1:honest --alpha 0.3", COMBINED, 2, "cannot be used with"),
         ("simulate --alpha 0.3", COMBINED, 2, "needs '--beta"),
-        (
-            "simulate --alpha 0.3 --beta 2 --strategy eyal-sirer",
-            COMBINED,
-            2,
-            "leave it out",
-        ),
-        (
-            "simulate --alpha 0.6 --beta inf",
-            COMBINED,
-            2,
-            "never publishes",
-        ),
-        (
-            "simulate --alpha 0.3 --beta 3 --blocks 100",
-            COMBINED,
-            2,
-            "too few for an error bar",
-        ),
+        ("simulate --alpha 0.3 --beta 2 --strategy eyal-sirer", COMBINED, 2, "leave it out"),
+        ("simulate --alpha 0.6 --beta inf", COMBINED, 2, "never publishes"),
+        ("simulate --alpha 0.3 --beta 3 --blocks 100", COMBINED, 2, "too few for an error bar"),
         ("verify --blocks 0", COMBINED, 2, "too few for an error bar"),
-        (
-            "simulate --alpha 0.3 --beta 3",
-            "source mev = pareto(1, 0.9)",
-            1,
-            "no finite mean",
-        ),
-        (
-            "simulate --alpha 0.3 --beta 3",
-            "source mev = 1 / t",
-            1,
-            "no finite mean",
-        ),
-        (
-            "simulate --alpha 0.4 --beta inf",
-            "source mev = exp(0.9 * t)",
-            1,
-            "M diverges",
-        ),
+        ("simulate --alpha 0.3 --beta 3", "source mev = pareto(1, 0.9)", 1, "no finite mean"),
+        ("simulate --alpha 0.3 --beta 3", "source mev = 1 / t", 1, "no finite mean"),
+        ("simulate --alpha 0.4 --beta inf", "source mev = exp(0.9 * t)", 1, "M diverges"),
         ("verify", "source mev = exp(t)", 1, "no finite mean"),
     ] {
         let output = run(arguments, spec);

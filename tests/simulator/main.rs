@@ -30,10 +30,7 @@ fn z_score(estimate: Estimate, exact: f64) -> f64 {
 /// The estimate is within 4.5 standard errors of `exact`, and those are small enough to tell.
 #[track_caller]
 fn assert_near(estimate: Estimate, exact: f64) {
-    assert!(
-        z_score(estimate, exact).abs() < 4.5,
-        "{estimate} is not {exact}"
-    );
+    assert!(z_score(estimate, exact).abs() < 4.5, "{estimate} is not {exact}");
     assert!(
         estimate.standard_error < 0.02 * exact.abs(),
         "{estimate} is too rough to test {exact}"

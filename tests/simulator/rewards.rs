@@ -20,14 +20,8 @@ fn every_form_of_the_language_is_sampled_with_its_mean() {
         ("max(t, 1)", 1.0 + (-1f64).exp()),
         ("bernoulli(exp(-t))", 0.5),
         ("mix { 0.5: 1, 0: 100, 0.3: 2, 0.2: 5 }", 2.1),
-        (
-            "mix { exp(-t) / 2: 4, exp(-t) / 4: t, else: uniform(0, 2) }",
-            1.0 + 1.0 / 16.0 + 0.625,
-        ),
-        (
-            "mix { 0.5: mix { 0.5: t, else: 3 * bernoulli(0.5) }, else: exponential(2) }",
-            1.625,
-        ),
+        ("mix { exp(-t) / 2: 4, exp(-t) / 4: t, else: uniform(0, 2) }", 1.0 + 1.0 / 16.0 + 0.625),
+        ("mix { 0.5: mix { 0.5: t, else: 3 * bernoulli(0.5) }, else: exponential(2) }", 1.625),
         ("bernoulli(0.2 + 0.5 * bernoulli(0.4))", 0.4),
         ("bernoulli(0.5) * bernoulli(0.5)", 0.25),
         ("coin * coin", 0.5),
@@ -42,10 +36,8 @@ fn every_form_of_the_language_is_sampled_with_its_mean() {
         .iter()
         .enumerate()
         .map(|(index, (reward, _))| format!("source s{index} = {reward}\n"));
-    let text = format!(
-        "param size = 7  let coin = bernoulli(0.5)\n{}",
-        sources.collect::<String>()
-    );
+    let text =
+        format!("param size = 7  let coin = bernoulli(0.5)\n{}", sources.collect::<String>());
     let spec = spec(&text).with_params(&[("size", 2.0)]).unwrap();
     let played = Game::new(vec![Miner::new("all", 1.0, Honest)], 0.0)
         .unwrap()
@@ -73,10 +65,8 @@ fn time_is_measured_from_the_parent_so_no_fee_is_lost_on_a_fork() {
         Miner::new("b", 0.15, Cutoff::new(1.0)),
         Miner::new("honest", 0.55, Honest),
     ];
-    let played = Game::new(miners, 0.5)
-        .unwrap()
-        .play(&spec("source fees = t"), 2_000_000, 1)
-        .unwrap();
+    let played =
+        Game::new(miners, 0.5).unwrap().play(&spec("source fees = t"), 2_000_000, 1).unwrap();
     let paid: f64 = played.miners.iter().map(|miner| miner.revenue.value).sum();
     assert!((paid - 1.0).abs() < 3e-4, "{paid}");
     assert!(played.orphan_rate.value > 0.2);
@@ -86,10 +76,8 @@ fn time_is_measured_from_the_parent_so_no_fee_is_lost_on_a_fork() {
 fn rewards_of_any_size_keep_their_error_bars() {
     for scale in [1e-200, 1e18, 1e200] {
         let spec = spec(&format!("source fees = {scale:e} * t"));
-        let played = Game::against_honest(0.3, 0.0, Honest)
-            .unwrap()
-            .play(&spec, 100_000, 1)
-            .unwrap();
+        let played =
+            Game::against_honest(0.3, 0.0, Honest).unwrap().play(&spec, 100_000, 1).unwrap();
         assert_near(played.miners[0].revenue, 0.3 * scale);
     }
 }
@@ -127,19 +115,9 @@ impl RewardFunction for Mempool {
 fn a_ledger_follows_its_own_fork() {
     // Blocks that take all waiting fees make them the static `t`, and the seed gives the same race.
     let game = Game::against_honest(0.4, 0.5, Cutoff::new(1.5)).unwrap();
-    let by_ledger = game.play(&Mempool, 100_000, 1).unwrap().miners[0]
-        .revenue
-        .value;
-    let by_spec = game
-        .play(&spec("source fees = t"), 100_000, 1)
-        .unwrap()
-        .miners[0]
-        .revenue
-        .value;
-    assert!(
-        (by_ledger - by_spec).abs() < 1e-9,
-        "{by_ledger} is not {by_spec}"
-    );
+    let by_ledger = game.play(&Mempool, 100_000, 1).unwrap().miners[0].revenue.value;
+    let by_spec = game.play(&spec("source fees = t"), 100_000, 1).unwrap().miners[0].revenue.value;
+    assert!((by_ledger - by_spec).abs() < 1e-9, "{by_ledger} is not {by_spec}");
 }
 
 #[derive(Clone)]
@@ -154,10 +132,8 @@ impl Strategy for ClaimsHalf {
 #[test]
 fn what_one_block_leaves_the_next_can_claim() {
     // A block is offered 1 + x on average, where x = 0.5·(1 + x)/2 = 1/3 is what was left.
-    let played = Game::against_honest(0.5, 0.0, ClaimsHalf)
-        .unwrap()
-        .play(&Mempool, 500_000, 1)
-        .unwrap();
+    let played =
+        Game::against_honest(0.5, 0.0, ClaimsHalf).unwrap().play(&Mempool, 500_000, 1).unwrap();
     assert_near(played.miners[0].sources[0], 1.0 / 3.0);
     assert_near(played.miners[1].sources[0], 2.0 / 3.0);
     assert_eq!(played.miners[0].sources[1].value, 0.0);

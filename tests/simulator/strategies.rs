@@ -9,38 +9,23 @@ use crate::{assert_near, blocks_only, combined, spec};
 const BLOCKS: u64 = 1_000_000;
 
 fn play(miners: Vec<Miner>, gamma: f64) -> Simulation {
-    Game::new(miners, gamma)
-        .unwrap()
-        .play(&blocks_only(), BLOCKS, 1)
-        .unwrap()
+    Game::new(miners, gamma).unwrap().play(&blocks_only(), BLOCKS, 1).unwrap()
 }
 
 fn attack(alpha: f64, gamma: f64, strategy: impl Strategy + Clone + 'static) -> Simulation {
-    Game::against_honest(alpha, gamma, strategy)
-        .unwrap()
-        .play(&blocks_only(), BLOCKS, 1)
-        .unwrap()
+    Game::against_honest(alpha, gamma, strategy).unwrap().play(&blocks_only(), BLOCKS, 1).unwrap()
 }
 
 #[test]
 fn honest_miners_earn_their_hash_shares() {
     let shares = [0.55, 0.0, 0.05, 0.15, 0.25];
-    let miners = shares
-        .iter()
-        .map(|&share| Miner::new(share.to_string(), share, Honest))
-        .collect();
-    let played = Game::new(miners, 0.5)
-        .unwrap()
-        .play(&combined(), BLOCKS, 1)
-        .unwrap();
+    let miners = shares.iter().map(|&share| Miner::new(share.to_string(), share, Honest)).collect();
+    let played = Game::new(miners, 0.5).unwrap().play(&combined(), BLOCKS, 1).unwrap();
     assert_eq!(played.miners[1].revenue.value, 0.0);
     for miner in played.miners.iter().filter(|miner| miner.share > 0.0) {
         assert_near(miner.revenue, 3.0 * miner.share);
         assert_near(miner.chain_share, miner.share);
-        miner
-            .sources
-            .iter()
-            .for_each(|&source| assert_near(source, miner.share));
+        miner.sources.iter().for_each(|&source| assert_near(source, miner.share));
     }
     assert_eq!((played.blocks, played.orphan_rate.value), (BLOCKS, 0.0));
     assert_eq!(played.reorg_depths, []);
@@ -98,11 +83,7 @@ fn a_reward_equal_to_the_cutoff_is_hidden() {
         ("source a = 1e-30", 0.0, false),
     ] {
         let game = Game::against_honest(0.3, 0.0, Cutoff::new(cutoff)).unwrap();
-        let orphan_rate = game
-            .play(&spec(reward), 10_000, 1)
-            .unwrap()
-            .orphan_rate
-            .value;
+        let orphan_rate = game.play(&spec(reward), 10_000, 1).unwrap().orphan_rate.value;
         assert_eq!(orphan_rate > 0.0, hidden, "{reward} at {cutoff}");
     }
 }
@@ -110,15 +91,12 @@ fn a_reward_equal_to_the_cutoff_is_hidden() {
 #[test]
 fn no_seat_has_an_advantage_among_equal_attackers() {
     fn check(strategy: impl Strategy + Clone + 'static) {
-        let mut miners: Vec<_> = ["a", "b", "c"]
-            .map(|name| Miner::new(name, 0.17, strategy.clone()))
-            .into();
+        let mut miners: Vec<_> =
+            ["a", "b", "c"].map(|name| Miner::new(name, 0.17, strategy.clone())).into();
         miners.push(Miner::new("honest", 0.49, Honest));
         let played = play(miners, 0.2);
         let fair = (1.0 - played.miners[3].chain_share.value) / 3.0;
-        played.miners[..3]
-            .iter()
-            .for_each(|miner| assert_near(miner.chain_share, fair));
+        played.miners[..3].iter().for_each(|miner| assert_near(miner.chain_share, fair));
         assert_near(played.growth_rate, 1.0);
     }
     check(EyalSirer::new());
@@ -141,14 +119,8 @@ impl<S: Strategy> Strategy for Disguised<S> {
 
 #[test]
 fn built_in_strategies_play_the_same_through_the_trait() {
-    assert_eq!(
-        attack(0.4, 0.5, Disguised(Cutoff::new(1.0))),
-        attack(0.4, 0.5, Cutoff::new(1.0))
-    );
-    assert_eq!(
-        attack(0.4, 0.5, Disguised(EyalSirer::new())),
-        attack(0.4, 0.5, EyalSirer::new())
-    );
+    assert_eq!(attack(0.4, 0.5, Disguised(Cutoff::new(1.0))), attack(0.4, 0.5, Cutoff::new(1.0)));
+    assert_eq!(attack(0.4, 0.5, Disguised(EyalSirer::new())), attack(0.4, 0.5, EyalSirer::new()));
 }
 
 /// Publishes a sibling of the public tip, and so joins or starts a tie.
@@ -184,10 +156,8 @@ struct Delay(f64, Option<Block>);
 impl Strategy for Delay {
     fn publish(&mut self, view: &View<'_>, found: Option<Block>) -> Option<Block> {
         self.1 = found.or(self.1);
-        self.1.take_if(|held| {
-            view.timestamp(*held)
-                .is_some_and(|time| view.time() >= time + self.0)
-        })
+        self.1
+            .take_if(|held| view.timestamp(*held).is_some_and(|time| view.time() >= time + self.0))
     }
 }
 
@@ -195,10 +165,7 @@ impl Strategy for Delay {
 fn a_strategy_can_publish_by_the_clock() {
     // A lone miner who forgets the held block on finding another keeps a share e^(−delay/μ) of its
     // blocks. Difficulty makes that μ, which for this delay is 3/4.
-    let played = play(
-        vec![Miner::new("slow", 1.0, Delay(-0.75 * 0.75f64.ln(), None))],
-        0.0,
-    );
+    let played = play(vec![Miner::new("slow", 1.0, Delay(-0.75 * 0.75f64.ln(), None))], 0.0);
     assert_near(played.orphan_rate, 0.25);
     assert_near(played.growth_rate, 1.0);
 }
@@ -211,10 +178,7 @@ fn a_seed_gives_one_result_on_any_number_of_threads() {
     assert_eq!(play(7), play(7));
     #[cfg(feature = "parallel")]
     for threads in [1, 3] {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .unwrap();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         assert_eq!(pool.install(|| play(7)), play(7));
     }
 }
@@ -223,11 +187,7 @@ fn a_seed_gives_one_result_on_any_number_of_threads() {
 fn progress_adds_up_to_the_blocks_asked_for() {
     let done = std::sync::Mutex::new(0);
     let game = Game::against_honest(0.3, 0.0, EyalSirer::new()).unwrap();
-    let played = game.play_with_progress(&combined(), 54_321, 1, &|blocks| {
-        *done.lock().unwrap() += blocks
-    });
-    assert_eq!(
-        (played.unwrap().blocks, done.into_inner().unwrap()),
-        (54_321, 54_321)
-    );
+    let played =
+        game.play_with_progress(&combined(), 54_321, 1, &|blocks| *done.lock().unwrap() += blocks);
+    assert_eq!((played.unwrap().blocks, done.into_inner().unwrap()), (54_321, 54_321));
 }

@@ -16,20 +16,10 @@ fn compile(text: &str) -> Compiled {
 
 #[track_caller]
 fn assert_passes(reward: &Compiled, seed: u64) -> Verification {
-    let verification = Verifier::new(reward)
-        .blocks(BLOCKS)
-        .seed(seed)
-        .run()
-        .unwrap();
-    let faults: Vec<_> = verification
-        .comparisons()
-        .filter(|comparison| comparison.disagrees())
-        .collect();
-    assert!(
-        verification.passed(),
-        "{}\n{faults:#?}",
-        reward.spec().text()
-    );
+    let verification = Verifier::new(reward).blocks(BLOCKS).seed(seed).run().unwrap();
+    let faults: Vec<_> =
+        verification.comparisons().filter(|comparison| comparison.disagrees()).collect();
+    assert!(verification.passed(), "{}\n{faults:#?}", reward.spec().text());
     verification
 }
 
@@ -40,16 +30,11 @@ fn with_slip(reward: &Compiled, slip: impl Fn(&Outcome, &mut Prediction)) -> Ver
         slip(&reward.evaluate(attacker, cutoff), &mut prediction);
         Ok(prediction)
     };
-    Verifier::new(reward)
-        .blocks(BLOCKS)
-        .run_against(predict)
-        .unwrap()
+    Verifier::new(reward).blocks(BLOCKS).run_against(predict).unwrap()
 }
 
 fn disagreeing(verification: &Verification) -> Vec<&Quantity> {
-    let faults = verification
-        .comparisons()
-        .filter(|comparison| comparison.disagrees());
+    let faults = verification.comparisons().filter(|comparison| comparison.disagrees());
     let mut quantities: Vec<_> = faults.map(|comparison| &comparison.quantity).collect();
     quantities.dedup();
     quantities
@@ -58,9 +43,8 @@ fn disagreeing(verification: &Verification) -> Vec<&Quantity> {
 #[test]
 fn every_reference_spec_passes() {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/specs")).unwrap();
-    let texts: Vec<_> = folder
-        .map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap())
-        .collect();
+    let texts: Vec<_> =
+        folder.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
     assert!(texts.len() >= 17);
     for text in texts {
         assert_passes(&compile(&text), 1);
@@ -111,10 +95,9 @@ fn random_general_specs_pass() {
         .compile()
         {
             Ok(reward) => verified += assert_passes(&reward, seed).points.len(),
-            Err(error) => assert!(
-                matches!(error.kind(), SpecErrorKind::CannotIntegrate { .. }),
-                "{error}"
-            ),
+            Err(error) => {
+                assert!(matches!(error.kind(), SpecErrorKind::CannotIntegrate { .. }), "{error}")
+            }
         }
     }
     assert!(verified >= 12 * Verifier::POINTS);
@@ -157,9 +140,8 @@ fn the_papers_slips_fail() {
     };
     let reward = combined().compile().unwrap();
     for slip in [per_block_found, no_leading_alpha, wrong_exponent] {
-        let verification = with_slip(&reward, |outcome, prediction| {
-            prediction.revenue += slip(&reward, outcome)
-        });
+        let verification =
+            with_slip(&reward, |outcome, prediction| prediction.revenue += slip(&reward, outcome));
         assert!(!verification.passed());
         assert_eq!(disagreeing(&verification), [&Quantity::Revenue]);
     }
@@ -169,13 +151,7 @@ fn the_papers_slips_fail() {
 fn publishing_a_block_worth_exactly_the_cutoff_fails() {
     let reward = blocks_only().compile().unwrap();
     let strict = |attacker, cutoff: f64| Prediction::of(&reward, attacker, cutoff.next_down());
-    assert!(
-        !Verifier::new(&reward)
-            .blocks(BLOCKS)
-            .run_against(strict)
-            .unwrap()
-            .passed()
-    );
+    assert!(!Verifier::new(&reward).blocks(BLOCKS).run_against(strict).unwrap().passed());
 }
 
 #[test]
@@ -187,12 +163,7 @@ fn a_fault_in_one_figure_is_named() {
     assert_eq!(disagreeing(&orphans), [&Quantity::OrphanRate]);
     assert!(!with_slip(&reward, |_, prediction| prediction.revenue = f64::NAN).passed());
     let short = Verifier::new(&reward).run_against(|_, _| Ok(Prediction::new(1.0, vec![], 0.0)));
-    assert!(
-        short
-            .unwrap_err()
-            .to_string()
-            .contains("has 0 sources, but the spec has 3")
-    );
+    assert!(short.unwrap_err().to_string().contains("has 0 sources, but the spec has 3"));
 }
 
 #[test]
@@ -204,11 +175,7 @@ fn infinite_variance_is_flagged_and_still_catches_large_errors() {
         let [_, block, mev, orphans]: &[Comparison; 4] = point.comparisons[..].try_into().unwrap();
         assert!(!block.heavy_tailed && !orphans.heavy_tailed && mev.tolerance.is_finite());
     }
-    assert!(
-        verification
-            .comparisons()
-            .any(|comparison| comparison.heavy_tailed)
-    );
+    assert!(verification.comparisons().any(|comparison| comparison.heavy_tailed));
     for factor in [0.7, 1.3] {
         assert!(!with_slip(&reward, |_, prediction| prediction.sources[1] *= factor).passed());
     }

@@ -126,15 +126,8 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     options.resamples = args.resamples.try_into().unwrap_or(usize::MAX);
     options.seed = args.seed;
     let reader = Reader::new(args.reading.options()).map_err(refusal)?;
-    if args
-        .data
-        .iter()
-        .any(|data| is_same_file(data, &args.output))
-    {
-        return Err(CliError::invalid(
-            "--output",
-            "the spec would replace one of the data files",
-        ));
+    if args.data.iter().any(|data| is_same_file(data, &args.output)) {
+        return Err(CliError::invalid("--output", "the spec would replace one of the data files"));
     }
     let mut destination = Output::create(&args.output)?;
 
@@ -188,10 +181,7 @@ fn is_same_file(data: &Path, output: &Path) -> bool {
 }
 
 fn read(mut reader: Reader, paths: &[PathBuf]) -> Result<Blocks> {
-    let sizes = paths
-        .iter()
-        .filter_map(|path| fs::metadata(path).ok())
-        .map(|file| file.len());
+    let sizes = paths.iter().filter_map(|path| fs::metadata(path).ok()).map(|file| file.len());
     let bar = progress::bar(sizes.sum(), "bytes");
     for path in paths {
         let (name, input): (String, Box<dyn Read>) = if path == Path::new("-") {

@@ -52,29 +52,18 @@ pub fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
     summary.extend(blocks.notes.iter().map(|note| wrapped("  - ", note)));
 
     let row = |name: &str, observed, fitted| {
-        [
-            name.to_owned(),
-            text::figure(observed),
-            text::figure(fitted),
-        ]
+        [name.to_owned(), text::figure(observed), text::figure(fitted)]
     };
     let params = fit.spec.params();
-    let (_, fitted_mean) = *params
-        .iter()
-        .find(|(name, _)| *name == "mean_fee")
-        .expect("a fitted spec has it");
+    let (_, fitted_mean) =
+        *params.iter().find(|(name, _)| *name == "mean_fee").expect("a fitted spec has it");
     let mut rows = vec![
         ["", "observed", "fitted"].map(str::to_owned),
         row("mean", blocks.mean_fee, fitted_mean),
         row("slope in t", fit.observed_slope, fit.fitted_slope),
     ];
-    let quantile = |q: &Quantile| {
-        row(
-            &format!("{:.1}% quantile", 100.0 * q.level),
-            q.observed,
-            q.fitted,
-        )
-    };
+    let quantile =
+        |q: &Quantile| row(&format!("{:.1}% quantile", 100.0 * q.level), q.observed, q.fitted);
     rows.extend(fit.quantiles.iter().map(quantile));
     summary += &format!(
         "\nFees in coins, fitted by {} a + b*t:\n{}Autocorrelation of fees from block to block: {:.2}\n",
@@ -114,13 +103,9 @@ pub fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
 /// A paragraph that hangs from `lead`.
 fn wrapped(lead: &str, text: &str) -> String {
     let indent = " ".repeat(lead.len());
-    let layout = textwrap::Options::new(TEXT_WIDTH)
-        .initial_indent(lead)
-        .subsequent_indent(&indent);
+    let layout = textwrap::Options::new(TEXT_WIDTH).initial_indent(lead).subsequent_indent(&indent);
     textwrap::fill(
         text,
-        layout
-            .break_words(false)
-            .word_splitter(textwrap::WordSplitter::NoHyphenation),
+        layout.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation),
     ) + "\n"
 }

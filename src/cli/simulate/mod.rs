@@ -50,9 +50,8 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let file = args.spec.load()?;
     let compiles = check_finite_mean(&file, &seats, gamma)?;
     let bar = progress::bar(args.blocks, "blocks");
-    let played = game.play_with_progress(&file.spec, args.blocks, args.seed, &|blocks| {
-        bar.inc(blocks)
-    });
+    let played =
+        game.play_with_progress(&file.spec, args.blocks, args.seed, &|blocks| bar.inc(blocks));
     drop(bar);
     let played = played.map_err(game_error)?;
     let finite_variance = has_finite_variance(&file.spec, &seats, &played);
@@ -116,10 +115,7 @@ fn check_finite_mean(file: &SpecFile, seats: &[Seat], gamma: f64) -> Result<bool
 
 /// On a private chain the wait since the parent has a tail with mean μ/(1 − α).
 fn has_finite_variance(spec: &Spec, seats: &[Seat], played: &Simulation) -> bool {
-    let withholding = seats
-        .iter()
-        .filter(|seat| seat.play != Play::HONEST)
-        .map(|seat| seat.share);
+    let withholding = seats.iter().filter(|seat| seat.play != Play::HONEST).map(|seat| seat.share);
     spec.has_finite_variance(match played.orphan_rate.value {
         0.0 => 1.0,
         orphan_rate => (1.0 - orphan_rate) / (1.0 - withholding.fold(0.0, f64::max)),
@@ -173,15 +169,7 @@ fn to_json(seats: &[Seat], gamma: f64, played: &Simulation) -> Value {
 
 fn miners_table(seats: &[Seat], played: &Simulation) -> String {
     let mut rows = vec![
-        [
-            "miner",
-            "hash share",
-            "strategy",
-            "revenue",
-            "share of chain",
-        ]
-        .map(String::from)
-        .to_vec(),
+        ["miner", "hash share", "strategy", "revenue", "share of chain"].map(String::from).to_vec(),
     ];
     for (seat, miner) in seats.iter().zip(&played.miners) {
         let (share, play) = (text::exact(seat.share), seat.play.to_string());
@@ -193,20 +181,9 @@ fn miners_table(seats: &[Seat], played: &Simulation) -> String {
             miner.chain_share.to_string(),
         ]);
         if played.source_names.len() > 1 {
-            rows.extend(
-                played
-                    .source_names
-                    .iter()
-                    .zip(&miner.sources)
-                    .map(|(name, source)| {
-                        vec![
-                            format!("  from {name}"),
-                            String::new(),
-                            String::new(),
-                            source.to_string(),
-                        ]
-                    }),
-            );
+            rows.extend(played.source_names.iter().zip(&miner.sources).map(|(name, source)| {
+                vec![format!("  from {name}"), String::new(), String::new(), source.to_string()]
+            }));
         }
     }
     text::table("<<<<<", &rows)
@@ -217,10 +194,7 @@ fn chain_tables(played: &Simulation) -> String {
         "<<",
         &[
             ["orphan rate".to_owned(), played.orphan_rate.to_string()],
-            [
-                "growth of the chain".to_owned(),
-                played.growth_rate.to_string(),
-            ],
+            ["growth of the chain".to_owned(), played.growth_rate.to_string()],
         ],
     );
     let Some(&(deepest, _)) = played.reorg_depths.last() else {
@@ -228,28 +202,15 @@ fn chain_tables(played: &Simulation) -> String {
     };
     let total: u64 = played.reorg_depths.iter().map(|&(_, count)| count).sum();
     let row = |depth: String, count: u64| {
-        [
-            depth,
-            count.to_string(),
-            text::percent(count as f64 / total as f64),
-        ]
+        [depth, count.to_string(), text::percent(count as f64 / total as f64)]
     };
-    let (shown, rest): (Vec<_>, Vec<_>) = played
-        .reorg_depths
-        .iter()
-        .partition(|(depth, _)| *depth <= SHOWN_DEPTHS);
+    let (shown, rest): (Vec<_>, Vec<_>) =
+        played.reorg_depths.iter().partition(|(depth, _)| *depth <= SHOWN_DEPTHS);
     let mut rows = vec![["reorganisation depth", "count", "share"].map(String::from)];
-    rows.extend(
-        shown
-            .iter()
-            .map(|&(depth, count): &(u64, u64)| row(depth.to_string(), count)),
-    );
+    rows.extend(shown.iter().map(|&(depth, count): &(u64, u64)| row(depth.to_string(), count)));
     if let Some(&(next, _)) = rest.first() {
-        let depths = if next == deepest {
-            next.to_string()
-        } else {
-            format!("{next} to {deepest}")
-        };
+        let depths =
+            if next == deepest { next.to_string() } else { format!("{next} to {deepest}") };
         rows.push(row(depths, rest.iter().map(|&(_, count)| count).sum()));
     }
     format!("{rates}\n{}", text::table("<>>", &rows))

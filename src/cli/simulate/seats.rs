@@ -77,10 +77,7 @@ impl SeatArgs {
     pub fn seats(&self) -> Result<Vec<Seat>> {
         let Some(alpha) = &self.alpha else {
             let named = |(index, seat): (usize, &Seat)| match seat.name.as_str() {
-                "" => Seat {
-                    name: format!("miner {}", index + 1),
-                    ..*seat
-                },
+                "" => Seat { name: format!("miner {}", index + 1), ..*seat },
                 _ => seat.clone(),
             };
             return Ok(self.miner.iter().enumerate().map(named).collect());
@@ -89,9 +86,7 @@ impl SeatArgs {
             (StrategyName::Cutoff, Some(cutoff)) => Play::Cutoff(cutoff),
             (StrategyName::EyalSirer, None | Some(f64::INFINITY)) => Play::EyalSirer,
             (StrategyName::Cutoff, None) => {
-                return Err(CliError::Usage(
-                    "the cutoff strategy needs '--beta <BETA>'".into(),
-                ));
+                return Err(CliError::Usage("the cutoff strategy needs '--beta <BETA>'".into()));
             }
             (StrategyName::EyalSirer, Some(_)) => {
                 return Err(CliError::invalid(
@@ -103,16 +98,8 @@ impl SeatArgs {
         // Subtracting before rounding leaves 0.67 of 0.33, and not 0.6699999999999999.
         let rest = number::nearest(&(BigRational::from_integer(1.into()) - alpha));
         Ok(vec![
-            Seat {
-                name: "attacker".into(),
-                share: number::nearest(alpha),
-                play,
-            },
-            Seat {
-                name: "honest".into(),
-                share: rest,
-                play: Play::HONEST,
-            },
+            Seat { name: "attacker".into(), share: number::nearest(alpha), play },
+            Seat { name: "honest".into(), share: rest, play: Play::HONEST },
         ])
     }
 }
@@ -146,7 +133,7 @@ fn seat(text: &str) -> Parsed<Seat> {
         Err(_) if strategy.trim().eq_ignore_ascii_case("eyal-sirer") => Play::EyalSirer,
         Err(number::NumberError::NotCutoff) => {
             return Err(
-                "a strategy is a cutoff such as 2.5 or `inf`, `eyal-sirer` or `honest`".into(),
+                "a strategy is a cutoff such as 2.5 or `inf`, `eyal-sirer` or `honest`".into()
             );
         }
         Err(error) => return Err(error.into()),
@@ -154,9 +141,5 @@ fn seat(text: &str) -> Parsed<Seat> {
     if name.contains(char::is_control) {
         return Err("a miner's name cannot hold control characters".into());
     }
-    Ok(Seat {
-        name: name.trim().to_owned(),
-        share: number::nearest(&share(share_text)?),
-        play,
-    })
+    Ok(Seat { name: name.trim().to_owned(), share: number::nearest(&share(share_text)?), play })
 }

@@ -22,7 +22,11 @@ pub struct Range {
 #[derive(Clone)]
 enum Points {
     /// Integers that a float holds exactly, so only the division rounds.
-    Small { start: f64, step: f64, divisor: f64 },
+    Small {
+        start: f64,
+        step: f64,
+        divisor: f64,
+    },
     Big {
         start: BigInt,
         step: BigInt,
@@ -62,14 +66,7 @@ impl Range {
     }
 
     fn single(start: f64) -> Self {
-        Self {
-            count: 1,
-            points: Points::Small {
-                start,
-                step: 0.0,
-                divisor: 1.0,
-            },
-        }
+        Self { count: 1, points: Points::Small { start, step: 0.0, divisor: 1.0 } }
     }
 
     fn between(low: &BigRational, high: &BigRational, count: u64) -> Self {
@@ -80,32 +77,20 @@ impl Range {
         let step = (&end - &start) / steps;
         let small = |integer: &BigInt| integer.to_f64().filter(|_| integer.bits() <= 52);
         let points = match [&start, &end, &step, &divisor].map(small) {
-            [Some(start), Some(_), Some(step), Some(divisor)] => Points::Small {
-                start,
-                step,
-                divisor,
-            },
-            _ => Points::Big {
-                start,
-                step,
-                divisor,
-            },
+            [Some(start), Some(_), Some(step), Some(divisor)] => {
+                Points::Small { start, step, divisor }
+            }
+            _ => Points::Big { start, step, divisor },
         };
         Self { count, points }
     }
 
     fn point(&self, index: u64) -> f64 {
         match &self.points {
-            Points::Small {
-                start,
-                step,
-                divisor,
-            } => (start + step * index as f64) / divisor,
-            Points::Big {
-                start,
-                step,
-                divisor,
-            } => number::nearest(&BigRational::new_raw(start + step * index, divisor.clone())),
+            Points::Small { start, step, divisor } => (start + step * index as f64) / divisor,
+            Points::Big { start, step, divisor } => {
+                number::nearest(&BigRational::new_raw(start + step * index, divisor.clone()))
+            }
         }
     }
 }
@@ -116,9 +101,7 @@ pub struct Axis(pub Vec<Range>);
 
 impl Axis {
     pub fn count(&self) -> u64 {
-        self.0
-            .iter()
-            .fold(0, |count, range| count.saturating_add(range.count))
+        self.0.iter().fold(0, |count, range| count.saturating_add(range.count))
     }
 
     pub fn point(&self, mut index: u64) -> f64 {
@@ -133,9 +116,7 @@ impl Axis {
 
     /// The first and last point of every range.
     pub fn ends(&self) -> impl Iterator<Item = f64> {
-        self.0
-            .iter()
-            .flat_map(|range| [range.point(0), range.point(range.count - 1)])
+        self.0.iter().flat_map(|range| [range.point(0), range.point(range.count - 1)])
     }
 }
 
@@ -149,16 +130,12 @@ mod tests {
 
     #[test]
     fn points_are_the_decimals_that_a_user_would_type() {
-        for (text, exponent) in [
-            ("-0.5:0.5:1001", -3),
-            ("-5e-200:5e-200:1001", -202),
-            ("-5e30:5e30:1001", 28),
-        ] {
+        for (text, exponent) in
+            [("-0.5:0.5:1001", -3), ("-5e-200:5e-200:1001", -202), ("-5e30:5e30:1001", 28)]
+        {
             let range = range(text);
             for index in 0..=1000 {
-                let typed: f64 = format!("{}e{exponent}", index as i64 - 500)
-                    .parse()
-                    .unwrap();
+                let typed: f64 = format!("{}e{exponent}", index as i64 - 500).parse().unwrap();
                 assert_eq!(range.point(index), typed, "{text}");
             }
         }
@@ -167,9 +144,6 @@ mod tests {
     #[test]
     fn the_widest_range_does_not_overflow() {
         let range = range("-1.7e308:1.7e308:3");
-        assert_eq!(
-            [0, 1, 2].map(|index| range.point(index)),
-            [-1.7e308, 0.0, 1.7e308]
-        );
+        assert_eq!([0, 1, 2].map(|index| range.point(index)), [-1.7e308, 0.0, 1.7e308]);
     }
 }

@@ -39,12 +39,7 @@ impl<Row> Column<Row> {
         name: impl Into<String>,
         fill: impl Fn(&Context, &Row) -> Cell + Sync + 'static,
     ) -> Self {
-        Self {
-            name: name.into(),
-            group: None,
-            is_default: true,
-            fill: Box::new(fill),
-        }
+        Self { name: name.into(), group: None, is_default: true, fill: Box::new(fill) }
     }
 
     fn number(
@@ -59,18 +54,12 @@ impl<Row> Column<Row> {
     }
 
     fn in_group(self, group: &'static str) -> Self {
-        Self {
-            group: Some(group),
-            is_default: false,
-            ..self
-        }
+        Self { group: Some(group), is_default: false, ..self }
     }
 
     fn method() -> Self {
-        Self::new("method", |context, _| {
-            Cell::Word(accuracy::method_name(context.reward.method()))
-        })
-        .by_default(false)
+        Self::new("method", |context, _| Cell::Word(accuracy::method_name(context.reward.method())))
+            .by_default(false)
     }
 
     fn answers_to(&self, name: &str) -> bool {
@@ -108,10 +97,8 @@ pub fn of_strategies(sources: &[&str], has_objective: bool) -> Vec<Column<Strate
     }));
     columns.push(C::method());
     columns.push(
-        C::number("error_estimate", |context, row| {
-            context.reward.error_estimate(&row.outcome)
-        })
-        .by_default(false),
+        C::number("error_estimate", |context, row| context.reward.error_estimate(&row.outcome))
+            .by_default(false),
     );
     columns
 }
@@ -121,9 +108,7 @@ pub fn of_thresholds() -> Vec<Column<ThresholdRow>> {
     vec![
         C::number("gamma", |_, row| row.gamma),
         C::number("margin", |_, row| row.margin),
-        C::new("threshold", |_, row| {
-            row.threshold.map_or(Cell::Missing, Cell::Number)
-        }),
+        C::new("threshold", |_, row| row.threshold.map_or(Cell::Missing, Cell::Number)),
         C::method(),
     ]
 }
@@ -134,9 +119,7 @@ pub fn with_params<Row>(columns: Vec<Column<Row>>, params: &[&str]) -> Vec<Colum
         .map(|(index, name)| {
             let is_taken = columns.iter().any(|column| column.answers_to(name));
             let prefix = if is_taken { "params." } else { "" };
-            Column::number(format!("{prefix}{name}"), move |context, _| {
-                context.params[index].1
-            })
+            Column::number(format!("{prefix}{name}"), move |context, _| context.params[index].1)
         })
         .collect();
     all.extend(columns);
@@ -156,10 +139,8 @@ pub fn select<'a, Row>(
     for name in names.iter().map(|name| name.trim()) {
         if !offered.iter().any(|column| column.answers_to(name)) {
             let names: Vec<&str> = offered.iter().map(|column| column.name.as_str()).collect();
-            let reason = format!(
-                "no column is called `{name}`; this sweep has {}",
-                names.join(", ")
-            );
+            let reason =
+                format!("no column is called `{name}`; this sweep has {}", names.join(", "));
             return Err(CliError::invalid("--columns", reason));
         }
         for (column, is_selected) in offered.iter().zip(&mut is_selected) {

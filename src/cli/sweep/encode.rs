@@ -44,22 +44,13 @@ impl Encoder {
                 }
             })
             .collect();
-        Self {
-            format,
-            header,
-            before_cell,
-            after_row,
-            footer,
-        }
+        Self { format, header, before_cell, after_row, footer }
     }
 
     /// Room for `rows` rows, so that the text is never moved.
     pub fn buffer(&self, rows: usize) -> String {
         const LONGEST_FLOAT: usize = 24;
-        let cells = self
-            .before_cell
-            .iter()
-            .map(|text| text.len() + LONGEST_FLOAT);
+        let cells = self.before_cell.iter().map(|text| text.len() + LONGEST_FLOAT);
         String::with_capacity(rows * (cells.sum::<usize>() + self.after_row.len() + 1))
     }
 

@@ -45,20 +45,12 @@ impl Grid for FixedCutoffs {
         let (gammas, betas) = (self.gamma.count(), self.beta.count());
         let attackers = (rows.clone().map(|row| row / betas))
             .map(|pair| {
-                Attacker::new(
-                    self.alpha.point(pair / gammas),
-                    self.gamma.point(pair % gammas),
-                )
+                Attacker::new(self.alpha.point(pair / gammas), self.gamma.point(pair % gammas))
             })
             .collect::<Result<Vec<_>, _>>()?;
         let cutoffs: Vec<f64> = rows.map(|row| self.beta.point(row % betas)).collect();
         let outcomes = reward.evaluate_batch(&attackers, &cutoffs)?.into_iter();
-        Ok(outcomes
-            .map(|outcome| StrategyRow {
-                outcome,
-                objective_gain: outcome.gain,
-            })
-            .collect())
+        Ok(outcomes.map(|outcome| StrategyRow { outcome, objective_gain: outcome.gain }).collect())
     }
 }
 
@@ -86,14 +78,9 @@ impl Grid for BestCutoffs {
         let attackers = rows
             .map(|row| Attacker::new(alpha, self.gamma.point(row)))
             .collect::<Result<Vec<_>, _>>()?;
-        let found = reward
-            .best_cutoffs(&attackers, &self.objective)?
-            .into_iter();
+        let found = reward.best_cutoffs(&attackers, &self.objective)?.into_iter();
         Ok(found
-            .map(|best| StrategyRow {
-                outcome: best.outcome,
-                objective_gain: best.objective_gain,
-            })
+            .map(|best| StrategyRow { outcome: best.outcome, objective_gain: best.objective_gain })
             .collect())
     }
 }
@@ -126,11 +113,7 @@ impl Grid for Thresholds {
         rows.map(|row| {
             let margin = self.margin.point(row);
             let threshold = reward.threshold(gamma, margin, &self.objective)?.alpha();
-            Ok(ThresholdRow {
-                gamma,
-                margin,
-                threshold,
-            })
+            Ok(ThresholdRow { gamma, margin, threshold })
         })
         .collect()
     }

@@ -111,10 +111,9 @@ impl Args {
             Cutoffs::Fixed(range) => Some(range.clone()),
         });
         match ranges.collect() {
-            None if self.beta.len() > 1 => Err(CliError::invalid(
-                "--beta",
-                "`best` takes no other cutoffs beside it",
-            )),
+            None if self.beta.len() > 1 => {
+                Err(CliError::invalid("--beta", "`best` takes no other cutoffs beside it"))
+            }
             Some(_) if !self.objective.sources.is_empty() => Err(CliError::invalid(
                 "--objective",
                 "it steers a search, so it needs --beta best or --threshold",
@@ -148,29 +147,13 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     };
     let (alpha, gamma, margin) = (Axis(args.alpha), Axis(args.gamma), Axis(args.margin));
     if args.threshold {
-        return sweep.write(
-            Thresholds {
-                gamma,
-                margin,
-                objective,
-            },
-            columns::of_thresholds(),
-        );
+        return sweep.write(Thresholds { gamma, margin, objective }, columns::of_thresholds());
     }
-    let columns = columns::of_strategies(
-        &params.reward.source_names(),
-        !args.objective.sources.is_empty(),
-    );
+    let columns =
+        columns::of_strategies(&params.reward.source_names(), !args.objective.sources.is_empty());
     match fixed_cutoffs {
         Some(beta) => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
-        None => sweep.write(
-            BestCutoffs {
-                alpha,
-                gamma,
-                objective,
-            },
-            columns,
-        ),
+        None => sweep.write(BestCutoffs { alpha, gamma, objective }, columns),
     }
 }
 
@@ -198,15 +181,11 @@ impl Sweep<'_> {
             let (run, start) = (job / run_jobs, job % run_jobs * job_rows);
             let values = self.params.values(run / runs);
             let reward = self.params.reward_for(&values)?;
-            let rows = grid
-                .rows(&reward, run % runs, start..run_rows.min(start + job_rows))
-                .map_err(|error| {
-                    CliError::failed(format!("{error}{}", params::whereabouts(&values)))
-                })?;
-            let context = Context {
-                reward: &reward,
-                params: &values,
-            };
+            let rows =
+                grid.rows(&reward, run % runs, start..run_rows.min(start + job_rows)).map_err(
+                    |error| CliError::failed(format!("{error}{}", params::whereabouts(&values))),
+                )?;
+            let context = Context { reward: &reward, params: &values };
             let mut text = encoder.buffer(rows.len());
             if job == 0 {
                 text.push_str(&encoder.header);
@@ -218,9 +197,7 @@ impl Sweep<'_> {
             progress.inc(rows.len() as u64);
             Ok(text)
         };
-        stream::in_order(all_runs * run_jobs, job_text, |text| {
-            self.output.write(text)
-        })?;
+        stream::in_order(all_runs * run_jobs, job_text, |text| self.output.write(text))?;
         self.output.write(encoder.footer)?;
         self.output.finish()
     }

@@ -28,10 +28,7 @@ impl Params {
             }
         }
         let first = combination(&axes, 0);
-        file.spec = file
-            .spec
-            .with_params(&first)
-            .map_err(|e| refusal(&file, &first, e))?;
+        file.spec = file.spec.with_params(&first).map_err(|e| refusal(&file, &first, e))?;
         let reward = file.compile()?;
         let params = Self { axes, file, reward };
         for (index, (_, axis)) in params.axes.iter().enumerate() {
@@ -49,9 +46,7 @@ impl Params {
     }
 
     pub fn count(&self) -> u64 {
-        self.axes
-            .iter()
-            .fold(1, |count, (_, axis)| count.saturating_mul(axis.count()))
+        self.axes.iter().fold(1, |count, (_, axis)| count.saturating_mul(axis.count()))
     }
 
     pub fn values(&self, index: u64) -> Values<'_> {
@@ -88,8 +83,6 @@ pub fn whereabouts(values: &Values) -> String {
     if values.is_empty() {
         return String::new();
     }
-    let flags = values
-        .iter()
-        .map(|(name, value)| format!(" --set {name}={}", text::exact(*value)));
+    let flags = values.iter().map(|(name, value)| format!(" --set {name}={}", text::exact(*value)));
     format!("\nnote: the sweep stopped at{}", flags.collect::<String>())
 }

@@ -7,9 +7,7 @@ use crate::derivation::extremes::{Extremes, Side};
 
 /// The counts in some expressions, each before those whose means use it.
 fn count_nodes<'g>(exprs: &[Expr<'g>]) -> Vec<(Expr<'g>, Var, Expr<'g>)> {
-    let parts = Expr::walk(exprs.iter().copied(), |part| {
-        part.depends_on_any(Var::is_count)
-    });
+    let parts = Expr::walk(exprs.iter().copied(), |part| part.depends_on_any(Var::is_count));
     let counts = parts.into_iter().filter_map(|part| match part.applied()? {
         (Head::Count, &[count, mean]) => Some((part, count.variables()[0], mean)),
         _ => None,
@@ -27,12 +25,7 @@ pub(super) fn average_free_counts<'g>(
         let average = |value: &Expr<'g>| {
             let terms = terms(value.replace(node, graph.var(var)), var)?;
             Some(
-                graph.sum(
-                    terms
-                        .iter()
-                        .map(|term| moment(term, mean))
-                        .collect::<Option<Vec<_>>>()?,
-                ),
+                graph.sum(terms.iter().map(|term| moment(term, mean)).collect::<Option<Vec<_>>>()?),
             )
         };
         if !excess.is_some_and(|excess| excess.depends_on(var))
@@ -53,9 +46,7 @@ fn moment<'g>(term: &Term<'g>, mean: Expr<'g>) -> Option<Expr<'g>> {
         moments.push(
             tilted
                 * graph.sum(
-                    (0..=n)
-                        .zip(&moments)
-                        .map(|(order, &lower)| graph.binomial(n, order) * lower),
+                    (0..=n).zip(&moments).map(|(order, &lower)| graph.binomial(n, order) * lower),
                 ),
         );
     }
@@ -70,19 +61,14 @@ pub(in crate::derivation) fn open_counts<'g>(exprs: &mut [Expr<'g>]) -> Vec<(Var
             _ => (!part.depends_on_any(Var::is_count)).then_some(part),
         })
     };
-    let counts = count_nodes(exprs)
-        .into_iter()
-        .map(|(_, var, mean)| (var, opened(mean)))
-        .collect();
+    let counts = count_nodes(exprs).into_iter().map(|(_, var, mean)| (var, opened(mean))).collect();
     exprs.iter_mut().for_each(|expr| *expr = opened(*expr));
     counts
 }
 
 pub(super) fn masses<'g>(graph: &'g Graph<'g>, counts: &[(Var, Expr<'g>)]) -> Expr<'g> {
     graph.product(
-        counts
-            .iter()
-            .map(|&(var, mean)| graph.apply(Head::PoissonMass, [graph.var(var), mean])),
+        counts.iter().map(|&(var, mean)| graph.apply(Head::PoissonMass, [graph.var(var), mean])),
     )
 }
 
@@ -109,20 +95,14 @@ pub(super) fn series<'g>(
             [Side::Least, Side::Greatest].map(|side| extremes.of(mean, side));
 
         // Past this count the reward is over the cutoff, whatever else happens.
-        let least_excess = excess.map(|excess| {
-            Extremes::everywhere()
-                .keeping(outer())
-                .of(excess, Side::Least)
-        });
-        let last = least_excess
-            .and_then(|excess| excess.affine_in(var))
-            .map_or(graph.infinity(), |(start, step)| {
-                step.choose(
-                    Test::AtMost,
-                    graph.infinity(),
-                    (-start).as_one_difference() / step,
-                )
-            });
+        let least_excess =
+            excess.map(|excess| Extremes::everywhere().keeping(outer()).of(excess, Side::Least));
+        let last = least_excess.and_then(|excess| excess.affine_in(var)).map_or(
+            graph.infinity(),
+            |(start, step)| {
+                step.choose(Test::AtMost, graph.infinity(), (-start).as_one_difference() / step)
+            },
+        );
         bodies = bodies
             .into_iter()
             .map(|body| graph.apply(Head::Series(var), [body, last, least_mean, greatest_mean]))

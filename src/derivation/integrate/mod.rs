@@ -49,11 +49,7 @@ impl<'g> Erlang<'g> {
     /// k stages of any mean μ.
     pub fn any(graph: &'g Graph<'g>) -> Self {
         let (stages, interval) = (graph.var(Var::Stages), graph.var(Var::Interval));
-        Self {
-            stages,
-            interval,
-            scale: stages * interval,
-        }
+        Self { stages, interval, scale: stages * interval }
     }
 }
 
@@ -83,18 +79,14 @@ pub(super) fn expectation<'g>(
     };
     let (pieces, left) = Planner { time, attempts: 0 }.eliminate(pieces, 0);
     graph.check()?;
-    let mut loops: Vec<Var> = left
-        .iter()
-        .copied()
-        .chain(counts.iter().map(|count| count.0))
-        .collect();
+    let mut loops: Vec<Var> =
+        left.iter().copied().chain(counts.iter().map(|count| count.0)).collect();
     loops.sort_unstable();
     if let Some(&extra) = loops.get(MOST_NESTED_LOOPS) {
         return Err(Obstacle::TooManyDraws(extra));
     }
-    let sums = (0..width)
-        .map(|index| graph.sum(pieces.iter().map(|piece| piece.value(index))))
-        .collect();
+    let sums =
+        (0..width).map(|index| graph.sum(pieces.iter().map(|piece| piece.value(index)))).collect();
     let integrals = numeric::integrals(sums, &left, time);
     Ok(count::series(integrals, &counts, excess, time))
 }
@@ -112,12 +104,8 @@ impl<'g> Planner<'g> {
         pieces: Vec<Piece<'g>>,
         cut_steps: usize,
     ) -> (Vec<Piece<'g>>, Vec<Var>) {
-        let mut open: Vec<Var> = pieces
-            .iter()
-            .flat_map(Piece::exprs)
-            .flat_map(Expr::variables)
-            .copied()
-            .collect();
+        let mut open: Vec<Var> =
+            pieces.iter().flat_map(Piece::exprs).flat_map(Expr::variables).copied().collect();
         open.retain(|&var| {
             (var.is_draw() && !var.is_count()) || (var == Var::Time && self.time.is_some())
         });
@@ -135,10 +123,7 @@ impl<'g> Planner<'g> {
                 .filter(|step| cut_steps + step.cuts <= MOST_CUT_STEPS)
                 .map(|step| self.eliminate(step.pieces, cut_steps + step.cuts));
             self.attempts += usize::from(found.as_ref().is_none_or(|found| !found.1.is_empty()));
-            best = best
-                .into_iter()
-                .chain(found)
-                .min_by_key(|plan| plan.1.len());
+            best = best.into_iter().chain(found).min_by_key(|plan| plan.1.len());
         }
         best.unwrap_or((pieces, open))
     }

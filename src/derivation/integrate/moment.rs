@@ -19,17 +19,11 @@ pub(super) fn integrate_out<'g>(
     time: Option<Erlang<'g>>,
     earlier_cuts: usize,
 ) -> Option<Step<'g>> {
-    let mut step = Step {
-        pieces: Vec::new(),
-        cuts: 0,
-    };
+    let mut step = Step { pieces: Vec::new(), cuts: 0 };
     for piece in pieces {
         for piece in piece.smooth_in(var)? {
-            let integrands: Vec<_> = piece
-                .values
-                .iter()
-                .map(|&value| terms(value, var))
-                .collect::<Option<_>>()?;
+            let integrands: Vec<_> =
+                piece.values.iter().map(|&value| terms(value, var)).collect::<Option<_>>()?;
             for region in solve(&piece.conditions.0, var)? {
                 let limits = Limits::new(piece.values[0], &region, var);
                 let cut = !(region.lowers.is_empty() && region.uppers.is_empty());
@@ -53,17 +47,11 @@ pub(super) fn integrate_out<'g>(
                     .iter()
                     .chain(&region.uppers)
                     .any(|&limit| divides_by_random(limit));
-                step.cuts = step.cuts.max(if has_poles {
-                    MOST_CUT_STEPS
-                } else {
-                    usize::from(cut)
-                });
+                step.cuts =
+                    step.cuts.max(if has_poles { MOST_CUT_STEPS } else { usize::from(cut) });
                 step.pieces.extend(
-                    Some(Piece {
-                        conditions: region.conditions,
-                        values,
-                    })
-                    .filter(|piece| !piece.is_zero()),
+                    Some(Piece { conditions: region.conditions, values })
+                        .filter(|piece| !piece.is_zero()),
                 );
             }
         }
@@ -101,19 +89,12 @@ impl<'g> Limits<'g> {
         let low = region.lowers.iter().copied().fold(start, Expr::greater);
         let high = region.uppers.iter().copied().fold(end, Expr::lesser);
         match (named(low), low.greater(high)) {
-            (low_end, empty) if empty == low => Self {
-                low: low_end,
-                high: low_end,
-            },
+            (low_end, empty) if empty == low => Self { low: low_end, high: low_end },
             // One name for both ends lets a symmetric density be computed once.
-            _ if low == -high && high.range().is_non_negative() => Self {
-                low: -named(high),
-                high: named(high),
-            },
-            (low_end, _) => Self {
-                low: low_end,
-                high: named(low_end.greater(high)),
-            },
+            _ if low == -high && high.range().is_non_negative() => {
+                Self { low: -named(high), high: named(high) }
+            }
+            (low_end, _) => Self { low: low_end, high: named(low_end.greater(high)) },
         }
     }
 
@@ -130,23 +111,17 @@ impl<'g> Limits<'g> {
         match var {
             _ if self.low == self.high => Some(graph.integer(0)),
             Var::Draw(_, Law::Uniform) => self.uniform(term),
-            Var::Draw(_, Law::Normal) => self
-                .normal(term)
-                .filter(|_| tilt_is_safe || term.rate.is_zero()),
+            Var::Draw(_, Law::Normal) => {
+                self.normal(term).filter(|_| tilt_is_safe || term.rate.is_zero())
+            }
             Var::Draw(..) => self.gamma(term, one, one),
             _ => {
-                let Erlang {
-                    stages, interval, ..
-                } = time?;
+                let Erlang { stages, interval, .. } = time?;
                 let moment = self.gamma(term, stages, interval)?;
                 let plain_chance =
                     term.power.is_zero() && term.rate.is_zero() && term.offset.is_zero();
                 let label = Label::serial(if plain_chance { "H" } else { "I" });
-                Some(if moment.depends_on(Var::Cutoff) {
-                    moment.named(label)
-                } else {
-                    moment
-                })
+                Some(if moment.depends_on(Var::Cutoff) { moment.named(label) } else { moment })
             }
         }
     }
@@ -165,12 +140,7 @@ impl<'g> Limits<'g> {
         self.shifted(degree, |j| {
             graph.apply(
                 Head::Decay,
-                [
-                    graph.integer(j),
-                    rate,
-                    self.high - self.low,
-                    offset - rate * self.low,
-                ],
+                [graph.integer(j), rate, self.high - self.low, offset - rate * self.low],
             )
         })
     }
@@ -200,11 +170,7 @@ impl<'g> Limits<'g> {
         let (low, high) = (self.low - shift, self.high - shift);
         let cdf = |z| graph.apply(Head::NormalCdf, [z]);
         let edge = |z: Expr<'g>, n| {
-            if z.is_infinite() {
-                graph.integer(0)
-            } else {
-                z.powi(n) * z.normal_density()
-            }
+            if z.is_infinite() { graph.integer(0) } else { z.powi(n) * z.normal_density() }
         };
         let mass = match high {
             _ if high.is_infinite() => cdf(-low),
@@ -213,11 +179,7 @@ impl<'g> Limits<'g> {
         };
         let mut moments = vec![mass];
         for n in 1..=degree {
-            let before = if n > 1 {
-                (n - 1) * moments[n as usize - 2]
-            } else {
-                graph.integer(0)
-            };
+            let before = if n > 1 { (n - 1) * moments[n as usize - 2] } else { graph.integer(0) };
             moments.push(before + edge(low, n - 1) - edge(high, n - 1));
         }
         let expanded = (0..=degree)
@@ -229,9 +191,7 @@ impl<'g> Limits<'g> {
     /// For `stages` exponential stages of mean `interval`. A divergent integral comes out as +∞.
     fn gamma(&self, term: &Term<'g>, stages: Expr<'g>, interval: Expr<'g>) -> Option<Expr<'g>> {
         let graph = stages.graph();
-        let rate = term
-            .arrivals
-            .map_or(term.rate, |[_, per_unit]| term.rate + per_unit);
+        let rate = term.arrivals.map_or(term.rate, |[_, per_unit]| term.rate + per_unit);
         let damping = (1 + rate * interval).positive_part();
         let (converges, endless) = (damping.range().is_positive(), self.high.is_infinite());
         let lower = |shape, x: Expr<'g>| {
@@ -276,10 +236,7 @@ impl<'g> Limits<'g> {
             None => (order, rising(stages, term.power)),
             Some([count, per_unit]) => {
                 let ways = rising(count + 1, order - 1) / rising(graph.integer(1), stages - 1);
-                (
-                    order + count,
-                    ways * (per_unit * interval / damping).pow(count),
-                )
+                (order + count, ways * (per_unit * interval / damping).pow(count))
             }
         };
         let mass = match endless {

@@ -42,34 +42,22 @@ pub(super) fn integrals<'g>(
         };
         // Hints only: the solver's derivatives must not depend on them.
         let steady = |hint: Expr<'g>| {
-            if scale.is_one() {
-                hint.substitute(Var::Interval, scale)
-            } else {
-                hint
-            }
+            if scale.is_one() { hint.substitute(Var::Interval, scale) } else { hint }
         };
-        let head = Head::Integral {
-            over: var,
-            cuts: cuts.len(),
-        };
+        let head = Head::Integral { over: var, cuts: cuts.len() };
         let hints: Vec<_> = cuts.into_iter().chain(unsolved).map(steady).collect();
         bodies = bodies
             .into_iter()
             .map(|body| graph.apply(head, [&[density * body, scale], &hints[..]].concat()))
             .collect();
-        switches = switches
-            .into_iter()
-            .flat_map(|switch| at_ends(switch, var))
-            .collect();
+        switches = switches.into_iter().flat_map(|switch| at_ends(switch, var)).collect();
     }
     bodies
 }
 
 /// The expressions at whose zeros a body jumps, bends or rises steeply.
 fn switches<'g>(bodies: &[Expr<'g>]) -> IndexSet<Expr<'g>> {
-    let parts = Expr::walk(bodies.iter().copied(), |part| {
-        part.depends_on_any(Var::is_random)
-    });
+    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on_any(Var::is_random));
     let switch = |part: Expr<'g>| match part.applied()? {
         (Head::NormalCdf, &[z]) => Some(z),
         _ => Some(cases(part)?[0].0),
@@ -92,15 +80,8 @@ fn at_ends(switch: Expr<'_>, var: Var) -> Vec<Expr<'_>> {
         _ => vec![graph.integer(0)],
     };
     let opened = switch.opened_for(var);
-    let finite = |end: &Expr<'_>| {
-        !Expr::walk([*end], |_| true)
-            .into_iter()
-            .any(Expr::is_infinite)
-    };
-    ends.into_iter()
-        .map(|end| opened.substitute(var, end))
-        .filter(finite)
-        .collect()
+    let finite = |end: &Expr<'_>| !Expr::walk([*end], |_| true).into_iter().any(Expr::is_infinite);
+    ends.into_iter().map(|end| opened.substitute(var, end)).filter(finite).collect()
 }
 
 /// Every place at which `switch` can be zero, and maybe some more.
@@ -110,10 +91,7 @@ fn zeros(switch: Expr<'_>, var: Var) -> Option<Vec<Expr<'_>>> {
     for &branch in branches.get(..).filter(|all| all.len() < MOST_BRANCHES)? {
         let regions = solve(&[(branch, Test::AtMost)], var)?;
         found.extend(
-            regions
-                .into_iter()
-                .flat_map(|region| [region.lowers, region.uppers])
-                .flatten(),
+            regions.into_iter().flat_map(|region| [region.lowers, region.uppers]).flatten(),
         );
     }
     found.retain(|zero| {
@@ -130,9 +108,8 @@ pub(in crate::derivation) fn branches(value: Expr<'_>) -> Vec<Expr<'_>> {
 fn branches_in<'g>(value: Expr<'g>, varies: impl Fn(Expr<'g>) -> bool + Copy) -> Vec<Expr<'g>> {
     let mut pending = vec![value];
     let mut smooth = IndexSet::new();
-    while let Some(value) = pending
-        .pop()
-        .filter(|value| smooth.len() < MOST_BRANCHES && value.graph().check().is_ok())
+    while let Some(value) =
+        pending.pop().filter(|value| smooth.len() < MOST_BRANCHES && value.graph().check().is_ok())
     {
         match Expr::walk([value], varies)
             .into_iter()

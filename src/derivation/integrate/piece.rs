@@ -24,9 +24,7 @@ impl<'g> Conditions<'g> {
         if (0..3).any(|sign| possible[sign] && !wanted[sign]) {
             self.0.push((tested, test));
         }
-        (0..3)
-            .any(|sign| possible[sign] && wanted[sign])
-            .then_some(self)
+        (0..3).any(|sign| possible[sign] && wanted[sign]).then_some(self)
     }
 
     fn possible_signs(&self, tested: Expr<'g>) -> Signs {
@@ -36,11 +34,7 @@ impl<'g> Conditions<'g> {
             // Too small for the interval to show its sign.
             possible = [true, false, true];
         }
-        for &(known, test) in self
-            .0
-            .iter()
-            .filter(|(known, _)| [tested, negated].contains(known))
-        {
+        for &(known, test) in self.0.iter().filter(|(known, _)| [tested, negated].contains(known)) {
             let mut allowed = signs_of(test);
             if known != tested {
                 allowed.reverse();
@@ -74,25 +68,15 @@ pub(super) struct Piece<'g> {
 
 impl<'g> Piece<'g> {
     pub fn new(values: Vec<Expr<'g>>) -> Self {
-        Self {
-            conditions: Conditions::default(),
-            values,
-        }
+        Self { conditions: Conditions::default(), values }
     }
 
     pub fn given(self, tested: Expr<'g>, test: Test) -> Option<Self> {
-        Some(Self {
-            conditions: self.conditions.given(tested, test)?,
-            values: self.values,
-        })
+        Some(Self { conditions: self.conditions.given(tested, test)?, values: self.values })
     }
 
     pub fn exprs(&self) -> impl Iterator<Item = Expr<'g>> {
-        self.conditions
-            .0
-            .iter()
-            .map(|condition| condition.0)
-            .chain(self.values.iter().copied())
+        self.conditions.0.iter().map(|condition| condition.0).chain(self.values.iter().copied())
     }
 
     pub fn is_zero(&self) -> bool {
@@ -106,9 +90,7 @@ impl<'g> Piece<'g> {
             .0
             .iter()
             .rev()
-            .fold(self.values[index], |value, &(tested, test)| {
-                tested.choose(test, value, zero)
-            })
+            .fold(self.values[index], |value, &(tested, test)| tested.choose(test, value, zero))
     }
 
     fn map(&self, change: impl Fn(Expr<'g>) -> Expr<'g>) -> Option<Self> {
@@ -116,9 +98,7 @@ impl<'g> Piece<'g> {
         self.conditions
             .0
             .iter()
-            .try_fold(changed, |piece, &(tested, test)| {
-                piece.given(change(tested), test)
-            })
+            .try_fold(changed, |piece, &(tested, test)| piece.given(change(tested), test))
     }
 
     /// Pieces in which no `min`, `max` or case depends on `var`, or `None` if they are too many.

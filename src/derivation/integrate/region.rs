@@ -17,33 +17,21 @@ type Solved<'g> = Option<Vec<Region<'g>>>;
 
 /// The regions in which all the conditions hold. They must have no `min` or `max` of `var`.
 pub(super) fn solve<'g>(conditions: &[(Expr<'g>, Test)], var: Var) -> Solved<'g> {
-    let everywhere = Region {
-        var,
-        conditions: Conditions::default(),
-        lowers: Vec::new(),
-        uppers: Vec::new(),
-    };
+    let everywhere =
+        Region { var, conditions: Conditions::default(), lowers: Vec::new(), uppers: Vec::new() };
     // Those on other variables go first, as they may settle a sign.
-    let (own, others): (Vec<_>, Vec<_>) = conditions
-        .iter()
-        .partition(|condition| condition.0.depends_on(var));
-    others
-        .into_iter()
-        .chain(own)
-        .try_fold(vec![everywhere], |regions, &(tested, test)| {
-            each(regions, |region| region.restrict(tested, test))
-        })
+    let (own, others): (Vec<_>, Vec<_>) =
+        conditions.iter().partition(|condition| condition.0.depends_on(var));
+    others.into_iter().chain(own).try_fold(vec![everywhere], |regions, &(tested, test)| {
+        each(regions, |region| region.restrict(tested, test))
+    })
 }
 
 fn each<'g>(
     regions: impl IntoIterator<Item = Region<'g>>,
     refine: impl Fn(Region<'g>) -> Solved<'g>,
 ) -> Solved<'g> {
-    let refined = regions
-        .into_iter()
-        .map(refine)
-        .collect::<Option<Vec<_>>>()?
-        .concat();
+    let refined = regions.into_iter().map(refine).collect::<Option<Vec<_>>>()?.concat();
     (refined.len() <= MOST_PIECES).then_some(refined)
 }
 
@@ -53,10 +41,7 @@ fn union<'g, const N: usize>(parts: [Solved<'g>; N]) -> Solved<'g> {
 
 impl<'g> Region<'g> {
     fn given(&self, tested: Expr<'g>, test: Test) -> Option<Self> {
-        Some(Self {
-            conditions: self.conditions.clone().given(tested, test)?,
-            ..self.clone()
-        })
+        Some(Self { conditions: self.conditions.clone().given(tested, test)?, ..self.clone() })
     }
 
     /// Keeps the part where `tested` passes the test against zero.
@@ -76,9 +61,7 @@ impl<'g> Region<'g> {
         {
             terms = tested.collect(&varies);
         }
-        let constant = terms
-            .shift_remove(&graph.integer(1))
-            .unwrap_or_else(|| graph.integer(0));
+        let constant = terms.shift_remove(&graph.integer(1)).unwrap_or_else(|| graph.integer(0));
         match terms.into_iter().collect::<Vec<_>>()[..] {
             [] => self.restrict(constant, test),
             [(g, slope)] => self.linear(g, slope, constant, test),
@@ -104,9 +87,7 @@ impl<'g> Region<'g> {
         union([
             sloped(1),
             sloped(-1),
-            each(self.given(slope, Test::Equal), |region| {
-                region.restrict(constant, test)
-            }),
+            each(self.given(slope, Test::Equal), |region| region.restrict(constant, test)),
         ])
     }
 
@@ -127,25 +108,16 @@ impl<'g> Region<'g> {
         let discriminant = (b.powi(2) - 4 * a * c).held();
         let root = discriminant.positive_part().sqrt();
         let half_sum = (-(b + b.choose(Test::Below, -root, root)) / 2).held();
-        let (low, high) = (
-            (half_sum / a).lesser(c / half_sum),
-            (half_sum / a).greater(c / half_sum),
-        );
-        let crossing = |sign: i64| {
-            self.given(-sign * a, Test::Below)?
-                .given(-discriminant, Test::Below)
-        };
+        let (low, high) =
+            ((half_sum / a).lesser(c / half_sum), (half_sum / a).greater(c / half_sum));
+        let crossing =
+            |sign: i64| self.given(-sign * a, Test::Below)?.given(-discriminant, Test::Below);
         union([
             each(crossing(1), |region| {
-                each(region.bound(g, low, -1, test)?, |region| {
-                    region.bound(g, high, 1, test)
-                })
+                each(region.bound(g, low, -1, test)?, |region| region.bound(g, high, 1, test))
             }),
             each(crossing(-1), |region| {
-                union([
-                    region.clone().bound(g, low, 1, test),
-                    region.bound(g, high, -1, test),
-                ])
+                union([region.clone().bound(g, low, 1, test), region.bound(g, high, -1, test)])
             }),
             Some(
                 self.given(a, Test::Below)
@@ -153,9 +125,7 @@ impl<'g> Region<'g> {
                     .into_iter()
                     .collect(),
             ),
-            each(self.given(a, Test::Equal), |region| {
-                region.restrict(b * g + c, test)
-            }),
+            each(self.given(a, Test::Equal), |region| region.restrict(b * g + c, test)),
         ])
     }
 
@@ -164,12 +134,7 @@ impl<'g> Region<'g> {
         let logarithm = || level.positive_part().ln();
         match g.kind() {
             Kind::Var(_) => {
-                if sign > 0 {
-                    &mut self.uppers
-                } else {
-                    &mut self.lowers
-                }
-                .push(level);
+                if sign > 0 { &mut self.uppers } else { &mut self.lowers }.push(level);
                 Some(vec![self])
             }
             Kind::Apply(Head::Exp, inner) => self.restrict(sign * (inner[0] - logarithm()), test),
@@ -214,10 +179,9 @@ impl<'g> Region<'g> {
                 (false, false) if base.range().excludes_zero() => {
                     union([above(region.clone()), below(region)])
                 }
-                (false, false) => union([
-                    above(region.clone()),
-                    each(region.restrict(base, Test::Below)?, below),
-                ]),
+                (false, false) => {
+                    union([above(region.clone()), each(region.restrict(base, Test::Below)?, below)])
+                }
             }
         };
         if base.range().excludes_zero() {

@@ -55,18 +55,9 @@ impl<'g> Term<'g> {
     fn new(monomial: Expr<'g>, coefficient: Expr<'g>, var: Var) -> Option<Self> {
         let graph = monomial.graph();
         let zero = graph.integer(0);
-        let slope_through_zero = |line: Expr<'g>| {
-            line.affine_in(var)
-                .filter(|line| line.0.is_zero())
-                .map(|line| line.1)
-        };
-        let mut term = Self {
-            coefficient,
-            power: zero,
-            offset: zero,
-            rate: zero,
-            arrivals: None,
-        };
+        let slope_through_zero =
+            |line: Expr<'g>| line.affine_in(var).filter(|line| line.0.is_zero()).map(|line| line.1);
+        let mut term = Self { coefficient, power: zero, offset: zero, rate: zero, arrivals: None };
         for (factor, exponent) in monomial.factors() {
             let exponent = graph.number(exponent);
             let (base, exponent) = match factor.kind() {

@@ -3,13 +3,8 @@
 
 const HALVING_BLOCKS: u64 = 210_000;
 /// The timestamps of block 0 and of each halving so far.
-const HALVING_TIMES: [f64; 5] = [
-    1_231_006_505.0,
-    1_354_116_278.0,
-    1_468_082_773.0,
-    1_589_225_023.0,
-    1_713_571_767.0,
-];
+const HALVING_TIMES: [f64; 5] =
+    [1_231_006_505.0, 1_354_116_278.0, 1_468_082_773.0, 1_589_225_023.0, 1_713_571_767.0];
 const TARGET_INTERVAL: f64 = 600.0;
 /// The pace between halvings is uneven by a few weeks.
 const TOLERANCE: f64 = 60.0 * 86_400.0;

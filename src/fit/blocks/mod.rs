@@ -68,34 +68,21 @@ pub struct Blocks {
 impl Reader {
     /// A reader with no blocks yet.
     pub fn new(options: ReadOptions) -> Result<Self> {
-        if options
-            .subsidy
-            .is_some_and(|coins| !(0.0..=1e30).contains(&coins))
-        {
-            return Err(FitError::BadOption {
-                flag: "--subsidy",
-                expected: "from 0 to 1e30",
-            });
+        if options.subsidy.is_some_and(|coins| !(0.0..=1e30).contains(&coins)) {
+            return Err(FitError::BadOption { flag: "--subsidy", expected: "from 0 to 1e30" });
         }
-        Ok(Self {
-            options,
-            tables: Vec::new(),
-        })
+        Ok(Self { options, tables: Vec::new() })
     }
 
     /// Adds CSV, TSV or JSON, plain or gzipped. The content decides which; `name` is for messages.
     pub fn read(&mut self, name: &str, input: impl Read) -> Result<()> {
-        self.tables
-            .push(read::table(&wording::one_line(name), input, &self.options)?);
+        self.tables.push(read::table(&wording::one_line(name), input, &self.options)?);
         Ok(())
     }
 
     /// Parses the cells of all files and joins their blocks.
     pub fn finish(self) -> Result<Blocks> {
-        let Self {
-            options,
-            mut tables,
-        } = self;
+        let Self { options, mut tables } = self;
         let names = tables.iter().map(|table| table.file.clone()).collect();
         tables.retain(|table| table.rows() > 0);
         let files = cells::parse(&tables, &options)?;
@@ -137,23 +124,13 @@ fn check_count(files: &[Cells]) -> Result<()> {
     let mut heights: Vec<u64> = heights.map(|&height| height as u64).collect();
     heights.sort_unstable();
     heights.dedup();
-    enough(
-        heights.len(),
-        heights
-            .windows(2)
-            .filter(|pair| pair[0] + 1 == pair[1])
-            .count(),
-    )
+    enough(heights.len(), heights.windows(2).filter(|pair| pair[0] + 1 == pair[1]).count())
 }
 
 fn enough(read: usize, usable: usize) -> Result<()> {
     match usable {
         MIN_BLOCKS.. => Ok(()),
-        _ => Err(FitError::TooFewBlocks {
-            read,
-            usable,
-            needed: MIN_BLOCKS,
-        }),
+        _ => Err(FitError::TooFewBlocks { read, usable, needed: MIN_BLOCKS }),
     }
 }
 

@@ -20,11 +20,7 @@ pub fn on_columns(files: &[Cells]) -> Vec<String> {
                 _ => Some(format!("{} in {name}", role.contents())),
             }
         });
-        let commas = if file.has_decimal_commas {
-            ", with decimal commas"
-        } else {
-            ""
-        };
+        let commas = if file.has_decimal_commas { ", with decimal commas" } else { "" };
         let note = format!("Found {}{commas}.", columns.collect::<Vec<_>>().join(", "));
         if !notes.contains(&note) {
             notes.push(note);
@@ -40,65 +36,27 @@ pub fn on_rows(files: &[Cells], merged: &Merged, waits: &Waits) -> Vec<String> {
             notes.push(format!("{verb} {} {rest}.", counted(count, noun)));
         }
     };
-    let first = |tally: &Tally| {
-        tally
-            .first
-            .as_ref()
-            .map(|place| format!("; the first is at {place}"))
-    };
+    let first =
+        |tally: &Tally| tally.first.as_ref().map(|place| format!("; the first is at {place}"));
     let not_blocks = files.iter().map(|file| file.table.not_blocks).sum();
-    note(
-        "Left out",
-        not_blocks,
-        "record",
-        "with no block: titles, totals or other objects",
-    );
+    note("Left out", not_blocks, "record", "with no block: titles, totals or other objects");
     note("Left out", merged.repeated, "row", "repeating another");
     for (tally, noun, rest) in [
-        (
-            &merged.incomplete,
-            "row",
-            "with an empty height, time or fee",
-        ),
+        (&merged.incomplete, "row", "with an empty height, time or fee"),
         (&merged.conflicts, "height", "whose rows disagree"),
-        (
-            &waits.implausible,
-            "block",
-            "dated implausibly far from the parent",
-        ),
+        (&waits.implausible, "block", "dated implausibly far from the parent"),
     ] {
-        note(
-            "Left out",
-            tally.count,
-            noun,
-            &(rest.to_owned() + &first(tally).unwrap_or_default()),
-        );
+        note("Left out", tally.count, noun, &(rest.to_owned() + &first(tally).unwrap_or_default()));
     }
-    note(
-        "Left out",
-        waits.without_parent,
-        "block",
-        "whose parent is not in the data",
-    );
-    note(
-        "Kept",
-        waits.backwards,
-        "block",
-        "dated before the parent, with a wait of 0",
-    );
-    let feeless = waits
-        .samples
-        .iter()
-        .filter(|sample| sample.fee == 0.0)
-        .count();
+    note("Left out", waits.without_parent, "block", "whose parent is not in the data");
+    note("Kept", waits.backwards, "block", "dated before the parent, with a wait of 0");
+    let feeless = waits.samples.iter().filter(|sample| sample.fee == 0.0).count();
     note("Kept", feeless, "block", "without fees");
     let all = mean(merged.rows.iter().filter_map(|row| row.fee));
     let used = mean(waits.samples.iter().map(|sample| sample.fee));
     if (all - used).abs() > NOTABLE_DIFFERENCE * used {
         let [all, used] = [all, used].map(|fee| rounded(fee, 4));
-        notes.push(format!(
-            "The mean fee is {all} over all blocks, and {used} over those fitted."
-        ));
+        notes.push(format!("The mean fee is {all} over all blocks, and {used} over those fitted."));
     }
     if merged.rows.iter().all(|row| row.time % 60.0 == 0.0) {
         notes.push("The times have no seconds, which blurs short waits.".to_owned());

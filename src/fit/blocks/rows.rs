@@ -25,10 +25,7 @@ pub struct Row {
 
 impl Row {
     pub fn place(&self, files: &[Cells], role: Role) -> Place {
-        files[self.file as usize]
-            .table
-            .required(role)
-            .place(self.row as usize)
+        files[self.file as usize].table.required(role).place(self.row as usize)
     }
 
     fn agrees_with(&self, other: &Self) -> bool {
@@ -65,15 +62,11 @@ pub struct Merged {
 impl Merged {
     pub fn new(files: &[Cells], units: &[Finding]) -> Result<Self> {
         let mut merged = Self::default();
-        merged
-            .rows
-            .reserve_exact(files.iter().map(|file| file.table.rows()).sum());
+        merged.rows.reserve_exact(files.iter().map(|file| file.table.rows()).sum());
         for (index, (file, unit)) in files.iter().zip(units).enumerate() {
             merged.add(file, index as u32, *unit)?;
         }
-        merged
-            .rows
-            .sort_unstable_by_key(|row| (row.height, row.file, row.row));
+        merged.rows.sort_unstable_by_key(|row| (row.height, row.file, row.row));
         merged.keep_one_for_each_height(files)?;
         Ok(merged)
     }
@@ -84,29 +77,15 @@ impl Merged {
             self.readings.push(reading);
         }
         for (row, (fee, subsidy)) in fees.into_iter().zip(subsidies).enumerate() {
-            let fee_role = if file.fees.is_some() {
-                Role::Fee
-            } else {
-                Role::Reward
-            };
-            let cells = [
-                (Role::Height, file.heights[row]),
-                (Role::Time, file.times[row]),
-                (fee_role, fee),
-            ];
+            let fee_role = if file.fees.is_some() { Role::Fee } else { Role::Reward };
+            let cells =
+                [(Role::Height, file.heights[row]), (Role::Time, file.times[row]), (fee_role, fee)];
             if let Some((role, _)) = cells.into_iter().find(|(_, value)| value.is_none()) {
                 self.incomplete.add(|| file.table.required(role).place(row));
             }
             if let Some((height, time)) = file.heights[row].zip(file.times[row]) {
                 let (height, row) = (height as u64, row as u32);
-                self.rows.push(Row {
-                    height,
-                    time,
-                    fee,
-                    subsidy,
-                    file: index,
-                    row,
-                });
+                self.rows.push(Row { height, time, fee, subsidy, file: index, row });
             }
         }
         Ok(())
@@ -115,15 +94,9 @@ impl Merged {
     /// Where rows disagree, nothing tells which block the chain kept, so the height becomes a gap.
     fn keep_one_for_each_height(&mut self, files: &[Cells]) -> Result<()> {
         let (mut kept, mut start, mut example) = (0, 0, None);
-        while let Some(group) = self.rows[start..]
-            .chunk_by(|a, b| a.height == b.height)
-            .next()
-        {
+        while let Some(group) = self.rows[start..].chunk_by(|a, b| a.height == b.height).next() {
             start += group.len();
-            let fullest = *group
-                .iter()
-                .find(|row| row.fee.is_some())
-                .unwrap_or(&group[0]);
+            let fullest = *group.iter().find(|row| row.fee.is_some()).unwrap_or(&group[0]);
             if let Some(other) = group.iter().find(|row| !row.agrees_with(&fullest)) {
                 self.conflicts.add(|| other.place(files, Role::Height));
                 example.get_or_insert((fullest, *other));
@@ -156,11 +129,7 @@ type Series = Vec<Option<f64>>;
 fn in_coins(file: &Cells, finding: Finding) -> Result<(Series, Series, String)> {
     let mut reading = format!("Amounts are in {}, {}", finding.unit, finding.because);
     let convert = |amounts: &Amounts, unit: Unit| -> Series {
-        amounts
-            .values
-            .iter()
-            .map(|value| value.map(|value| unit.to_coins(value)))
-            .collect()
+        amounts.values.iter().map(|value| value.map(|value| unit.to_coins(value))).collect()
     };
     let mut convert_reward = |amounts: &Amounts| {
         let unit = units::of_rewards(amounts, finding.unit);
@@ -170,10 +139,7 @@ fn in_coins(file: &Cells, finding: Finding) -> Result<(Series, Series, String)> 
         convert(amounts, unit)
     };
     let subsidies = file.subsidies.as_ref().map(&mut convert_reward);
-    let rewards = file
-        .rewards
-        .as_ref()
-        .map(|amounts| (convert_reward(amounts), amounts.column));
+    let rewards = file.rewards.as_ref().map(|amounts| (convert_reward(amounts), amounts.column));
     let fees = file.fees.as_ref().map(|fees| convert(fees, finding.unit));
     let none = || vec![None; file.table.rows()];
     let (fees, subsidies) = match (fees, subsidies, rewards) {
@@ -208,11 +174,7 @@ fn difference(totals: &Series, parts: &Series) -> Series {
         let scale = 1e12 / 10f64.powf(total.max(1.0).log10().floor());
         ((total - part) * scale).round() / scale + 0.0
     };
-    totals
-        .iter()
-        .zip(parts)
-        .map(|(total, part)| total.zip(*part).map(subtract))
-        .collect()
+    totals.iter().zip(parts).map(|(total, part)| total.zip(*part).map(subtract)).collect()
 }
 
 /// The share of values that equal the one before.

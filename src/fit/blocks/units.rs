@@ -30,10 +30,7 @@ pub struct Finding {
 
 pub fn of_fees(files: &[Cells], options: &ReadOptions) -> Result<Vec<Finding>> {
     let findings: Vec<_> = files.iter().map(|file| find(file, options)).collect();
-    let units: Vec<_> = findings
-        .iter()
-        .map(|found| Some(found.as_ref().ok()?.unit))
-        .collect();
+    let units: Vec<_> = findings.iter().map(|found| Some(found.as_ref().ok()?.unit)).collect();
     let settle = |(file, found): (&Cells, _)| {
         let reason = match found {
             Ok(finding) => return Ok(finding),
@@ -49,10 +46,7 @@ pub fn of_fees(files: &[Cells], options: &ReadOptions) -> Result<Vec<Finding>> {
             reason,
             needs_subsidy: options.subsidy.is_none() && rewards_of(file).is_none(),
         })?;
-        Ok(Finding {
-            unit,
-            because: "as in the other files",
-        })
+        Ok(Finding { unit, because: "as in the other files" })
     };
     files.iter().zip(findings).map(settle).collect()
 }
@@ -66,11 +60,7 @@ pub fn of_rewards(rewards: &Amounts, fee_unit: Unit) -> Unit {
             && (unit != Unit::SATOSHI || rewards.are_whole())
     };
     (rewards.stated_unit)
-        .or_else(|| {
-            [fee_unit, Unit::COIN, Unit::SATOSHI]
-                .into_iter()
-                .find(is_possible)
-        })
+        .or_else(|| [fee_unit, Unit::COIN, Unit::SATOSHI].into_iter().find(is_possible))
         .unwrap_or(fee_unit)
 }
 
@@ -120,11 +110,7 @@ fn find(file: &Cells, options: &ReadOptions) -> std::result::Result<Finding, Str
     let is_known = columns::is_known_export(&fees.column.name);
     let is_whole_reward = rewards.is_some_and(Amounts::are_whole);
     if is_base_reward && is_whole_reward {
-        let most = if is_known {
-            *SATOSHI_AMOUNTS.end()
-        } else {
-            MOST_PLAIN_SATOSHIS
-        };
+        let most = if is_known { *SATOSHI_AMOUNTS.end() } else { MOST_PLAIN_SATOSHIS };
         if let Some(unit) = reward_unit {
             return found(unit, "as the subsidy's column says");
         } else if reward <= most || reward == DOGECOIN_SUBSIDY {
@@ -135,11 +121,7 @@ fn find(file: &Cells, options: &ReadOptions) -> std::result::Result<Finding, Str
     } else if fee == 0.0 && reward == 0.0 {
         return found(Unit::COIN, "though all are 0");
     } else if SATOSHI_AMOUNTS.contains(&fee) && !is_base_reward {
-        let mut stamps = file
-            .heights
-            .iter()
-            .zip(&file.times)
-            .filter_map(|(h, t)| h.zip(*t));
+        let mut stamps = file.heights.iter().zip(&file.times).filter_map(|(h, t)| h.zip(*t));
         if stamps.all(|(height, time)| bitcoin::matches(height as u64, time)) {
             return found(
                 Unit::SATOSHI,

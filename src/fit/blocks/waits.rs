@@ -26,26 +26,17 @@ pub struct Waits {
 impl Waits {
     /// `rows` are by height.
     pub fn new(rows: &[Row], files: &[Cells]) -> Self {
-        let pairs = || {
-            rows.windows(2)
-                .filter(|pair| pair[0].height + 1 == pair[1].height)
-        };
+        let pairs = || rows.windows(2).filter(|pair| pair[0].height + 1 == pair[1].height);
         let steps = pairs().map(|pair| (pair[1].time - pair[0].time).abs());
         let longest = MAX_MEDIANS * median(steps.filter(|&step| step > 0.0));
-        let mut waits = Self {
-            without_parent: rows.len() - pairs().count(),
-            ..Self::default()
-        };
+        let mut waits = Self { without_parent: rows.len() - pairs().count(), ..Self::default() };
         for pair in pairs() {
             let (block, wait) = (pair[1], pair[1].time - pair[0].time);
             if wait.abs() > longest {
                 waits.implausible.add(|| block.place(files, Role::Time));
             } else if let Some(fee) = block.fee {
                 waits.backwards += usize::from(wait < 0.0);
-                waits.samples.push(Sample {
-                    wait: wait.max(0.0),
-                    fee,
-                });
+                waits.samples.push(Sample { wait: wait.max(0.0), fee });
                 waits.heights.push(block.height);
             }
         }

@@ -18,15 +18,8 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-const WEEKDAYS: [&str; 7] = [
-    "monday",
-    "tuesday",
-    "wednesday",
-    "thursday",
-    "friday",
-    "saturday",
-    "sunday",
-];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const FILLER: [&str; 6] = ["t", "at", "st", "nd", "rd", "th"];
 
 /// A date split into its numbers, before their order is known.
@@ -53,10 +46,7 @@ impl Date {
 
     fn parse_day(text: &str, seconds: f64) -> Option<Self> {
         let mut month = None;
-        for word in text
-            .split(|c: char| !c.is_alphabetic())
-            .filter(|word| !word.is_empty())
-        {
+        for word in text.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()) {
             let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
             match MONTHS.iter().position(abbreviates) {
                 Some(index) if month.is_none() => month = Some(index as i16 + 1),
@@ -64,14 +54,9 @@ impl Date {
                 _ => return None,
             }
         }
-        let digits: Vec<&str> = text
-            .split(|c| !is_digit(c))
-            .filter(|run| !run.is_empty())
-            .collect();
-        let numbers: Vec<i16> = digits
-            .iter()
-            .map(|run| run.parse().ok())
-            .collect::<Option<_>>()?;
+        let digits: Vec<&str> =
+            text.split(|c| !is_digit(c)).filter(|run| !run.is_empty()).collect();
+        let numbers: Vec<i16> = digits.iter().map(|run| run.parse().ok()).collect::<Option<_>>()?;
         let starts_with_year = digits.first()?.len() == 4;
         let numbers = match (month, &numbers[..]) {
             (Some(month), &[first, last]) => [first, month, last],
@@ -83,11 +68,7 @@ impl Date {
             () if month.is_some() => Some(DateOrder::DayMonthYear),
             () => None,
         };
-        Some(Self {
-            numbers,
-            order,
-            seconds,
-        })
+        Some(Self { numbers, order, seconds })
     }
 
     pub fn needs_order(&self) -> bool {
@@ -104,15 +85,8 @@ impl Date {
         };
         let year =
             Some(if year < 100 { 2000 + year } else { year }).filter(|&year| year >= 1900)?;
-        let midnight = DateTime::new(
-            year,
-            month.try_into().ok()?,
-            day.try_into().ok()?,
-            0,
-            0,
-            0,
-            0,
-        );
+        let midnight =
+            DateTime::new(year, month.try_into().ok()?, day.try_into().ok()?, 0, 0, 0, 0);
         let epoch = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
         Some(midnight.ok()?.duration_since(epoch).as_secs_f64() + self.seconds)
     }
@@ -131,15 +105,7 @@ pub fn expand_compact(cell: &str) -> Option<String> {
     let digits = cell.trim_end_matches('Z').replacen(['T', ' '], "", 1);
     (digits.len() == 14 && digits.chars().all(is_digit)).then(|| {
         let pair = |index: usize| &digits[index..index + 2];
-        format!(
-            "{}-{}-{} {}:{}:{}",
-            &digits[..4],
-            pair(4),
-            pair(6),
-            pair(8),
-            pair(10),
-            pair(12)
-        )
+        format!("{}-{}-{} {}:{}:{}", &digits[..4], pair(4), pair(6), pair(8), pair(10), pair(12))
     })
 }
 
@@ -182,18 +148,13 @@ fn parse_offset(text: &str) -> Option<(f64, &str)> {
 }
 
 fn without_utc(text: &str) -> &str {
-    let rest = ["utc", "(utc)", "gmt", "z"]
-        .iter()
-        .find_map(|zone| text.strip_prefix(zone));
+    let rest = ["utc", "(utc)", "gmt", "z"].iter().find_map(|zone| text.strip_prefix(zone));
     rest.unwrap_or(text).trim_start()
 }
 
 /// The leading digits and `marks`, and the rest.
 fn split_run<'a>(text: &'a str, marks: &str) -> (&'a str, &'a str) {
-    text.split_at(
-        text.find(|c| !is_digit(c) && !marks.contains(c))
-            .unwrap_or(text.len()),
-    )
+    text.split_at(text.find(|c| !is_digit(c) && !marks.contains(c)).unwrap_or(text.len()))
 }
 
 fn is_digit(c: char) -> bool {

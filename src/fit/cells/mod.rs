@@ -42,21 +42,12 @@ pub struct Amounts<'t> {
 
 impl Amounts<'_> {
     pub fn are_whole(&self) -> bool {
-        self.values
-            .iter()
-            .flatten()
-            .all(|value| value.fract() == 0.0)
+        self.values.iter().flatten().all(|value| value.fract() == 0.0)
     }
 
     /// The median of those above 0, or 0.
     pub fn typical(&self) -> f64 {
-        median(
-            self.values
-                .iter()
-                .flatten()
-                .copied()
-                .filter(|&value| value > 0.0),
-        )
+        median(self.values.iter().flatten().copied().filter(|&value| value > 0.0))
     }
 }
 
@@ -71,9 +62,7 @@ pub fn parse<'t>(tables: &'t [Table], options: &ReadOptions) -> Result<Vec<Cells
     let marks: Vec<_> = proven.iter().map(|notation| notation.mark).collect();
     let orders: Vec<_> = proven.iter().map(|notation| notation.order).collect();
     let parse_one = |(table, own): (&'t Table, &Notation)| {
-        let mark = own
-            .mark
-            .or_else(|| shared_with(table, tables.iter(), &marks));
+        let mark = own.mark.or_else(|| shared_with(table, tables.iter(), &marks));
         let order = (options.date_order.or(own.order))
             .or_else(|| shared_with(table, tables.iter(), &orders));
         Notation { mark, order }.parse(table, options)
@@ -84,34 +73,18 @@ pub fn parse<'t>(tables: &'t [Table], options: &ReadOptions) -> Result<Vec<Cells
 impl Notation {
     fn proven_by(table: &Table) -> Self {
         let has_dates = time::has_dates(table);
-        let roles = [
-            Role::Fee,
-            Role::Subsidy,
-            Role::Reward,
-            Role::Height,
-            Role::Time,
-        ];
-        let mut numeric = roles
-            .into_iter()
-            .filter(|&role| role != Role::Time || !has_dates);
+        let roles = [Role::Fee, Role::Subsidy, Role::Reward, Role::Height, Role::Time];
+        let mut numeric = roles.into_iter().filter(|&role| role != Role::Time || !has_dates);
         Self {
             mark: numeric.find_map(|role| proven_mark(table.column(role)?, role)),
-            order: if has_dates {
-                time::proven_order(table)
-            } else {
-                None
-            },
+            order: if has_dates { time::proven_order(table) } else { None },
         }
     }
 
     fn parse<'t>(&self, table: &'t Table, options: &ReadOptions) -> Result<Cells<'t>> {
         let mark = |role: Role| {
             let column = table.required(role);
-            match options
-                .decimal_mark
-                .or_else(|| proven_mark(column, role))
-                .or(self.mark)
-            {
+            match options.decimal_mark.or_else(|| proven_mark(column, role)).or(self.mark) {
                 Some(mark) => Ok(mark),
                 None => default_mark(table, column),
             }
@@ -121,11 +94,9 @@ impl Notation {
             None => Ok(None),
         };
         let height_mark = mark(Role::Height)?;
-        let heights = table
-            .required(Role::Height)
-            .parse("a block height", |_, text| {
-                number::parse(text, height_mark).filter(|&h| h.fract() == 0.0 && h < MAX_HEIGHT)
-            })?;
+        let heights = table.required(Role::Height).parse("a block height", |_, text| {
+            number::parse(text, height_mark).filter(|&h| h.fract() == 0.0 && h < MAX_HEIGHT)
+        })?;
         let (times, time_form) = match time::has_dates(table) {
             true => time::from_dates(table, self.order)?,
             false => time::from_numbers(table, mark(Role::Time)?)?,
@@ -145,14 +116,12 @@ impl Notation {
 
 /// The mark that most cells show; the others are then reported as bad.
 fn proven_mark(column: &Column, role: Role) -> Option<DecimalMark> {
-    let shown = column
-        .filled()
-        .filter_map(|(_, text)| match number::evidence(text) {
-            Evidence::Shows(mark) => Some(mark),
-            // A height has no fraction.
-            Evidence::Either(mark) if role == Role::Height => Some(mark.other()),
-            _ => None,
-        });
+    let shown = column.filled().filter_map(|(_, text)| match number::evidence(text) {
+        Evidence::Shows(mark) => Some(mark),
+        // A height has no fraction.
+        Evidence::Either(mark) if role == Role::Height => Some(mark.other()),
+        _ => None,
+    });
     let (points, commas) = shown.fold((0, 0), |(points, commas), mark| match mark {
         DecimalMark::Point => (points + 1, commas),
         DecimalMark::Comma => (points, commas + 1),
@@ -171,19 +140,15 @@ fn default_mark(table: &Table, column: &Column) -> Result<DecimalMark> {
         _ => false,
     };
     match column.filled().find(|(_, text)| is_in_doubt(text)) {
-        Some((row, text)) => Err(FitError::AmbiguousNumber {
-            place: column.place(row),
-            text: text.to_owned(),
-        }),
+        Some((row, text)) => {
+            Err(FitError::AmbiguousNumber { place: column.place(row), text: text.to_owned() })
+        }
         None => Ok(DecimalMark::Point),
     }
 }
 
 fn parse_amounts(column: &Column, role: Role, mark: DecimalMark) -> Result<Amounts<'_>> {
-    let first_unit = column
-        .filled()
-        .next()
-        .and_then(|(_, text)| number::split_unit(text).1);
+    let first_unit = column.filled().next().and_then(|(_, text)| number::split_unit(text).1);
     let stated_unit = first_unit.or_else(|| columns::unit_in_name(role, &column.name));
     let expected = match mark {
         DecimalMark::Point => "an amount of 0 or more, written like the rest of its column",
@@ -200,11 +165,7 @@ fn parse_amounts(column: &Column, role: Role, mark: DecimalMark) -> Result<Amoun
             value
         })
     })?;
-    Ok(Amounts {
-        column,
-        values,
-        stated_unit,
-    })
+    Ok(Amounts { column, values, stated_unit })
 }
 
 /// What the files with the columns of `table` all found, if they agree.
@@ -223,11 +184,7 @@ pub fn shared_with<'t, T: Copy + PartialEq>(
 pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     let middle = values.len() / 2;
-    if values.is_empty() {
-        0.0
-    } else {
-        *values.select_nth_unstable_by(middle, f64::total_cmp).1
-    }
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
 }
 
 pub fn mean(values: impl Iterator<Item = f64>) -> f64 {

@@ -35,11 +35,8 @@ pub fn evidence(cell: &str) -> Evidence {
     let Some(last) = number.rfind(['.', ',']) else {
         return Evidence::None;
     };
-    let mark = if number[last..].starts_with('.') {
-        DecimalMark::Point
-    } else {
-        DecimalMark::Comma
-    };
+    let mark =
+        if number[last..].starts_with('.') { DecimalMark::Point } else { DecimalMark::Comma };
     match [mark, mark.other()].map(|mark| parse(number, mark).is_some()) {
         [true, true] => Evidence::Either(mark),
         [true, false] => Evidence::Shows(mark),
@@ -51,14 +48,8 @@ pub fn evidence(cell: &str) -> Evidence {
 /// `0.02 BTC` or `₿0.02` as the number and its unit.
 pub fn split_unit(cell: &str) -> (&str, Option<Unit>) {
     let is_letter = |c: char| c.is_alphabetic() || c == '₿';
-    let (before, after) = (
-        cell.trim_end_matches(is_letter),
-        cell.trim_start_matches(is_letter),
-    );
-    let splits = [
-        (before, &cell[before.len()..]),
-        (after, &cell[..cell.len() - after.len()]),
-    ];
+    let (before, after) = (cell.trim_end_matches(is_letter), cell.trim_start_matches(is_letter));
+    let splits = [(before, &cell[before.len()..]), (after, &cell[..cell.len() - after.len()])];
     (splits.into_iter().filter(|(_, word)| !word.is_empty()))
         .find_map(|(number, word)| Some((number.trim(), Some(Unit::from_word(word)?))))
         .unwrap_or((cell, None))
@@ -67,9 +58,7 @@ pub fn split_unit(cell: &str) -> (&str, Option<Unit>) {
 /// A finite number that is not negative.
 pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     if let Some(digits) = cell.strip_prefix("0x") {
-        return u128::from_str_radix(digits, 16)
-            .ok()
-            .map(|value| value as f64);
+        return u128::from_str_radix(digits, 16).ok().map(|value| value as f64);
     }
     let is_grouper = |c: char| c == mark.other().character() || GROUPERS.contains(&c);
     let value: f64 = if mark == DecimalMark::Point && !cell.contains(is_grouper) {
@@ -81,9 +70,7 @@ pub fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
             return None;
         }
         let point = if whole.len() < cell.len() { "." } else { "" };
-        format!("{}{point}{fraction}", groups.concat())
-            .parse()
-            .ok()?
+        format!("{}{point}{fraction}", groups.concat()).parse().ok()?
     };
     // Adding 0 turns -0 into 0.
     (value.is_finite() && value >= 0.0).then_some(value + 0.0)
@@ -129,9 +116,8 @@ mod tests {
 
     #[test]
     fn refuses_what_is_no_amount() {
-        for cell in [
-            "1,5", "0,125", "1,2345", "-1", "NaN", "inf", "1e999", "1.2.3", "12 34", "$5",
-        ] {
+        for cell in ["1,5", "0,125", "1,2345", "-1", "NaN", "inf", "1e999", "1.2.3", "12 34", "$5"]
+        {
             assert_eq!(parse(cell, Point), None, "{cell}");
         }
     }

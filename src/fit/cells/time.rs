@@ -29,9 +29,7 @@ pub fn has_dates(table: &Table) -> bool {
 }
 
 fn is_number(text: &str) -> bool {
-    [DecimalMark::Point, DecimalMark::Comma]
-        .iter()
-        .any(|&mark| number::parse(text, mark).is_some())
+    [DecimalMark::Point, DecimalMark::Comma].iter().any(|&mark| number::parse(text, mark).is_some())
 }
 
 fn date_at(table: &Table, row: usize) -> Option<Date> {
@@ -51,10 +49,8 @@ pub fn proven_order(table: &Table) -> Option<DateOrder> {
         // One date that needs no order speaks for the column, which saves parsing it twice.
         match date_at(table, row) {
             Some(date) if date.needs_order() => {
-                is_dotted |= text
-                    .split(' ')
-                    .next()
-                    .is_some_and(|day| day.matches('.').count() == 2);
+                is_dotted |=
+                    text.split(' ').next().is_some_and(|day| day.matches('.').count() == 2);
                 for (votes, order) in votes.iter_mut().zip(orders) {
                     *votes += usize::from(date.unix_time(order).is_some());
                 }
@@ -91,10 +87,7 @@ pub fn from_dates(
         (Some(_), Some(DateOrder::YearMonthDay)) => "dates, year first",
         (Some(row), None) => {
             let text = column.text(row).to_owned();
-            return Err(FitError::AmbiguousDate {
-                place: column.place(row),
-                text,
-            });
+            return Err(FitError::AmbiguousDate { place: column.place(row), text });
         }
     };
     Ok((times?, form))
@@ -102,14 +95,11 @@ pub fn from_dates(
 
 /// The times, and how they were read. The unit cancels out of the fit, but not out of its checks.
 pub fn from_numbers(table: &Table, mark: DecimalMark) -> Result<(Vec<Option<f64>>, &'static str)> {
-    let mut times = table.required(Role::Time).parse(EXPECTED, |_, text| {
-        number::parse(text, mark).filter(|&time| time < 1e20)
-    })?;
+    let mut times = table
+        .required(Role::Time)
+        .parse(EXPECTED, |_, text| number::parse(text, mark).filter(|&time| time < 1e20))?;
     let typical = median(times.iter().flatten().copied());
-    let is_serial = times
-        .iter()
-        .flatten()
-        .all(|time| SERIAL_DAYS.contains(time))
+    let is_serial = times.iter().flatten().all(|time| SERIAL_DAYS.contains(time))
         && times.iter().flatten().any(|time| time.fract() != 0.0);
     if is_serial {
         for time in times.iter_mut().flatten() {

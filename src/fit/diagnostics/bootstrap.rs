@@ -43,16 +43,11 @@ pub fn interval(
     let resample = |seed| {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let runs = samples.len().div_ceil(run_length);
-        let starts: Vec<usize> = (0..runs)
-            .map(|_| rng.random_range(0..samples.len()))
-            .collect();
+        let starts: Vec<usize> = (0..runs).map(|_| rng.random_range(0..samples.len())).collect();
         let run = |&start: &usize| samples[start..].iter().chain(samples).take(run_length);
         threshold(&mixture.refit(starts.iter().flat_map(run).take(samples.len()).copied()))
     };
-    let mut thresholds = seeds
-        .into_par_iter()
-        .map(resample)
-        .collect::<Result<Vec<_>>>()?;
+    let mut thresholds = seeds.into_par_iter().map(resample).collect::<Result<Vec<_>>>()?;
     let share = |threshold: &Threshold| threshold.alpha().unwrap_or(f64::INFINITY);
     thresholds.sort_by(|a, b| share(a).total_cmp(&share(b)));
     let beyond = thresholds.len() / MIN_RESAMPLES;

@@ -35,11 +35,7 @@ pub fn quantiles(sorted_fees: &[f64], lines: &[Line]) -> Vec<Quantile> {
         observed: sorted_fees[(level * count).ceil() as usize - 1],
         fitted: fitted_quantile(lines, level),
     };
-    LEVELS
-        .into_iter()
-        .filter(|level| level.min(1.0 - level) * count >= 1.0)
-        .map(quantile)
-        .collect()
+    LEVELS.into_iter().filter(|level| level.min(1.0 - level) * count >= 1.0).map(quantile).collect()
 }
 
 fn fitted_quantile(lines: &[Line], level: f64) -> f64 {
@@ -58,11 +54,7 @@ fn fitted_quantile(lines: &[Line], level: f64) -> f64 {
     let (mut low, mut high) = (0.0, lines.iter().map(own_quantile).fold(0.0, f64::max));
     for _ in 0..80 {
         let middle = (low + high) / 2.0;
-        *(if is_reached(middle) {
-            &mut high
-        } else {
-            &mut low
-        }) = middle;
+        *(if is_reached(middle) { &mut high } else { &mut low }) = middle;
     }
     high
 }
@@ -73,10 +65,7 @@ pub fn autocorrelation(blocks: &Blocks, lag: u64) -> f64 {
     let deviation = |index: usize| samples[index].fee - blocks.mean_fee;
     let (mut products, mut earlier_squares, mut later_squares, mut later) = (0.0, 0.0, 0.0, 0);
     for (earlier, height) in heights.iter().enumerate() {
-        while heights
-            .get(later)
-            .is_some_and(|&other| other < height + lag)
-        {
+        while heights.get(later).is_some_and(|&other| other < height + lag) {
             later += 1;
         }
         if heights.get(later) == Some(&(height + lag)) {
@@ -87,11 +76,7 @@ pub fn autocorrelation(blocks: &Blocks, lag: u64) -> f64 {
     }
     let varies = samples.iter().any(|sample| sample.fee != samples[0].fee);
     let correlation = products / (earlier_squares.sqrt() * later_squares.sqrt());
-    if varies && correlation.is_finite() {
-        correlation
-    } else {
-        0.0
-    }
+    if varies && correlation.is_finite() { correlation } else { 0.0 }
 }
 
 /// How far chance can move an autocorrelation, or a coefficient of variation, of static data.
@@ -109,10 +94,7 @@ pub fn warnings(blocks: &Blocks, mixture: &Mixture, autocorrelation: f64) -> Vec
         Warning::NotStatic { autocorrelation },
     );
 
-    let squares = blocks
-        .samples
-        .iter()
-        .map(|s| (s.wait / blocks.mean_interval - 1.0).powi(2));
+    let squares = blocks.samples.iter().map(|s| (s.wait / blocks.mean_interval - 1.0).powi(2));
     let variation = (squares.sum::<f64>() / used as f64).sqrt();
     warn_if(
         (variation - 1.0).abs() > by_chance.max(NOTABLE_VARIATION),
@@ -122,22 +104,12 @@ pub fn warnings(blocks: &Blocks, mixture: &Mixture, autocorrelation: f64) -> Vec
     let (observed, fitted) = (mixture.observed_slope, mixture.slope());
     let allowed =
         NOTABLE_ERRORS * mixture.observed_slope_error + NOTABLE_SLOPE_MISS * blocks.mean_fee;
-    warn_if(
-        (observed - fitted).abs() > allowed,
-        Warning::SlopeMissed { observed, fitted },
-    );
+    warn_if((observed - fitted).abs() > allowed, Warning::SlopeMissed { observed, fitted });
 
-    let fees = blocks
-        .samples
-        .iter()
-        .map(|sample| sample.fee)
-        .zip(&blocks.sample_heights);
+    let fees = blocks.samples.iter().map(|sample| sample.fee).zip(&blocks.sample_heights);
     if let Some((largest, &height)) = fees.max_by(|a, b| a.0.total_cmp(&b.0)) {
         let share = largest / (blocks.mean_fee * used as f64);
-        warn_if(
-            share > NOTABLE_SPIKE_SHARE,
-            Warning::Spike { height, share },
-        );
+        warn_if(share > NOTABLE_SPIKE_SHARE, Warning::Spike { height, share });
     }
     warn_if(used < ROUGH_BELOW_BLOCKS, Warning::FewBlocks { used });
     warnings

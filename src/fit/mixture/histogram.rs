@@ -117,11 +117,7 @@ impl Histogram {
                 None => 0.0,
             });
             let [whole, half, third] = [0, 1, 2].map(|rate| before[rate] - after[rate]);
-            let shares = [
-                third,
-                3.0 * half - 2.0 * third,
-                3.0 * (whole - half) + third,
-            ];
+            let shares = [third, 3.0 * half - 2.0 * third, 3.0 * (whole - half) + third];
             for (class, share) in shares.into_iter().enumerate() {
                 cells[class * width + index] = share.max(0.0) * self.class_sizes[class];
             }

@@ -77,18 +77,10 @@ impl Scored {
         // One column for each parameter: the derivatives of every cell, then of the misses.
         let mut columns: Vec<Vec<f64>> = Vec::new();
         for (line, shape) in self.lines.iter().zip(&self.shapes) {
-            let Line {
-                weight,
-                base,
-                slope,
-            } = *line;
+            let Line { weight, base, slope } = *line;
             let nudge = 1e-6 * line.mean() + 1e-9;
             let derivative = |base, slope| {
-                let nudged = data.expected(&Line {
-                    weight,
-                    base,
-                    slope,
-                });
+                let nudged = data.expected(&Line { weight, base, slope });
                 (nudged.into_iter().zip(shape)).map(move |(to, from)| weight * (to - from) / nudge)
             };
             let by_weight = [1.0, line.mean(), slope * hard, slope * soft];
@@ -112,9 +104,8 @@ impl Scored {
     }
 
     fn step(&self, gradient: &[f64], curvature: &[Vec<f64>], damping: f64) -> Option<Vec<Line>> {
-        let start: Vec<f64> = (self.lines.iter())
-            .flat_map(|line| [line.weight, line.base, line.slope])
-            .collect();
+        let start: Vec<f64> =
+            (self.lines.iter()).flat_map(|line| [line.weight, line.base, line.slope]).collect();
         let entry = |row: usize, column: usize| curvature[row.max(column)][row.min(column)];
         let mut is_free: Vec<bool> = (0..start.len())
             .map(|i| entry(i, i) > 0.0 && (start[i] > 0.0 || gradient[i] < 0.0))
@@ -142,11 +133,7 @@ impl Scored {
             }
         }
         let (lines, _) = end.as_chunks::<PARAMS_PER_LINE>();
-        let line = |&[weight, base, slope]: &[f64; 3]| Line {
-            weight,
-            base,
-            slope,
-        };
+        let line = |&[weight, base, slope]: &[f64; 3]| Line { weight, base, slope };
         Some(lines.iter().map(line).collect())
     }
 }
@@ -210,11 +197,7 @@ fn solve(mut lower: Vec<Vec<f64>>, mut right: Vec<f64>) -> Option<Vec<f64>> {
             lower[row][column] = (lower[row][column] - known) / lower[column][column];
         }
         let pivot = lower[row][row] - dot(&lower[row][..row], &lower[row][..row]);
-        lower[row][row] = pivot
-            .is_normal()
-            .then_some(pivot)
-            .filter(|&p| p > 0.0)?
-            .sqrt();
+        lower[row][row] = pivot.is_normal().then_some(pivot).filter(|&p| p > 0.0)?.sqrt();
         right[row] = (right[row] - dot(&lower[row][..row], &right[..row])) / lower[row][row];
     }
     for row in (0..right.len()).rev() {

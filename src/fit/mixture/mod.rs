@@ -45,11 +45,7 @@ impl Line {
     }
 
     fn scaled(self, weight: f64, fee: f64) -> Self {
-        Self {
-            weight: self.weight * weight,
-            base: self.base * fee,
-            slope: self.slope * fee,
-        }
+        Self { weight: self.weight * weight, base: self.base * fee, slope: self.slope * fee }
     }
 }
 
@@ -73,17 +69,11 @@ impl Mixture {
             fit.deviance + (PARAMS_PER_LINE * fit.lines.len()) as f64 * data.blocks.ln()
         };
         let slope = data.slope.clamp(0.0, 1.0);
-        let regression = Line {
-            weight: 1.0,
-            base: 1.0 - slope,
-            slope,
-        };
+        let regression = Line { weight: 1.0, base: 1.0 - slope, slope };
         let mut fit = Scored::new(&data, vec![regression]).improved(&data, SEARCH_STEPS);
         let mut sizes = vec![fit.clone()];
         let lowest = |sizes: &[Scored]| {
-            (0..sizes.len())
-                .min_by(|&a, &b| bic(&sizes[a]).total_cmp(&bic(&sizes[b])))
-                .unwrap_or(0)
+            (0..sizes.len()).min_by(|&a, &b| bic(&sizes[a]).total_cmp(&bic(&sizes[b]))).unwrap_or(0)
         };
         while sizes.len() < MAX_LINES && sizes.len() - lowest(&sizes) <= PATIENCE {
             fit = with_one_more(&data, &fit);
@@ -118,11 +108,7 @@ impl Mixture {
 
     fn without_fees() -> Self {
         Self {
-            lines: vec![Line {
-                weight: 1.0,
-                base: 0.0,
-                slope: 0.0,
-            }],
+            lines: vec![Line { weight: 1.0, base: 0.0, slope: 0.0 }],
             observed_slope: 0.0,
             observed_slope_error: 0.0,
             knots: Vec::new(),
@@ -164,10 +150,7 @@ fn with_one_more(data: &Histogram, fit: &Scored) -> Scored {
     let starts = candidates.chunks_mut(stretch).map(|stretch| {
         stretch.sort_by(|a, b| a.0.total_cmp(&b.0));
         let new = stretch[0].1;
-        let old = fit
-            .lines
-            .iter()
-            .map(|line| line.scaled(1.0 - new.weight, 1.0));
+        let old = fit.lines.iter().map(|line| line.scaled(1.0 - new.weight, 1.0));
         old.chain([new]).collect()
     });
     best_from(data, starts.collect())
@@ -175,11 +158,7 @@ fn with_one_more(data: &Histogram, fit: &Scored) -> Scored {
 
 /// A new line at its best weight, with the deviance there if the others only make room.
 fn screened(data: &Histogram, fit: &Scored, base: f64, slope: f64) -> (f64, Line) {
-    let mut line = Line {
-        weight: 0.1,
-        base,
-        slope,
-    };
+    let mut line = Line { weight: 0.1, base, slope };
     let shape = data.expected(&line);
     let mixed = |weight: f64| {
         (fit.expected.iter().zip(&shape)).map(move |(old, new)| old + weight * (new - old))
@@ -205,8 +184,5 @@ fn best_from(data: &Histogram, starts: Vec<Vec<Line>>) -> Scored {
     let fits: Vec<Scored> = (starts.into_par_iter())
         .map(|lines| Scored::new(data, lines).improved(data, SEARCH_STEPS))
         .collect();
-    (fits
-        .into_iter()
-        .min_by(|a, b| a.deviance.total_cmp(&b.deviance)))
-    .expect("there is a start")
+    (fits.into_iter().min_by(|a, b| a.deviance.total_cmp(&b.deviance))).expect("there is a start")
 }

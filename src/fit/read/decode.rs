@@ -12,10 +12,7 @@ use crate::fit::error::{FitError, Result};
 const START_BYTES: u64 = 1 << 16;
 const GZIP: &[u8] = b"\x1f\x8b";
 const OTHER_FORMATS: [(&[u8], &str); 10] = [
-    (
-        b"PK\x03\x04",
-        "a zip archive or a workbook; unpack it, or save it as CSV",
-    ),
+    (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "a workbook; save it as CSV"),
     (b"PAR1", "a Parquet file; export it as CSV"),
     (b"SQLite format", "a database; export the blocks as CSV"),
@@ -24,18 +21,12 @@ const OTHER_FORMATS: [(&[u8], &str); 10] = [
     (b"BZh9", "compressed with bzip2; unpack it first"),
     (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
-    (
-        b"version https://git-lfs",
-        "a Git LFS pointer; fetch the data with `git lfs pull`",
-    ),
+    (b"version https://git-lfs", "a Git LFS pointer; fetch the data with `git lfs pull`"),
 ];
 
 /// The start of the text, and a reader of all of it.
 pub fn text<'a>(file: &str, input: impl Read + 'a) -> Result<(String, impl Read + 'a)> {
-    let failed = |source| FitError::Io {
-        file: file.to_owned(),
-        source,
-    };
+    let failed = |source| FitError::Io { file: file.to_owned(), source };
     let refused = |kind: &str| FitError::Unsupported {
         file: file.to_owned(),
         reason: format!("it is {kind}"),
@@ -47,10 +38,7 @@ pub fn text<'a>(file: &str, input: impl Read + 'a) -> Result<(String, impl Read 
             (start, bytes) = peek(MultiGzDecoder::new(bytes)).map_err(failed)?;
         }
     }
-    if let Some((_, kind)) = OTHER_FORMATS
-        .iter()
-        .find(|(magic, _)| start.starts_with(magic))
-    {
+    if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| start.starts_with(magic)) {
         return Err(refused(kind));
     }
     let decoded = DecodeReaderBytesBuilder::new()
@@ -58,10 +46,7 @@ pub fn text<'a>(file: &str, input: impl Read + 'a) -> Result<(String, impl Read 
         .bom_override(true)
         .strip_bom(true)
         .build(bytes);
-    let lines = LineFeeds {
-        text: decoded,
-        after_return: false,
-    };
+    let lines = LineFeeds { text: decoded, after_return: false };
     let (start, text) = peek(lines).map_err(failed)?;
     let start = String::from_utf8_lossy(&start).into_owned();
     match start.trim_start() {
@@ -83,11 +68,7 @@ fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a
 /// Digits read the same in every legacy code page, so the commonest stands in for them all.
 fn encoding_without_mark(start: &[u8]) -> &'static Encoding {
     let is_mostly_zero = |offset: usize| {
-        let zeros = start
-            .iter()
-            .skip(offset)
-            .step_by(2)
-            .filter(|&&byte| byte == 0);
+        let zeros = start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0);
         4 * zeros.count() > start.len()
     };
     match str::from_utf8(start) {

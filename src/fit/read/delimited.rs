@@ -19,18 +19,11 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
     let layout = Layout::find(start, options);
     layout.header.check(file, options)?;
     let mut table = Table::new(file, &layout.header, layout.delimiter == b',');
-    let failed = |source| FitError::Io {
-        file: file.to_owned(),
-        source,
-    };
+    let failed = |source| FitError::Io { file: file.to_owned(), source };
 
     // Titles are skipped as lines, since their quotes need not balance.
     let above: Vec<&str> = start.split_inclusive('\n').take(layout.line).collect();
-    table.not_blocks = above
-        .iter()
-        .filter(|line| line.contains(char::is_alphanumeric))
-        .count()
-        - 1;
+    table.not_blocks = above.iter().filter(|line| line.contains(char::is_alphanumeric)).count() - 1;
     let skipped = above.iter().map(|line| line.len() as u64).sum();
     io::copy(&mut text.by_ref().take(skipped), &mut io::sink()).map_err(failed)?;
 
@@ -39,10 +32,7 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
     let mut usual_width = None;
     // A total or a remark is only that if no block follows it.
     let mut footer: Option<FitError> = None;
-    while reader
-        .read_record(&mut record)
-        .map_err(|error| failed(error.into()))?
-    {
+    while reader.read_record(&mut record).map_err(|error| failed(error.into()))? {
         let inner_lines = record.as_slice().matches('\n').count();
         let is_cut_off = reader.get_ref().limit() == 0;
         let ends_in_quote = inner_lines > 0 && record.as_slice().ends_with('\n');
@@ -50,18 +40,11 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
         let own_line_ends = usize::from(!is_cut_off && !ends_in_quote);
         let line = layout.line + reader.position().line() as usize - own_line_ends - inner_lines;
         let malformed = |column, reason: String| FitError::Malformed {
-            place: Place {
-                file: file.to_owned(),
-                line,
-                column,
-            },
+            place: Place { file: file.to_owned(), line, column },
             reason,
         };
         if is_cut_off {
-            return Err(malformed(
-                1,
-                format!("a row is longer than {MAX_ROW_BYTES} bytes"),
-            ));
+            return Err(malformed(1, format!("a row is longer than {MAX_ROW_BYTES} bytes")));
         }
         reader.get_mut().set_limit(MAX_ROW_BYTES);
         if inner_lines > 0
@@ -114,22 +97,12 @@ enum RowKind {
 impl Layout {
     /// The first line that names every needed column, or else the one that comes closest.
     fn find(start: &str, options: &ReadOptions) -> Self {
-        let lines = start
-            .lines()
-            .zip(1..)
-            .filter(|(text, _)| text.contains(char::is_alphanumeric));
+        let lines = start.lines().zip(1..).filter(|(text, _)| text.contains(char::is_alphanumeric));
         let candidates = lines.take(MAX_TITLE_LINES).flat_map(|(text, line)| {
             DELIMITERS.map(|delimiter| {
-                let record = csv_reader(delimiter, text.as_bytes())
-                    .into_records()
-                    .flatten()
-                    .next();
+                let record = csv_reader(delimiter, text.as_bytes()).into_records().flatten().next();
                 let names = record.iter().flatten().map(|name| cleaned(name).to_owned());
-                Self {
-                    delimiter,
-                    header: Header::new(names.collect(), options),
-                    line,
-                }
+                Self { delimiter, header: Header::new(names.collect(), options), line }
             })
         });
         // Any title is a row of words, so spaces are the last resort.
@@ -140,33 +113,18 @@ impl Layout {
             (
                 is_complete,
                 is_marked && is_table,
-                if is_complete {
-                    0
-                } else {
-                    layout.header.roles_found()
-                },
+                if is_complete { 0 } else { layout.header.roles_found() },
             )
         };
-        let best = candidates.reduce(|best, next| {
-            if merit(&next) > merit(&best) {
-                next
-            } else {
-                best
-            }
-        });
-        best.unwrap_or(Self {
-            delimiter: b',',
-            header: Header::default(),
-            line: 1,
-        })
+        let best =
+            candidates.reduce(|best, next| if merit(&next) > merit(&best) { next } else { best });
+        best.unwrap_or(Self { delimiter: b',', header: Header::default(), line: 1 })
     }
 
     fn kind_of(&self, record: &StringRecord) -> RowKind {
         let repeats_name = |role| {
             let index = self.header.index(role).unwrap_or_default();
-            record
-                .get(index)
-                .is_some_and(|cell| cleaned(cell) == self.header.names[index])
+            record.get(index).is_some_and(|cell| cleaned(cell) == self.header.names[index])
         };
         let text = record.as_slice();
         if cleaned(text).is_empty() {
@@ -184,17 +142,10 @@ impl Layout {
     /// A row of another width has its cells under the wrong names, or was cut short.
     fn misfit(&self, record: &StringRecord, usual_width: usize) -> Option<(usize, String)> {
         let (width, named) = (record.len(), self.header.names.len());
-        let last_used = Role::ALL
-            .into_iter()
-            .filter_map(|role| self.header.index(role))
-            .max();
+        let last_used = Role::ALL.into_iter().filter_map(|role| self.header.index(role)).max();
         let last_named = self.header.names.iter().rposition(|name| !name.is_empty());
         let counts = format!("this row has {width} cells and the header has {named}");
-        if record
-            .iter()
-            .skip(named)
-            .any(|cell| !cleaned(cell).is_empty())
-        {
+        if record.iter().skip(named).any(|cell| !cleaned(cell).is_empty()) {
             let hint = match self.delimiter {
                 b',' => "; a number with a comma in it needs quotes",
                 _ => "",
@@ -210,18 +161,13 @@ impl Layout {
     /// Whether a quoted cell has whole rows in it.
     fn swallows_rows(&self, cell: &str) -> bool {
         let delimiters = |line: &str| line.bytes().filter(|&byte| byte == self.delimiter).count();
-        cell.lines()
-            .skip(1)
-            .any(|line| delimiters(line) + 1 >= self.header.names.len())
+        cell.lines().skip(1).any(|line| delimiters(line) + 1 >= self.header.names.len())
     }
 }
 
 fn csv_reader<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
-    (csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true))
-    .from_reader(text)
+    (csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true))
+        .from_reader(text)
 }
 
 /// Whether a row with this height and time is a total or a remark. A total sums the heights too.

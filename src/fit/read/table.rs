@@ -65,10 +65,7 @@ impl Table {
     pub fn push<'a>(&mut self, cell: impl Fn(Role) -> (&'a str, usize, usize)) -> Result<()> {
         if self.rows() == MAX_ROWS {
             let reason = format!("it has more than {MAX_ROWS} rows");
-            return Err(FitError::Unsupported {
-                file: self.file.clone(),
-                reason,
-            });
+            return Err(FitError::Unsupported { file: self.file.clone(), reason });
         }
         for (role, column) in Role::ALL.into_iter().zip(&mut self.columns) {
             if let Some(column) = column {
@@ -89,8 +86,7 @@ impl Table {
 impl Column {
     fn push(&mut self, text: &str, line: usize, column: usize) {
         if text.len() > MAX_CELL_BYTES {
-            self.text
-                .extend(text.chars().take(MAX_CELL_BYTES / 4).chain(['…']));
+            self.text.extend(text.chars().take(MAX_CELL_BYTES / 4).chain(['…']));
         } else if !NULLS.iter().any(|null| null.eq_ignore_ascii_case(text)) {
             self.text.push_str(text);
         }
@@ -100,17 +96,13 @@ impl Column {
     }
 
     pub fn text(&self, row: usize) -> &str {
-        let start = row
-            .checked_sub(1)
-            .map_or(0, |before| self.cells[before].end);
+        let start = row.checked_sub(1).map_or(0, |before| self.cells[before].end);
         &self.text[start as usize..self.cells[row].end as usize]
     }
 
     /// The cells that are not empty, with their rows.
     pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
-        (0..self.cells.len())
-            .map(|row| (row, self.text(row)))
-            .filter(|(_, text)| !text.is_empty())
+        (0..self.cells.len()).map(|row| (row, self.text(row))).filter(|(_, text)| !text.is_empty())
     }
 
     /// Every cell as a number, `None` if it is empty.
@@ -128,11 +120,7 @@ impl Column {
 
     pub fn place(&self, row: usize) -> Place {
         let Cell { line, column, .. } = self.cells[row];
-        Place {
-            file: self.file.clone(),
-            line: line as usize,
-            column: column as usize,
-        }
+        Place { file: self.file.clone(), line: line as usize, column: column as usize }
     }
 
     pub fn bad_cell(&self, row: usize, expected: &'static str) -> FitError {

@@ -32,10 +32,7 @@ pub(super) fn draw(size: (f64, f64), title: &str, paint: impl FnOnce(&Canvas) ->
     let mut svg = String::new();
     {
         let backend = SVGBackend::with_string(&mut svg, (width as u32, height as u32));
-        paint(&Canvas {
-            area: backend.into_drawing_area(),
-        })
-        .expect("a String takes any drawing");
+        paint(&Canvas { area: backend.into_drawing_area() }).expect("a String takes any drawing");
     }
     // Text is escaped, quotes included, so these replacements can only meet attributes.
     let mut body = svg
@@ -45,10 +42,7 @@ pub(super) fn draw(size: (f64, f64), title: &str, paint: impl FnOnce(&Canvas) ->
         .replace(" font-family=\"sans-serif\"", "")
         .replace("<rect ", "<rect shape-rendering=\"crispEdges\" ");
     for (stroke, code) in Stroke::all().zip(FIRST_STROKE_CODE..) {
-        body = body.replace(
-            &format!("stroke-width=\"{code}\""),
-            &stroke_attributes(stroke),
-        );
+        body = body.replace(&format!("stroke-width=\"{code}\""), &stroke_attributes(stroke));
     }
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{}\" height=\"{}\" \
@@ -65,11 +59,7 @@ fn stroke_attributes(stroke: Stroke) -> String {
     if stroke.dashes.is_empty() {
         return width;
     }
-    let dashes: Vec<_> = stroke
-        .dashes
-        .iter()
-        .map(|&dash| units(dash).to_string())
-        .collect();
+    let dashes: Vec<_> = stroke.dashes.iter().map(|&dash| units(dash).to_string()).collect();
     format!("{width} stroke-dasharray=\"{}\"", dashes.join(" "))
 }
 
@@ -82,25 +72,17 @@ fn units_of((x, y): (f64, f64)) -> (i32, i32) {
 }
 
 pub(super) fn pen(colour: Colour, stroke: Stroke) -> ShapeStyle {
-    let code = Stroke::all()
-        .zip(FIRST_STROKE_CODE..)
-        .find(|(known, _)| *known == stroke);
-    colour
-        .rgb()
-        .stroke_width(code.map_or(units(stroke.width) as u32, |(_, code)| code))
+    let code = Stroke::all().zip(FIRST_STROKE_CODE..).find(|(known, _)| *known == stroke);
+    colour.rgb().stroke_width(code.map_or(units(stroke.width) as u32, |(_, code)| code))
 }
 
 pub(super) fn font(size: f64, colour: Colour) -> TextStyle<'static> {
-    ("sans-serif", size * UNITS_PER_PIXEL * FONT_CORRECTION)
-        .into_font()
-        .color(&colour.rgb())
+    ("sans-serif", size * UNITS_PER_PIXEL * FONT_CORRECTION).into_font().color(&colour.rgb())
 }
 
 impl<'a> Canvas<'a> {
     pub fn part(&self, corner: (f64, f64), size: (f64, f64)) -> Canvas<'a> {
-        Canvas {
-            area: self.area.clone().shrink(units_of(corner), units_of(size)),
-        }
+        Canvas { area: self.area.clone().shrink(units_of(corner), units_of(size)) }
     }
 
     pub fn fill(&self, colour: Colour) -> Drawn {
@@ -118,13 +100,11 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn rectangle(&self, corners: [(f64, f64); 2], colour: RGBColor) -> Drawn {
-        self.area
-            .draw(&Rectangle::new(corners.map(units_of), colour.filled()))
+        self.area.draw(&Rectangle::new(corners.map(units_of), colour.filled()))
     }
 
     pub fn circle(&self, centre: (f64, f64), radius: f64, style: ShapeStyle) -> Drawn {
-        self.area
-            .draw(&Circle::new(units_of(centre), units(radius), style))
+        self.area.draw(&Circle::new(units_of(centre), units(radius), style))
     }
 
     /// Text that is vertically centred on `at`.
@@ -137,21 +117,13 @@ impl<'a> Canvas<'a> {
         let mut font = font(LABEL_SIZE, INK);
         font.font = font.font.style(FontStyle::Bold);
         let bold_size = LABEL_SIZE * 1.08;
-        self.text(
-            &elide(title, bold_size, width - 16.0),
-            (8.0, 15.0),
-            HPos::Left,
-            &font,
-        )
+        self.text(&elide(title, bold_size, width - 16.0), (8.0, 15.0), HPos::Left, &font)
     }
 }
 
 /// XML has no way to write most control characters, and a file's name may hold them.
 fn printable(text: &str) -> String {
-    text.replace(
-        |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'),
-        "\u{FFFD}",
-    )
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), "\u{FFFD}")
 }
 
 /// A slightly generous width of `text` in Helvetica. The viewer has the font; we do not.
@@ -176,14 +148,9 @@ pub(super) fn elide(text: &str, size: f64, width: f64) -> String {
     }
     let chars: Vec<char> = text.chars().collect();
     let keeping = |count: usize| -> String {
-        let (head, tail) = (
-            &chars[..count.div_ceil(2)],
-            &chars[chars.len() - count / 2..],
-        );
+        let (head, tail) = (&chars[..count.div_ceil(2)], &chars[chars.len() - count / 2..]);
         head.iter().chain(&['…']).chain(tail).collect()
     };
-    let fitting = (0..chars.len())
-        .map(keeping)
-        .take_while(|cut| text_width(cut, size) <= width);
+    let fitting = (0..chars.len()).map(keeping).take_while(|cut| text_width(cut, size) <= width);
     printable(&fitting.last().unwrap_or_default())
 }

@@ -40,12 +40,7 @@ pub(in crate::report) struct Arrow {
 impl Diagram {
     pub(super) fn draw(&self, canvas: &Canvas) -> Drawn {
         let (accent, figures) = (Colour::of_series(0), font(SMALL_SIZE, INK));
-        for &Node {
-            name,
-            probability,
-            at: (x, y),
-        } in &self.nodes
-        {
+        for &Node { name, probability, at: (x, y) } in &self.nodes {
             canvas.circle((x, y), RADIUS, pen(INK, HAIRLINE))?;
             canvas.text(name, (x, y - 8.0), HPos::Center, &font(15.0, INK))?;
             canvas.text(
@@ -59,19 +54,9 @@ impl Diagram {
             self.draw_shaft_and_head(canvas, arrow)?;
             let (x, y) = arrow.label_at;
             if arrow.formula.is_empty() {
-                canvas.text(
-                    &three_places(arrow.probability),
-                    (x, y),
-                    HPos::Center,
-                    &figures,
-                )?;
+                canvas.text(&three_places(arrow.probability), (x, y), HPos::Center, &figures)?;
             } else {
-                canvas.text(
-                    arrow.formula,
-                    (x, y - 7.5),
-                    HPos::Center,
-                    &font(SMALL_SIZE, MUTED),
-                )?;
+                canvas.text(arrow.formula, (x, y - 7.5), HPos::Center, &font(SMALL_SIZE, MUTED))?;
                 canvas.text(
                     &three_places(arrow.probability),
                     (x, y + 7.5),
@@ -89,10 +74,7 @@ impl Diagram {
         let clear_of = |a: Place, b: Place| (a.0 - b.0).hypot(a.1 - b.1) > RADIUS + 1.0;
         let shaft: Vec<Place> = (0..=STEPS)
             .map(|step| {
-                bezier(
-                    [from, arrow.via[0], arrow.via[1], to],
-                    f64::from(step) / f64::from(STEPS),
-                )
+                bezier([from, arrow.via[0], arrow.via[1], to], f64::from(step) / f64::from(STEPS))
             })
             .filter(|&place| clear_of(place, from) && clear_of(place, to))
             .collect();
@@ -102,10 +84,7 @@ impl Diagram {
         };
         let heading = (tip.1 - before.1).atan2(tip.0 - before.0);
         let barb = |turn: f64| {
-            (
-                tip.0 - 8.0 * (heading + turn).cos(),
-                tip.1 - 8.0 * (heading + turn).sin(),
-            )
+            (tip.0 - 8.0 * (heading + turn).cos(), tip.1 - 8.0 * (heading + turn).sin())
         };
         canvas.polygon(&[tip, barb(0.38), barb(-0.38)], MUTED.rgb())
     }

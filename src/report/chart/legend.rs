@@ -35,11 +35,7 @@ impl Layout {
         for series in keys {
             let label = elide(&series.label, LABEL_SIZE, room - LABEL_OFFSET);
             let width = LABEL_OFFSET + text_width(&label, LABEL_SIZE);
-            let entry = Entry {
-                mark: series.mark,
-                label,
-                width,
-            };
+            let entry = Entry { mark: series.mark, label, width };
             match rows.last_mut() {
                 Some(row) if row_width(row) + GAP + width <= room => row.push(entry),
                 _ => rows.push(vec![entry]),

@@ -26,9 +26,7 @@ pub(in crate::report) struct Map {
 
 impl Map {
     fn band(&self, value: f64) -> Option<usize> {
-        value
-            .is_finite()
-            .then(|| self.levels.partition_point(|&level| level < value))
+        value.is_finite().then(|| self.levels.partition_point(|&level| level < value))
     }
 
     /// Viridis from light to dark, which keeps its order in grey and for the colour-blind.
@@ -66,10 +64,7 @@ impl Map {
         let height = (BOTTOM - TOP) / (self.levels.len() + 1) as f64;
         let top_of = |band: usize| BOTTOM - height * (band + 1) as f64;
         for band in 0..=self.levels.len() {
-            let corners = [
-                (left + 10.0, top_of(band)),
-                (left + 21.0, top_of(band) + height),
-            ];
+            let corners = [(left + 10.0, top_of(band)), (left + 21.0, top_of(band) + height)];
             canvas.rectangle(corners, self.colour(band))?;
         }
         for (band, &level) in self.levels.iter().enumerate() {

@@ -49,11 +49,7 @@ pub struct Figure {
 impl Figure {
     /// A figure with a `name` for its files and a `title` for screen readers.
     pub fn new(name: impl Into<String>, title: impl Into<String>, panels: Vec<Panel>) -> Figure {
-        Figure {
-            name: name.into(),
-            title: title.into(),
-            panels,
-        }
+        Figure { name: name.into(), title: title.into(), panels }
     }
 
     /// A stem for the figure's files, such as `threshold`.
@@ -73,10 +69,7 @@ impl Figure {
             for index in 0..self.panels.len() {
                 let left = PANEL_WIDTH * (index % columns) as f64;
                 let top = PANEL_HEIGHT * (index / columns) as f64;
-                self.draw_panel(
-                    index,
-                    &canvas.part((left, top), (PANEL_WIDTH, PANEL_HEIGHT)),
-                )?;
+                self.draw_panel(index, &canvas.part((left, top), (PANEL_WIDTH, PANEL_HEIGHT)))?;
             }
             legend.draw(&canvas.part((0.0, top), (width, legend.height())))
         })
@@ -103,9 +96,7 @@ impl Figure {
 
     /// The legend's entries, each an `<svg>` element and its label.
     pub(super) fn legend(&self) -> impl Iterator<Item = (String, &str)> {
-        self.keys()
-            .into_iter()
-            .map(|series| (legend::swatch(series), series.label.as_str()))
+        self.keys().into_iter().map(|series| (legend::swatch(series), series.label.as_str()))
     }
 
     /// The first series with each label.

@@ -27,10 +27,7 @@ pub(super) struct Frame {
 impl Panel {
     /// An empty plot.
     pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Panel {
-        Panel::of(
-            title.into(),
-            Body::Plot(Box::new(Frame { x, y, map: None })),
-        )
+        Panel::of(title.into(), Body::Plot(Box::new(Frame { x, y, map: None })))
     }
 
     /// Adds a series. Series with the same label share one entry of the legend.
@@ -41,14 +38,7 @@ impl Panel {
     }
 
     pub(in crate::report) fn map(title: &str, x: Axis, y: Axis, map: Map) -> Panel {
-        Panel::of(
-            title.to_owned(),
-            Body::Plot(Box::new(Frame {
-                x,
-                y,
-                map: Some(map),
-            })),
-        )
+        Panel::of(title.to_owned(), Body::Plot(Box::new(Frame { x, y, map: Some(map) })))
     }
 
     pub(in crate::report) fn diagram(title: String, diagram: Diagram) -> Panel {
@@ -56,11 +46,7 @@ impl Panel {
     }
 
     fn of(title: String, body: Body) -> Panel {
-        Panel {
-            title,
-            body,
-            series: Vec::new(),
-        }
+        Panel { title, body, series: Vec::new() }
     }
 }
 
@@ -76,28 +62,17 @@ pub struct Axis {
 impl Axis {
     /// An axis with a `column` name for the CSV and a `label`, unit included, for the drawing.
     pub fn new(column: impl Into<String>, label: impl Into<String>) -> Axis {
-        Axis {
-            column: column.into(),
-            label: label.into(),
-            range: None,
-            logarithmic: false,
-        }
+        Axis { column: column.into(), label: label.into(), range: None, logarithmic: false }
     }
 
     /// Shows only this range. The CSV keeps the points outside it.
     #[must_use]
     pub fn range(self, low: f64, high: f64) -> Axis {
-        Axis {
-            range: Some((low, high)),
-            ..self
-        }
+        Axis { range: Some((low, high)), ..self }
     }
 
     pub(in crate::report) fn logarithmic(self, logarithmic: bool) -> Axis {
-        Axis {
-            logarithmic,
-            ..self
-        }
+        Axis { logarithmic, ..self }
     }
 }
 
@@ -159,37 +134,18 @@ impl Series {
         label: impl Into<String>,
         points: impl IntoIterator<Item = (f64, f64, Option<f64>)>,
     ) -> Series {
-        let points = points.into_iter().map(|(x, y, standard_error)| Point {
-            x,
-            y,
-            standard_error,
-        });
-        Series {
-            label: label.into(),
-            mark: Mark::Points(style),
-            points: points.collect(),
-        }
+        let points =
+            points.into_iter().map(|(x, y, standard_error)| Point { x, y, standard_error });
+        Series { label: label.into(), mark: Mark::Points(style), points: points.collect() }
     }
 
     /// A dotted vertical line at each `x`.
     pub fn rules(label: impl Into<String>, xs: impl IntoIterator<Item = f64>) -> Series {
-        Series::exact(
-            Mark::Rule,
-            label.into(),
-            xs.into_iter().map(|x| (x, f64::NAN)),
-        )
+        Series::exact(Mark::Rule, label.into(), xs.into_iter().map(|x| (x, f64::NAN)))
     }
 
     fn exact(mark: Mark, label: String, points: impl IntoIterator<Item = (f64, f64)>) -> Series {
-        let points = points.into_iter().map(|(x, y)| Point {
-            x,
-            y,
-            standard_error: None,
-        });
-        Series {
-            label,
-            mark,
-            points: points.collect(),
-        }
+        let points = points.into_iter().map(|(x, y)| Point { x, y, standard_error: None });
+        Series { label, mark, points: points.collect() }
     }
 }

@@ -18,23 +18,12 @@ pub(super) const DOT_RADIUS: f64 = 2.6;
 pub(super) fn draw(canvas: &Canvas, frame: &Frame, series: &[Series]) -> Drawn {
     let points = || series.iter().flat_map(|series| &series.points);
     let xs: Vec<f64> = points().map(|point| point.x).collect();
-    let ys: Vec<f64> = points()
-        .flat_map(|point| <[f64; 2]>::from(point.bar()))
-        .collect();
+    let ys: Vec<f64> = points().flat_map(|point| <[f64; 2]>::from(point.bar())).collect();
 
     // Padding keeps a level line at the end of the range off the frame.
-    let y = Scale::new(
-        &frame.y,
-        &ys,
-        if frame.map.is_some() { 0.0 } else { 0.04 },
-        7,
-    );
+    let y = Scale::new(&frame.y, &ys, if frame.map.is_some() { 0.0 } else { 0.04 }, 7);
     let left = (y.widest_label() + 34.0).max(60.0);
-    let key_width = if frame.map.is_some() {
-        map::KEY_WIDTH
-    } else {
-        0.0
-    };
+    let key_width = if frame.map.is_some() { map::KEY_WIDTH } else { 0.0 };
     let x = horizontal_scale(frame, &xs, PANEL_WIDTH - left - key_width - 16.0);
     let right = PANEL_WIDTH - (x.widest_label() / 2.0 + 2.0).max(16.0) - key_width;
 
@@ -54,39 +43,24 @@ pub(super) fn draw(canvas: &Canvas, frame: &Frame, series: &[Series]) -> Drawn {
 
     let label = font(LABEL_SIZE, INK);
     let centre = (left + right) / 2.0;
-    let x_label = elide(
-        &frame.x.label,
-        LABEL_SIZE,
-        2.0 * centre.min(PANEL_WIDTH - centre),
-    );
+    let x_label = elide(&frame.x.label, LABEL_SIZE, 2.0 * centre.min(PANEL_WIDTH - centre));
     canvas.text(&x_label, (centre, BOTTOM + 33.0), HPos::Center, &label)?;
     let y_label = elide(&frame.y.label, LABEL_SIZE, BOTTOM - TOP + 24.0);
     let upright = label.transform(FontTransform::Rotate270);
-    canvas.text(
-        &y_label,
-        (14.0, (TOP + BOTTOM) / 2.0 + 2.0),
-        HPos::Center,
-        &upright,
-    )?;
+    canvas.text(&y_label, (14.0, (TOP + BOTTOM) / 2.0 + 2.0), HPos::Center, &upright)?;
 
     if let Some(map) = &frame.map {
         map.draw(&mut chart)?;
         map.draw_key(canvas, right)?;
     }
-    series
-        .iter()
-        .try_for_each(|series| draw_series(&mut chart, series, (&x, &y)))
+    series.iter().try_for_each(|series| draw_series(&mut chart, series, (&x, &y)))
 }
 
 /// The scale with the most ticks whose labels stay apart.
 fn horizontal_scale(frame: &Frame, xs: &[f64], width: f64) -> Scale {
     let scale = |most_ticks| Scale::new(&frame.x, xs, 0.0, most_ticks);
     let fits = |x: &Scale| (x.widest_label() + 12.0) * x.tick_count() as f64 <= width;
-    (3..=7)
-        .rev()
-        .map(scale)
-        .find(fits)
-        .unwrap_or_else(|| scale(2))
+    (3..=7).rev().map(scale).find(fits).unwrap_or_else(|| scale(2))
 }
 
 pub(super) fn pen_of(mark: Mark) -> ShapeStyle {
@@ -164,12 +138,8 @@ fn clip(from: Position, to: Position, x: &Scale, y: &Scale) -> Option<(Position,
             return None;
         }
     }
-    let along = |share: f64| {
-        (
-            from.0 * (1.0 - share) + to.0 * share,
-            from.1 * (1.0 - share) + to.1 * share,
-        )
-    };
+    let along =
+        |share: f64| (from.0 * (1.0 - share) + to.0 * share, from.1 * (1.0 - share) + to.1 * share);
     (enters <= leaves).then(|| (along(enters), along(leaves)))
 }
 
@@ -191,10 +161,7 @@ mod tests {
         ];
         assert_eq!(
             visible_runs(&line, &scale, &scale),
-            [
-                vec![(0.0, 0.0), (0.5, 4.0)],
-                vec![(1.5, 4.0), (2.0, 0.0), (3.0, 1.0)]
-            ]
+            [vec![(0.0, 0.0), (0.5, 4.0)], vec![(1.5, 4.0), (2.0, 0.0), (3.0, 1.0)]]
         );
     }
 }

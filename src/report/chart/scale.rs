@@ -21,17 +21,10 @@ impl Scale {
     /// The scale of `axis` for `values`, with at most `most_ticks` ticks and a share `padding` of
     /// its span to spare at each end.
     pub fn new(axis: &Axis, values: &[f64], padding: f64, most_ticks: usize) -> Scale {
-        let mut scale = Scale {
-            low: 0.0,
-            high: 1.0,
-            logarithmic: axis.logarithmic,
-            ticks: vec![],
-        };
+        let mut scale = Scale { low: 0.0, high: 1.0, logarithmic: axis.logarithmic, ticks: vec![] };
         let extent = |values: &[f64]| {
             let positions = values.iter().filter_map(|&value| scale.position(value));
-            positions
-                .map(|at| (at, at))
-                .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            positions.map(|at| (at, at)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
         };
         let given = axis.range.and_then(|(low, high)| extent(&[low, high]));
         let (low, high) = widened(given.or_else(|| extent(values)).unwrap_or((0.0, 1.0)));
@@ -62,10 +55,7 @@ impl Scale {
     }
 
     pub fn widest_label(&self) -> f64 {
-        self.ticks
-            .iter()
-            .map(|(_, label)| text_width(label, SMALL_SIZE))
-            .fold(0.0, f64::max)
+        self.ticks.iter().map(|(_, label)| text_width(label, SMALL_SIZE)).fold(0.0, f64::max)
     }
 
     pub fn tick_count(&self) -> usize {
@@ -93,10 +83,7 @@ fn even_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
     };
     let finest = magnitude((high - low) / most as f64);
     let steps = (finest..finest + 3).flat_map(|exponent| [1, 2, 5].map(|lead| (lead, exponent)));
-    let Some(step) = steps
-        .into_iter()
-        .find(|step| multiples(step).count() <= most)
-    else {
+    let Some(step) = steps.into_iter().find(|step| multiples(step).count() <= most) else {
         return Vec::new();
     };
     let (lead, exponent) = step;
@@ -110,10 +97,7 @@ fn even_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
             (_, 0) => format!("{digits:.places$}"),
             _ => format!("{digits:.places$}e{shared}"),
         };
-        (
-            decimal(multiple * lead, exponent).clamp(low, high),
-            with_minus_signs(&label),
-        )
+        (decimal(multiple * lead, exponent).clamp(low, high), with_minus_signs(&label))
     };
     multiples(&step).map(tick).collect()
 }
@@ -128,14 +112,11 @@ fn decade_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
             .collect()
     };
     let choices = [ticks(&[1, 2, 5]), ticks(&[1, 3])];
-    choices
-        .into_iter()
-        .find(|ticks| ticks.len() <= most)
-        .unwrap_or_else(|| {
-            let decades = ticks(&[1]);
-            let stride = decades.len().div_ceil(most).max(1);
-            decades.into_iter().step_by(stride).collect()
-        })
+    choices.into_iter().find(|ticks| ticks.len() <= most).unwrap_or_else(|| {
+        let decades = ticks(&[1]);
+        let stride = decades.len().div_ceil(most).max(1);
+        decades.into_iter().step_by(stride).collect()
+    })
 }
 
 impl Ranged for Scale {
@@ -172,11 +153,7 @@ mod tests {
 
     fn labels(axis: Axis, values: &[f64]) -> String {
         let ticks = Scale::new(&axis, values, 0.0, 6).ticks;
-        ticks
-            .into_iter()
-            .map(|(_, label)| label)
-            .collect::<Vec<_>>()
-            .join(" ")
+        ticks.into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" ")
     }
 
     #[test]
@@ -184,15 +161,9 @@ mod tests {
         let axis = || Axis::new("x", "x");
         assert_eq!(labels(axis(), &[0.0, 0.5]), "0 0.1 0.2 0.3 0.4 0.5");
         assert_eq!(labels(axis(), &[-3.0, 4.1]), "−2 0 2 4");
-        assert_eq!(
-            labels(axis(), &[3.12e8, 3.15e8]),
-            "3.12e8 3.13e8 3.14e8 3.15e8"
-        );
+        assert_eq!(labels(axis(), &[3.12e8, 3.15e8]), "3.12e8 3.13e8 3.14e8 3.15e8");
         assert_eq!(labels(axis(), &[1.0, 1.0]), "0.90 0.95 1.00 1.05 1.10");
         assert_eq!(labels(axis(), &[f64::NAN]), "0 0.2 0.4 0.6 0.8 1.0");
-        assert_eq!(
-            labels(axis().logarithmic(true), &[-1.0, 1e-3, 1.0]),
-            "0.001 0.01 0.1 1"
-        );
+        assert_eq!(labels(axis().logarithmic(true), &[-1.0, 1e-3, 1.0]), "0.001 0.01 0.1 1");
     }
 }

@@ -9,52 +9,19 @@ pub(super) struct Colour {
     dark: u32,
 }
 
-pub(super) const PAPER: Colour = Colour {
-    light: 0xFFFFFF,
-    dark: 0x16181D,
-};
-pub(super) const INK: Colour = Colour {
-    light: 0x1C1E23,
-    dark: 0xE4E6EB,
-};
-pub(super) const MUTED: Colour = Colour {
-    light: 0x595E68,
-    dark: 0xA6ABB5,
-};
-pub(super) const BASELINE: Colour = Colour {
-    light: 0xA0A5AE,
-    dark: 0x727884,
-};
-pub(super) const GRID: Colour = Colour {
-    light: 0xE8EAED,
-    dark: 0x2A2E36,
-};
+pub(super) const PAPER: Colour = Colour { light: 0xFFFFFF, dark: 0x16181D };
+pub(super) const INK: Colour = Colour { light: 0x1C1E23, dark: 0xE4E6EB };
+pub(super) const MUTED: Colour = Colour { light: 0x595E68, dark: 0xA6ABB5 };
+pub(super) const BASELINE: Colour = Colour { light: 0xA0A5AE, dark: 0x727884 };
+pub(super) const GRID: Colour = Colour { light: 0xE8EAED, dark: 0x2A2E36 };
 
 const SERIES: [Colour; 7] = [
-    Colour {
-        light: 0x0072B2,
-        dark: 0x3D9FE0,
-    },
-    Colour {
-        light: 0xD55E00,
-        dark: 0xF07A2B,
-    },
-    Colour {
-        light: 0x009E73,
-        dark: 0x1FBF92,
-    },
-    Colour {
-        light: 0xCC79A7,
-        dark: 0xDE93BD,
-    },
-    Colour {
-        light: 0xE69F00,
-        dark: 0xF0D342,
-    },
-    Colour {
-        light: 0x56B4E9,
-        dark: 0xA5DBFA,
-    },
+    Colour { light: 0x0072B2, dark: 0x3D9FE0 },
+    Colour { light: 0xD55E00, dark: 0xF07A2B },
+    Colour { light: 0x009E73, dark: 0x1FBF92 },
+    Colour { light: 0xCC79A7, dark: 0xDE93BD },
+    Colour { light: 0xE69F00, dark: 0xF0D342 },
+    Colour { light: 0x56B4E9, dark: 0xA5DBFA },
     INK,
 ];
 
@@ -79,38 +46,17 @@ pub(super) struct Stroke {
     pub dashes: &'static [f64],
 }
 
-pub(super) const HAIRLINE: Stroke = Stroke {
-    width: 1.0,
-    dashes: &[],
-};
-pub(super) const SOLID: Stroke = Stroke {
-    width: 2.0,
-    dashes: &[],
-};
-pub(super) const DOTTED: Stroke = Stroke {
-    width: 1.2,
-    dashes: &[1.5, 3.0],
-};
+pub(super) const HAIRLINE: Stroke = Stroke { width: 1.0, dashes: &[] };
+pub(super) const SOLID: Stroke = Stroke { width: 2.0, dashes: &[] };
+pub(super) const DOTTED: Stroke = Stroke { width: 1.2, dashes: &[1.5, 3.0] };
 
 /// Five patterns to seven colours, so that 35 styles differ.
 const PATTERNS: [Stroke; 5] = [
     SOLID,
-    Stroke {
-        width: 2.0,
-        dashes: &[7.0, 4.0],
-    },
-    Stroke {
-        width: 2.0,
-        dashes: &[10.0, 3.0, 2.0, 3.0],
-    },
-    Stroke {
-        width: 2.0,
-        dashes: &[2.5, 3.0],
-    },
-    Stroke {
-        width: 2.0,
-        dashes: &[15.0, 4.0],
-    },
+    Stroke { width: 2.0, dashes: &[7.0, 4.0] },
+    Stroke { width: 2.0, dashes: &[10.0, 3.0, 2.0, 3.0] },
+    Stroke { width: 2.0, dashes: &[2.5, 3.0] },
+    Stroke { width: 2.0, dashes: &[15.0, 4.0] },
 ];
 
 impl Stroke {

@@ -24,19 +24,13 @@ pub(super) fn csv(panels: &[Panel]) -> String {
         let cell = |column: &&str| row.iter().find(|(name, _)| name == column);
         columns
             .iter()
-            .map(|column| {
-                cell(column)
-                    .map(|(_, text)| text.clone())
-                    .unwrap_or_default()
-            })
+            .map(|column| cell(column).map(|(_, text)| text.clone()).unwrap_or_default())
             .collect()
     });
     let header: Vec<String> = columns.iter().map(|column| text(column)).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
     for record in std::iter::once(header).chain(records) {
-        writer
-            .write_record(record)
-            .expect("the records are equally long");
+        writer.write_record(record).expect("the records are equally long");
     }
     let bytes = writer.into_inner().expect("a Vec takes any bytes");
     String::from_utf8_lossy(&bytes).into_owned()
@@ -61,11 +55,7 @@ fn plot_rows<'a>(title: &str, frame: &'a Frame, series: &[Series], rows: &mut Ve
     for series in series {
         for point in &series.points {
             let mut row = row(&series.label, point.x, point.y);
-            row.extend(
-                point
-                    .standard_error
-                    .map(|error| ("standard_error", number(error))),
-            );
+            row.extend(point.standard_error.map(|error| ("standard_error", number(error))));
             rows.push(row);
         }
     }
@@ -81,10 +71,7 @@ fn diagram_rows(diagram: &Diagram, rows: &mut Vec<Row>) {
         ]
     };
     rows.extend(
-        diagram
-            .nodes
-            .iter()
-            .map(|node| row("stationary", node.name, "", node.probability)),
+        diagram.nodes.iter().map(|node| row("stationary", node.name, "", node.probability)),
     );
     rows.extend(diagram.arrows.iter().map(|arrow| {
         let [from, to] = [arrow.from, arrow.to].map(|index| diagram.nodes[index].name);

@@ -15,11 +15,7 @@ pub(in crate::report) fn exhibit(subject: &Subject, best: &Outcome) -> Result<Ex
         _ => None,
     };
     let outcome = hiding.as_ref().unwrap_or(best);
-    let title = format!(
-        "{}, {}",
-        attacker_phrase(outcome),
-        cutoff_phrase(outcome.cutoff)
-    );
+    let title = format!("{}, {}", attacker_phrase(outcome), cutoff_phrase(outcome.cutoff));
     let choice = if hiding.is_some() {
         "always hiding, since no cutoff gains here"
     } else {
@@ -34,16 +30,8 @@ pub(in crate::report) fn exhibit(subject: &Subject, best: &Outcome) -> Result<Ex
     );
     let diagram = diagram(outcome);
     let table = Some(table(&diagram));
-    let figure = Figure::new(
-        "chain",
-        "The Markov chain",
-        vec![Panel::diagram(title, diagram)],
-    );
-    Ok(Exhibit {
-        figure,
-        caption,
-        table,
-    })
+    let figure = Figure::new("chain", "The Markov chain", vec![Panel::diagram(title, diagram)]);
+    Ok(Exhibit { figure, caption, table })
 }
 
 const MEANINGS: [&str; 6] = [
@@ -58,11 +46,7 @@ const MEANINGS: [&str; 6] = [
 fn diagram(outcome: &Outcome) -> Diagram {
     let (alpha, p1) = (outcome.attacker.alpha(), outcome.p1);
     let ratio = alpha / (1.0 - alpha);
-    let node = |name, probability, at| Node {
-        name,
-        probability,
-        at,
-    };
+    let node = |name, probability, at| Node { name, probability, at };
     let nodes = vec![
         node("0", outcome.p0, (59.0, 165.0)),
         node("1", p1, (156.0, 165.0)),
@@ -80,75 +64,17 @@ fn diagram(outcome: &Outcome) -> Diagram {
         label_at,
     };
     let arrows = vec![
-        arrow(
-            (0, 0),
-            [(-18.0, 115.0), (59.0, 66.0)],
-            "1 − αh",
-            1.0 - outcome.p_hide,
-            (36.0, 88.0),
-        ),
-        arrow(
-            (0, 1),
-            [(92.0, 165.0), (124.0, 165.0)],
-            "αh",
-            outcome.p_hide,
-            (107.0, 146.0),
-        ),
-        arrow(
-            (1, 2),
-            [(188.0, 165.0), (221.0, 165.0)],
-            "α",
-            alpha,
-            (203.0, 146.0),
-        ),
-        arrow(
-            (2, 3),
-            [(282.0, 143.0), (319.0, 143.0)],
-            "α",
-            alpha,
-            (301.0, 130.0),
-        ),
-        arrow(
-            (3, 2),
-            [(319.0, 187.0), (282.0, 187.0)],
-            "1 − α",
-            1.0 - alpha,
-            (301.0, 202.0),
-        ),
-        arrow(
-            (1, 4),
-            [(156.0, 205.0), (138.0, 240.0)],
-            "1 − α",
-            1.0 - alpha,
-            (170.0, 226.0),
-        ),
-        arrow(
-            (4, 0),
-            [(75.0, 240.0), (59.0, 205.0)],
-            "",
-            1.0,
-            (57.0, 226.0),
-        ),
-        arrow(
-            (2, 5),
-            [(246.0, 110.0), (208.0, 70.0)],
-            "1 − α",
-            1.0 - alpha,
-            (244.0, 84.0),
-        ),
-        arrow(
-            (5, 0),
-            [(113.0, 74.0), (82.0, 115.0)],
-            "",
-            1.0,
-            (96.0, 86.0),
-        ),
+        arrow((0, 0), [(-18.0, 115.0), (59.0, 66.0)], "1 − αh", 1.0 - outcome.p_hide, (36.0, 88.0)),
+        arrow((0, 1), [(92.0, 165.0), (124.0, 165.0)], "αh", outcome.p_hide, (107.0, 146.0)),
+        arrow((1, 2), [(188.0, 165.0), (221.0, 165.0)], "α", alpha, (203.0, 146.0)),
+        arrow((2, 3), [(282.0, 143.0), (319.0, 143.0)], "α", alpha, (301.0, 130.0)),
+        arrow((3, 2), [(319.0, 187.0), (282.0, 187.0)], "1 − α", 1.0 - alpha, (301.0, 202.0)),
+        arrow((1, 4), [(156.0, 205.0), (138.0, 240.0)], "1 − α", 1.0 - alpha, (170.0, 226.0)),
+        arrow((4, 0), [(75.0, 240.0), (59.0, 205.0)], "", 1.0, (57.0, 226.0)),
+        arrow((2, 5), [(246.0, 110.0), (208.0, 70.0)], "1 − α", 1.0 - alpha, (244.0, 84.0)),
+        arrow((5, 0), [(113.0, 74.0), (82.0, 115.0)], "", 1.0, (96.0, 86.0)),
     ];
-    Diagram {
-        nodes,
-        arrows,
-        ellipsis_at: (386.0, 161.0),
-    }
+    Diagram { nodes, arrows, ellipsis_at: (386.0, 161.0) }
 }
 
 fn table(diagram: &Diagram) -> Table {
@@ -165,14 +91,7 @@ fn table(diagram: &Diagram) -> Table {
     let alpha = diagram.arrows[2].probability;
     rows.insert(
         4,
-        row(
-            "4 and up",
-            "longer leads",
-            diagram.nodes[3].probability * alpha / (1.0 - 2.0 * alpha),
-        ),
+        row("4 and up", "longer leads", diagram.nodes[3].probability * alpha / (1.0 - 2.0 * alpha)),
     );
-    Table {
-        header: vec!["state".to_owned(), "probability".to_owned()],
-        rows,
-    }
+    Table { header: vec!["state".to_owned(), "probability".to_owned()], rows }
 }

@@ -24,18 +24,14 @@ pub(in crate::report) fn exhibit(
         // Near α = 1/2 forks outlast a run. That is an error only if the user chose its length.
         Err(ReportError::Simulation(
             error @ (SimulationError::ForksTooLong { .. } | SimulationError::NeverSettles { .. }),
-        )) if options.blocks.is_none() => (
-            Vec::new(),
-            format!(" There are no simulated points: {error}."),
-        ),
+        )) if options.blocks.is_none() => {
+            (Vec::new(), format!(" There are no simulated points: {error}."))
+        }
         played => (played?, String::new()),
     };
     let mut cutoffs = spaced(range, subject.grid.cutoffs);
     if best.cutoff.is_finite() {
-        cutoffs.insert(
-            cutoffs.partition_point(|&cutoff| cutoff < best.cutoff),
-            best.cutoff,
-        );
+        cutoffs.insert(cutoffs.partition_point(|&cutoff| cutoff < best.cutoff), best.cutoff);
     }
     let outcomes = subject.outcomes_by_cutoff(attacker, cutoffs)?;
 
@@ -43,38 +39,22 @@ pub(in crate::report) fn exhibit(
                  honest: f64,
                  exact: &dyn Fn(&Outcome) -> f64,
                  simulated: &dyn Fn(&MinerResult) -> Estimate| {
-        let mut panel = Panel::new(
-            title,
-            Axis::new("beta", "cutoff β (reward)"),
-            revenue_axis(),
-        )
-        .with(Series::baseline(
-            HONEST,
-            [(range.0, honest), (range.1, honest)],
-        ))
-        .with(Series::line(0, "derived", points(&outcomes, exact)));
+        let mut panel = Panel::new(title, Axis::new("beta", "cutoff β (reward)"), revenue_axis())
+            .with(Series::baseline(HONEST, [(range.0, honest), (range.1, honest)]))
+            .with(Series::line(0, "derived", points(&outcomes, exact)));
         if best.cutoff.is_finite() {
             panel = panel.with(Series::rules("best β overall", [best.cutoff]));
         }
         if !played.is_empty() {
-            let estimates = played
-                .iter()
-                .map(|(cutoff, miner)| (*cutoff, simulated(miner)));
+            let estimates = played.iter().map(|(cutoff, miner)| (*cutoff, simulated(miner)));
             let points = estimates.map(|(cutoff, at)| (cutoff, at.value, Some(at.standard_error)));
             panel = panel.with(Series::points(1, "simulated", points));
         }
         panel
     };
-    let mut panels = vec![panel(
-        "Whole reward",
-        best.honest_revenue,
-        &|at| at.revenue,
-        &|miner| miner.revenue,
-    )];
-    for &Source {
-        ref name, index, ..
-    } in sources
-    {
+    let mut panels =
+        vec![panel("Whole reward", best.honest_revenue, &|at| at.revenue, &|miner| miner.revenue)];
+    for &Source { ref name, index, .. } in sources {
         let honest = reward.source_outcome(best, index).honest_revenue;
         panels.push(panel(
             name,
@@ -139,25 +119,16 @@ fn play(
     seed: u64,
 ) -> Result<Vec<(f64, MinerResult)>, ReportError> {
     let mut played = Vec::new();
-    let middles = spaced(range, 2 * SIMULATED_POINTS)
-        .into_iter()
-        .skip(1)
-        .step_by(2);
+    let middles = spaced(range, 2 * SIMULATED_POINTS).into_iter().skip(1).step_by(2);
     for (point, cutoff) in (0..).zip(middles) {
         if blocks == 0 || defined(subject.reward.try_evaluate(attacker, cutoff))?.is_none() {
             continue;
         }
         // One seed for all would put every point on the same side of its curve.
-        let seed = seed
-            .wrapping_mul(SIMULATED_POINTS as u64)
-            .wrapping_add(point);
+        let seed = seed.wrapping_mul(SIMULATED_POINTS as u64).wrapping_add(point);
         let game = Game::against_honest(attacker.alpha(), attacker.gamma(), Cutoff::new(cutoff))?;
-        played.push((
-            cutoff,
-            game.play(subject.reward.spec(), blocks, seed)?
-                .miners
-                .swap_remove(0),
-        ));
+        played
+            .push((cutoff, game.play(subject.reward.spec(), blocks, seed)?.miners.swap_remove(0)));
     }
     Ok(played)
 }

@@ -12,20 +12,12 @@ pub(in crate::report) fn of_one(subject: &Subject) -> Result<Exhibit, Error> {
     let mut panels = Panels::new(&[subject]);
     panels.add(0, "any block", subject)?;
     let rewards = spaced(panels.bulk_range, subject.grid.cutoffs);
-    let given_time = |t| {
-        trace(
-            rewards.clone(),
-            |x| Ok(subject.reward.cdf(t, x)),
-            |&chance| chance,
-        )
-    };
+    let given_time = |t| trace(rewards.clone(), |x| Ok(subject.reward.cdf(t, x)), |&chance| chance);
     let [early, late] =
         [given_time(0.25)?, given_time(3.0)?].map(|curve| points(&curve, |&chance| chance));
     let mut caption = CAPTION.to_owned();
     if early != late {
-        panels.bulk = panels
-            .bulk
-            .with(Series::line(1, "found at t = 0.25", early));
+        panels.bulk = panels.bulk.with(Series::line(1, "found at t = 0.25", early));
         panels.bulk = panels.bulk.with(Series::line(2, "found at t = 3", late));
         caption += " The dashed curves fix the time t since the parent block, in block intervals.";
     }
@@ -54,17 +46,11 @@ struct Panels {
 impl Panels {
     fn new(subjects: &[&Subject]) -> Panels {
         let each = |value: &dyn Fn(&Subject) -> f64| {
-            subjects
-                .iter()
-                .map(|subject| value(subject))
-                .collect::<Vec<_>>()
+            subjects.iter().map(|subject| value(subject)).collect::<Vec<_>>()
         };
         let least = |values: Vec<f64>| values.into_iter().fold(f64::INFINITY, f64::min);
         let most = |values: Vec<f64>| values.into_iter().fold(f64::NEG_INFINITY, f64::max);
-        let usual: Vec<_> = subjects
-            .iter()
-            .map(|subject| subject.usual_rewards())
-            .collect();
+        let usual: Vec<_> = subjects.iter().map(|subject| subject.usual_rewards()).collect();
         let (lows, highs) = usual.into_iter().unzip();
         let (low, high) = (least(lows), most(highs));
         let rare = most(each(&|subject| subject.quantile(1.0 - RAREST)));
@@ -77,9 +63,7 @@ impl Panels {
             (low, high.max(rare + (rare - low) / 16.0))
         };
         let x = || Axis::new("reward", "x (reward)");
-        let above = Axis::new("chance_above", "Pr[R > x]")
-            .range(RAREST, 1.0)
-            .logarithmic(true);
+        let above = Axis::new("chance_above", "Pr[R > x]").range(RAREST, 1.0).logarithmic(true);
         Panels {
             bulk: Panel::new(
                 "Distribution function",
@@ -88,8 +72,7 @@ impl Panels {
             ),
             tail: Panel::new(
                 "Upper tail",
-                x().range(tail_range.0, tail_range.1)
-                    .logarithmic(heavy_tailed),
+                x().range(tail_range.0, tail_range.1).logarithmic(heavy_tailed),
                 above,
             ),
             bulk_range: (low, high),
@@ -112,11 +95,8 @@ impl Panels {
         };
         let bulk = subject.outcomes_by_cutoff(bystander, spaced(self.bulk_range, steps))?;
         let tail = subject.outcomes_by_cutoff(bystander, tail_rewards)?;
-        self.bulk = self.bulk.clone().with(Series::line(
-            style,
-            label,
-            points(&bulk, |at| at.hide_chance),
-        ));
+        self.bulk =
+            self.bulk.clone().with(Series::line(style, label, points(&bulk, |at| at.hide_chance)));
         self.tail = self.tail.clone().with(Series::line(
             style,
             label,
@@ -126,15 +106,8 @@ impl Panels {
     }
 
     fn exhibit(self, caption: String) -> Exhibit {
-        let figure = Figure::new(
-            "distribution",
-            "The reward of a block",
-            vec![self.bulk, self.tail],
-        );
-        Exhibit {
-            figure,
-            caption,
-            table: None,
-        }
+        let figure =
+            Figure::new("distribution", "The reward of a block", vec![self.bulk, self.tail]);
+        Exhibit { figure, caption, table: None }
     }
 }

@@ -14,18 +14,13 @@ pub(in crate::report) fn exhibit(
     margin: f64,
 ) -> Result<Exhibit, Error> {
     let centres = |count: usize, per_unit: usize| -> Vec<f64> {
-        (0..count)
-            .map(|cell| (2 * cell + 1) as f64 / (2 * per_unit) as f64)
-            .collect()
+        (0..count).map(|cell| (2 * cell + 1) as f64 / (2 * per_unit) as f64).collect()
     };
     let alphas = centres(subject.grid.map_alphas, 2 * subject.grid.map_alphas);
     let gammas = centres(subject.grid.map_gammas, subject.grid.map_gammas);
     let best = along(alphas.clone(), |alpha| {
         let attackers = gammas.iter().map(|&gamma| Attacker::new(alpha, gamma));
-        subject.reward.best_cutoffs(
-            &attackers.collect::<Result<Vec<_>, _>>()?,
-            &Objective::total(),
-        )
+        subject.reward.best_cutoffs(&attackers.collect::<Result<Vec<_>, _>>()?, &Objective::total())
     })?;
     let values = |value: &dyn Fn(&Outcome) -> f64| -> Vec<Vec<f64>> {
         let row = |(_, row): &(f64, Option<Vec<BestCutoff>>)| match row {
@@ -40,13 +35,7 @@ pub(in crate::report) fn exhibit(
         "threshold".to_owned()
     };
     let panel = |title, column, rows, levels| {
-        let map = Map {
-            column,
-            xs: gammas.clone(),
-            ys: alphas.clone(),
-            rows,
-            levels,
-        };
+        let map = Map { column, xs: gammas.clone(), ys: alphas.clone(), rows, levels };
         Panel::map(title, gamma_axis(), alpha_axis(), map).with(Series::line(
             1,
             &label,
@@ -85,19 +74,11 @@ pub(in crate::report) fn exhibit(
 
 /// Zero, then the six values of the series 1, 3, 10, 30, … below `highest`: gains span decades.
 fn levels(highest: f64) -> Vec<f64> {
-    let highest = if highest > 1e-290 && highest.is_finite() {
-        highest
-    } else {
-        100.0
-    };
+    let highest = if highest > 1e-290 && highest.is_finite() { highest } else { 100.0 };
     let decades = magnitude(highest) - 3..=magnitude(highest);
     let series = decades.flat_map(|exponent| [1, 3].map(|lead| decimal(lead, exponent)));
-    let mut levels: Vec<f64> = series
-        .rev()
-        .filter(|&level| level < highest)
-        .take(6)
-        .chain([0.0])
-        .collect();
+    let mut levels: Vec<f64> =
+        series.rev().filter(|&level| level < highest).take(6).chain([0.0]).collect();
     levels.reverse();
     levels
 }

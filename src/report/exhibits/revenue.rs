@@ -19,35 +19,19 @@ pub(in crate::report) fn of_one(
     sources: &[Source],
     gamma: f64,
 ) -> Result<Exhibit, Error> {
-    let strategy = |style, label: &str, outcomes| Strategy {
-        style,
-        label: label.to_owned(),
-        outcomes,
-    };
-    let mut strategies = vec![strategy(
-        0,
-        "best β overall",
-        subject.best_outcomes(gamma, &Objective::total())?,
-    )];
+    let strategy =
+        |style, label: &str, outcomes| Strategy { style, label: label.to_owned(), outcomes };
+    let mut strategies =
+        vec![strategy(0, "best β overall", subject.best_outcomes(gamma, &Objective::total())?)];
     for (style, source) in (1..).zip(sources) {
         let label = format!("best β for {}", source.name);
-        strategies.push(strategy(
-            style,
-            &label,
-            subject.best_outcomes(gamma, &source.objective)?,
-        ));
+        strategies.push(strategy(style, &label, subject.best_outcomes(gamma, &source.objective)?));
     }
-    strategies.push(strategy(
-        INK_STYLE,
-        "always hiding",
-        subject.outcomes(gamma, f64::INFINITY)?,
-    ));
+    strategies.push(strategy(INK_STYLE, "always hiding", subject.outcomes(gamma, f64::INFINITY)?));
 
     let unit = GainUnit::common_to([subject]);
     let honest = Series::baseline(HONEST, [(0.0, 0.0), (0.5, 0.5 * subject.mean)]);
-    let diverges = strategies
-        .iter()
-        .any(|strategy| has_gaps(&strategy.outcomes));
+    let diverges = strategies.iter().any(|strategy| has_gaps(&strategy.outcomes));
     // Revenue has no bound next to a gap, and would flatten all the rest.
     let y = if diverges && unit == GainUnit::Percent {
         revenue_axis().range(0.0, 1.5 * subject.mean)
@@ -77,11 +61,7 @@ pub(in crate::report) fn of_several(subjects: &[Subject], gamma: f64) -> Result<
     let mut strategies = Vec::new();
     for (style, subject) in subjects.iter().enumerate() {
         let outcomes = subject.best_outcomes(gamma, &Objective::total())?;
-        strategies.push(Strategy {
-            style,
-            label: subject.name.clone(),
-            outcomes,
-        });
+        strategies.push(Strategy { style, label: subject.name.clone(), outcomes });
     }
     let unit = GainUnit::common_to(subjects);
     // Specs differ in their units, so their revenues only compare as gains.
@@ -94,12 +74,7 @@ pub(in crate::report) fn of_several(subjects: &[Subject], gamma: f64) -> Result<
     let caption = format!(
         "(a) What the best cutoff gains over honest mining at γ = {}, and (b) the same close up.{}",
         short(gamma, 4),
-        note_if(
-            strategies
-                .iter()
-                .any(|strategy| has_gaps(&strategy.outcomes)),
-            DIVERGENCE_NOTE
-        ),
+        note_if(strategies.iter().any(|strategy| has_gaps(&strategy.outcomes)), DIVERGENCE_NOTE),
     );
     Ok(exhibit(panels, caption))
 }
@@ -116,10 +91,8 @@ fn exhibit(panels: Vec<Panel>, caption: String) -> Exhibit {
 /// `leaders` there.
 fn close_up(leaders: &[Strategy], strategies: &[Strategy], unit: GainUnit) -> Panel {
     let first_gain = |strategy: &Strategy| {
-        let gaining = strategy
-            .outcomes
-            .iter()
-            .find(|(_, outcome)| outcome.is_some_and(|at| at.gain > 0.0));
+        let gaining =
+            strategy.outcomes.iter().find(|(_, outcome)| outcome.is_some_and(|at| at.gain > 0.0));
         gaining.map(|(alpha, _)| *alpha)
     };
     let last_onset = strategies.iter().filter_map(first_gain).reduce(f64::max);
@@ -133,30 +106,12 @@ fn close_up(leaders: &[Strategy], strategies: &[Strategy], unit: GainUnit) -> Pa
             .fold(0.0, f64::max)
     };
     let mut y = gain_axis(unit);
-    if let Some(top) = leaders
-        .iter()
-        .map(peak)
-        .filter(|&top| top > 0.0)
-        .reduce(f64::min)
-    {
+    if let Some(top) = leaders.iter().map(peak).filter(|&top| top > 0.0).reduce(f64::min) {
         // Only the best cutoff for the total is sure not to lose.
-        y = y.range(
-            if leaders.len() < strategies.len() {
-                -0.6 * top
-            } else {
-                0.0
-            },
-            top,
-        );
+        y = y.range(if leaders.len() < strategies.len() { -0.6 * top } else { 0.0 }, top);
     }
-    let panel = Panel::new(
-        "Gain over honest mining, close up",
-        alpha_axis().range(0.0, end),
-        y,
-    );
-    with_lines(panel.with(no_gain()), strategies, |outcome| {
-        unit.of(outcome)
-    })
+    let panel = Panel::new("Gain over honest mining, close up", alpha_axis().range(0.0, end), y);
+    with_lines(panel.with(no_gain()), strategies, |outcome| unit.of(outcome))
 }
 
 fn no_gain() -> Series {
@@ -172,11 +127,7 @@ fn gain_axis(unit: GainUnit) -> Axis {
 
 fn with_lines(panel: Panel, strategies: &[Strategy], value: impl Fn(&Outcome) -> f64) -> Panel {
     let line = |strategy: &Strategy| {
-        Series::line(
-            strategy.style,
-            &strategy.label,
-            points(&strategy.outcomes, &value),
-        )
+        Series::line(strategy.style, &strategy.label, points(&strategy.outcomes, &value))
     };
     strategies.iter().map(line).fold(panel, Panel::with)
 }

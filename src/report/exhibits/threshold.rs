@@ -22,11 +22,7 @@ pub(in crate::report) fn of_one(
         ));
     }
     let mut curves = vec![("whole reward", of_total)];
-    curves.extend(
-        of_sources
-            .iter()
-            .map(|(label, curve)| (label.as_str(), curve)),
-    );
+    curves.extend(of_sources.iter().map(|(label, curve)| (label.as_str(), curve)));
     let mut exhibit = of_several(&curves, margin);
     exhibit.caption += note_if(
         !sources.is_empty(),
@@ -37,16 +33,8 @@ pub(in crate::report) fn of_one(
 
 pub(in crate::report) fn of_several(curves: &[(&str, &Curve<Threshold>)], margin: f64) -> Exhibit {
     let lines: Vec<_> = curves.iter().map(|(_, curve)| line(curve)).collect();
-    let highest = lines
-        .iter()
-        .flatten()
-        .map(|(_, alpha)| *alpha)
-        .fold(0.0, f64::max);
-    let top = if highest > 0.0 && highest < 0.35 {
-        0.35
-    } else {
-        0.5
-    };
+    let highest = lines.iter().flatten().map(|(_, alpha)| *alpha).fold(0.0, f64::max);
+    let top = if highest > 0.0 && highest < 0.35 { 0.35 } else { 0.5 };
     let y = Axis::new("threshold", "threshold α (share of hash power)").range(0.0, top);
     let gaps = lines.iter().flatten().any(|(_, alpha)| alpha.is_nan());
     let mut panel = Panel::new("Where selfish mining starts to pay", gamma_axis(), y);
@@ -66,17 +54,11 @@ pub(in crate::report) fn of_several(curves: &[(&str, &Curve<Threshold>)], margin
         ),
     );
     let figure = Figure::new("threshold", "The threshold against γ", vec![panel]);
-    Exhibit {
-        figure,
-        caption,
-        table: Some(table(curves)),
-    }
+    Exhibit { figure, caption, table: Some(table(curves)) }
 }
 
 pub(super) fn line(thresholds: &Curve<Threshold>) -> Vec<(f64, f64)> {
-    points(thresholds, |threshold| {
-        threshold.alpha().unwrap_or(f64::NAN)
-    })
+    points(thresholds, |threshold| threshold.alpha().unwrap_or(f64::NAN))
 }
 
 fn table(curves: &[(&str, &Curve<Threshold>)]) -> Table {
@@ -87,8 +69,5 @@ fn table(curves: &[(&str, &Curve<Threshold>)]) -> Table {
     };
     let header =
         std::iter::once("threshold at γ =".to_owned()).chain(GAMMAS.map(|gamma| gamma.to_string()));
-    Table {
-        header: header.collect(),
-        rows: curves.iter().map(row).collect(),
-    }
+    Table { header: header.collect(), rows: curves.iter().map(row).collect() }
 }

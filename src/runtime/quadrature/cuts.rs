@@ -52,17 +52,9 @@ impl Cuts {
         let (edges, _) = support.edges();
         let mut points = [(0.0, false); MOST_CUTS];
         for (point, &edge) in points.iter_mut().zip(edges) {
-            *point = (
-                edge * scale.first(),
-                edge == 0.0 || matches!(support, Support::Unit),
-            );
+            *point = (edge * scale.first(), edge == 0.0 || matches!(support, Support::Unit));
         }
-        Self {
-            support,
-            scale: scale.first(),
-            points,
-            count: edges.len(),
-        }
+        Self { support, scale: scale.first(), points, count: edges.len() }
     }
 
     fn range(&self) -> (f64, f64) {
@@ -125,17 +117,11 @@ impl Cuts {
         let points = &*points;
         let centre = points.partition_point(|point| point.0 <= 0.0).max(1) - 1;
         let rising = points[centre..].windows(2).map(|pair| (pair[0], pair[1]));
-        let falling = points[..=centre]
-            .windows(2)
-            .rev()
-            .map(|pair| (pair[1], pair[0]));
-        rising
-            .chain(falling)
-            .filter(|(from, to)| from.0 != to.0)
-            .map(move |(from, to)| Segment {
-                panel: Panel::new(from.0, to.0, [from.1, to.1]),
-                remote: from.0.abs() >= tail && !from.1 && !to.1,
-                horizon: (endless && (to.0 == low || to.0 == high)).then_some(to.0),
-            })
+        let falling = points[..=centre].windows(2).rev().map(|pair| (pair[1], pair[0]));
+        rising.chain(falling).filter(|(from, to)| from.0 != to.0).map(move |(from, to)| Segment {
+            panel: Panel::new(from.0, to.0, [from.1, to.1]),
+            remote: from.0.abs() >= tail && !from.1 && !to.1,
+            horizon: (endless && (to.0 == low || to.0 == high)).then_some(to.0),
+        })
     }
 }

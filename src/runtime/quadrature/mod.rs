@@ -33,21 +33,10 @@ pub struct Quadrature {
 }
 
 impl Quadrature {
-    pub const FINE: Self = Self {
-        tolerance: 1e-11,
-        biased: false,
-        depth: 0,
-        inner_error: 0.0,
-    };
+    pub const FINE: Self = Self { tolerance: 1e-11, biased: false, depth: 0, inner_error: 0.0 };
     /// Enough to tell where a maximum lies.
-    pub const COARSE: Self = Self {
-        tolerance: 1e-4,
-        ..Self::FINE
-    };
-    pub const BIASED: Self = Self {
-        biased: true,
-        ..Self::FINE
-    };
+    pub const COARSE: Self = Self { tolerance: 1e-4, ..Self::FINE };
+    pub const BIASED: Self = Self { biased: true, ..Self::FINE };
 
     /// The integrals of up to four functions. If they may diverge, one that the panels cannot
     /// resolve comes out infinite; otherwise it just has a large error.
@@ -86,9 +75,7 @@ impl Quadrature {
     ) -> [V; N] {
         // Beyond ten deviations and a margin, a Poisson tail is below e⁻⁵⁰ (Chernoff).
         let spread = |mean: f64| 10.0 * mean.sqrt() + 30.0;
-        let first = (least_mean.first() - spread(least_mean.first()))
-            .floor()
-            .max(0.0);
+        let first = (least_mean.first() - spread(least_mean.first())).floor().max(0.0);
         let bulk_end = greatest_mean.first() + spread(greatest_mean.first());
         let (mut sums, mut sizes) = ([0.0; N], [0.0; N]);
         let (mut count, mut faded) = (first, 0);
@@ -121,10 +108,7 @@ impl Quadrature {
         in_bulk: Option<&mut BulkIntegrand<'_>>,
         integrand: &mut Integrand<'_>,
     ) -> Row {
-        let inner = Self {
-            depth: self.depth + 1,
-            ..*self
-        };
+        let inner = Self { depth: self.depth + 1, ..*self };
         let mut run = Run {
             inner,
             integrand,
@@ -138,32 +122,18 @@ impl Quadrature {
             // Several are estimated before any is refined, so that a sliver is not held to its own size.
             let mut batch = [None; SEGMENTS_AT_ONCE];
             for (place, segment) in batch.iter_mut().zip(&mut segments) {
-                *place = run
-                    .first_estimate(&segment)
-                    .map(|estimate| (segment, estimate));
+                *place = run.first_estimate(&segment).map(|estimate| (segment, estimate));
             }
             for (segment, estimate) in batch.iter().flatten() {
                 run.refine(segment.panel, estimate);
-                segment
-                    .horizon
-                    .into_iter()
-                    .for_each(|horizon| run.check_horizon(horizon));
+                segment.horizon.into_iter().for_each(|horizon| run.check_horizon(horizon));
             }
         }
-        let Estimate {
-            value,
-            error,
-            inner_error,
-            size,
-        } = run.total;
+        let Estimate { value, error, inner_error, size } = run.total;
         std::array::from_fn(|index| {
             let (own, all) = (error[index], error[index] + inner_error[index]);
             // Anything this small may be rounding noise.
-            let relative = if all > 1e-12 {
-                (all / size[index]).min(1.0)
-            } else {
-                0.0
-            };
+            let relative = if all > 1e-12 { (all / size[index]).min(1.0) } else { 0.0 };
             self.inner_error = self.inner_error.max(relative);
             match value[index] {
                 _ if may_diverge && self.depth == 0 && relative > self.tolerance.sqrt() => {
@@ -196,11 +166,8 @@ impl Run<'_, '_, '_> {
 
     fn estimate(&mut self, panel: Panel) -> Estimate {
         self.panels_left = self.panels_left.saturating_sub(1);
-        let (points, mut rows, mut errors) = (
-            panel.points(),
-            [[0.0; FUSED]; PANEL_POINTS],
-            [0.0; PANEL_POINTS],
-        );
+        let (points, mut rows, mut errors) =
+            (panel.points(), [[0.0; FUSED]; PANEL_POINTS], [0.0; PANEL_POINTS]);
         match &mut self.in_bulk {
             Some(in_bulk) => in_bulk(&points, &mut rows),
             None => (0..PANEL_POINTS)
@@ -230,9 +197,7 @@ impl Run<'_, '_, '_> {
             self.seen[index].max(self.total.size[index] + estimate.size[index])
         });
         let roughness = |estimate: &Estimate, seen: &Row| {
-            (0..FUSED)
-                .map(|index| estimate.error[index] / seen[index])
-                .fold(0.0, f64::max)
+            (0..FUSED).map(|index| estimate.error[index] / seen[index]).fold(0.0, f64::max)
         };
         match panel.split() {
             Some(halves)
@@ -268,20 +233,14 @@ mod tests {
         support: Support,
         function: impl Fn(f64) -> f64,
     ) -> f64 {
-        quadrature.integral(0.0, &mut Cuts::new(support, 1.0), true, |x, _| {
-            [function(x)]
-        })[0]
+        quadrature.integral(0.0, &mut Cuts::new(support, 1.0), true, |x, _| [function(x)])[0]
     }
 
     #[test]
     fn hard_integrands_are_right_within_their_estimates() {
         type Case = (Support, fn(f64) -> f64, f64);
         let cases: [Case; 7] = [
-            (
-                Support::HalfLine,
-                |t| (-t).exp() / t.sqrt(),
-                std::f64::consts::PI.sqrt(),
-            ),
+            (Support::HalfLine, |t| (-t).exp() / t.sqrt(), std::f64::consts::PI.sqrt()),
             (Support::HalfLine, |t| t * (-0.1 * t).exp(), 100.0),
             (
                 Support::Line,
@@ -318,9 +277,6 @@ mod tests {
             integral(Quadrature::FINE, Support::HalfLine, |t| 1.0 / (1.0 + t)),
             f64::INFINITY
         );
-        assert_eq!(
-            integral(Quadrature::FINE, Support::Unit, |u| 1.0 / (1.0 - u)),
-            f64::INFINITY
-        );
+        assert_eq!(integral(Quadrature::FINE, Support::Unit, |u| 1.0 / (1.0 - u)), f64::INFINITY);
     }
 }

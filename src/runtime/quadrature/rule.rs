@@ -43,10 +43,7 @@ static NODES: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
     let rule: [(f64, f64); POINTS] =
         std::array::from_fn(|index| match index.checked_sub(POINTS / 2) {
             Some(upper) => HALF_RULE[upper],
-            None => (
-                -HALF_RULE[POINTS / 2 - 1 - index].0,
-                HALF_RULE[POINTS / 2 - 1 - index].1,
-            ),
+            None => (-HALF_RULE[POINTS / 2 - 1 - index].0, HALF_RULE[POINTS / 2 - 1 - index].1),
         });
     rule.map(|(x, weight)| {
         let legendre = |degree: usize| {
@@ -107,12 +104,7 @@ pub(super) struct Panel {
 
 impl Panel {
     pub fn new(start: f64, end: f64, rough: [bool; 2]) -> Self {
-        Self {
-            start,
-            end,
-            rough,
-            bunched: false,
-        }
+        Self { start, end, rough, bunched: false }
     }
 
     pub fn width(self) -> f64 {
@@ -121,24 +113,12 @@ impl Panel {
 
     /// Two panels that close in on the rough ends, or `None` if floats cannot tell them apart.
     pub fn split(self) -> Option<[Self; 2]> {
-        let towards = |start, end, bunched| Self {
-            start,
-            end,
-            rough: [bunched, false],
-            bunched,
-        };
-        let (finest, fraction) = if self.bunched {
-            (1e-9, 0.25)
-        } else {
-            (1e-13, 0.5)
-        };
+        let towards = |start, end, bunched| Self { start, end, rough: [bunched, false], bunched };
+        let (finest, fraction) = if self.bunched { (1e-9, 0.25) } else { (1e-13, 0.5) };
         let middle = self.start + fraction * self.width();
         let divisible = self.width().abs() > (finest * self.start.abs()).max(1e-100);
         divisible.then(|| {
-            [
-                towards(self.start, middle, self.rough[0]),
-                towards(self.end, middle, self.rough[1]),
-            ]
+            [towards(self.start, middle, self.rough[0]), towards(self.end, middle, self.rough[1])]
         })
     }
 

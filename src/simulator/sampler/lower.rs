@@ -5,13 +5,8 @@ use super::{Sampler, TIME};
 use crate::model::{Function, Kind, Model, NodeId};
 
 pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
-    let mut lowering = Lowering {
-        model,
-        params,
-        bindings: Vec::new(),
-        steps: Vec::new(),
-        registers: vec![0.0],
-    };
+    let mut lowering =
+        Lowering { model, params, bindings: Vec::new(), steps: Vec::new(), registers: vec![0.0] };
     let mut is_used = vec![false; model.bindings.len()];
     for node in &model.nodes {
         if let Kind::Binding(index) = node.kind {
@@ -20,20 +15,13 @@ pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
     }
     let (mut independent, mut computed) = (Vec::new(), Vec::new());
     for (binding, is_used) in model.bindings.iter().zip(is_used) {
-        let source = binding
-            .is_source
-            .then_some(independent.len() + computed.len());
+        let source = binding.is_source.then_some(independent.len() + computed.len());
         let shared = match (lowering.value(binding.value), source) {
             (Value::Constant(value), _) => {
-                independent.extend(source.map(|source| {
-                    (
-                        source,
-                        Table {
-                            bounds: Vec::new(),
-                            values: vec![value],
-                        },
-                    )
-                }));
+                independent.extend(
+                    source
+                        .map(|source| (source, Table { bounds: Vec::new(), values: vec![value] })),
+                );
                 Shared::Constant(value)
             }
             (Value::Table(table), Some(source)) if !is_used => {
@@ -48,12 +36,7 @@ pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
         };
         lowering.bindings.push(shared);
     }
-    Sampler {
-        independent,
-        steps: lowering.steps,
-        registers: lowering.registers,
-        computed,
-    }
+    Sampler { independent, steps: lowering.steps, registers: lowering.registers, computed }
 }
 
 enum Value {
@@ -107,17 +90,11 @@ impl Lowering<'_> {
             Kind::Sum(terms) => self.reduce(Operator::Add, terms),
             Kind::Product(factors) => {
                 let operator = |divides| {
-                    if divides {
-                        Operator::Divide
-                    } else {
-                        Operator::Multiply
-                    }
+                    if divides { Operator::Divide } else { Operator::Multiply }
                 };
                 self.fold(
                     Value::Constant(1.0),
-                    factors
-                        .iter()
-                        .map(|&(factor, divides)| (operator(divides), factor)),
+                    factors.iter().map(|&(factor, divides)| (operator(divides), factor)),
                 )
             }
             Kind::Power(base, exponent) => self.reduce(Operator::Power, &[*base, *exponent]),
@@ -127,10 +104,7 @@ impl Lowering<'_> {
             Kind::Call(Function::Sqrt, arguments) => self.unary(Operator::Sqrt, arguments[0]),
             Kind::Mix { arms, otherwise } => self.mix(arms, *otherwise),
             Kind::Draw(distribution, arguments) => {
-                let arguments = arguments
-                    .iter()
-                    .map(|&argument| self.value(argument))
-                    .collect();
+                let arguments = arguments.iter().map(|&argument| self.value(argument)).collect();
                 let first = self.store_in_a_row(arguments);
                 Value::Stored(self.push(Action::Draw(distribution, first)))
             }
@@ -144,10 +118,7 @@ impl Lowering<'_> {
 
     fn reduce(&mut self, operator: Operator, operands: &[NodeId]) -> Value {
         let first = self.value(operands[0]);
-        self.fold(
-            first,
-            operands[1..].iter().map(|&operand| (operator, operand)),
-        )
+        self.fold(first, operands[1..].iter().map(|&operand| (operator, operand)))
     }
 
     fn fold(&mut self, first: Value, rest: impl IntoIterator<Item = (Operator, NodeId)>) -> Value {
@@ -159,10 +130,7 @@ impl Lowering<'_> {
 
     fn apply(&mut self, operator: Operator, left: Value, right: Value) -> Value {
         let map = |mut table: Table, function: &dyn Fn(f64) -> f64| {
-            table
-                .values
-                .iter_mut()
-                .for_each(|value| *value = function(*value));
+            table.values.iter_mut().for_each(|value| *value = function(*value));
             Value::Table(table)
         };
         match (left, right) {
@@ -196,20 +164,15 @@ impl Lowering<'_> {
             bounds.push(Value::from(sum));
         }
         let outer = std::mem::take(&mut self.steps);
-        let arms: Vec<(Value, Vec<Step>)> = nodes
-            .iter()
-            .map(|&node| (self.value(node), std::mem::take(&mut self.steps)))
-            .collect();
+        let arms: Vec<(Value, Vec<Step>)> =
+            nodes.iter().map(|&node| (self.value(node), std::mem::take(&mut self.steps))).collect();
         let fixed_bounds = bounds.iter().map(Value::constant).collect();
         let fixed_values = arms.iter().map(|(value, _)| value.constant()).collect();
         if let (Some(bounds), Some(values)) = (fixed_bounds, fixed_values) {
             self.steps = outer;
             return Value::Table(Table { bounds, values });
         }
-        let arms = arms
-            .into_iter()
-            .map(|(value, steps)| self.arm(value, steps))
-            .collect();
+        let arms = arms.into_iter().map(|(value, steps)| self.arm(value, steps)).collect();
         self.steps = outer;
         let first = self.store_in_a_row(bounds);
         Value::Stored(self.push(Action::Mix(first, arms)))
@@ -217,10 +180,7 @@ impl Lowering<'_> {
 
     fn arm(&mut self, value: Value, steps: Vec<Step>) -> Arm {
         self.steps = steps;
-        Arm {
-            value: self.store(value),
-            steps: std::mem::take(&mut self.steps),
-        }
+        Arm { value: self.store(value), steps: std::mem::take(&mut self.steps) }
     }
 
     fn store(&mut self, value: Value) -> Register {

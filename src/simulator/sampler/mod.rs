@@ -85,9 +85,7 @@ impl RewardFunction for Spec {
         // A local copy stays in the processor's registers.
         let mut local = random.clone();
         for (source, table) in &sampler.independent {
-            let column = rewards
-                .chunks_exact_mut(stride)
-                .map(|row| &mut row[*source]);
+            let column = rewards.chunks_exact_mut(stride).map(|row| &mut row[*source]);
             match (&table.bounds[..], &table.values[..]) {
                 (_, &[constant]) => column.for_each(|reward| *reward = constant),
                 (&[bound], [_, _]) => {

@@ -46,11 +46,7 @@ impl Operator {
             Operator::Add => {
                 // What is left of 0.1 + 0.2 - 0.3 is rounding, and must not decide `R ≤ 0`.
                 let sum = left + right;
-                if sum.abs() < 4.0 * f64::EPSILON * left.abs() {
-                    0.0
-                } else {
-                    sum
-                }
+                if sum.abs() < 4.0 * f64::EPSILON * left.abs() { 0.0 } else { sum }
             }
             Operator::Multiply => left * right,
             Operator::Divide => left / right,
@@ -107,10 +103,9 @@ impl Step {
                 operator.apply(registers[left], registers[right])
             }
             Action::Lookup(ref table) => table.draw(dice),
-            Action::Draw(distribution, first) => dice.draw(
-                distribution,
-                &registers[first..][..distribution.arguments.len()],
-            ),
+            Action::Draw(distribution, first) => {
+                dice.draw(distribution, &registers[first..][..distribution.arguments.len()])
+            }
             Action::Mix(first, ref arms) => mix(first, arms, registers, dice),
         };
     }

@@ -100,11 +100,7 @@ pub(super) fn compare(
     let (attacker, blocks) = (&played.miners[0], played.blocks as f64);
     // Revenue is the mean reward of the attacker's blocks times their rate, which is at most this.
     let rate = attacker.share / (1.0 - played.orphan_rate.value);
-    let size = attacker
-        .sources
-        .iter()
-        .map(|source| source.value.abs())
-        .sum();
+    let size = attacker.sources.iter().map(|source| source.value.abs()).sum();
     let revenue = |quantity, predicted, simulated: Estimate, sides: &Sides, size| {
         let errors = [&sides.positive, &sides.negative].map(|tail| {
             rate * tail.widen(
@@ -117,13 +113,8 @@ pub(super) fn compare(
         comparison.heavy_tailed |= sides.is_heavy(attacker.share * blocks);
         comparison
     };
-    let mut comparisons = vec![revenue(
-        Quantity::Revenue,
-        predicted.revenue,
-        attacker.revenue,
-        &tails.total,
-        size,
-    )];
+    let mut comparisons =
+        vec![revenue(Quantity::Revenue, predicted.revenue, attacker.revenue, &tails.total, size)];
     if played.source_names.len() > 1 {
         comparisons.extend(played.source_names.iter().enumerate().map(|(index, name)| {
             let (quantity, simulated) = (Quantity::Source(name.clone()), attacker.sources[index]);

@@ -29,11 +29,7 @@ pub struct Prediction {
 impl Prediction {
     /// A prediction from formulas of your own.
     pub fn new(revenue: f64, sources: Vec<f64>, orphan_rate: f64) -> Self {
-        Prediction {
-            revenue,
-            sources,
-            orphan_rate,
-        }
+        Prediction { revenue, sources, orphan_rate }
     }
 
     /// What `reward` predicts.
@@ -46,11 +42,7 @@ impl Prediction {
         let sources = (0..reward.source_names().len())
             .map(|source| reward.source_outcome(&outcome, source).revenue)
             .collect();
-        Ok(Prediction::new(
-            outcome.revenue,
-            sources,
-            outcome.orphan_rate,
-        ))
+        Ok(Prediction::new(outcome.revenue, sources, outcome.orphan_rate))
     }
 }
 
@@ -123,12 +115,7 @@ impl<'a> Verifier<'a> {
 
     /// A verifier with the default length and seed 0.
     pub fn new(reward: &'a Compiled) -> Self {
-        Verifier {
-            reward,
-            blocks: Self::DEFAULT_BLOCKS,
-            seed: 0,
-            progress: &|_| (),
-        }
+        Verifier { reward, blocks: Self::DEFAULT_BLOCKS, seed: 0, progress: &|_| () }
     }
 
     /// Sets how many blocks are played at each point.
@@ -175,23 +162,14 @@ impl<'a> Verifier<'a> {
             let tails = Tails::probe(spec, wait, seed);
             let comparisons = comparison::compare(&predicted, &played, &tails);
             let finite_variance = spec.has_finite_variance(wait);
-            verified.push(VerifiedPoint {
-                attacker,
-                cutoff,
-                finite_variance,
-                comparisons,
-            });
+            verified.push(VerifiedPoint { attacker, cutoff, finite_variance, comparisons });
         }
         Ok(Verification { points: verified })
     }
 
     /// One for each point, none of them shared with a neighbouring seed.
     fn seeds(&self) -> impl Iterator<Item = u64> {
-        (0..).map(|point| {
-            self.seed
-                .wrapping_mul(Self::POINTS as u64)
-                .wrapping_add(point)
-        })
+        (0..).map(|point| self.seed.wrapping_mul(Self::POINTS as u64).wrapping_add(point))
     }
 }
 

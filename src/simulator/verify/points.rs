@@ -25,10 +25,7 @@ pub(super) fn choose(reward: &Compiled) -> Result<Vec<(Attacker, f64)>, Error> {
             1.0 => f64::INFINITY,
             _ => round_up(reward.cutoff_for_hide_chance(hide_chance), spread),
         };
-        Ok((
-            with_finite_revenue(reward, Attacker::new(alpha, gamma)?, cutoff)?,
-            cutoff,
-        ))
+        Ok((with_finite_revenue(reward, Attacker::new(alpha, gamma)?, cutoff)?, cutoff))
     };
     PLAN.iter().map(point).collect()
 }
@@ -52,11 +49,7 @@ fn with_finite_revenue(
 /// give or take rounding, becomes exactly that value, and so tests that a tie is hidden.
 fn round_up(cutoff: f64, spread: f64) -> f64 {
     let size = cutoff.abs();
-    let scale = if spread > 1e-9 * size {
-        spread.min(size)
-    } else {
-        size
-    };
+    let scale = if spread > 1e-9 * size { spread.min(size) } else { size };
     // Zero, and what a search leaves of it, is short as it is.
     if size < 1e-300 || size < 1e-14 * spread {
         return 0.0;

@@ -52,10 +52,8 @@ impl Tails {
         let mut dice = TiltedDice::new(&graph, Random::new(seed));
         let mut sampler = Sampler::new(spec);
         let mut rewards = vec![0.0; spec.source_names().len()];
-        let mut tails = Tails {
-            total: Sides::default(),
-            sources: vec![Sides::default(); rewards.len()],
-        };
+        let mut tails =
+            Tails { total: Sides::default(), sources: vec![Sides::default(); rewards.len()] };
         // The dice learn from a first sample how many choices there are to tilt.
         sampler.sample(mean_wait, &mut dice, &mut rewards);
         for _ in 0..SAMPLES {
@@ -79,10 +77,7 @@ impl Sides {
     pub fn is_heavy(&self, count: f64) -> bool {
         let root_mean_square = |chance| {
             let octaves = [self.positive.largest(chance), self.negative.largest(chance)].concat();
-            octaves
-                .iter()
-                .map(|octave| octave.mean / octave.chance.sqrt())
-                .fold(0.0, f64::hypot)
+            octaves.iter().map(|octave| octave.mean / octave.chance.sqrt()).fold(0.0, f64::hypot)
         };
         root_mean_square(OFTEN / count) > FRAC_1_SQRT_2 * root_mean_square(f64::INFINITY)
     }
@@ -90,11 +85,7 @@ impl Sides {
     fn add(&mut self, value: f64, chance: f64) {
         if chance > 0.0 && value.abs() > 0.0 {
             let size = value.abs().min(f64::MAX);
-            let tail = if value > 0.0 {
-                &mut self.positive
-            } else {
-                &mut self.negative
-            };
+            let tail = if value > 0.0 { &mut self.positive } else { &mut self.negative };
             let octave = tail.0.entry(size.log2().floor() as i32).or_default();
             octave.chance += chance;
             octave.mean += chance * size;
@@ -130,10 +121,8 @@ impl Tail {
         let part = |octave: &Octave| {
             let taken = octave.chance.min(chance);
             chance -= taken;
-            (taken > 0.0).then(|| Octave {
-                chance: taken,
-                mean: octave.mean * (taken / octave.chance),
-            })
+            (taken > 0.0)
+                .then(|| Octave { chance: taken, mean: octave.mean * (taken / octave.chance) })
         };
         self.0.values().rev().map_while(part).collect()
     }
@@ -147,10 +136,7 @@ mod tests {
     fn the_probe_finds_means_that_lie_in_rare_events() {
         for (reward, mean) in [
             ("1e9 * bernoulli(1e-9)", 1.0),
-            (
-                "1e9 * bernoulli(1e-3) * bernoulli(1e-3) * bernoulli(1e-3)",
-                1.0,
-            ),
+            ("1e9 * bernoulli(1e-3) * bernoulli(1e-3) * bernoulli(1e-3)", 1.0),
             ("1e8 * poisson(1e-8 * t)", 1.0),
             ("max(0, t - 20)", (-20f64).exp()),
             ("max(0, exponential(2) - 40)", 2.0 * (-20f64).exp()),
@@ -162,10 +148,7 @@ mod tests {
             let spec = Spec::parse(&format!("source rare = {reward}")).unwrap();
             let octaves = Tails::probe(&spec, 1.0, 1).total.positive.0;
             let found: f64 = octaves.values().map(|octave| octave.mean).sum();
-            assert!(
-                (found / mean - 1.0).abs() < 0.15,
-                "{reward}: {found}, not {mean}"
-            );
+            assert!((found / mean - 1.0).abs() < 0.15, "{reward}: {found}, not {mean}");
         }
     }
 }

@@ -27,21 +27,12 @@ pub(super) struct TiltedDice<'g> {
 
 impl<'g> TiltedDice<'g> {
     pub fn new(graph: &'g Graph<'g>, random: Random) -> Self {
-        TiltedDice {
-            random,
-            graph,
-            definitions: Vec::new(),
-            tilt: 0.5,
-            choices: 0,
-            weight: 1.0,
-        }
+        TiltedDice { random, graph, definitions: Vec::new(), tilt: 0.5, choices: 0, weight: 1.0 }
     }
 
     /// Starts a sample. About two of its choices are tilted, which keeps its weight below e².
     pub fn begin(&mut self) {
-        self.tilt = self
-            .tilt
-            .min(2.0 / std::mem::take(&mut self.choices).max(1) as f64);
+        self.tilt = self.tilt.min(2.0 / std::mem::take(&mut self.choices).max(1) as f64);
         self.weight = 1.0;
     }
 
@@ -82,16 +73,8 @@ impl<'g> TiltedDice<'g> {
     /// Tilted, its distance from one end has a uniform logarithm.
     fn uniform(&mut self) -> f64 {
         let draw = self.random.uniform();
-        let distance = if self.tilts() {
-            (-UNIFORM_DEPTH * draw).exp()
-        } else {
-            draw
-        };
-        let value = if self.random.uniform() < 0.5 {
-            distance
-        } else {
-            1.0 - distance
-        };
+        let distance = if self.tilts() { (-UNIFORM_DEPTH * draw).exp() } else { draw };
+        let value = if self.random.uniform() < 0.5 { distance } else { 1.0 - distance };
         self.weigh((value.recip() + (1.0 - value).recip()) / (2.0 * UNIFORM_DEPTH));
         value
     }
@@ -109,16 +92,13 @@ impl<'g> TiltedDice<'g> {
     }
 
     fn definition(&mut self, distribution: &'static Distribution) -> Expr<'g> {
-        if let Some(&(_, known)) = self
-            .definitions
-            .iter()
-            .find(|(name, _)| *name == distribution.name)
+        if let Some(&(_, known)) =
+            self.definitions.iter().find(|(name, _)| *name == distribution.name)
         {
             return known;
         }
-        let arguments: Vec<_> = (0..distribution.arguments.len())
-            .map(|index| self.graph.param(index))
-            .collect();
+        let arguments: Vec<_> =
+            (0..distribution.arguments.len()).map(|index| self.graph.param(index)).collect();
         let value =
             (distribution.define)(self.graph.var(Var::Draw(0, distribution.law)), &arguments).value;
         self.definitions.push((distribution.name, value));
@@ -162,11 +142,11 @@ fn evaluate(definition: Expr<'_>, basic: f64, arguments: &[f64]) -> Option<f64> 
         Kind::Number(number) => Some(number.to_f64()),
         Kind::Param(index) => Some(arguments[*index]),
         Kind::Var(_) => Some(basic),
-        Kind::Sum(constant, terms) => terms
-            .iter()
-            .try_fold(constant.to_f64(), |sum, (term, times)| {
+        Kind::Sum(constant, terms) => {
+            terms.iter().try_fold(constant.to_f64(), |sum, (term, times)| {
                 Some(sum + times.to_f64() * value(term)?)
-            }),
+            })
+        }
         Kind::Product(factors) => factors
             .iter()
             .map(|(factor, power)| Some(value(factor)?.powf(power.to_f64())))

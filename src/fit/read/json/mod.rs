@@ -23,15 +23,8 @@ pub fn read(file: &str, text: impl Read, options: &ReadOptions) -> Result<Table>
     let mut json = serde_json::Deserializer::from_reader(Tracked::new(text, &position));
     // `end` fails, consuming only white space, while another document follows.
     while let Err(error) = json.end() {
-        let document = Value {
-            walk: &mut walk,
-            is_member: false,
-        };
-        let walked = if error.is_io() {
-            Err(error)
-        } else {
-            document.deserialize(&mut json)
-        };
+        let document = Value { walk: &mut walk, is_member: false };
+        let walked = if error.is_io() { Err(error) } else { document.deserialize(&mut json) };
         if let Err(error) = walked {
             return Err(walk.refusal.unwrap_or_else(|| explained(file, error)));
         }
@@ -42,25 +35,15 @@ pub fn read(file: &str, text: impl Read, options: &ReadOptions) -> Result<Table>
 fn explained(file: &str, error: serde_json::Error) -> FitError {
     let file = file.to_owned();
     if error.is_io() {
-        return FitError::Io {
-            file,
-            source: error.into(),
-        };
+        return FitError::Io { file, source: error.into() };
     }
     let message = error.to_string();
     let (cause, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
     let (line, reason) = match error.is_eof() {
         // The decoder adds a line end of its own.
-        true => (
-            error.line() - 1,
-            "the file ends in the middle of a JSON value".to_owned(),
-        ),
+        true => (error.line() - 1, "the file ends in the middle of a JSON value".to_owned()),
         false => (error.line(), format!("this is not JSON: {cause}")),
     };
-    let place = Place {
-        file,
-        line: line.max(1),
-        column: error.column().max(1),
-    };
+    let place = Place { file, line: line.max(1), column: error.column().max(1) };
     FitError::Malformed { place, reason }
 }

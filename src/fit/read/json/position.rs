@@ -48,10 +48,7 @@ pub struct Tracked<'p, R> {
 
 impl<'p, R: Read> Tracked<'p, R> {
     pub fn new(text: R, position: &'p Position) -> Self {
-        Self {
-            text: BufReader::with_capacity(1 << 16, text),
-            position,
-        }
+        Self { text: BufReader::with_capacity(1 << 16, text), position }
     }
 }
 

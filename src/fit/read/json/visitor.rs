@@ -54,13 +54,7 @@ impl<'de> Visitor<'de> for Value<'_, '_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         if self.walk.open_list() {
-            while items
-                .next_element_seed(Value {
-                    walk: self.walk,
-                    is_member: false,
-                })?
-                .is_some()
-            {}
+            while items.next_element_seed(Value { walk: self.walk, is_member: false })?.is_some() {}
         } else {
             while items.next_element::<IgnoredAny>()?.is_some() {}
         }
@@ -71,17 +65,13 @@ impl<'de> Visitor<'de> for Value<'_, '_> {
         let Self { walk, is_member } = self;
         let (path_length, first_field) = (walk.path.len(), walk.open_object());
         while members.next_key_seed(Key(&mut walk.path))?.is_some() {
-            members.next_value_seed(Value {
-                walk,
-                is_member: true,
-            })?;
+            members.next_value_seed(Value { walk, is_member: true })?;
             walk.path.truncate(path_length);
         }
-        walk.close_object(first_field, is_member)
-            .map_err(|refusal| {
-                walk.refusal = Some(refusal);
-                de::Error::custom("refused")
-            })
+        walk.close_object(first_field, is_member).map_err(|refusal| {
+            walk.refusal = Some(refusal);
+            de::Error::custom("refused")
+        })
     }
 }
 

@@ -83,10 +83,7 @@ impl<'a> Walk<'a> {
     /// Starts a list, and tells whether there may be blocks in it.
     pub fn open_list(&mut self) -> bool {
         self.container("[…]");
-        let in_row = self
-            .rows
-            .as_ref()
-            .is_some_and(|rows| rows.path_start.is_some());
+        let in_row = self.rows.as_ref().is_some_and(|rows| rows.path_start.is_some());
         !in_row && !NEVER_BLOCKS.contains(&self.path.rsplit('.').next().unwrap_or_default())
     }
 
@@ -95,23 +92,14 @@ impl<'a> Walk<'a> {
         let Some(rows) = &mut self.rows else {
             if self.depth > 0 && self.fields.len() < MAX_FIELDS {
                 let (path, text) = (self.path.clone(), value.to_string());
-                self.fields.push(Field {
-                    path,
-                    text,
-                    line,
-                    column,
-                });
+                self.fields.push(Field { path, text, line, column });
             }
             return;
         };
         let Some(path) = rows.path_start.and_then(|start| self.path.get(start..)) else {
             return;
         };
-        for (role, _) in rows
-            .paths
-            .iter()
-            .filter(|(_, wanted)| wanted.eq_ignore_ascii_case(path))
-        {
+        for (role, _) in rows.paths.iter().filter(|(_, wanted)| wanted.eq_ignore_ascii_case(path)) {
             let cell = &mut rows.cells[*role as usize];
             (cell.line, cell.column) = (line, column);
             cell.text.clear();
@@ -150,8 +138,7 @@ impl<'a> Walk<'a> {
             if cell(Role::Height).text.is_empty() && cell(Role::Time).text.is_empty() {
                 self.not_blocks += 1;
             } else {
-                rows.table
-                    .push(|role| (&cell(role).text, cell(role).line, cell(role).column))?;
+                rows.table.push(|role| (&cell(role).text, cell(role).line, cell(role).column))?;
             }
         }
         self.depth -= 1;
@@ -160,9 +147,7 @@ impl<'a> Walk<'a> {
 
     fn try_as_header(&mut self, first_field: usize, is_member: bool) -> Result<()> {
         let fields = &self.fields[first_field..];
-        let names = fields
-            .iter()
-            .map(|field| field.path[self.path.len() + 1..].to_owned());
+        let names = fields.iter().map(|field| field.path[self.path.len() + 1..].to_owned());
         let header = Header::new(names.collect(), self.options);
         if header.missing(self.options).is_none() {
             header.check(self.file, self.options)?;
@@ -186,11 +171,7 @@ impl<'a> Walk<'a> {
         if self.closest.names.is_empty() || header.roles_found() > self.closest.roles_found() {
             self.closest = header;
         }
-        if self.searched > MAX_SEARCHED_FIELDS {
-            Err(self.no_blocks())
-        } else {
-            Ok(())
-        }
+        if self.searched > MAX_SEARCHED_FIELDS { Err(self.no_blocks()) } else { Ok(()) }
     }
 
     fn no_blocks(&self) -> FitError {
