@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::derivation::Derived;
 use crate::program::{Program, Tape};
 use crate::runtime::{Formula, Kernels, Landmarks, Lanes, Quadrature, Traits};
 use crate::spec::Spec;
@@ -25,6 +26,18 @@ pub struct Compiled {
     spec: Spec,
     program: Arc<Program>,
     slots: Vec<f64>,
+}
+
+impl Spec {
+    /// Derives the formulas and readies them for evaluation.
+    ///
+    /// # Errors
+    /// If a source has no finite mean, the reward cannot be integrated, or it is past a [`Limit`](crate::Limit).
+    pub fn compile(&self) -> Result<Compiled, SpecError> {
+        let program = self
+            .with_meaning(|meaning| Ok(Program::new(&meaning.defaults, &Derived::new(meaning)?)))?;
+        Compiled::new(self.clone(), Arc::new(program))
+    }
 }
 
 impl Compiled {
@@ -113,9 +126,9 @@ impl Kernels for Compiled {
     }
 
     fn landmarks(&self) -> Landmarks<'_> {
-        let [floor, knots, lattices] =
+        let [floors, knots, lattices] =
             self.program.landmarks.map(|column| self.program.columns[column].values(&self.slots));
-        Landmarks { floor: floor[0], knots, lattices }
+        Landmarks { floor: floors[0], source_floors: &floors[1..], knots, lattices }
     }
 
     fn sources(&self) -> Vec<&str> {

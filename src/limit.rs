@@ -29,6 +29,7 @@ impl Limit {
     pub(crate) const NAMES: usize = 10_000;
     pub(crate) const OUTCOMES: usize = 1 << 16;
     pub(crate) const NUMBER_BITS: u64 = 1 << 12;
+    pub(crate) const POISSON_TERMS: f64 = 250_000.0;
     pub(crate) const TERMS: usize = 40_000_000;
 
     /// Runs a compiler stage on a stack that has room for [`Limit::Depth`], whatever the caller's.

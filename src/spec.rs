@@ -4,11 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::algebra::{Graph, Var};
-use crate::compiled::Compiled;
-use crate::derivation::{self, Derived, Meaning, SourceProperties};
+use crate::derivation::{self, Meaning, SourceProperties};
 use crate::limit::Limit;
 use crate::model::Model;
-use crate::program::{Kernel, Program, Tape, conditions_kernel, evaluate_fixed};
+use crate::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
 use crate::runtime::{Check, Signature};
 use crate::spec_error::{Fault, Span, SpecError};
 use crate::syntax::{decode, with_unix_newlines};
@@ -128,16 +127,6 @@ impl Spec {
     /// If working that out goes past a [`Limit`].
     pub fn properties(&self) -> Result<Vec<SourceProperties>, SpecError> {
         self.with_meaning(|meaning| Ok(derivation::properties(meaning, &self.source_names())))
-    }
-
-    /// Derives the formulas and readies them for evaluation.
-    ///
-    /// # Errors
-    /// If a source has no finite mean, the reward cannot be integrated, or it is past a [`Limit`].
-    pub fn compile(&self) -> Result<Compiled, SpecError> {
-        let program = self
-            .with_meaning(|meaning| Ok(Program::new(&meaning.defaults, &Derived::new(meaning)?)))?;
-        Compiled::new(self.clone(), Arc::new(program))
     }
 
     /// Whether every term of the reward is known to have a finite variance, after an exponential

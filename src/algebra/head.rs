@@ -2,12 +2,26 @@
 
 use super::Var;
 
-/// How an expression compares with zero.
+/// How one value compares with another. In the graph the other is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Test {
+pub enum Test {
+    /// ≤
     AtMost,
+    /// <
     Below,
+    /// =
     Equal,
+}
+
+impl Test {
+    #[inline(always)]
+    pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
+        match self {
+            Self::AtMost => left <= right,
+            Self::Below => left < right,
+            Self::Equal => left == right,
+        }
+    }
 }
 
 /// The name under which a subexpression is printed, such as m₁ or the W of one source.

@@ -15,7 +15,8 @@ mod rewrite;
 mod variable;
 
 pub(crate) use graph::{Expr, Graph, Kind};
-pub(crate) use head::{Head, Index, Label, Test};
+pub use head::Test;
+pub(crate) use head::{Head, Index, Label};
 pub(crate) use range::Range;
 pub(crate) use rational::Rational;
 pub(crate) use rewrite::independent_groups;

@@ -183,7 +183,8 @@ impl<'g> Earnings<'g> {
         ];
         let (wait, mean) = (graph.var(Var::Wait), self.erlang_mean.unheld());
         let later_mean = mean.substitute(Var::Stages, wait + 1).named(Label::indexed("m", "j+1"));
-        let bounds = [graph.var(Var::Lead) - 1, graph.integer(0), graph.infinity()];
+        // The weights are geometric, so the first negligible term ends the sum.
+        let bounds = [graph.var(Var::Lead) - 1, graph.integer(0), graph.integer(0)];
         let fi = graph.apply(
             Head::Series(Var::Wait),
             [&[alpha * rest.pow(wait) * later_mean], &bounds[..]].concat(),

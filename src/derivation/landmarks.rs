@@ -5,14 +5,15 @@ use indexmap::IndexSet;
 use super::Outcome;
 use super::extremes::{Extremes, Side, over_outcomes};
 use super::integrate::{branches, open_counts, typical_reach};
+use super::outcomes::enumerate;
 use crate::algebra::{Expr, Graph, Law, Var};
 
 /// Corners listed for one outcome.
 const MOST_CORNERS: usize = 256;
 
 pub(crate) struct Landmarks<'g> {
-    /// The infimum of the reward.
-    pub floor: Expr<'g>,
+    /// The infimum of the reward, and then of each source if there are several.
+    pub floors: Vec<Expr<'g>>,
     /// The reward's atoms, and its values where all variables are at an end.
     pub knots: Vec<Expr<'g>>,
     /// Atoms at first + step·n for a Poisson n, as [first, step, least mean, greatest mean].
@@ -20,7 +21,19 @@ pub(crate) struct Landmarks<'g> {
 }
 
 impl<'g> Landmarks<'g> {
-    pub(super) fn new(graph: &'g Graph<'g>, outcomes: &[Outcome<'g>]) -> Self {
+    pub(super) fn new(
+        graph: &'g Graph<'g>,
+        sources: &[Expr<'g>],
+        outcomes: &[Outcome<'g>],
+    ) -> Self {
+        let floor = |outcomes: &[Outcome<'g>]| over_outcomes(graph, outcomes, Side::Least);
+        let own_floor = |&source: &Expr<'g>| {
+            enumerate(graph, &[source]).map_or(-graph.infinity(), |own| floor(&own))
+        };
+        let floors = [floor(outcomes)]
+            .into_iter()
+            .chain(sources.iter().filter(|_| sources.len() > 1).map(own_floor))
+            .collect();
         let (mut knots, mut lattices) = (IndexSet::new(), IndexSet::new());
         for outcome in outcomes {
             let mut total = [outcome.total];
@@ -42,7 +55,7 @@ impl<'g> Landmarks<'g> {
             }
         }
         Self {
-            floor: over_outcomes(graph, outcomes, Side::Least),
+            floors,
             knots: knots.into_iter().collect(),
             lattices: lattices.into_iter().collect(),
         }

@@ -67,20 +67,25 @@ impl<'g> Meaning<'g> {
     }
 
     pub(super) fn explain(&self, obstacle: Obstacle, span: Span) -> Fault {
-        match obstacle {
-            Obstacle::TooLarge(limit) => Fault::too_large(limit, span),
-            Obstacle::TooManyDraws(var) => {
-                let reason = format!(
+        let (var, reason) = match obstacle {
+            Obstacle::TooLarge(limit) => return Fault::too_large(limit, span),
+            Obstacle::TooManyDraws(var) => (
+                var,
+                format!(
                     "with this draw, more than {MOST_NESTED_LOOPS} sums and integrals would lie within one another"
-                );
-                let hint = "`rewardc simulate` runs this spec as it is; for formulas, merge some draws into one";
-                Fault::new(
-                    SpecErrorKind::CannotIntegrate { reason },
-                    self.origins.get(&var).copied().unwrap_or(span),
-                    hint,
-                )
+                ),
+            ),
+            Obstacle::TooManyTerms(var) => {
+                (var, "the mean of this count varies too widely to sum over".into())
             }
-        }
+        };
+        let hint =
+            "`rewardc simulate` runs this spec as it is; for formulas, use fewer or tamer draws";
+        Fault::new(
+            SpecErrorKind::CannotIntegrate { reason },
+            self.origins.get(&var).copied().unwrap_or(span),
+            hint,
+        )
     }
 
     fn require(&mut self, value: Expr<'g>, rule: Rule, span: Span) {
@@ -110,11 +115,10 @@ impl<'g> Meaning<'g> {
                     self.require(self.values[divisor], Rule::Divisor, model.span(divisor));
                 }
                 let exponent = |divides| Rational::integer(if divides { -1 } else { 1 });
-                graph.power_product(
-                    factors
-                        .iter()
-                        .map(|&(factor, divides)| (self.values[factor], exponent(divides))),
-                )
+                let powers = factors
+                    .iter()
+                    .map(|&(factor, divides)| (self.values[factor], exponent(divides)));
+                without_overflow(graph.power_product(powers))
             }
             Kind::Power(base, exponent) => {
                 self.power(self.values[*base], self.values[*exponent], model.span(*base))
@@ -207,4 +211,22 @@ impl<'g> Meaning<'g> {
                 .apply(Head::Mix, [&[self.graph.var(choice)], arms.as_flattened()].concat()),
         }
     }
+}
+
+/// eˣ/(c + eˣ) as 1/(c·e⁻ˣ + 1), which is not ∞/∞ for large x.
+fn without_overflow<'g>(product: Expr<'g>) -> Expr<'g> {
+    let factors = product.split_coefficient().1.factors();
+    let Some(&(growth, _)) =
+        factors.iter().find(|factor| matches!(factor.0.applied(), Some((Head::Exp, _))))
+    else {
+        return product;
+    };
+    let saturates = |(base, exponent): &&(Expr<'g>, Rational)| {
+        exponent.to_integer() == Some(-1) && base.terms().iter().any(|term| term.0 == growth)
+    };
+    factors.iter().find(saturates).map_or(product, |&(divisor, _)| {
+        let reduced =
+            divisor.terms().into_iter().map(|(term, coefficient)| (term / growth, coefficient));
+        product * divisor / growth / product.graph().weighted_sum(reduced)
+    })
 }

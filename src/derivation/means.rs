@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::integrate::{Erlang, expectation};
+use super::integrate::{Erlang, expectation, times};
 use super::outcomes::{arms, enumerate, has_choice};
 use super::{Meaning, Obstacle};
 use crate::algebra::{Expr, Graph, Kind, Var, independent_groups};
@@ -22,11 +22,8 @@ pub(super) fn erlang_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
         let drawn = |part: Expr<'_>| part.depends_on_any(Var::is_draw);
         for (draws, in_time) in monomial.collect(&drawn) {
             for (in_time, scale) in in_time.separate(&random) {
-                terms.push(
-                    coefficient
-                        * scale
-                        * expectation(vec![draws * in_time], None, Some(Erlang::any(graph)))?[0],
-                );
+                let mean = expectation(vec![draws * in_time], None, Some(Erlang::any(graph)))?[0];
+                terms.push(times(coefficient * scale, mean));
             }
         }
     }

@@ -37,6 +37,8 @@ pub(crate) enum Obstacle {
     TooLarge(Limit),
     /// This draw is one more than can be averaged over numerically.
     TooManyDraws(Var),
+    /// The mean of this count varies too widely to sum over.
+    TooManyTerms(Var),
 }
 
 impl From<Limit> for Obstacle {
@@ -82,7 +84,7 @@ impl<'g> Derived<'g> {
         let sources = parts
             .map(|(source, (mean, value))| chain.earnings(mean, value, Some(source)))
             .collect();
-        let landmarks = Landmarks::new(graph, &all);
+        let landmarks = Landmarks::new(graph, &meaning.sources, &all);
         meaning.within_limits()?;
         Ok(Self { outcomes, tables, cdf: hidden.cdf, chain, total, sources, landmarks })
     }

@@ -175,6 +175,7 @@ impl<'a> Resolver<'a> {
                 "it is defined only on line {}; move that above its use",
                 self.line(later.name.span)
             ),
+            None if name.text == "e" => "write the exponential function as `exp(…)`".into(),
             None if callables().contains(&name.text) => {
                 format!("`{0}` is a function: write `{0}(…)`", name.text)
             }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Expr, Head, Test};
+use crate::algebra::{Expr, Head, Test, Var};
 
 /// The value of an expression in the params, at their current values.
 pub(super) type Valuation<'a, 'g> = &'a dyn Fn(Expr<'g>) -> f64;
@@ -26,7 +26,11 @@ impl<'a, 'g> Elementary<'a, 'g> {
         if let Some(&known) = self.done.get(&expr) {
             return known;
         }
-        let plain = match self.current_case(expr).or_else(|| written_out(expr)) {
+        let plain = match self
+            .current_case(expr)
+            .or_else(|| written_out(expr))
+            .or_else(|| self.valuation.is_none().then(|| without_infinity(expr))?)
+        {
             Some(simpler) => self.of(simpler),
             None => expr.map_children(|child| self.of(child)),
         };
@@ -48,9 +52,7 @@ impl<'a, 'g> Elementary<'a, 'g> {
             std::cmp::Ordering::Greater => (-tested, Test::Below),
         };
         self.assumed.extend(tested.has_params().then_some(fact));
-        let holds =
-            if value == 0.0 { test != Test::Below } else { value < 0.0 && test != Test::Equal };
-        Some(if holds { then } else { otherwise })
+        Some(if test.holds(value, 0.0) { then } else { otherwise })
     }
 }
 
@@ -71,4 +73,30 @@ fn written_out(expr: Expr<'_>) -> Option<Expr<'_>> {
         }
         _ => None,
     }
+}
+
+/// ln 0 and 1/0 at a cutoff below every reward, as huge numbers. SymPy takes both for complex
+/// infinity, and ∞·e^(−∞) for NaN.
+fn without_infinity<'g>(expr: Expr<'g>) -> Option<Expr<'g>> {
+    let graph = expr.graph();
+    let clipped = |part: Expr<'g>| match part.applied()? {
+        (Head::Max, &[zero, value])
+            if zero.is_zero()
+                && value.depends_on_any(|var| matches!(var, Var::Cutoff | Var::Level)) =>
+        {
+            Some(value)
+        }
+        _ => None,
+    };
+    let huge = graph.integer(10).powi(30);
+    if let Some((Head::Ln, &[argument])) = expr.applied() {
+        return clipped(argument).map(|value| value.choose(Test::AtMost, -huge, value.ln()));
+    }
+    let mut divisors = expr.factors().into_iter().filter(|factor| factor.1.is_negative());
+    let (base, exponent, value) =
+        divisors.find_map(|(base, exponent)| Some((base, exponent, clipped(base)?)))?;
+    Some(
+        expr / base.raised(exponent.clone())
+            * value.choose(Test::AtMost, huge, value.raised(exponent)),
+    )
 }

@@ -53,7 +53,10 @@ fn bare_name(name: &Name) -> String {
 pub(super) fn page(sections: &[Section]) -> String {
     let half = WIDTH / 2 - 4;
     let is_short = |text: &str| {
-        text.chars().count() <= half && !text.contains('\n') && !text.starts_with("R = ")
+        text.chars().count() <= half
+            && !text.contains('\n')
+            && !text.starts_with("R = ")
+            && !text.starts_with("m_k = ")
     };
     let mut page = String::new();
     for section in sections {

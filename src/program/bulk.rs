@@ -105,6 +105,7 @@ impl Neg for Points {
 }
 
 impl Lanes for Points {
+    const PACKED: bool = true;
     fn splat(self, value: f64) -> Self {
         Self([value; PANEL_POINTS])
     }

@@ -33,7 +33,7 @@ impl Program {
         let mut slots = Slots::new(defaults, &derived.tables);
         slots.append(&sources.iter().map(|source| source.honest_mean).collect::<Vec<_>>());
         let landmarks =
-            [&[landmarks.floor], &landmarks.knots[..], landmarks.lattices.as_flattened()]
+            [&landmarks.floors[..], &landmarks.knots[..], landmarks.lattices.as_flattened()]
                 .map(|values| slots.list(values));
         let mut kernel = |inputs: &[Var], results: &[Expr<'g>]| {
             let mut lowering = Lowering::new(Role::Formula(&mut slots), inputs, results);
@@ -44,19 +44,13 @@ impl Program {
         let by_rate = |expr: Expr<'g>| expr.substitute(Var::Interval, 1 / graph.var(Var::Rate));
         let settle =
             kernel(&[Var::Share, Var::Cutoff, Var::Rate], &halley(by_rate(chain.imbalance)));
-        let traits = traits(total.revenue);
-        let parts = [chain.hide_chance, total.hidden_value].map(by_rate);
-        let imbalance = by_rate(chain.imbalance);
-        let correction = match traits.numeric {
-            true => vec![
-                -imbalance.held() / by_rate_slope(imbalance),
-                by_rate_slope(parts[0]),
-                by_rate_slope(parts[1]),
-            ],
-            false => Vec::new(),
-        };
-        let hidden =
-            kernel(&[Var::Share, Var::Cutoff, Var::Rate], &[&parts[..], &correction].concat());
+        let [chance, value, imbalance] =
+            [chain.hide_chance, total.hidden_value, chain.imbalance].map(by_rate);
+        let step = -imbalance.held() / by_rate_slope(imbalance);
+        let hidden = kernel(
+            &[Var::Share, Var::Cutoff, Var::Rate],
+            &[chance, value, step, by_rate_slope(chance), by_rate_slope(value)],
+        );
         let chances = [
             chain.orphan_rate,
             total.hidden_value,
@@ -90,7 +84,16 @@ impl Program {
             );
         }
         let (setup, columns) = slots.finish();
-        Self { setup, settle, hidden, payoff, formulas, columns, landmarks, traits }
+        Self {
+            setup,
+            settle,
+            hidden,
+            payoff,
+            formulas,
+            columns,
+            landmarks,
+            traits: traits(total.revenue),
+        }
     }
 }
 

@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use super::slots::{Slots, constant};
 use super::{Block, Kernel, Loop, LoopKind};
-use crate::algebra::{self, Expr, Head, Kind, Law, Rational, Var};
+use crate::algebra::{Expr, Head, Kind, Law, Rational, Var};
 use crate::runtime::{Exact, FUSED, Op, Register, Special, Support, Test};
 
 /// Where [`Head::Horizon`] clamps: far past the underflow of every density, far from overflow.
 const HORIZON: f64 = 1e6;
-/// Relative slack in `value ≤ cutoff` for a value that is summed in floats, as 0.1·3 is.
+/// A few roundings, relative to the terms that are compared.
 const TIE_SLACK: f64 = 1e-15;
 
 /// What a kernel does with the parts of a formula that have no variables.
@@ -254,7 +254,7 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
                 }
             }
             (Head::If(test), &[tested, then, otherwise]) => {
-                let (test, zero) = self.comparison(test, tested);
+                let zero = self.zero_for(test, tested);
                 Op::Select(
                     test,
                     [self.value(tested), zero, self.value(then), self.value(otherwise)],
@@ -275,25 +275,32 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         self.code.emit(op)
     }
 
-    /// The test, and the register that stands for zero in it.
-    fn comparison(&mut self, test: algebra::Test, tested: Expr<'g>) -> (Test, Register) {
+    /// The register that stands for zero in a test. Where a value is compared with the cutoff
+    /// after rounding, as 0.1·n and ln(β − a) are, it is a little more, so that a tie stays one.
+    fn zero_for(&mut self, test: Test, tested: Expr<'g>) -> Register {
         let graph = tested.graph();
-        let level = [Var::Cutoff, Var::Level]
-            .into_iter()
-            .find(|&level| tested.depends_on(level))
-            .map(|level| graph.var(level));
-        match (test, level) {
-            (algebra::Test::AtMost, Some(level))
-                if self.home(tested) > 0 && tested.depends_on_any(Var::is_random) =>
-            {
-                let slack =
-                    Op::Mul(self.value(level.greater(-level)), self.code.constant(TIE_SLACK));
-                (Test::AtMost, self.code.emit(slack))
+        let level = [Var::Cutoff, Var::Level].into_iter().find(|&level| tested.depends_on(level));
+        let Some(level) = level.filter(|_| test == Test::AtMost) else {
+            return self.code.constant(0.0);
+        };
+        let terms = tested.separate(&|part| !part.is_fixed());
+        let size = |value: Expr<'g>| value.greater(-value);
+        let constant =
+            size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
+        let scale = match terms.contains_key(&graph.var(level)) {
+            true if self.home(tested) > 0 && tested.depends_on_any(Var::is_random) => {
+                constant + size(graph.var(level))
             }
-            (algebra::Test::AtMost, _) => (Test::AtMost, self.code.constant(0.0)),
-            (algebra::Test::Below, _) => (Test::Below, self.code.constant(0.0)),
-            (algebra::Test::Equal, _) => (Test::Equal, self.code.constant(0.0)),
-        }
+            true => return self.code.constant(0.0),
+            false => {
+                constant
+                    + 4 * i64::from(
+                        terms.keys().any(|term| matches!(term.applied(), Some((Head::Ln, _)))),
+                    )
+            }
+        };
+        let slack = Op::Mul(self.value(scale), self.code.constant(TIE_SLACK));
+        self.code.emit(slack)
     }
 
     /// Writes the loop for `expr`, and lets it compute the pending ones that are like it.

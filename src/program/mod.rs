@@ -98,7 +98,7 @@ pub(crate) struct Program {
     pub payoff: Kernel,
     pub formulas: indexmap::IndexMap<Formula, Kernel>,
     pub columns: Vec<Column>,
-    /// The columns of the floor, the knots and the lattices.
+    /// The columns of the floors, the knots and the lattices.
     pub landmarks: [usize; 3],
     pub traits: Traits,
 }

@@ -39,6 +39,8 @@ pub struct Traits {
 pub struct Landmarks<'a> {
     /// The infimum of the reward.
     pub floor: f64,
+    /// The infimum of each source by itself.
+    pub source_floors: &'a [f64],
     /// Unsorted, and not all finite.
     pub knots: &'a [f64],
     /// In fours: atoms at first + step·n, for a Poisson n with a mean between the last two.
@@ -60,7 +62,7 @@ pub trait Kernels: Send + Sync {
         inputs: [V; 3],
     ) -> [V; 3];
 
-    /// α, β, 1/μ → h, W; and if they are numeric, Newton's step and their slopes in 1/μ.
+    /// α, β, 1/μ → h, W, Newton's step towards the fixed point, and the slopes of h and W in 1/μ.
     fn hidden<V: Lanes>(
         &self,
         scratch: &mut Self::Scratch<V>,

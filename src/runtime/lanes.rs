@@ -2,24 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// How two values are compared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Test {
-    AtMost,
-    Below,
-    Equal,
-}
-
-impl Test {
-    #[inline(always)]
-    pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
-        match self {
-            Self::AtMost => left <= right,
-            Self::Below => left < right,
-            Self::Equal => left == right,
-        }
-    }
-}
+use crate::algebra::Test;
 
 /// One number, or several that are operated on together.
 pub trait Lanes:
@@ -30,6 +13,9 @@ pub trait Lanes:
     + Div<Output = Self>
     + Neg<Output = Self>
 {
+    /// Whether there are several lanes.
+    const PACKED: bool = false;
+
     /// A constant in every lane. `self` only proves that the instructions are available.
     fn splat(self, value: f64) -> Self;
 

@@ -172,6 +172,7 @@ impl<S: Simd> Neg for Pack<S> {
 }
 
 impl<S: Simd> Lanes for Pack<S> {
+    const PACKED: bool = true;
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn splat(self, value: f64) -> Self {
         Self([S::f64s::splat(self.0[0].token(), value); VECTORS])

@@ -252,7 +252,7 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
         );
     }
     let columns = columns(&program.columns);
-    let [floor, knots, lattices] = program.landmarks.map(index);
+    let [floors, knots, lattices] = program.landmarks.map(index);
 
     quote! {
         #[allow(unreachable_pub, unused_imports)]
@@ -270,7 +270,7 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
             #setup
             /// The imbalance of the fixed point for the block rate, its slope, and Halley's step.
             #inline #settle
-            /// The hide chance and the hidden value; if they are integrals, also how to correct them.
+            /// The hide chance, the hidden value, Newton's step for the rate, and their slopes in it.
             #inline #hidden
             /// Revenue, honest revenue, gain, orphan rate, hidden value, and the chain's probabilities.
             #inline #payoff
@@ -284,7 +284,8 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
             }
 
             pub fn landmarks(slots: &[f64]) -> Landmarks<'_> {
-                Landmarks { floor: column(slots, #floor)[0], knots: column(slots, #knots), lattices: column(slots, #lattices) }
+                let floors = column(slots, #floors);
+                Landmarks { floor: floors[0], source_floors: &floors[1..], knots: column(slots, #knots), lattices: column(slots, #lattices) }
             }
 
             #columns

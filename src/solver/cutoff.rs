@@ -73,7 +73,8 @@ pub(super) fn best_in(
         }
     }
     let requests: Vec<_> = winners.into_iter().map(|winner| winner.0).collect();
-    let honest = scan.samples[0].outcome;
+    let honest =
+        engine.outcomes(Quadrature::FINE, &[Request::new(scan.attacker, f64::NEG_INFINITY)])?[0];
     let objective_honest_revenue = match sources {
         [] => honest.honest_revenue,
         _ => sources
@@ -81,10 +82,19 @@ pub(super) fn best_in(
             .map(|&source| engine.source_outcome(Quadrature::FINE, &honest, source).honest_revenue)
             .sum(),
     };
-    let best = |outcome| BestCutoff {
-        outcome,
-        objective_gain: engine.objective_gain(Quadrature::FINE, &outcome, sources),
-        objective_honest_revenue,
+    let best = |outcome: Outcome| {
+        let objective_gain = engine.objective_gain(Quadrature::FINE, &outcome, sources);
+        // Exactly at a threshold, what is left of the gain is rounding.
+        match objective_gain
+            > 2.0 * f64::EPSILON * outcome.hide_chance * objective_honest_revenue.abs()
+        {
+            true => BestCutoff { outcome, objective_gain, objective_honest_revenue },
+            false => BestCutoff {
+                outcome: Outcome { attacker: outcome.attacker, ..honest },
+                objective_gain: 0.0,
+                objective_honest_revenue,
+            },
+        }
     };
     Ok(engine.outcomes(Quadrature::FINE, &requests)?.into_iter().map(best).collect())
 }
@@ -105,7 +115,7 @@ fn climb(scan: &Scan<'_>, attackers: &[Attacker], climbs: &mut [Climb]) -> Resul
             cutoff.is_some()
         });
         for (climb, outcome) in
-            active.iter_mut().zip(scan.engine.outcomes(Quadrature::FINE, &requests)?)
+            active.iter_mut().zip(scan.engine.trusted_outcomes(Quadrature::FINE, &requests)?)
         {
             let gain = scan.engine.objective_gain(Quadrature::FINE, &outcome, scan.sources);
             if remeasuring {
@@ -165,7 +175,7 @@ impl Survey {
             self.steps[index] > 0.0
                 && gains[index].max(gains[index + 1])
                     + around.map(slope).fold(0.0, f64::max) * self.steps[index]
-                    >= best
+                    > best * (1.0 + 1e-10)
         })
     }
 

@@ -213,6 +213,28 @@ impl dyn Engine + '_ {
         Ok(outcomes)
     }
 
+    /// As [`outcomes`](Self::outcomes), but with rounding noise taken for nothing hidden.
+    ///
+    /// Next to the reward's floor a formula can cancel to an h and a W that are both noise. A search
+    /// decides on their ratio, which must lie between the floor and the cutoff.
+    pub fn trusted_outcomes(
+        &self,
+        quadrature: Quadrature,
+        requests: &[Request],
+    ) -> Result<Vec<Outcome>, Error> {
+        let floor = self.describe().1.floor;
+        let mut outcomes = self.outcomes(quadrature, requests)?;
+        for outcome in outcomes.iter_mut().filter(|outcome| outcome.hide_chance < 1e-7) {
+            let slack = (10.0 * quadrature.tolerance) * outcome.cutoff.abs();
+            if !(floor - slack..=outcome.cutoff + slack)
+                .contains(&(outcome.hidden_value / outcome.hide_chance))
+            {
+                (outcome.hide_chance, outcome.hidden_value, outcome.gain) = (0.0, 0.0, 0.0);
+            }
+        }
+        Ok(outcomes)
+    }
+
     /// Refuses an outcome that is not finite, with the reason.
     #[inline]
     pub fn check(&self, outcome: &Outcome) -> Result<(), Error> {
@@ -287,7 +309,7 @@ impl dyn Engine + '_ {
         sources: &[usize],
     ) -> f64 {
         match sources {
-            [] => outcome.gain,
+            _ if sources.is_empty() || outcome.hide_chance == 0.0 => outcome.gain,
             _ => sources
                 .iter()
                 .map(|&source| self.source_outcome(quadrature, outcome, source).gain)

@@ -4,8 +4,8 @@
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The hash share α is negative or not a number.
-    #[error("α is a share of the hash power, from 0 to below 1/2, but it is {0}")]
+    /// The hash share α is negative, above 1 or not a number.
+    #[error("α is a share of the hash power, from 0 to below 1/2 (30% is 0.3), but it is {0}")]
     Alpha(f64),
     /// The hash share α is 1/2 or more.
     #[error(
@@ -40,7 +40,7 @@ pub enum Error {
     /// The stretched mean M is infinite at this hash share.
     #[error(
         "revenue is infinite at α = {0}: the reward grows faster with time than long private leads \
-         become rare, so its stretched mean M diverges; cap the reward, or use a smaller α"
+         become rare, so its stretched mean M diverges; cap the reward with `min(…, cap)`"
     )]
     Diverges(f64),
     /// A result at this hash share overflows, or a sum or integral in it does not converge.

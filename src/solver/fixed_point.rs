@@ -7,8 +7,10 @@ use crate::runtime::{Kernels, Lanes, Quadrature, Test};
 pub(super) const ENDLESS: f64 = 1e300;
 /// Halley's method triples the digits, so after a step this small the rate is right to 1e-14.
 const LAST_STEP: f64 = 2e-5;
-/// The same for the coarse integrals that lead up to an accurate one.
-const LAST_COARSE_STEP: f64 = 4e-3;
+/// After a step this small it is mostly right to 1e-7, which a first-order correction squares.
+const LAST_ROUGH_STEP: f64 = 8e-3;
+/// The largest such correction of a closed form.
+const LAST_CORRECTION: f64 = 1e-7;
 const MOST_CORRECTIONS: usize = 4;
 /// From here on every other step bisects, which bounds the work whatever the reward.
 const TRUSTED_STEPS: usize = 8;
@@ -34,8 +36,9 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
         (endless.select(Test::AtMost, cutoff, one, zero), zero);
     if !endless.all_at_most(size) {
         let finite = size.select(Test::Below, endless, cutoff, zero);
-        let [chance, value] = if kernels.traits().numeric {
-            integrated(kernels, scratch, quadrature, [alpha, finite, guess])
+        // A lone point waits on each result in turn, and for it a correction costs what it saves.
+        let [chance, value] = if V::PACKED || kernels.traits().nested_loops > 0 {
+            corrected(kernels, scratch, quadrature, [alpha, finite, guess])
         } else {
             let rate = block_rate(kernels, scratch, quadrature, [alpha, finite, guess], LAST_STEP);
             let [chance, value, ..] = kernels.hidden(scratch, quadrature, [alpha, finite, rate]);
@@ -51,10 +54,10 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
     [a, b, c, d, e, f, g, h, i, hide_chance]
 }
 
-/// h and W at the fixed point, where they are integrals. Coarse ones find the rate nearly, and one
-/// accurate pass then gives the rest of the way and its first-order effect.
-#[inline(never)]
-fn integrated<K: Kernels, V: Lanes>(
+/// h and W at the fixed point. Coarse passes find the rate nearly, and one accurate pass then
+/// gives the rest of the way and its first-order effect.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn corrected<K: Kernels, V: Lanes>(
     kernels: &K,
     scratch: &mut K::Scratch<V>,
     quadrature: &mut Quadrature,
@@ -65,19 +68,23 @@ fn integrated<K: Kernels, V: Lanes>(
         scratch,
         &mut Quadrature::COARSE.clone(),
         [alpha, cutoff, guess],
-        LAST_COARSE_STEP,
+        LAST_ROUGH_STEP,
     );
-    let mut corrected = [rate; 2];
-    for _ in 0..MOST_CORRECTIONS {
+    let small = alpha.splat(if kernels.traits().numeric {
+        (0.1 * quadrature.tolerance).sqrt()
+    } else {
+        LAST_CORRECTION
+    });
+    let mut passes = 1;
+    loop {
         let [chance, value, step, chance_slope, value_slope] =
             kernels.hidden(scratch, quadrature, [alpha, cutoff, rate]);
-        corrected = [step.mul_add(chance_slope, chance), step.mul_add(value_slope, value)];
-        if step.first().powi(2) <= 0.1 * quadrature.tolerance || !step.first().is_finite() {
-            break;
+        let size = step.greater(-step);
+        if size.all_at_most(small) || passes == MOST_CORRECTIONS {
+            return [step.mul_add(chance_slope, chance), step.mul_add(value_slope, value)];
         }
-        rate = rate + step;
+        (rate, passes) = (size.select(Test::AtMost, small, rate, rate + step), passes + 1);
     }
-    corrected
 }
 
 /// h and W at a given mean interval, for a finite cutoff.
@@ -110,7 +117,8 @@ fn block_rate<K: Kernels, V: Lanes>(
         // Halley's step is also small where the slope vanishes; Newton's is not.
         let excess = (step.greater(-step) - tolerance)
             .greater(imbalance.greater(-imbalance) - (tolerance + tolerance) * slope);
-        if excess.all_at_most(zero) {
+        // A result that is not finite stays so; the caller reports it.
+        if excess.all_at_most(zero) || (!V::PACKED && !imbalance.first().is_finite()) {
             return proposed;
         }
         low = imbalance.select(Test::AtMost, zero, rate, low);

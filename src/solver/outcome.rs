@@ -27,7 +27,7 @@ impl Attacker {
         match (alpha, gamma) {
             (0.0..0.5, 0.0..=1.0) => Ok(Self { alpha: alpha + 0.0, gamma: gamma + 0.0 }),
             (0.0..0.5, _) => Err(Error::Gamma(gamma)),
-            (0.5.., _) => Err(Error::Majority(alpha)),
+            (0.5..=1.0, _) => Err(Error::Majority(alpha)),
             _ => Err(Error::Alpha(alpha)),
         }
     }

@@ -90,10 +90,11 @@ impl<'a> Scan<'a> {
         let guess = first_guess(attacker.alpha);
         let mut probes =
             vec![(f64::NEG_INFINITY, guess, Place::Knot), (f64::INFINITY, guess, Place::Knot)];
-        let wanted = if sources.is_empty() || traits.nested_loops > 0 {
-            FIRST_KNOTS
-        } else {
-            FIRST_KNOTS_OF_SOURCES
+        let wanted = match traits.nested_loops {
+            0 if !sources.is_empty() => FIRST_KNOTS_OF_SOURCES,
+            // Most of a long lattice lies far out, where a series is longest and tells least.
+            1.. if scan.knots.len() > 1000 => 4,
+            _ => FIRST_KNOTS,
         };
         scan.probe_knots(&scan.knots, wanted, guess, &mut probes);
         for _ in 0..MOST_ROUNDS {
@@ -175,7 +176,7 @@ impl<'a> Scan<'a> {
                 .enumerate()
                 .map(|(index, probe)| Request { attacker, cutoff: probe.0, guess: guess(index) })
                 .collect();
-            let outcomes = engine.outcomes(quadrature, &requests)?;
+            let outcomes = engine.trusted_outcomes(quadrature, &requests)?;
             Ok::<Vec<_>, Error>(
                 outcomes
                     .into_iter()

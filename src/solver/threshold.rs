@@ -106,7 +106,7 @@ impl Search<'_> {
         let (engine, attacker) = (self.engine, self.attacker(alpha));
         let gain = match witness {
             Witness::Cutoff(cutoff) => engine
-                .outcomes(Quadrature::FINE, &[Request::new(attacker, cutoff)])
+                .trusted_outcomes(Quadrature::FINE, &[Request::new(attacker, cutoff)])
                 .map_or(f64::INFINITY, |outcomes| {
                     engine.objective_gain(Quadrature::FINE, &outcomes[0], self.sources)
                 }),
@@ -173,8 +173,8 @@ impl Search<'_> {
 
 /// The limit of W/h for the objective as h → 0, unless the reward starts with an atom.
 ///
-/// For the total it is the reward's infimum, even where h underflows long before. For some
-/// sources, their W/h is extrapolated there along the total's.
+/// For the total it is the reward's infimum, even where h underflows long before. So it is for some
+/// sources, if all can be least at once; otherwise their W/h is extrapolated along the total's.
 fn lowest_value(scan: &Scan<'_>) -> Option<f64> {
     let floor = scan.floor.max(-1e200);
     if scan
@@ -186,6 +186,10 @@ fn lowest_value(scan: &Scan<'_>) -> Option<f64> {
     }
     if scan.sources.is_empty() {
         return Some(floor);
+    }
+    let source_floors = scan.engine.describe().1.source_floors;
+    if (source_floors.iter().sum::<f64>() - floor).abs() <= 1e-12 * floor.abs() {
+        return Some(scan.sources.iter().map(|&source| source_floors[source]).sum());
     }
     // Formulas are relatively accurate in a far tail, but can cancel next to a finite floor.
     let trusted = if scan.floor.is_finite() { 0.01 * scan.resolution() } else { 1e-280 };

@@ -7,6 +7,7 @@ use crate::spec_error::{Fault, Span, SpecErrorKind};
 use crate::suggest::did_you_mean;
 
 const KEYWORDS: [&str; 3] = ["param", "let", "source"];
+const NO_CONDITIONALS: &str = "there are no conditionals; use `min` and `max`, or `mix` for chance";
 const LONGEST_QUOTED: usize = 40;
 
 pub(super) fn fault(text: &str, error: &Error<Rule>) -> Fault {
@@ -37,9 +38,10 @@ pub(super) fn fault(text: &str, error: &Error<Rule>) -> Fault {
 }
 
 fn token(rest: &str) -> &str {
+    let is_number = rest.starts_with(|c: char| c.is_ascii_digit());
     let word = rest
         .chars()
-        .take_while(|&c| c.is_alphanumeric() || c == '_')
+        .take_while(|&c| c.is_alphanumeric() || c == '_' || (is_number && c == '.'))
         .take(LONGEST_QUOTED)
         .map(char::len_utf8)
         .sum();
@@ -84,6 +86,8 @@ fn hint(wanted: &[Rule], before: &str, found: &str, starts_line: bool) -> String
             return misspelt_keyword.unwrap_or_default();
         }
         "*" if before.ends_with('*') => "powers are written with `^`, as in `t^2`",
+        "<" | ">" | "?" => NO_CONDITIONALS,
+        _ if before.ends_with(" if") => NO_CONDITIONALS,
         "%" => "write a percentage as a fraction, as in `0.25` or `25/100`",
         "–" | "—" => "this is a dash; a minus is `-`",
         "{" => "braces belong to a mixture: `mix { 0.7: 1, else: 5 }`",

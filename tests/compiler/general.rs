@@ -208,3 +208,72 @@ fn too_many_draws_point_at_one_and_at_the_simulator() {
     );
     assert_eq!(&text[error.span().unwrap()], "lognormal(0, 1)");
 }
+
+#[test]
+fn a_series_goes_on_through_a_valley() {
+    // Only counts from 61 up matter, and nearly all are: the mean is a little over 100 − 60.
+    let mean =
+        compiled("let n = poisson(100) source a = max(exp(-n^2), n - 60)").erlang_mean(1, 1.0);
+    assert_close(mean, 12.000_004_4 / 0.3, 1e-8, "mean");
+}
+
+#[test]
+fn a_narrow_bell_is_not_stepped_over() {
+    let mean = compiled("source a = exp(-1000 * (t - 3)^2)").erlang_mean(1, 1.0);
+    assert_close(
+        mean,
+        (std::f64::consts::PI / 1000.0).sqrt() * (0.000_25 - 3_f64).exp(),
+        1e-13,
+        "mean",
+    );
+}
+
+#[test]
+fn ties_survive_rounding_on_the_way_to_the_cutoff() {
+    let up_to_three = (-3_f64).exp() * 13.0;
+    let cases = [
+        ("source a = 0.1 * poisson(3) - 0.3", 0.0, up_to_three),
+        ("source a = 0.1 + 0.2 * exp(-poisson(1) * t)", 0.3, 1.0),
+        ("param c = 0 source a = 0.1 + 0.2 * exp(c * t)", 0.3, 1.0),
+        ("param s = 0 source a = 0.1 + 0.2 * lognormal(0, s)", 0.3, 1.0),
+        ("param c = 0 source a = (5 + c * t)^3", 125.0, 1.0),
+    ];
+    for (text, cutoff, expected) in cases {
+        let reward = compiled(text);
+        assert_close(hide_chance(&reward, cutoff, 1.0), expected, 1e-12, text);
+        assert!(hide_chance(&reward, cutoff - 1e-9, 1.0) < expected - 0.2, "{text}");
+    }
+}
+
+#[test]
+fn equal_rewards_written_differently_agree() {
+    let pairs = [
+        (
+            "param c = 0 param d = 1 source a = 1 + uniform(c, d) * t",
+            "source a = 1 + uniform(0, 1) * t",
+        ),
+        (
+            "source a = 1 + 2 * exp(20 * t - 9) / (1 + exp(20 * t - 9))",
+            "source a = 1 + 2 / (1 + exp(9 - 20 * t))",
+        ),
+        ("param p = 0 source a = 1 + bernoulli(p) * exp(2 * t)", "source a = 1"),
+        ("param c = 0 source a = 1 + c * pareto(1, 0.5)", "source a = 1"),
+    ];
+    for (text, twin) in pairs {
+        let [found, expected] = [text, twin].map(|text| {
+            compiled(text).best_cutoff(attacker(0.4, 0.0), &Objective::total()).unwrap()
+        });
+        assert_close(found.outcome.revenue, expected.outcome.revenue, 1e-10, text);
+    }
+}
+
+#[test]
+fn a_count_too_wide_to_sum_is_refused() {
+    let error = spec("source a = min(poisson(pareto(1, 3)), 5)").compile().unwrap_err();
+    assert!(matches!(error.kind(), SpecErrorKind::CannotIntegrate { .. }), "{error}");
+    let busy = compiled("source a = poisson(1e6 * t)");
+    assert_eq!(
+        busy.best_cutoff(attacker(0.3, 0.0), &Objective::total()),
+        Err(Error::NotFinite(0.3))
+    );
+}

@@ -19,6 +19,10 @@ fn all_specs() -> Vec<(String, String)> {
         "param slope = 0.5 source a = 1 + slope * t source b = mix { 1/3: 2^(1/2), 2/3: 3^-1 }"
             .into(),
     ));
+    specs.push((
+        "above_the_cutoff".into(),
+        "source a = mix { 1/2: 4 + 2 * exp(-t), else: 4 + 1 / sqrt(t) }".into(),
+    ));
     specs
 }
 

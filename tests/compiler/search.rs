@@ -168,3 +168,51 @@ fn bad_questions_are_refused() {
             .ends_with("did you mean `fees`?")
     );
 }
+
+/// Formulas for two continuous amounts cancel to rounding noise at a floor such as 1.1.
+#[test]
+fn noise_at_the_floor_does_not_pay() {
+    let draws = [
+        "uniform(0.1, 0.7)",
+        "0.1 + exponential(0.3)",
+        "min(pareto(0.1, 1.2), 5)",
+        "0.3 + uniform(0.4, 0.41)",
+    ];
+    for (base, draw) in ["1 + t", "2 + 0.02 * t", "1.3 + uniform(0, 1)", "312.5 + 0.7 * t"]
+        .into_iter()
+        .flat_map(|base| draws.map(|draw| (base, draw)))
+    {
+        let text = format!("source a = {base} source b = {draw}");
+        let reward = compiled(&text);
+        for objective in [Objective::total(), Objective::sources(&reward, &["b"]).unwrap()] {
+            let [exact, nearly] = [0.0, 1e-15]
+                .map(|margin| reward.threshold(0.0, margin, &objective).unwrap().alpha().unwrap());
+            assert!(
+                exact <= nearly + 1e-9 && nearly - exact < 1e-3,
+                "{text}: {exact} and {nearly}"
+            );
+            let below = reward.best_cutoff(attacker(0.99 * exact, 0.0), &objective).unwrap();
+            assert_eq!(below.outcome.cutoff, HONEST, "{text}");
+        }
+    }
+    // The same floor and mean as a reward that has no such noise.
+    let [noisy, plain] = ["uniform(0.1, 0.7)", "0.1 + 0.6 * bernoulli(0.5)"]
+        .map(|draw| threshold(&compiled(&format!("source a = 1 + t + {draw}")), 0.0, 0.0));
+    assert_close(noisy, plain, 1e-9, "threshold");
+}
+
+#[test]
+fn a_source_that_can_be_worth_nearly_nothing_always_gains() {
+    let reward = compiled("source a = 3.125 + 0.02 * t source b = lognormal(-3, 0.1)");
+    assert_eq!(
+        reward.threshold(0.0, 0.0, &Objective::sources(&reward, &["b"]).unwrap()),
+        Ok(Threshold::Always)
+    );
+}
+
+#[test]
+fn exactly_at_the_threshold_honest_mining_is_best() {
+    let best =
+        compiled("source a = 1").best_cutoff(attacker(0.3, 0.25), &Objective::total()).unwrap();
+    assert_eq!((best.outcome.cutoff, best.outcome.gain), (HONEST, 0.0));
+}

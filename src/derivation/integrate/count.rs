@@ -3,7 +3,9 @@
 use super::term::{Term, terms};
 use super::{Erlang, typical_reach};
 use crate::algebra::{Expr, Graph, Head, Test, Var};
+use crate::derivation::Obstacle;
 use crate::derivation::extremes::{Extremes, Side};
+use crate::limit::Limit;
 
 /// The counts in some expressions, each before those whose means use it.
 fn count_nodes<'g>(exprs: &[Expr<'g>]) -> Vec<(Expr<'g>, Var, Expr<'g>)> {
@@ -78,7 +80,7 @@ pub(super) fn series<'g>(
     counts: &[(Var, Expr<'g>)],
     excess: Option<Expr<'g>>,
     time: Option<Erlang<'g>>,
-) -> Vec<Expr<'g>> {
+) -> Result<Vec<Expr<'g>>, Obstacle> {
     for (position, &(var, mean)) in counts.iter().enumerate().rev() {
         let graph = mean.graph();
         let outer = || {
@@ -94,6 +96,13 @@ pub(super) fn series<'g>(
         let [least_mean, greatest_mean] =
             [Side::Least, Side::Greatest].map(|side| extremes.of(mean, side));
 
+        let spread = (greatest_mean - least_mean)
+            .substitute(Var::Stages, graph.integer(1))
+            .substitute(Var::Interval, graph.integer(1));
+        if excess.is_none() && spread.range().low > Limit::POISSON_TERMS {
+            return Err(Obstacle::TooManyTerms(var));
+        }
+
         // Past this count the reward is over the cutoff, whatever else happens.
         let least_excess =
             excess.map(|excess| Extremes::everywhere().keeping(outer()).of(excess, Side::Least));
@@ -108,5 +117,5 @@ pub(super) fn series<'g>(
             .map(|body| graph.apply(Head::Series(var), [body, last, least_mean, greatest_mean]))
             .collect();
     }
-    bodies
+    Ok(bodies)
 }

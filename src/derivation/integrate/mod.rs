@@ -12,6 +12,7 @@ mod region;
 mod term;
 
 pub(super) use count::open_counts;
+pub(super) use moment::times;
 pub(super) use numeric::branches;
 
 use self::piece::Piece;
@@ -88,7 +89,7 @@ pub(super) fn expectation<'g>(
     let sums =
         (0..width).map(|index| graph.sum(pieces.iter().map(|piece| piece.value(index)))).collect();
     let integrals = numeric::integrals(sums, &left, time);
-    Ok(count::series(integrals, &counts, excess, time))
+    count::series(integrals, &counts, excess, time)
 }
 
 /// Looks for the order of closed steps that leaves the fewest variables.

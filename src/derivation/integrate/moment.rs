@@ -4,7 +4,7 @@ use super::piece::{MOST_PIECES, Piece};
 use super::region::{Region, solve};
 use super::term::{Term, terms};
 use super::{Erlang, MOST_CUT_STEPS};
-use crate::algebra::{Expr, Head, Label, Law, Test, Var};
+use crate::algebra::{Expr, Head, Label, Law, Rational, Test, Var};
 
 /// The pieces left when a variable is integrated out.
 pub(super) struct Step<'g> {
@@ -30,7 +30,7 @@ pub(super) fn integrate_out<'g>(
                 // An earlier step's rates can be large, and then a normal's tilted mass overflows.
                 let tilt_is_safe = !cut || earlier_cuts == 0;
                 let integral = |term: &Term<'g>| {
-                    Some(term.coefficient * limits.moment(term, var, time, tilt_is_safe)?)
+                    Some(times(term.coefficient, limits.moment(term, var, time, tilt_is_safe)?))
                 };
                 let sum = |terms: &Vec<Term<'g>>| {
                     Some(
@@ -57,6 +57,23 @@ pub(super) fn integrate_out<'g>(
         }
     }
     (step.pieces.len() <= MOST_PIECES).then_some(step)
+}
+
+/// A term that a param switches off counts for nothing, even if its moment diverges.
+pub(in crate::derivation) fn times<'g>(coefficient: Expr<'g>, moment: Expr<'g>) -> Expr<'g> {
+    // A moment that can diverge divides by max(0, …).
+    let diverges = |(base, exponent): (Expr<'g>, Rational)| {
+        let (base, negative) = match base.applied() {
+            Some((Head::Pow, &[base, exponent])) => (base, exponent.range().is_negative()),
+            _ => (base, exponent.is_negative()),
+        };
+        base.is_infinite() || (negative && matches!(base.applied(), Some((Head::Max, _))))
+    };
+    let mut factors = moment.unheld().terms().into_iter().flat_map(|term| term.0.factors());
+    match coefficient.is_fixed() && factors.any(diverges) {
+        true => coefficient.choose(Test::Equal, moment.graph().integer(0), coefficient * moment),
+        false => coefficient * moment,
+    }
 }
 
 fn divides_by_random(limit: Expr<'_>) -> bool {

@@ -20,7 +20,7 @@ pub(super) fn integrals<'g>(
         return bodies;
     }
     let graph = bodies[0].graph();
-    let mut switches = switches(&bodies);
+    let (mut switches, bells) = (switches(&bodies), bells(&bodies));
     for &var in variables.iter().rev() {
         let (mut cuts, mut unsolved) = (IndexSet::new(), Vec::new());
         for &switch in switches.iter().filter(|switch| switch.depends_on(var)) {
@@ -29,6 +29,14 @@ pub(super) fn integrals<'g>(
                 None => unsolved.push(switch),
             }
         }
+        // A narrow bell can fall between all the nodes, but not if a panel ends at its top.
+        let slopes = bells
+            .iter()
+            .filter_map(|exponent| exponent.derivative(var))
+            .filter(|slope| slope.depends_on(var));
+        let only_outer =
+            |top: &Expr<'g>| !top.depends_on_any(|other| other > var && variables.contains(&other));
+        cuts.extend(slopes.filter_map(|slope| zeros(slope, var)).flatten().filter(only_outer));
         let at = graph.var(var);
         let (density, scale) = match (var, time) {
             (Var::Draw(_, Law::Uniform), _) => (graph.integer(1), graph.integer(1)),
@@ -66,6 +74,19 @@ fn switches<'g>(bodies: &[Expr<'g>]) -> IndexSet<Expr<'g>> {
         .into_iter()
         .filter_map(switch)
         .filter(|switch| switch.depends_on_any(Var::is_random))
+        .collect()
+}
+
+/// The exponents that the spec itself puts in the bodies.
+fn bells<'g>(bodies: &[Expr<'g>]) -> Vec<Expr<'g>> {
+    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on_any(Var::is_random));
+    let exponents =
+        parts.into_iter().filter_map(Expr::applied).filter(|(head, _)| *head == Head::Exp);
+    exponents
+        .map(|(_, exponent)| exponent[0])
+        .filter(|exponent| {
+            exponent.variables().iter().all(|var| var.is_random() || *var == Var::Row)
+        })
         .collect()
 }
 

@@ -74,6 +74,12 @@ impl<'g> Region<'g> {
 
     /// slope·g + constant against zero, in a case for each sign that the slope can have.
     fn linear(&self, g: Expr<'g>, slope: Expr<'g>, constant: Expr<'g>, test: Test) -> Solved<'g> {
+        // d·t − c·t as (d − c)·t, whose sign the params alone decide.
+        let slope = match slope.separate(&|part| !part.is_fixed()).into_iter().collect::<Vec<_>>()[..]
+        {
+            [(monomial, coefficient)] => coefficient * monomial,
+            _ => slope,
+        };
         let level = match slope.split_coefficient().0.is_negative() {
             true => constant.as_one_difference() / -slope,
             false => (-constant).as_one_difference() / slope,

@@ -95,7 +95,9 @@ impl Cuts {
 
     fn at_crossing(&mut self, [a, b]: [Point; 2], switch: &mut impl FnMut(f64) -> f64) {
         let ends = if a.1 <= 0.0 { [a, b] } else { [b, a] };
-        if ends[0].1 <= 0.0 && ends[1].1 > 0.0 {
+        if ends[0] == (0.0, 0.0) {
+            self.at(0.0);
+        } else if ends[0].1 <= 0.0 && ends[1].1 > 0.0 {
             self.at(narrow(ends, switch, |a, b| (a - b).abs() <= 4e-16 * a.abs())[0]);
         }
     }

@@ -9,12 +9,11 @@ pub(crate) use rule::{PANEL_POINTS, Row};
 use self::cuts::Segment;
 use self::rule::{Estimate, Panel};
 use super::{FUSED, Lanes};
+use crate::limit::Limit;
 
 /// Panels that an integral may split into; fewer within another, as their costs multiply.
 const MOST_PANELS: [usize; 2] = [400, 80];
 const SEGMENTS_AT_ONCE: usize = 12;
-/// Terms of a series before it is given up as infinite.
-const MOST_TERMS: f64 = 250_000.0;
 
 type Integrand<'a> = dyn FnMut(f64, &mut Quadrature) -> Row + 'a;
 type BulkIntegrand<'a> = dyn FnMut(&[f64; PANEL_POINTS], &mut [Row; PANEL_POINTS]) + 'a;
@@ -67,7 +66,7 @@ impl Quadrature {
     }
 
     /// Sums from 0 to `last`, for terms weighted by Poisson masses with means in the given range.
-    /// Each tail left out is below 1e-17 of the sum.
+    /// Each tail left out is below 1e-17 of the sum. One with too many terms comes out infinite.
     pub fn series<V: Lanes, const N: usize>(
         &mut self,
         [last, least_mean, greatest_mean]: [V; 3],
@@ -77,21 +76,22 @@ impl Quadrature {
         let spread = |mean: f64| 10.0 * mean.sqrt() + 30.0;
         let first = (least_mean.first() - spread(least_mean.first())).floor().max(0.0);
         let bulk_end = greatest_mean.first() + spread(greatest_mean.first());
+        let diverged = [last.measured(f64::INFINITY); N];
+        if last.first().min(bulk_end) - first > Limit::POISSON_TERMS {
+            return diverged;
+        }
         let (mut sums, mut sizes) = ([0.0; N], [0.0; N]);
-        let (mut count, mut faded) = (first, 0);
+        let mut count = first;
         // The bound is a quotient of floats, which may fall just short of a whole number.
-        while count <= last.first() + 1e-9 && faded < 2 {
+        while count <= last.first() + 1e-9 {
             let terms = body(last.measured(count), self).map(V::first);
-            if count - first >= MOST_TERMS || terms.iter().any(|term| !term.is_finite()) {
-                return [last.measured(f64::INFINITY); N];
+            if count - first > Limit::POISSON_TERMS || terms.iter().any(|term| !term.is_finite()) {
+                return diverged;
             }
-            let negligible = (0..N).all(|index| terms[index].abs() <= 1e-18 * sizes[index]);
-            // A term of exactly zero may be a gap in the hidden set, rather than the tail.
-            faded = if negligible && (count > bulk_end || terms.iter().any(|&term| term != 0.0)) {
-                faded + 1
-            } else {
-                0
-            };
+            // A small term within the bulk may be a valley rather than the tail.
+            if count > bulk_end && (0..N).all(|index| terms[index].abs() <= 1e-18 * sizes[index]) {
+                break;
+            }
             for index in 0..N {
                 sums[index] += terms[index];
                 sizes[index] += terms[index].abs();

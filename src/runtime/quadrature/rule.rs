@@ -11,8 +11,8 @@ const POINTS: usize = 20;
 /// The rule's nodes, and a probe at each end.
 pub(crate) const PANEL_POINTS: usize = POINTS + 2;
 
-/// The positive nodes and their weights, from the `gauss-quad` crate. A test holds them to it;
-/// depending on it would add `nalgebra` to every user's build.
+/// The positive nodes and their weights. A test holds them to the `gauss-quad` crate's; calling
+/// that would allocate, and add `nalgebra` to every user's build.
 const HALF_RULE: [(f64, f64); POINTS / 2] = [
     (0.076_526_521_133_497_34, 0.152_753_387_130_725_84),
     (0.227_785_851_141_645_07, 0.149_172_986_472_603_74),
@@ -178,5 +178,25 @@ impl Panel {
                 interior + NODES[0].position * (unseen(0).max(0.0) + unseen(1).max(0.0));
         }
         estimate
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{NODES, POINTS};
+
+    #[test]
+    fn the_rule_is_gauss_legendre() {
+        let mut expected = gauss_quad::GaussLegendre::new(POINTS.try_into().unwrap())
+            .as_node_weight_pairs()
+            .to_vec();
+        expected.sort_by(|a, b| a.0.total_cmp(&b.0));
+        assert_eq!(expected.len(), NODES.len());
+        for (node, (x, weight)) in NODES.iter().zip(expected) {
+            assert!(
+                (2.0 * node.position - 1.0 - x).abs() < 1e-15
+                    && (2.0 * node.weight - weight).abs() < 1e-15
+            );
+        }
     }
 }
