@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Block, Statement};
 use crate::runtime::pack::Path;
-use crate::runtime::{Lanes, Op, PANEL_POINTS, Register, Row, Step, Test, run_steps};
+use crate::runtime::{Lanes, PANEL_POINTS, Register, Row, Step, Test, run_steps};
 
 /// A block without loops, renumbered to few registers. Its variable is the first.
 pub(crate) struct Bulk {
@@ -32,15 +32,7 @@ impl Bulk {
                 next
             })
         };
-        let renumbered = steps.iter().map(|&Step(target, op)| {
-            let op = op.map_operands(|operand| renumber(operand, true));
-            let step = Step(renumber(target, false), op);
-            if let Op::Exp(_) = op {
-                renumber(target + 1, false);
-            }
-            step
-        });
-        let steps = renumbered.collect();
+        let steps = steps.iter().map(|step| step.renumbered(&mut renumber)).collect();
         let results = block.results.iter().map(|&result| renumber(result, true)).collect();
         Some(Self { captured, steps, results, registers: own.len() })
     }

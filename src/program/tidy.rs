@@ -21,7 +21,24 @@ impl Kernel {
         self.body.each_run(&mut |steps| fuse(steps, &uses));
         self.body.each_run(&mut |steps| reuse_registers(steps, &uses));
         self.body.prepare_bulk();
+        self.close_gaps();
         self
+    }
+
+    /// Renumbers a kernel without loops, since a tape fills every register before it starts.
+    fn close_gaps(&mut self) {
+        let [Statement::Steps(steps)] = self.body.statements.as_mut_slice() else { return };
+        let mut numbers: FxHashMap<Register, Register> =
+            (0..self.inputs as Register).map(|input| (input, input)).collect();
+        let mut renumber = |register: Register| {
+            let next = numbers.len() as Register;
+            *numbers.entry(register).or_insert(next)
+        };
+        self.constants.iter_mut().for_each(|constant| constant.0 = renumber(constant.0));
+        self.slots.iter_mut().for_each(|slot| slot.0 = renumber(slot.0));
+        steps.iter_mut().for_each(|step| *step = step.renumbered(|register, _| renumber(register)));
+        self.body.results.iter_mut().for_each(|result| *result = renumber(*result));
+        self.registers = numbers.len();
     }
 }
 

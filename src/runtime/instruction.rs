@@ -34,6 +34,18 @@ pub enum Op {
 #[derive(Clone, Copy, Debug)]
 pub struct Step(pub Register, pub Op);
 
+impl Step {
+    /// `renumber` gets each register and whether it is read, and must number new ones in a row.
+    pub(crate) fn renumbered(self, mut renumber: impl FnMut(Register, bool) -> Register) -> Self {
+        let op = self.1.map_operands(|operand| renumber(operand, true));
+        let target = renumber(self.0, false);
+        if let Op::Exp(_) = op {
+            renumber(self.0 + 1, false);
+        }
+        Self(target, op)
+    }
+}
+
 impl Op {
     pub(crate) fn map_operands(self, mut map: impl FnMut(Register) -> Register) -> Self {
         match self {

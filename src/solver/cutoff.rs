@@ -53,7 +53,8 @@ pub(super) fn best_in(
     for (owner, attacker) in attackers.iter().enumerate() {
         loop {
             gains.clear();
-            gains.extend(scan.samples.iter().map(|sample| scan.gain(sample, attacker.gamma)));
+            let shift = attacker.gamma - scan.attacker.gamma;
+            gains.extend(survey.lines.iter().map(|[gain, slope]| gain + shift * slope));
             if !(survey.has_unsampled_knots && scan.zoom(survey.promising_steps(&gains))?) {
                 break;
             }
@@ -132,6 +133,8 @@ fn climb(scan: &Scan<'_>, attackers: &[Attacker], climbs: &mut [Climb]) -> Resul
 
 /// What a scan's steps from sample to sample are like, whatever γ is.
 struct Survey {
+    /// Each sample's gain and its slope in γ, packed for the pass that every γ makes.
+    lines: Vec<[f64; 2]>,
     /// The rise in the hide chance.
     steps: Vec<f64>,
     /// How much higher than at its ends the gain could be within; 0 unless it is smooth and rises.
@@ -162,7 +165,8 @@ impl Survey {
         let headroom = (0..steps.len())
             .map(|index| if smooth(index) { steepest * steps[index] } else { 0.0 })
             .collect();
-        Self { steps, headroom, has_unsampled_knots: scan.has_unsampled_knots() }
+        let lines = scan.samples.iter().map(|sample| [sample.gain, sample.tie_slope]).collect();
+        Self { lines, steps, headroom, has_unsampled_knots: scan.has_unsampled_knots() }
     }
 
     /// The steps within which the gain could pass the best, by twice the slopes around them.
@@ -204,7 +208,7 @@ impl Survey {
         for index in 1..last {
             let (gain, before, after) =
                 (gains[index], self.headroom[index - 1], self.headroom[index]);
-            if gain + before.max(after) <= best {
+            if gain + before <= best && gain + after <= best {
                 continue;
             }
             let (tops_before, tops_after) =

@@ -5,10 +5,9 @@ use crate::runtime::{Kernels, Lanes, Quadrature, Test};
 
 /// Cutoffs beyond ± this count as infinite. The payoff kernel draws the same line.
 pub(super) const ENDLESS: f64 = 1e300;
-/// Halley's method triples the digits, so after a step this small the rate is right to 1e-14.
-const LAST_STEP: f64 = 2e-5;
-/// After a step this small it is mostly right to 1e-7, which a first-order correction squares.
-const LAST_ROUGH_STEP: f64 = 8e-3;
+/// Halley's method triples the digits, so after a step this small the rate is mostly right to 1e-7,
+/// and a first-order correction squares that.
+const LAST_STEP: f64 = 8e-3;
 /// The largest such correction of a closed form.
 const LAST_CORRECTION: f64 = 1e-7;
 const MOST_CORRECTIONS: usize = 4;
@@ -16,10 +15,10 @@ const MOST_CORRECTIONS: usize = 4;
 const TRUSTED_STEPS: usize = 8;
 const MOST_STEPS: usize = 120;
 
-/// Midway between the block rates of never and of always hiding, roughly.
+/// Among the block rates of never and of always hiding, where two steps reach either.
 #[inline(always)]
 pub(super) fn first_guess<V: Lanes>(alpha: V) -> V {
-    alpha.mul_add(alpha.splat(0.6), alpha.splat(1.0))
+    alpha + alpha.splat(1.0)
 }
 
 /// Evaluates α, γ and β in every lane, starting from a guess at the block rate 1/μ.
@@ -36,14 +35,7 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
         (endless.select(Test::AtMost, cutoff, one, zero), zero);
     if !endless.all_at_most(size) {
         let finite = size.select(Test::Below, endless, cutoff, zero);
-        // A lone point waits on each result in turn, and for it a correction costs what it saves.
-        let [chance, value] = if V::PACKED || kernels.traits().nested_loops > 0 {
-            corrected(kernels, scratch, quadrature, [alpha, finite, guess])
-        } else {
-            let rate = block_rate(kernels, scratch, quadrature, [alpha, finite, guess], LAST_STEP);
-            let [chance, value, ..] = kernels.hidden(scratch, quadrature, [alpha, finite, rate]);
-            [chance, value]
-        };
+        let [chance, value] = corrected(kernels, scratch, quadrature, [alpha, finite, guess]);
         // Weights that sum to 1 can round to just over it.
         hide_chance =
             size.select(Test::Below, endless, one.lesser(chance.greater(zero)), hide_chance);
@@ -63,13 +55,8 @@ fn corrected<K: Kernels, V: Lanes>(
     quadrature: &mut Quadrature,
     [alpha, cutoff, guess]: [V; 3],
 ) -> [V; 2] {
-    let mut rate = block_rate(
-        kernels,
-        scratch,
-        &mut Quadrature::COARSE.clone(),
-        [alpha, cutoff, guess],
-        LAST_ROUGH_STEP,
-    );
+    let mut rate =
+        block_rate(kernels, scratch, &mut Quadrature::COARSE.clone(), [alpha, cutoff, guess]);
     let small = alpha.splat(if kernels.traits().numeric {
         (0.1 * quadrature.tolerance).sqrt()
     } else {
@@ -99,16 +86,15 @@ pub(super) fn hidden_at(
     [chance, value]
 }
 
-/// The zero of the imbalance, which is unique and lies in [1, 2): Halley's method within a bracket.
+/// Nearly the zero of the imbalance, which is unique and lies in [1, 2): Halley's method within a bracket.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn block_rate<K: Kernels, V: Lanes>(
     kernels: &K,
     scratch: &mut K::Scratch<V>,
     quadrature: &mut Quadrature,
     [alpha, cutoff, guess]: [V; 3],
-    last_step: f64,
 ) -> V {
-    let (zero, tolerance) = (alpha.splat(0.0), alpha.splat(last_step));
+    let (zero, tolerance) = (alpha.splat(0.0), alpha.splat(LAST_STEP));
     let (mut low, mut high) = (alpha.splat(0.99), alpha.splat(2.01));
     let mut rate = guess;
     for count in 0..MOST_STEPS {
@@ -124,6 +110,14 @@ fn block_rate<K: Kernels, V: Lanes>(
         low = imbalance.select(Test::AtMost, zero, rate, low);
         high = imbalance.select(Test::AtMost, zero, high, rate);
         let middle = (low + high) * alpha.splat(0.5);
+        if !V::PACKED
+            && count < TRUSTED_STEPS
+            && (low.first()..high.first()).contains(&proposed.first())
+        {
+            // As a branch, the usual case does not make the next step wait for the comparisons.
+            rate = proposed;
+            continue;
+        }
         let inside = low.select(
             Test::Below,
             proposed,

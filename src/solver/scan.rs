@@ -32,8 +32,8 @@ pub(super) struct Sample {
     pub outcome: Outcome,
     pub place: Place,
     /// The objective's gain at the scan's first γ, and its slope in γ.
-    gain: f64,
-    tie_slope: f64,
+    pub gain: f64,
+    pub tie_slope: f64,
 }
 
 /// What to sample next: a cutoff, a guess at its block rate, and what is there.
