@@ -74,22 +74,23 @@ impl Compiled {
 #[doc(hidden)]
 impl Kernels for Compiled {
     /// The registers of each kernel.
-    type Scratch<V: Lanes> = [Vec<V>; 3];
+    type Scratch<V: Lanes> = [Vec<V>; 4];
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scratch<V: Lanes>(&self, like: V) -> [Vec<V>; 3] {
+    fn scratch<V: Lanes>(&self, like: V) -> [Vec<V>; 4] {
         let (tape, program) = (self.tape(), &self.program);
         [
             tape.registers(&program.settle, like),
             tape.registers(&program.hidden, like),
             tape.registers(&program.payoff, like),
+            Vec::new(),
         ]
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn settle<V: Lanes>(
         &self,
-        scratch: &mut [Vec<V>; 3],
+        scratch: &mut [Vec<V>; 4],
         quadrature: &mut Quadrature,
         inputs: [V; 3],
     ) -> [V; 3] {
@@ -99,7 +100,7 @@ impl Kernels for Compiled {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn hidden<V: Lanes>(
         &self,
-        scratch: &mut [Vec<V>; 3],
+        scratch: &mut [Vec<V>; 4],
         quadrature: &mut Quadrature,
         inputs: [V; 3],
     ) -> [V; 5] {
@@ -109,11 +110,25 @@ impl Kernels for Compiled {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn payoff<V: Lanes>(
         &self,
-        scratch: &mut [Vec<V>; 3],
+        scratch: &mut [Vec<V>; 4],
         quadrature: &mut Quadrature,
         inputs: [V; 5],
     ) -> [V; 9] {
         self.tape().run(&self.program.payoff, &mut scratch[2], quadrature, &inputs)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn revenue<V: Lanes>(
+        &self,
+        scratch: &mut [Vec<V>; 4],
+        quadrature: &mut Quadrature,
+        inputs: [V; 5],
+    ) -> V {
+        let (tape, kernel) = (self.tape(), &self.program.revenue);
+        if scratch[3].is_empty() {
+            scratch[3] = tape.registers(kernel, inputs[0]);
+        }
+        tape.run::<V, 1>(kernel, &mut scratch[3], quadrature, &inputs)[0]
     }
 
     fn formula(&self, formula: Formula, quadrature: &mut Quadrature, inputs: [f64; 5]) -> [f64; 3] {

@@ -59,7 +59,9 @@ impl Program {
             chain.p0,
             chain.p1,
         ];
-        let payoff = kernel(&PAYOFF_INPUTS, &payoff_results(chain, total, &chances));
+        let results = payoff_results(chain, total, &chances);
+        let [payoff, revenue] =
+            [&results[..], &results[..1]].map(|results| kernel(&PAYOFF_INPUTS, results));
 
         let states = total.state_rewards();
         let early = [states.f0, states.f1]
@@ -89,6 +91,7 @@ impl Program {
             settle,
             hidden,
             payoff,
+            revenue,
             formulas,
             columns,
             landmarks,

@@ -96,6 +96,7 @@ pub(crate) struct Program {
     pub settle: Kernel,
     pub hidden: Kernel,
     pub payoff: Kernel,
+    pub revenue: Kernel,
     pub formulas: indexmap::IndexMap<Formula, Kernel>,
     pub columns: Vec<Column>,
     /// The columns of the floors, the knots and the lattices.

@@ -49,7 +49,7 @@ pub struct Landmarks<'a> {
 
 /// The lowered formulas of one reward, with its params in place.
 pub trait Kernels: Send + Sync {
-    /// Working memory for the three vector kernels.
+    /// Working memory for the vector kernels.
     type Scratch<V: Lanes>;
 
     fn scratch<V: Lanes>(&self, like: V) -> Self::Scratch<V>;
@@ -78,6 +78,17 @@ pub trait Kernels: Send + Sync {
         quadrature: &mut Quadrature,
         inputs: [V; 5],
     ) -> [V; 9];
+
+    /// The first result of [`payoff`](Self::payoff). The optimiser drops the rest from generated code.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn revenue<V: Lanes>(
+        &self,
+        scratch: &mut Self::Scratch<V>,
+        quadrature: &mut Quadrature,
+        inputs: [V; 5],
+    ) -> V {
+        self.payoff(scratch, quadrature, inputs)[0]
+    }
 
     /// Inputs and outputs that the formula does not have are padding.
     fn formula(&self, formula: Formula, quadrature: &mut Quadrature, inputs: [f64; 5]) -> [f64; 3];

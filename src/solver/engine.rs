@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::fixed_point::{ENDLESS, evaluate, first_guess};
+use super::fixed_point::{ENDLESS, evaluate, first_guess, payoff_inputs};
 use super::outcome::Fields;
 use super::{Attacker, Error, Outcome, SourceOutcome};
 use crate::runtime::pack::{Job, Pack, Path};
@@ -95,13 +95,21 @@ impl<K: Kernels> Job for Batch<'_, K> {
     fn with_vectors<S: Simd>(mut self, zero: Pack<S>) {
         let Points { alphas, gammas, cutoffs, guesses } = self.points;
         let mut scratch = self.kernels.scratch(zero);
+        let only_revenue = self.results[1..].iter().all(|result| result.is_empty());
         for start in (0..alphas.len()).step_by(Pack::<S>::LANES) {
             let alpha = zero.load(&alphas[start..]);
             let guess =
                 if guesses.is_empty() { first_guess(alpha) } else { zero.load(&guesses[start..]) };
             let inputs = [alpha, zero.load(&gammas[start..]), zero.load(&cutoffs[start..]), guess];
-            let fields = evaluate(self.kernels, &mut scratch, &mut self.quadrature, inputs);
-            for (field, result) in fields.iter().zip(&mut self.results) {
+            let inputs = payoff_inputs(self.kernels, &mut scratch, &mut self.quadrature, inputs);
+            if only_revenue {
+                self.kernels
+                    .revenue(&mut scratch, &mut self.quadrature, inputs)
+                    .store(&mut self.results[0][start..]);
+                continue;
+            }
+            let payoff = self.kernels.payoff(&mut scratch, &mut self.quadrature, inputs);
+            for (field, result) in payoff.iter().chain([&inputs[3]]).zip(&mut self.results) {
                 if !result.is_empty() {
                     field.store(&mut result[start..]);
                 }
@@ -155,20 +163,16 @@ impl dyn Engine + '_ {
                 number(cutoffs[index])?,
             ))
         };
-        // Checked without branches, so that checking is as vectorised as the work.
-        let all = |values: &[f64], valid: fn(f64) -> bool| {
-            values.iter().fold(true, |all, &value| all & valid(value))
-        };
-        if !(all(alphas, |alpha| (0.0..0.5).contains(&alpha))
-            && all(gammas, |gamma| (0.0..=1.0).contains(&gamma))
-            && all(cutoffs, |cutoff| !cutoff.is_nan()))
+        if !(all_within(alphas, 0.0, 0.5_f64.next_down())
+            && all_within(gammas, 0.0, 1.0)
+            && all_within(cutoffs, f64::NEG_INFINITY, f64::INFINITY))
         {
             (0..alphas.len()).try_for_each(|index| request(index).map(drop))?;
         }
         let mut results = Fields::<&mut [f64]>::default();
         results[0] = revenues;
         self.run(path, Quadrature::FINE, points, results);
-        if !all(revenues, f64::is_finite) {
+        if !all_within(revenues, f64::MIN, f64::MAX) {
             for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
                 self.outcomes(Quadrature::FINE, &[request(index)?])?;
             }
@@ -316,6 +320,15 @@ impl dyn Engine + '_ {
                 .sum(),
         }
     }
+}
+
+/// Counted rather than searched, so that checking is vectorised like the work.
+fn all_within(values: &[f64], low: f64, high: f64) -> bool {
+    values
+        .iter()
+        .map(|&value| usize::from(low <= value) & usize::from(value <= high))
+        .sum::<usize>()
+        == values.len()
 }
 
 pub(super) fn number(cutoff: f64) -> Result<f64, Error> {

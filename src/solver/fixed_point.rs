@@ -27,8 +27,21 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
     kernels: &K,
     scratch: &mut K::Scratch<V>,
     quadrature: &mut Quadrature,
-    [alpha, gamma, cutoff, guess]: [V; 4],
+    point: [V; 4],
 ) -> Fields<V> {
+    let inputs = payoff_inputs(kernels, scratch, quadrature, point);
+    let [a, b, c, d, e, f, g, h, i] = kernels.payoff(scratch, quadrature, inputs);
+    [a, b, c, d, e, f, g, h, i, inputs[3]]
+}
+
+/// α, γ and β, with the h and W of their fixed point.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn payoff_inputs<K: Kernels, V: Lanes>(
+    kernels: &K,
+    scratch: &mut K::Scratch<V>,
+    quadrature: &mut Quadrature,
+    [alpha, gamma, cutoff, guess]: [V; 4],
+) -> [V; 5] {
     let (zero, one, endless) = (alpha.splat(0.0), alpha.splat(1.0), alpha.splat(ENDLESS));
     let size = cutoff.greater(-cutoff);
     let (mut hide_chance, mut hidden_value) =
@@ -41,9 +54,7 @@ pub(super) fn evaluate<K: Kernels, V: Lanes>(
             size.select(Test::Below, endless, one.lesser(chance.greater(zero)), hide_chance);
         hidden_value = size.select(Test::Below, endless, value, zero);
     }
-    let [a, b, c, d, e, f, g, h, i] =
-        kernels.payoff(scratch, quadrature, [alpha, gamma, cutoff, hide_chance, hidden_value]);
-    [a, b, c, d, e, f, g, h, i, hide_chance]
+    [alpha, gamma, cutoff, hide_chance, hidden_value]
 }
 
 /// h and W at the fixed point. Coarse passes find the rate nearly, and one accurate pass then
