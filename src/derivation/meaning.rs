@@ -75,7 +75,7 @@ impl<'g> Meaning<'g> {
                     "with this draw, more than {MOST_NESTED_LOOPS} sums and integrals would lie within one another"
                 ),
             ),
-            Obstacle::TooManyTerms(var) => {
+            Obstacle::WideCount(var) => {
                 (var, "the mean of this count varies too widely to sum over".into())
             }
         };

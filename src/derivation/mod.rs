@@ -38,7 +38,7 @@ pub(crate) enum Obstacle {
     /// This draw is one more than can be averaged over numerically.
     TooManyDraws(Var),
     /// The mean of this count varies too widely to sum over.
-    TooManyTerms(Var),
+    WideCount(Var),
 }
 
 impl From<Limit> for Obstacle {

@@ -255,7 +255,7 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
     let [floors, knots, lattices] = program.landmarks.map(index);
 
     quote! {
-        #[allow(unreachable_pub, unused_imports)]
+        #[allow(unreachable_pub, unused_imports, clippy::let_and_return, clippy::match_same_arms)]
         #[allow(clippy::wildcard_imports, clippy::enum_glob_use, clippy::inline_always, clippy::too_many_lines, clippy::similar_names)]
         mod __kernels {
             use ::rewardc::__private::*;

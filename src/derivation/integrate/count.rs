@@ -100,7 +100,7 @@ pub(super) fn series<'g>(
             .substitute(Var::Stages, graph.integer(1))
             .substitute(Var::Interval, graph.integer(1));
         if excess.is_none() && spread.range().low > Limit::POISSON_TERMS {
-            return Err(Obstacle::TooManyTerms(var));
+            return Err(Obstacle::WideCount(var));
         }
 
         // Past this count the reward is over the cutoff, whatever else happens.
