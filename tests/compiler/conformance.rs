@@ -54,10 +54,7 @@ fn paths_agree(reward: &impl Kernels, name: &str) {
     let expected: Vec<_> = grid
         .clone()
         .map(|point| {
-            reward
-                .try_evaluate(attacker(alphas[point], gammas[point]), cutoffs[point])
-                .unwrap()
-                .revenue
+            reward.try_evaluate(attacker(alphas[point], gammas[point]), cutoffs[point]).unwrap()
         })
         .collect();
     let lengths =
@@ -74,8 +71,12 @@ fn paths_agree(reward: &impl Kernels, name: &str) {
         )
         .unwrap();
         for (point, (found, expected)) in found.into_iter().zip(&expected).enumerate() {
+            // A tiny miner who hides every block loses nearly all: m₁ − W cancels on any path, and
+            // leaves a few roundings of the honest revenue.
+            let (expected, rounding) =
+                (expected.revenue, 4.0 * f64::EPSILON * expected.honest_revenue.abs());
             assert!(
-                (found - expected).abs() <= 1e-12 * expected.abs(),
+                (found - expected).abs() <= 1e-12 * expected.abs() + rounding,
                 "{name} on {path:?}, point {point} of {length}: {found} against {expected}"
             );
         }
