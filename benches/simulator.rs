@@ -1,13 +1,16 @@
 //! The simulator on one core beside Numba loops that track only the attacker's lead, and its
 //! memory as runs grow. `PYTHON` names an interpreter that has Numba (default `python3`).
 
+mod support;
+
 use std::error::Error;
 use std::io::{BufRead, BufReader, Lines, Write};
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStdout};
 use std::time::Instant;
 
 use rewardc::Spec;
 use rewardc::simulator::{Cutoff, Game};
+use support::{peak_memory, python_peer};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -25,14 +28,11 @@ struct Peer {
 
 impl Peer {
     fn start(generator: &str, mean_interval: f64) -> Result<Peer> {
-        let mut process = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
-            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/lead_loop.py"))
+        let mut process = python_peer("lead_loop.py")
             .arg(generator)
             .args(
                 [ALPHA, GAMMA, CUTOFF, mean_interval, BLOCKS as f64].map(|value| value.to_string()),
             )
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
             .spawn()?;
         let answers = BufReader::new(process.stdout.take().ok_or("no pipe")?).lines();
         Ok(Peer { process, answers })
@@ -52,11 +52,6 @@ impl Drop for Peer {
         // Waiting closes its input, which ends it.
         let _ = self.process.wait();
     }
-}
-
-fn peak_memory() -> Option<String> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    status.lines().find_map(|line| Some(line.strip_prefix("VmHWM:")?.trim().to_owned()))
 }
 
 fn compare_speed(game: &Game, spec: &Spec) -> Result<()> {
@@ -94,7 +89,7 @@ fn run() -> Result<()> {
     let game = Game::against_honest(ALPHA, GAMMA, Cutoff::new(CUTOFF))?;
     for blocks in [10_000_000, 100_000_000] {
         game.play(&spec, blocks, 0)?;
-        let peak = peak_memory().unwrap_or("not known on this system".into());
+        let peak = peak_memory(std::process::id()).unwrap_or("not known on this system".into());
         println!("peak memory after {blocks:>9} blocks: {peak}");
     }
     compare_speed(&game, &spec)

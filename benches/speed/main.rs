@@ -10,6 +10,8 @@ mod by_hand;
 mod measure;
 mod numeric;
 mod scaling;
+#[path = "../support/mod.rs"]
+mod support;
 mod sweep;
 
 use measure::Result;

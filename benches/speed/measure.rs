@@ -4,12 +4,13 @@ use std::fmt::Write as _;
 use std::hint::black_box;
 use std::io::Write;
 use std::ops::Range;
-use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::{Attacker, Reward};
+
+use crate::support::python_peer;
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -87,12 +88,7 @@ impl Points {
         for ((alpha, gamma), cutoff) in self.alphas.iter().zip(&self.gammas).zip(&self.cutoffs) {
             writeln!(input, "{alpha:?} {gamma:?} {cutoff:?}")?;
         }
-        let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-        python
-            .args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/revenue.py"), peer])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped());
-        let output = python.spawn().and_then(|mut process| {
+        let output = python_peer("revenue.py").arg(peer).spawn().and_then(|mut process| {
             process.stdin.take().map_or(Ok(()), |mut pipe| pipe.write_all(input.as_bytes()))?;
             process.wait_with_output()
         });

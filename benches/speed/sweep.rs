@@ -50,12 +50,7 @@ fn peak_memory(mut command: Command) -> Result<Option<String>> {
     let mut process = command.stdout(Stdio::piped()).spawn()?;
     let (mut output, mut peak) = (process.stdout.take().ok_or("no pipe")?, None);
     while std::io::copy(&mut output.by_ref().take(1 << 20), &mut std::io::sink())? > 0 {
-        let status =
-            std::fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap_or_default();
-        peak = status
-            .lines()
-            .find_map(|line| Some(line.strip_prefix("VmHWM:")?.trim().to_owned()))
-            .or(peak);
+        peak = crate::support::peak_memory(process.id()).or(peak);
     }
     if process.wait()?.success() { Ok(peak) } else { Err("the sweep failed".into()) }
 }
