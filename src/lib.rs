@@ -31,47 +31,31 @@
 //! | `parallel` | simulations on all cores |
 //! | `report` | the `report` module: figures and an HTML page |
 
-mod algebra;
-mod compiled;
-mod derivation;
-mod distribution;
+mod compiler;
+mod diagnostics;
 #[cfg(feature = "fit")]
 pub mod fit;
-mod limit;
-mod model;
-mod print;
-mod program;
 #[cfg(feature = "report")]
 pub mod report;
 mod runtime;
-#[cfg(feature = "codegen")]
-mod rust;
 pub mod simulator;
-mod solver;
-mod spec;
-mod spec_error;
-mod suggest;
-mod syntax;
+mod strategy;
 
-pub use compiled::Compiled;
-pub use derivation::{Property, SourceProperties};
-pub use limit::Limit;
-pub use print::{Derivation, Formula, Section};
-pub use solver::{
+pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourceProperties, Spec};
+pub use diagnostics::{Limit, SpecError, SpecErrorKind};
+pub use strategy::{
     Attacker, BestCutoff, Error, Method, Objective, Outcome, Reward, SourceOutcome, Threshold,
     Transitions,
 };
-pub use spec::Spec;
-pub use spec_error::{SpecError, SpecErrorKind};
 
 /// For generated code, `rewardc-macros` and the benchmarks. Not part of the stable API.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "codegen")]
+    pub use crate::compiler::rust::{Declaration, generate};
     pub use crate::runtime::pack::Path;
     pub use crate::runtime::*;
-    #[cfg(feature = "codegen")]
-    pub use crate::rust::{Declaration, generate};
-    pub use crate::solver::revenue_batch_on;
+    pub use crate::strategy::revenue_batch_on;
 }
 
 /// Runs the Rust blocks of the manual. The simulator's page is part of its module's documentation.

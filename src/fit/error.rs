@@ -98,10 +98,10 @@ pub enum FitError {
     TooFewBlocks { read: usize, usable: usize, needed: usize },
     /// The compiler refused the fitted spec.
     #[error("the fitted spec does not compile: {0}")]
-    Spec(#[from] crate::SpecError),
+    Spec(#[from] crate::diagnostics::SpecError),
     /// The threshold search refused γ or the margin.
     #[error(transparent)]
-    Threshold(#[from] crate::Error),
+    Threshold(#[from] crate::strategy::Error),
 }
 
 pub type Result<T> = std::result::Result<T, FitError>;

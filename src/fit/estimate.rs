@@ -4,7 +4,8 @@ use super::diagnostics::{self, bootstrap};
 use super::error::{FitError, Result};
 use super::mixture::Mixture;
 use super::{Blocks, FitOptions, Interval, Line, Quantile, Warning, writer};
-use crate::{Objective, Reward, Spec, Threshold};
+use crate::compiler::Spec;
+use crate::strategy::{Objective, Reward, Threshold};
 
 /// A spec fitted to [`Blocks`], and how far to trust it.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! Why a report could not be made.
 
-use crate::SpecError;
+use crate::diagnostics::SpecError;
 use crate::simulator::SimulationError;
 
 /// Why a [`Report`](super::Report) could not be made.
@@ -17,7 +17,7 @@ pub enum ReportError {
     },
     /// An option is outside the model, or an evaluation failed.
     #[error(transparent)]
-    Model(#[from] crate::Error),
+    Model(#[from] crate::strategy::Error),
     /// The simulated points could not be played.
     #[error(transparent)]
     Simulation(#[from] SimulationError),

@@ -1,7 +1,7 @@
 //! How much work a report puts into a spec. That depends on the spec alone, never on timing, so
 //! that a report can be reproduced.
 
-use crate::Compiled;
+use crate::compiler::Compiled;
 use crate::runtime::Kernels;
 
 /// How many steps the figures take along each axis.

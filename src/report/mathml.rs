@@ -168,7 +168,7 @@ mod tests {
             paths.filter(|path| path.extension() == Some("reward".as_ref())).collect();
         assert!(!specs.is_empty());
         for path in specs {
-            let spec = crate::Spec::from_bytes(&std::fs::read(path).unwrap()).unwrap();
+            let spec = crate::compiler::Spec::from_bytes(&std::fs::read(path).unwrap()).unwrap();
             let derivation = spec.derive().unwrap();
             for formula in derivation.sections().iter().flat_map(|section| &section.formulas) {
                 let html = typeset(&formula.latex, &formula.text).into_string();

@@ -35,7 +35,7 @@ pub use chart::{Axis, Figure, Panel, Series};
 pub use error::ReportError;
 pub use options::Options;
 
-use crate::Spec;
+use crate::compiler::Spec;
 
 /// The figures of one spec or several, with their page. The [module](self) has an example.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! What a user can choose about a report.
 
 use super::ReportError;
-use crate::Attacker;
+use crate::strategy::Attacker;
 
 /// The choices behind a [`Report`](super::Report). Start from [`Options::default`].
 #[derive(Clone, Debug, Default)]

@@ -8,7 +8,8 @@ use super::summary::{
     self, attacker_phrase, cutoff_phrase, gain_cell, threshold_at, threshold_cell,
 };
 use super::{Options, ReportError};
-use crate::{Error, Objective, Outcome, Reward, Spec, Threshold};
+use crate::compiler::Spec;
+use crate::strategy::{Error, Objective, Outcome, Reward, Threshold};
 
 pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page, ReportError> {
     options.check()?;

@@ -6,7 +6,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::chart::{Figure, dark_css};
 use super::mathml;
 use super::number::short;
-use crate::Spec;
+use crate::compiler::Spec;
 
 #[derive(Clone, Debug)]
 pub(super) struct Page {

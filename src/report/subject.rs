@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::ReportError;
 use super::grid::Grid;
-use crate::{Attacker, BestCutoff, Compiled, Error, Objective, Outcome, Reward, Spec, Threshold};
+use crate::compiler::{Compiled, Spec};
+use crate::strategy::{Attacker, BestCutoff, Error, Objective, Outcome, Reward, Threshold};
 
 /// The sources that can have a colour of their own, beside the total and always hiding.
 const MOST_SOURCES: usize = 5;

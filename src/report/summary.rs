@@ -2,7 +2,7 @@
 
 use super::number::{four_places, percent, rounded, short};
 use super::subject::{Curve, GainUnit};
-use crate::{Outcome, Threshold};
+use crate::strategy::{Outcome, Threshold};
 
 /// The threshold at a `gamma` of the curve's grid.
 pub(super) fn threshold_at(thresholds: &Curve<Threshold>, gamma: f64) -> Option<Threshold> {

@@ -2,7 +2,27 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::algebra::Test;
+/// How one value compares with another. In the graph the other is zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    /// ≤
+    AtMost,
+    /// <
+    Below,
+    /// =
+    Equal,
+}
+
+impl Test {
+    #[inline(always)]
+    pub(crate) fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
+        match self {
+            Self::AtMost => left <= right,
+            Self::Below => left < right,
+            Self::Equal => left == right,
+        }
+    }
+}
 
 /// One number, or several that are operated on together.
 pub trait Lanes:

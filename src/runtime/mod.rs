@@ -20,11 +20,10 @@ pub(crate) mod root;
 mod signature;
 mod special;
 
-pub use crate::algebra::Test;
 pub use exact::Exact;
 pub use instruction::{Op, Register, Step, run_steps};
 pub use kernels::{Formula, Kernels, Landmarks, Traits};
-pub use lanes::Lanes;
+pub use lanes::{Lanes, Test};
 pub use minimum::least;
 pub use quadrature::{Cuts, Quadrature, Support};
 pub(crate) use quadrature::{PANEL_POINTS, Row};

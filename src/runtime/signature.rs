@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::spec_error::{Fault, Span, SpecError, SpecErrorKind};
-use crate::suggest::nearest_or_all;
+use crate::diagnostics::{Fault, Span, SpecError, SpecErrorKind, nearest_or_all};
 
 /// Params named in a hint.
 const MOST_QUOTED: usize = 6;

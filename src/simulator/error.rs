@@ -147,5 +147,5 @@ pub enum SimulationError {
     },
     /// The formulas to verify gave no value.
     #[error(transparent)]
-    Evaluation(#[from] crate::Error),
+    Evaluation(#[from] crate::strategy::Error),
 }

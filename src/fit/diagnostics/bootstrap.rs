@@ -5,10 +5,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
 use super::{autocorrelation, by_chance};
-use crate::Threshold;
 use crate::fit::error::Result;
 use crate::fit::mixture::Mixture;
 use crate::fit::{Blocks, FitOptions};
+use crate::strategy::Threshold;
 
 /// Each end of the interval leaves out one resample in this many.
 pub const MIN_RESAMPLES: usize = 40;

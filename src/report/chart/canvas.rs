@@ -7,6 +7,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::style::{Colour, INK, Stroke};
 
+pub(super) type Chart<'a, 'b, Scale> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
 pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// Plotters rounds to whole units, which makes curves wobble, so we draw ten times too large.

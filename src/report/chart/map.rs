@@ -3,9 +3,9 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, Drawn, SMALL_SIZE, font};
-use super::plot::{BOTTOM, Chart, TOP};
+use super::canvas::{Canvas, Chart, Drawn, SMALL_SIZE, font};
 use super::style::{GRID, MUTED};
+use super::{BOTTOM, TOP};
 use crate::report::number::short;
 
 pub(super) const KEY_WIDTH: f64 = 52.0;
@@ -38,7 +38,7 @@ impl Map {
         ViridisRGB::get_color(1.0 - 0.9 * depth)
     }
 
-    pub(super) fn draw(&self, chart: &mut Chart) -> Drawn {
+    pub(super) fn draw(&self, chart: &mut Chart<impl Ranged<ValueType = f64>>) -> Drawn {
         let edge = |range: std::ops::Range<f64>, count: usize| {
             move |index: usize| {
                 range.start + (range.end - range.start) * index as f64 / count as f64

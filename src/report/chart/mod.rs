@@ -25,6 +25,9 @@ use panel::Body;
 
 const PANEL_WIDTH: f64 = 400.0;
 const PANEL_HEIGHT: f64 = 300.0;
+/// The edges of a plot within its panel.
+const TOP: f64 = 34.0;
+const BOTTOM: f64 = PANEL_HEIGHT - 50.0;
 
 /// One or more panels with a common legend, as SVG or as CSV.
 ///

@@ -3,16 +3,12 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Canvas, Drawn, LABEL_SIZE, SMALL_SIZE, elide, font, pen, units};
+use super::canvas::{Canvas, Chart, Drawn, LABEL_SIZE, SMALL_SIZE, elide, font, pen, units};
 use super::panel::{Frame, Mark, Point, Series};
 use super::scale::Scale;
 use super::style::{BASELINE, Colour, DOTTED, GRID, HAIRLINE, INK, MUTED, SOLID, Stroke};
-use super::{PANEL_HEIGHT, PANEL_WIDTH, map};
+use super::{BOTTOM, PANEL_HEIGHT, PANEL_WIDTH, TOP, map};
 
-pub(super) type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
-
-pub(super) const TOP: f64 = 34.0;
-pub(super) const BOTTOM: f64 = PANEL_HEIGHT - 50.0;
 pub(super) const DOT_RADIUS: f64 = 2.6;
 
 pub(super) fn draw(canvas: &Canvas, frame: &Frame, series: &[Series]) -> Drawn {
@@ -72,7 +68,7 @@ pub(super) fn pen_of(mark: Mark) -> ShapeStyle {
     }
 }
 
-fn draw_series(chart: &mut Chart, series: &Series, (x, y): (&Scale, &Scale)) -> Drawn {
+fn draw_series(chart: &mut Chart<Scale>, series: &Series, (x, y): (&Scale, &Scale)) -> Drawn {
     let pen = pen_of(series.mark);
     let position = |point: &Point| x.position(point.x).zip(y.position(point.y));
     match series.mark {

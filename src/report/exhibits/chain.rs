@@ -6,7 +6,7 @@ use crate::report::page::{Exhibit, Table};
 use crate::report::subject::{Subject, defined};
 use crate::report::summary::{attacker_phrase, cutoff_phrase};
 use crate::report::{Figure, Panel};
-use crate::{Error, Outcome, Reward};
+use crate::strategy::{Error, Outcome, Reward};
 
 pub(in crate::report) fn exhibit(subject: &Subject, best: &Outcome) -> Result<Exhibit, Error> {
     // An honest miner never leaves state 0, which would leave nothing to see.

@@ -7,7 +7,7 @@ use crate::report::subject::{Source, Subject, defined, has_gaps, points, spaced}
 use crate::report::summary::attacker_phrase;
 use crate::report::{Axis, Figure, Options, Panel, ReportError, Series};
 use crate::simulator::{Cutoff, Estimate, Game, MinerResult, SimulationError};
-use crate::{Attacker, Outcome, Reward};
+use crate::strategy::{Attacker, Outcome, Reward};
 
 const SIMULATED_POINTS: usize = 9;
 

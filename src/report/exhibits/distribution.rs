@@ -3,7 +3,7 @@
 use crate::report::page::Exhibit;
 use crate::report::subject::{Subject, points, spaced, trace};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::{Attacker, Error, Reward};
+use crate::strategy::{Attacker, Error, Reward};
 
 /// The rarest chance on the tail's axis.
 const RAREST: f64 = 1e-4;

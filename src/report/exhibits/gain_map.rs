@@ -6,7 +6,7 @@ use crate::report::number::{decimal, magnitude, short};
 use crate::report::page::Exhibit;
 use crate::report::subject::{Curve, GainUnit, Subject, along, has_gaps};
 use crate::report::{Figure, Panel, Series};
-use crate::{Attacker, BestCutoff, Error, Objective, Outcome, Reward, Threshold};
+use crate::strategy::{Attacker, BestCutoff, Error, Objective, Outcome, Reward, Threshold};
 
 pub(in crate::report) fn exhibit(
     subject: &Subject,

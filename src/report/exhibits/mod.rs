@@ -10,7 +10,7 @@ pub(super) mod threshold;
 use super::Axis;
 use super::number::short;
 use super::subject::{Source, Subject};
-use crate::{Method, Outcome, Reward};
+use crate::strategy::{Method, Outcome, Reward};
 
 const HONEST: &str = "honest mining";
 

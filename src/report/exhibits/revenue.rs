@@ -6,7 +6,7 @@ use crate::report::number::short;
 use crate::report::page::Exhibit;
 use crate::report::subject::{Curve, GainUnit, Source, Subject, has_gaps, points};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::{Error, Objective, Outcome};
+use crate::strategy::{Error, Objective, Outcome};
 
 struct Strategy {
     style: usize,

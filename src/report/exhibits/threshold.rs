@@ -6,7 +6,7 @@ use crate::report::page::{Exhibit, Table};
 use crate::report::subject::{Curve, Source, Subject, points};
 use crate::report::summary::{threshold_at, threshold_cell};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::{Error, Threshold};
+use crate::strategy::{Error, Threshold};
 
 pub(in crate::report) fn of_one(
     subject: &Subject,

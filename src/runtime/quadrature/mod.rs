@@ -9,7 +9,7 @@ pub(crate) use rule::{PANEL_POINTS, Row};
 use self::cuts::Segment;
 use self::rule::{Estimate, Panel};
 use super::{FUSED, Lanes};
-use crate::limit::Limit;
+use crate::diagnostics::Limit;
 
 /// Panels that an integral may split into; fewer within another, as their costs multiply.
 const MOST_PANELS: [usize; 2] = [400, 80];

@@ -2,7 +2,7 @@
 
 use super::step::{Action, Arm, Operator, Register, Step, Table};
 use super::{Sampler, TIME};
-use crate::model::{Function, Kind, Model, NodeId};
+use crate::compiler::model::{Function, Kind, Model, NodeId};
 
 pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
     let mut lowering =

@@ -10,7 +10,7 @@ pub(super) use step::Dice;
 use step::{Register, Step, Table};
 
 use super::{NewBlock, Random, RewardFunction};
-use crate::Spec;
+use crate::compiler::Spec;
 
 /// The register that holds `t`.
 const TIME: Register = 0;

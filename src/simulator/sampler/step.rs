@@ -1,6 +1,6 @@
 //! The steps that a sampler runs.
 
-use crate::distribution::Distribution;
+use crate::compiler::distribution::Distribution;
 use crate::simulator::Random;
 
 pub(super) type Register = usize;

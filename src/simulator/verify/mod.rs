@@ -11,7 +11,8 @@ mod tilt;
 pub use comparison::{Comparison, Quantity};
 
 use super::{Cutoff, Game, Simulation, SimulationError};
-use crate::{Attacker, Compiled, Error, Reward};
+use crate::compiler::Compiled;
+use crate::strategy::{Attacker, Error, Reward};
 use tails::Tails;
 
 /// What formulas say about one strategy.

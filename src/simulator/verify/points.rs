@@ -1,6 +1,7 @@
 //! The strategies that `verify` plays for a spec.
 
-use crate::{Attacker, Compiled, Error, Reward};
+use crate::compiler::Compiled;
+use crate::strategy::{Attacker, Error, Reward};
 
 /// α, γ, and the share of blocks that the cutoff would hide under honest mining.
 pub(super) const PLAN: [(f64, f64, f64); 8] = [

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::tilt::TiltedDice;
-use crate::Spec;
-use crate::algebra::Graph;
+use crate::compiler::Spec;
+use crate::compiler::algebra::Graph;
 use crate::simulator::{Random, Sampler};
 
 const SAMPLES: usize = 1 << 16;

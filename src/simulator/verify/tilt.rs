@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::algebra::{Expr, Graph, Head, Kind, Law, Var};
-use crate::distribution::Distribution;
+use crate::compiler::algebra::{Expr, Graph, Head, Kind, Law, Var};
+use crate::compiler::distribution::Distribution;
 use crate::simulator::Random;
 use crate::simulator::sampler::Dice;
 

@@ -1,0 +1,107 @@
+//! The operations of the graph other than sums and products.
+
+use super::Var;
+use crate::runtime::Test;
+
+/// The name under which a subexpression is printed, such as m₁ or the W of one source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Label {
+    pub letter: &'static str,
+    pub index: Index,
+    pub source: Option<usize>,
+}
+
+/// A label's subscript.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Index {
+    None,
+    Word(&'static str),
+    /// Numbered in the order of printing.
+    Serial,
+}
+
+impl Label {
+    pub const fn plain(letter: &'static str) -> Self {
+        Self { letter, index: Index::None, source: None }
+    }
+
+    pub const fn indexed(letter: &'static str, index: &'static str) -> Self {
+        Self { letter, index: Index::Word(index), source: None }
+    }
+
+    pub const fn serial(letter: &'static str) -> Self {
+        Self { letter, index: Index::Serial, source: None }
+    }
+
+    pub const fn of(self, source: Option<usize>) -> Self {
+        Self { source, ..self }
+    }
+}
+
+/// An operation, with its arguments in brackets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Head {
+    /// `[]`
+    Infinity,
+    /// `[]`
+    Pi,
+    /// `[x]`
+    Exp,
+    /// `[x]`
+    Ln,
+    /// `[x]`
+    Floor,
+    /// `[base, exponent]`, for an exponent that is not a number.
+    Pow,
+    /// `[a, b]`
+    Min,
+    /// `[a, b]`
+    Max,
+    /// `[tested, then, otherwise]`
+    If(Test),
+    /// `[a, x]`: the regularised lower incomplete gamma function P, an Erlang CDF for whole `a`.
+    GammaP,
+    /// `[a, x]`: 1 − P(a, x).
+    GammaQ,
+    /// `[n, mean]`: meanⁿ·e^(−mean)/n!.
+    PoissonMass,
+    /// `[k, p]`: Γ(k + p)/Γ(k), infinite if k + p ≤ 0.
+    Rising,
+    /// `[n, rate, length, offset]`: the integral of sⁿ·e^(offset − rate·s) over [0, length].
+    /// It is one operation so that its removable singularity at rate 0 costs no accuracy.
+    Decay,
+    /// `[z]`: Φ.
+    NormalCdf,
+    /// `[x]`: x, as a limit of integration. Computed code clamps it to where the density has
+    /// long underflowed, so that τ·e^(−τ) is never ∞·0.
+    Horizon,
+    /// `[x]`: x, kept in one piece by sums and products, and printed by name if it has one.
+    Held(Option<Label>),
+    /// `[choice, weight, value, weight, value, …]`
+    Mix,
+    /// `[draw, mean]`: a Poisson count.
+    Count,
+    /// `[row]`: a cell of a table of outcomes.
+    Cell { table: usize, column: usize },
+    /// `[body]`, summed over the rows of a table.
+    TableSum(usize),
+    /// `[body, last, least_mean, greatest_mean]`, summed from 0 to `last`, which may be infinite.
+    /// The means bound those of the Poisson laws in the body, and so where its mass lies.
+    Series(Var),
+    /// `[body, scale, cuts…, switches…]`, integrated over the variable's range. The body falls off
+    /// over `scale`, and is smooth but at the cuts and at the zeros of the switches.
+    Integral { over: Var, cuts: usize },
+    /// `[body, low, high]`: the infimum over that interval, found numerically.
+    Least(Var),
+}
+
+impl Head {
+    /// The variable that this operation runs over.
+    pub fn binds(self) -> Option<Var> {
+        match self {
+            Self::TableSum(_) => Some(Var::Row),
+            Self::Series(var) | Self::Integral { over: var, .. } | Self::Least(var) => Some(var),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Turns what a spec requires of its values, for every time and draw, into conditions on the
+//! params alone.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use super::Meaning;
+use super::extremes::{Extremes, Side, over_outcomes};
+use super::outcomes::enumerate;
+use crate::compiler::algebra::{Expr, Kind, Rational, Test};
+use crate::diagnostics::{Fault, Limit, Span};
+use crate::runtime::Check;
+
+/// Slack for a value that cannot be computed exactly, such as a sum of irrational weights.
+const ROUNDING: f64 = 1e-15;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Rule {
+    Probability,
+    /// The weights of a `mix` without `else`.
+    WholeSum,
+    /// The weights of a `mix` with `else`.
+    PartialSum,
+    Divisor,
+    NonNegative(&'static str),
+    Positive(&'static str),
+    Finite,
+}
+
+pub(super) struct Requirement<'g> {
+    pub value: Expr<'g>,
+    pub rule: Rule,
+    pub span: Span,
+}
+
+/// A value in the params, and the check that it must pass.
+pub(crate) struct Condition<'g> {
+    pub value: Expr<'g>,
+    pub check: Check,
+}
+
+/// The conditions that depend on params. One that fails whatever they are is an error at once.
+pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<Condition<'g>>, Fault> {
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    for requirement in &meaning.requirements {
+        if !seen.insert((requirement.value, requirement.rule)) {
+            continue;
+        }
+        let decisive =
+            requirement.decisive_values().and_then(|values| meaning.graph.check().map(|()| values));
+        for value in decisive.map_err(|limit| Fault::too_large(limit, requirement.span))? {
+            let check = requirement.check(value);
+            match value.as_number() {
+                Some(number) if requirement.rule.holds_for(number) => {}
+                Some(number) => {
+                    let exact = number.to_decimal().unwrap_or_else(|| number.to_big().to_string());
+                    return Err(check.fault(&exact, ""));
+                }
+                None => found.push(Condition { value, check }),
+            }
+        }
+    }
+    Ok(found)
+}
+
+impl Rule {
+    fn holds_for(self, value: &Rational) -> bool {
+        match self {
+            Self::Probability => !value.is_negative() && *value <= Rational::ONE,
+            Self::WholeSum => value.is_one(),
+            Self::PartialSum => *value <= Rational::ONE,
+            Self::NonNegative(_) => !value.is_negative(),
+            Self::Divisor | Self::Positive(_) => *value > Rational::ZERO,
+            Self::Finite => true,
+        }
+    }
+}
+
+impl<'g> Requirement<'g> {
+    /// The values that satisfy the rule only if every value that can occur does.
+    fn decisive_values(&self) -> Result<Vec<Expr<'g>>, Limit> {
+        let range = self.value.range();
+        let (low_holds, high_holds) = (range.is_non_negative(), range.high <= 1.0);
+        let sides: &[(Side, bool)] = match self.rule {
+            Rule::Finite => return Ok(vec![self.value]),
+            Rule::Divisor if range.excludes_zero() => &[],
+            Rule::Positive(_) if range.is_positive() => &[],
+            Rule::Divisor => {
+                return Ok(vec![self.distance_from_zero(&[Side::Least, Side::Greatest])?]);
+            }
+            Rule::Positive(_) if self.value.is_fixed() => return Ok(vec![self.value]),
+            Rule::Positive(_) => return Ok(vec![self.distance_from_zero(&[Side::Least])?]),
+            Rule::Probability => &[(Side::Least, low_holds), (Side::Greatest, high_holds)],
+            Rule::WholeSum => &[(Side::Least, false), (Side::Greatest, false)],
+            Rule::PartialSum => &[(Side::Greatest, high_holds)],
+            Rule::NonNegative(_) => &[(Side::Least, low_holds)],
+        };
+        let mut values = Vec::new();
+        for &(side, _) in sides.iter().filter(|(_, holds)| !holds) {
+            values.push(match self.value.is_fixed() {
+                true => self.value,
+                false => over_outcomes(
+                    self.value.graph(),
+                    &enumerate(self.value.graph(), &[self.value])?,
+                    side,
+                ),
+            });
+        }
+        values.dedup();
+        Ok(values)
+    }
+
+    /// Positive if every outcome keeps to one side of zero. It may approach zero, as `t` does.
+    fn distance_from_zero(&self, sides: &[Side]) -> Result<Expr<'g>, Limit> {
+        let graph = self.value.graph();
+        let mut distances = Vec::new();
+        for outcome in enumerate(graph, &[self.value])? {
+            let clearance = sides.iter().map(|&side| {
+                let value = if side == Side::Least { outcome.total } else { -outcome.total };
+                let anywhere = Extremes::everywhere().of(value, Side::Least);
+                anywhere.choose(
+                    Test::Below,
+                    graph.integer(0),
+                    Extremes::within_reach(graph.integer(500)).of(value, Side::Least),
+                )
+            });
+            let distance = clearance.fold(graph.integer(0), Expr::greater);
+            let weight = if outcome.weight.is_fixed() { outcome.weight } else { graph.integer(1) };
+            distances.push(weight.choose(Test::AtMost, graph.infinity(), distance));
+        }
+        Ok(graph.least(&distances))
+    }
+
+    fn check(&self, value: Expr<'g>) -> Check {
+        let varies = !self.value.is_fixed();
+        let slack = if varies { ROUNDING } else { 0.0 };
+        let in_time = |constant, varying| if varies { varying } else { constant };
+        let (low, high, subject, must, hint) = match self.rule {
+            Rule::Probability => {
+                let hint = in_time(
+                    "write 25% as 0.25",
+                    "this must hold at every time and draw; try `min(…, 1)` or `1 - exp(-…)`",
+                );
+                (0.0 - slack, 1.0 + slack, "a probability", "lie in [0, 1]", hint)
+            }
+            Rule::WholeSum => {
+                let hint = "fractions such as 1/3 are exact, and a last arm `else: …` takes whatever is left";
+                (1.0 - ROUNDING, 1.0 + ROUNDING, "the sum of the weights", "be exactly 1", hint)
+            }
+            Rule::PartialSum => (
+                f64::MIN,
+                1.0 + ROUNDING,
+                "the sum of the weights",
+                "be at most 1",
+                "`else` takes what the others leave",
+            ),
+            Rule::Divisor => (
+                f64::MIN_POSITIVE,
+                f64::INFINITY,
+                "a divisor",
+                "not be 0",
+                "keep it away from 0, for every time and draw",
+            ),
+            Rule::NonNegative(name) => (
+                0.0 - slack,
+                f64::INFINITY,
+                name,
+                "not be negative",
+                in_time("check its sign", "try `max(…, 0)`"),
+            ),
+            Rule::Positive(name) => {
+                (f64::MIN_POSITIVE, f64::INFINITY, name, "be positive", "check its sign")
+            }
+            Rule::Finite => {
+                (f64::MIN, f64::MAX, "a value", "fit a 64-bit float", "use a larger unit")
+            }
+        };
+        let params =
+            Expr::walk([value], Expr::has_params).into_iter().filter_map(|part| {
+                match part.kind() {
+                    Kind::Param(index) => Some(*index),
+                    _ => None,
+                }
+            });
+        Check {
+            low,
+            high,
+            subject,
+            must,
+            varies,
+            hint,
+            span: [self.span.start, self.span.end],
+            params: Cow::Owned(params.collect()),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The cutoffs at which revenue can jump or bend, for the search to look at.
+
+use indexmap::IndexSet;
+
+use super::Outcome;
+use super::extremes::{Extremes, Side, over_outcomes};
+use super::integrate::{branches, open_counts, typical_reach};
+use super::outcomes::enumerate;
+use crate::compiler::algebra::{Expr, Graph, Law, Var};
+
+/// Corners listed for one outcome.
+const MOST_CORNERS: usize = 256;
+
+pub(crate) struct Landmarks<'g> {
+    /// The infimum of the reward, and then of each source if there are several.
+    pub floors: Vec<Expr<'g>>,
+    /// The reward's atoms, and its values where all variables are at an end.
+    pub knots: Vec<Expr<'g>>,
+    /// Atoms at first + step·n for a Poisson n, as [first, step, least mean, greatest mean].
+    pub lattices: Vec<[Expr<'g>; 4]>,
+}
+
+impl<'g> Landmarks<'g> {
+    pub(super) fn new(
+        graph: &'g Graph<'g>,
+        sources: &[Expr<'g>],
+        outcomes: &[Outcome<'g>],
+    ) -> Self {
+        let floor = |outcomes: &[Outcome<'g>]| over_outcomes(graph, outcomes, Side::Least);
+        let own_floor = |&source: &Expr<'g>| {
+            enumerate(graph, &[source]).map_or(-graph.infinity(), |own| floor(&own))
+        };
+        let floors = [floor(outcomes)]
+            .into_iter()
+            .chain(sources.iter().filter(|_| sources.len() > 1).map(own_floor))
+            .collect();
+        let (mut knots, mut lattices) = (IndexSet::new(), IndexSet::new());
+        for outcome in outcomes {
+            let mut total = [outcome.total];
+            let counts = open_counts(&mut total);
+            for branch in branches(total[0]) {
+                knots.extend(corners(branch));
+                if let &[count] = branch.variables()
+                    && let Some(&(_, mean)) = counts.iter().find(|known| known.0 == count)
+                    && let Some((first, step)) = branch.affine_in(count)
+                {
+                    let mut extremes = Extremes::within_reach(typical_reach(graph));
+                    lattices.insert([
+                        first,
+                        step,
+                        extremes.of(mean, Side::Least),
+                        extremes.of(mean, Side::Greatest),
+                    ]);
+                }
+            }
+        }
+        Self {
+            floors,
+            knots: knots.into_iter().collect(),
+            lattices: lattices.into_iter().collect(),
+        }
+    }
+}
+
+fn corners<'g>(value: Expr<'g>) -> Vec<Expr<'g>> {
+    let graph = value.graph();
+    let counts = value.variables().iter().filter(|var| var.is_count()).count();
+    let discrete = counts == value.variables().len();
+    let listed_counts = match counts {
+        1 if discrete => 64,
+        2 if discrete => 16,
+        _ => 6,
+    };
+    let mut found = vec![value];
+    for &var in value.variables() {
+        let ends = match var {
+            Var::Draw(_, Law::Poisson) => 0..listed_counts,
+            Var::Draw(_, Law::Uniform) => 0..2,
+            _ => 0..1,
+        };
+        let at_ends = |corner: Expr<'g>| {
+            ends.clone().map(move |end| corner.substitute(var, graph.integer(end)))
+        };
+        found = found.into_iter().flat_map(at_ends).take(MOST_CORNERS).collect();
+    }
+    found.retain(|corner| !corner.is_infinite());
+    found
+}

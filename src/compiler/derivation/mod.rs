@@ -1,0 +1,90 @@
+//! From the checked model to closed forms.
+//!
+//! `meaning` writes the model as expressions and `checks` says what the params must satisfy.
+//! `outcomes` resolves the discrete draws, `table` gathers outcomes of one shape, and `integrate`
+//! averages over time and the other draws. With these, `hidden` and `means` give what depends on
+//! the reward, and `chain` what follows for the miner. The result is one [`Derived`].
+
+mod chain;
+mod checks;
+mod extremes;
+mod hidden;
+mod integrate;
+mod landmarks;
+mod meaning;
+mod means;
+mod outcomes;
+mod properties;
+mod table;
+
+pub(crate) use chain::{Chain, Earnings};
+pub(crate) use checks::conditions;
+pub(crate) use landmarks::Landmarks;
+pub(crate) use meaning::Meaning;
+pub(crate) use means::second_moment;
+pub(crate) use outcomes::Outcome;
+pub(crate) use properties::properties;
+pub use properties::{Property, SourceProperties};
+pub(crate) use table::Table;
+
+use crate::compiler::algebra::{Expr, Var};
+use crate::diagnostics::{Fault, Limit, Span};
+
+/// Why a derivation stopped.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Obstacle {
+    TooLarge(Limit),
+    /// This draw is one more than can be averaged over numerically.
+    TooManyDraws(Var),
+    /// The mean of this count varies too widely to sum over.
+    WideCount(Var),
+}
+
+impl From<Limit> for Obstacle {
+    fn from(limit: Limit) -> Self {
+        Self::TooLarge(limit)
+    }
+}
+
+/// Everything that the back ends print or compute.
+pub(crate) struct Derived<'g> {
+    /// The outcomes that are written out; the others are rows of `tables`.
+    pub outcomes: Vec<Outcome<'g>>,
+    pub tables: Vec<Table<'g>>,
+    /// F_t(x).
+    pub cdf: Expr<'g>,
+    pub chain: Chain<'g>,
+    pub total: Earnings<'g>,
+    pub sources: Vec<Earnings<'g>>,
+    pub landmarks: Landmarks<'g>,
+}
+
+impl<'g> Derived<'g> {
+    pub fn new(meaning: &Meaning<'g>) -> Result<Self, Fault> {
+        meaning.assume_requirements();
+        let graph = meaning.graph;
+        let whole = meaning.whole_span();
+        let explain = |span: Span| move |obstacle: Obstacle| meaning.explain(obstacle, span);
+
+        let all = outcomes::enumerate(graph, &meaning.sources)
+            .map_err(Obstacle::from)
+            .map_err(explain(whole))?;
+        let sources = meaning.sources.iter().zip(&meaning.source_spans);
+        let means: Vec<_> = sources
+            .map(|(&source, &span)| means::erlang_mean(source).map_err(explain(span)))
+            .collect::<Result<_, _>>()?;
+        let (outcomes, tables) = table::gather(&all);
+        let hidden =
+            hidden::Hidden::new(graph, &outcomes, &tables, means.len()).map_err(explain(whole))?;
+
+        let chain = Chain::new(hidden.chance);
+        let total = chain.earnings(means::total(graph, &means), hidden.value, None);
+        let parts = means.into_iter().zip(hidden.source_values).enumerate();
+        let sources = parts
+            .map(|(source, (mean, value))| chain.earnings(mean, value, Some(source)))
+            .collect();
+        let landmarks = Landmarks::new(graph, &meaning.sources, &all);
+        meaning.within_limits()?;
+        Ok(Self { outcomes, tables, cdf: hidden.cdf, chain, total, sources, landmarks })
+    }
+}

@@ -1,0 +1,60 @@
+//! The properties by which Bahrani, Neuder and Weinberg classify a reward.
+
+use super::Meaning;
+use super::outcomes::{enumerate, has_choice};
+use crate::compiler::algebra::{Expr, Var};
+
+/// Whether a source has a property, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Property {
+    /// Whether it has it.
+    pub holds: bool,
+    /// A short reason.
+    pub reason: String,
+}
+
+/// What kind of reward a source is, for general values of the params. Every source is static.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SourceProperties {
+    /// The source.
+    pub name: String,
+    /// Whether two blocks found equally long after their parents can differ.
+    pub random: Property,
+    /// Whether it is linear in time: proportional to `t` once the draws are fixed.
+    pub linear: Property,
+    /// Whether what one block does not claim stays for the next. Otherwise it is ephemeral.
+    pub persistent: Property,
+}
+
+pub(crate) fn properties(meaning: &Meaning<'_>, names: &[&str]) -> Vec<SourceProperties> {
+    meaning.sources.iter().zip(names).map(|(&source, name)| of_source(source, name)).collect()
+}
+
+fn of_source(source: Expr<'_>, name: &str) -> SourceProperties {
+    let property = |holds, reason: &str| Property { holds, reason: reason.into() };
+    // Choices can cancel, as in b + (1 − b)²; but a source need not be small enough to list.
+    let few_choices = has_choice(source) && source.variables().len() <= 10;
+    let outcomes = few_choices.then(|| enumerate(source.graph(), &[source]).ok()).flatten();
+    let value = if let Some([only]) = outcomes.as_deref() { only.total } else { source };
+
+    let random = value.depends_on_any(|var| var != Var::Time);
+    let line = value.affine_in(Var::Time);
+    let linear = match line {
+        Some((start, _)) if start.is_zero() => property(true, "proportional to t"),
+        Some((_, slope)) if slope.is_zero() => property(false, "does not change with t"),
+        Some(_) => property(false, "a + b*t, with a part that is there at t = 0"),
+        None => property(false, "not proportional to t"),
+    };
+    let persistent = match (random, linear.holds) {
+        (false, true) => property(true, "accrues at a sure rate, whichever block claims it"),
+        (true, _) => property(false, "drawn afresh for each block, so an orphan's draw is lost"),
+        (false, false) if !value.depends_on(Var::Time) => {
+            property(false, "paid once per block, so fewer blocks claim less")
+        }
+        (false, false) => property(false, "one long wait does not pay what two short ones do"),
+    };
+    let random = property(random, if random { "depends on a draw" } else { "fixed once t is" });
+    SourceProperties { name: name.into(), random, linear, persistent }
+}

@@ -1,0 +1,229 @@
+//! What a derivation says, and in what order.
+
+use indexmap::IndexSet;
+
+use super::elementary::{Elementary, Valuation};
+use super::layout::Layout;
+use super::math::{Line, Math, Name, legend};
+use super::sharing::worth_naming;
+use crate::compiler::algebra::{Expr, Graph, Head, Label, Law, Rational, Var};
+use crate::compiler::derivation::{Derived, Outcome, Table};
+use crate::compiler::spec::Spec;
+use crate::runtime::Exact;
+
+/// Rows of a table shown to people. The SymPy module has them all.
+const MOST_ROWS_SHOWN: usize = 20;
+
+pub(super) struct Document<'a> {
+    pub params: Vec<&'a str>,
+    pub sources: Vec<&'a str>,
+    pub sections: Vec<(&'static str, Vec<Line>)>,
+    /// Every symbol that is not a param, without arguments.
+    pub symbols: IndexSet<Name>,
+}
+
+/// A named formula, with a remark and perhaps a second form.
+type Entry<'g> = (Expr<'g>, &'static str, Option<Expr<'g>>);
+
+impl<'a> Document<'a> {
+    /// With a valuation it is for people: the cases that the params are in, and each table's start.
+    pub fn new<'g>(
+        derived: &Derived<'g>,
+        spec: &'a Spec,
+        valuation: Option<Valuation<'_, 'g>>,
+    ) -> Self {
+        let (graph, params, sources) = (derived.cdf.graph(), spec.params(), spec.source_names());
+        let most_rows = if valuation.is_some() { MOST_ROWS_SHOWN } else { usize::MAX };
+        let mut elementary = Elementary::new(valuation);
+        let mut topics = topics(derived);
+        for (formula, _, second) in topics.iter_mut().flat_map(|topic| &mut topic.1) {
+            (*formula, *second) =
+                (elementary.of(*formula), second.map(|second| elementary.of(second)));
+        }
+        let outcomes: Vec<_> = derived
+            .outcomes
+            .iter()
+            .chain(derived.tables.iter().map(|table| &table.outcome))
+            .collect();
+        let cells = derived
+            .tables
+            .iter()
+            .flat_map(|table| &table.columns)
+            .flat_map(|column| column.cells.iter().take(most_rows))
+            .copied();
+        let formulas = topics
+            .iter()
+            .flat_map(|topic| &topic.1)
+            .flat_map(|entry| [Some(entry.0), entry.2])
+            .flatten();
+        let roots: Vec<_> = outcomes
+            .iter()
+            .flat_map(|outcome| [outcome.weight, outcome.total])
+            .chain(cells)
+            .chain(formulas)
+            .chain(elementary.assumed.iter().map(|fact| fact.0))
+            .collect();
+
+        let parts = Expr::walk(roots.iter().copied(), |_| true);
+        let mut draws: Vec<_> = parts
+            .iter()
+            .flat_map(|part| part.variables())
+            .copied()
+            .filter(|var| var.is_draw())
+            .collect::<IndexSet<_>>()
+            .into_iter()
+            .collect();
+        draws.sort_unstable();
+        let mut layout = Layout::new(draws.clone(), worth_naming(&roots));
+
+        for (index, &(_, value)) in params.iter().enumerate() {
+            let value = layout.math(exactly(graph, value));
+            layout.lines.push(Line::Param(index, value));
+        }
+        derived.tables.iter().for_each(|table| describe_table(&mut layout, table, most_rows));
+        describe_outcomes(&mut layout, &outcomes, &draws, graph);
+        let assumed: Vec<_> = elementary
+            .assumed
+            .iter()
+            .map(|&(tested, test)| layout.comparison(tested, test))
+            .collect();
+        layout.lines.extend((!assumed.is_empty()).then_some(Line::Assumed(assumed)));
+        let mut sections = vec![("The reward", std::mem::take(&mut layout.lines))];
+        for (title, entries) in topics {
+            entries.into_iter().for_each(|entry| define(&mut layout, entry));
+            sections.push((title, std::mem::take(&mut layout.lines)));
+        }
+        let legends: Vec<_> = layout
+            .functions
+            .iter()
+            .copied()
+            .filter(|&function| legend(function).is_some())
+            .map(Line::Legend)
+            .collect();
+        sections.extend((!legends.is_empty()).then_some(("Functions", legends)));
+        Self {
+            params: params.into_iter().map(|param| param.0).collect(),
+            sources,
+            sections,
+            symbols: layout.symbols,
+        }
+    }
+}
+
+fn topics<'g>(derived: &Derived<'g>) -> Vec<(&'static str, Vec<Entry<'g>>)> {
+    let Derived { cdf, chain, total, sources, .. } = derived;
+    let plain = |formulas: &[Expr<'g>]| {
+        formulas.iter().map(|&formula| (formula, "", None)).collect::<Vec<_>>()
+    };
+    let interval = (1 - cdf.graph().var(Var::OrphanRate)).named(Label::plain("μ"));
+    let states = total.state_rewards();
+    let by_source =
+        sources.iter().flat_map(|source| [source.erlang_mean, source.hidden_value, source.revenue]);
+    let mut topics = vec![
+        (
+            "Its distribution and Erlang means",
+            plain(&[
+                cdf.named(Label::indexed("F", "t")),
+                interval,
+                total.erlang_mean,
+                total.first_mean,
+                total.second_mean,
+                total.stretched_mean,
+            ]),
+        ),
+        (
+            "The hide chance and the hidden value",
+            plain(&[chain.hide_chance, total.hidden_value, chain.p_hide, chain.p_publish]),
+        ),
+        (
+            "The stationary distribution and the orphan rate",
+            plain(&[chain.p0, chain.p1, chain.p_tie, chain.p_published, chain.p_lead]),
+        ),
+        ("Rewards by state", plain(&[states.f0, states.f1])),
+        ("Revenue per unit of time", plain(&[total.revenue, total.honest_revenue])),
+        ("Revenue by source", plain(&by_source.collect::<Vec<_>>())),
+    ];
+    topics[2].1.push((chain.orphan_rate, "a fixed point", None));
+    topics[3].1.push((states.fi, "from a lead of 2", states.fi_summed));
+    topics
+}
+
+fn define<'g>(layout: &mut Layout<'g>, (formula, note, second): Entry<'g>) {
+    let second = second.map(|second| layout.math(second));
+    let before = layout.lines.len();
+    layout.math(formula);
+    let level = formula.depends_on(Var::Level).then(|| layout.variable(Var::Level));
+    if let Some(Line::Definition { name, forms, remark }) = layout.lines[before..].last_mut() {
+        forms.extend(second);
+        *remark = note;
+        name.arguments = Vec::from_iter(level);
+    }
+}
+
+fn describe_table<'g>(layout: &mut Layout<'g>, table: &Table<'g>, most_rows: usize) {
+    let columns: Vec<_> =
+        table.columns.iter().map(|column| layout.name(column.label, &[Var::Row])).collect();
+    let rows = (0..table.rows.min(most_rows))
+        .map(|row| table.columns.iter().map(|column| layout.math(column.cells[row])).collect())
+        .collect();
+    layout.lines.push(Line::Table {
+        index: layout.columns.len(),
+        columns: columns.clone(),
+        rows,
+        length: table.rows,
+    });
+    layout.columns.push(columns);
+}
+
+fn describe_outcomes<'g>(
+    layout: &mut Layout<'g>,
+    outcomes: &[&Outcome<'g>],
+    draws: &[Var],
+    graph: &'g Graph<'g>,
+) {
+    layout.name(Label::plain("R"), &[]);
+    for outcome in outcomes {
+        let line = Line::Outcome {
+            total: layout.math(outcome.total),
+            weight: layout.math(outcome.weight),
+        };
+        layout.lines.push(line);
+    }
+    let exprs = outcomes.iter().flat_map(|outcome| [outcome.weight, outcome.total]);
+    let counts: Vec<_> = Expr::walk(exprs, |_| true)
+        .into_iter()
+        .filter_map(Expr::applied)
+        .filter(|(head, _)| *head == Head::Count)
+        .collect();
+    for &draw in draws {
+        let number = |value| Math::Number(Rational::integer(value));
+        let laws = match draw {
+            Var::Draw(_, Law::Exponential) => vec![("exponential", vec![number(1)])],
+            Var::Draw(_, Law::Uniform) => vec![("uniform", vec![number(0), number(1)])],
+            Var::Draw(_, Law::Normal) => vec![("normal", vec![number(0), number(1)])],
+            // A count has one mean for each outcome of the choices in it.
+            _ => counts
+                .iter()
+                .filter(|(_, parts)| parts[0] == graph.var(draw))
+                .map(|(_, parts)| ("poisson", vec![layout.math(parts[1])]))
+                .collect(),
+        };
+        let name = layout.variable(draw);
+        layout.lines.extend(
+            laws.into_iter().map(|(law, arguments)| Line::Law(name.clone(), law, arguments)),
+        );
+    }
+}
+
+/// The number that the evaluators take a param's value for.
+fn exactly<'g>(graph: &'g Graph<'g>, value: f64) -> Expr<'g> {
+    match Exact::recover(value) {
+        Exact::Ratio(ratio) => graph.fraction(*ratio.numer(), *ratio.denom()),
+        Exact::Float(_) => {
+            let shortest =
+                crate::compiler::syntax::literal(&format!("{:e}", value.abs()), Default::default())
+                    .unwrap_or(Rational::ZERO);
+            value.signum() as i64 * graph.number(shortest)
+        }
+    }
+}

@@ -1,0 +1,338 @@
+//! A Python module of SymPy expressions.
+
+use rustc_hash::FxHashSet;
+
+use super::document::Document;
+use super::math::{Binding, Comparison, Function, Line, Math, Name, Operator, signed};
+use crate::compiler::algebra::Test;
+
+const PUBLIC_SYMBOLS: [&str; 8] = ["alpha", "beta", "gamma", "lam", "t", "x", "k", "i"];
+/// Python's keywords, and the other names that the module needs.
+const RESERVED: &str = "False None True and as assert async await break class continue def del elif else except finally for from \
+    global if import in is lambda nonlocal not or pass raise return try while with yield sp dict zip tuple over_rows orphan_rate params defaults sources";
+/// Python's compiler recurses on each operator of a chain.
+const LONGEST_CHAIN: usize = 50;
+
+const HEADER: &str = r#""""Closed forms for selfish mining under one reward, derived by rewardc.
+
+cdf (in t, x), erlang_mean (in k), p_hide, f0, f1, fi (in i, from 2), orphan_rate and revenue are
+expressions in alpha, beta, gamma, lam and the params. Solve lam = orphan_rate before using revenue.
+params maps each param's name to its symbol, defaults each symbol to its value, and sources each
+source's name to its revenue.
+"""
+
+import sympy as sp
+
+alpha, beta, gamma, lam, t, x, k, i = sp.symbols("alpha beta gamma lam t x k i")
+"#;
+
+const OVER_ROWS: &str = "
+
+def over_rows(term: sp.Expr, table: tuple) -> sp.Expr:
+    columns, *rows = table
+    return sp.Add(*(sp.sympify(term).xreplace(dict(zip(columns, row))) for row in rows))
+
+";
+
+pub(super) fn module(document: &Document<'_>) -> String {
+    let mut writer = Writer { sources: &document.sources, params: Vec::new() };
+    let lines = || document.sections.iter().flat_map(|section| &section.1);
+    let mut taken: FxHashSet<String> =
+        document.symbols.iter().map(|name| writer.name(name)).collect();
+    let defined: FxHashSet<_> = lines()
+        .filter_map(|line| {
+            if let Line::Definition { name, .. } = line { Some(writer.name(name)) } else { None }
+        })
+        .collect();
+    let mut module = String::from(HEADER);
+    for name in document.symbols.iter().map(|name| writer.name(name)) {
+        if !(defined.contains(&name) || PUBLIC_SYMBOLS.contains(&name.as_str()) || name == "R") {
+            module += &format!("{name} = sp.Dummy(\"{name}\")\n");
+        }
+    }
+    taken.extend(RESERVED.split_whitespace().chain(PUBLIC_SYMBOLS).map(String::from));
+    module += &writer.declare_params(&document.params, taken);
+    if lines().any(|line| matches!(line, Line::Table { .. })) {
+        module += OVER_ROWS;
+    }
+
+    let mut defaults = Vec::new();
+    for (title, lines) in &document.sections {
+        let mut statements = String::new();
+        for line in lines {
+            match line {
+                Line::Definition { name, forms, .. } => {
+                    statements.extend(forms.last().map(|form| {
+                        format!("{} = {}\n", writer.defined_name(name), writer.whole(form))
+                    }))
+                }
+                Line::Param(index, value) => {
+                    defaults.push(format!("{}: {}", writer.params[*index], writer.whole(value)))
+                }
+                Line::Table { index, columns, rows, .. } => {
+                    statements += &writer.table(*index, columns, rows)
+                }
+                Line::Outcome { .. }
+                | Line::Law(..)
+                | Line::Assumed(_)
+                | Line::Legend(_)
+                | Line::Renamed(_) => {}
+            }
+        }
+        if !statements.is_empty() {
+            module += &format!("\n# {title}\n{statements}");
+        }
+    }
+    let params: Vec<_> = document
+        .params
+        .iter()
+        .zip(&writer.params)
+        .map(|(name, variable)| format!("{}: {variable}", quoted(name)))
+        .collect();
+    let revenue = |source| writer.name(&Name { source: Some(source), ..Name::plain("revenue") });
+    let sources: Vec<_> = document
+        .sources
+        .iter()
+        .enumerate()
+        .map(|(index, name)| format!("{}: {}", quoted(name), revenue(index)))
+        .collect();
+    module
+        + &format!(
+            "\nparams = {{{}}}\ndefaults = {{{}}}\nsources = {{{}}}\n",
+            params.join(", "),
+            defaults.join(", "),
+            sources.join(", ")
+        )
+}
+
+/// A Python string in ASCII. Names hold neither quotes nor backslashes.
+fn quoted(name: &str) -> String {
+    let escaped = name.chars().map(|letter| {
+        if letter.is_ascii() { letter.into() } else { format!("\\U{:08x}", u32::from(letter)) }
+    });
+    format!("\"{}\"", escaped.collect::<String>())
+}
+
+struct Writer<'a> {
+    sources: &'a [&'a str],
+    /// The Python variable of each param.
+    params: Vec<String>,
+}
+
+impl Writer<'_> {
+    /// A param keeps its name as a symbol unless the model has that symbol too, and as a variable
+    /// unless Python or this module has a use for it. Otherwise it gets a `_` at its end.
+    fn declare_params(&mut self, names: &[&str], mut taken: FxHashSet<String>) -> String {
+        let unique = |name: &str, is_taken: &dyn Fn(&str) -> bool| {
+            let mut candidates =
+                std::iter::successors(Some(name.to_owned()), |name| Some(format!("{name}_")));
+            candidates
+                .find(|candidate| {
+                    !is_taken(candidate)
+                        && (candidate == name || !names.contains(&candidate.as_str()))
+                })
+                .unwrap_or_default()
+        };
+        let mut declarations = String::new();
+        for (index, &name) in names.iter().enumerate() {
+            let plain = name.is_ascii() && !name.starts_with('_') && !name.starts_with("table_");
+            let variable =
+                unique(&if plain { name.into() } else { format!("param_{index}") }, &|candidate| {
+                    taken.contains(candidate)
+                });
+            declarations += &format!(
+                "{variable} = sp.Symbol({})\n",
+                quoted(&unique(name, &|candidate| PUBLIC_SYMBOLS.contains(&candidate)))
+            );
+            taken.insert(variable.clone());
+            self.params.push(variable);
+        }
+        declarations
+    }
+
+    fn defined_name(&self, name: &Name) -> String {
+        if name.letter == "λ" { "orphan_rate".into() } else { self.name(name) }
+    }
+
+    fn name(&self, name: &Name) -> String {
+        let letter =
+            name.letter.chars().next().and_then(super::latex::greek).unwrap_or(name.letter);
+        let own = match (letter, name.index.as_deref()) {
+            ("lambda", _) => "lam".into(),
+            ("F", _) => "cdf".into(),
+            ("m", Some("k")) => "erlang_mean".into(),
+            ("f", Some(index @ ("0" | "1" | "i"))) => format!("f{index}"),
+            (_, Some(index)) => format!(
+                "{letter}_{}",
+                index
+                    .replace(',', "_")
+                    .replace('+', "_plus_")
+                    .replace('′', "_tie")
+                    .replace('″', "_published")
+            ),
+            (_, None) => letter.into(),
+        };
+        match name.source {
+            Some(source) if self.sources[source].is_ascii() => {
+                format!("{own}_of_{}", self.sources[source])
+            }
+            Some(source) => format!("{own}_from_source_{source}"),
+            None => own,
+        }
+    }
+
+    fn table(&self, index: usize, columns: &[Name], rows: &[Vec<Math>]) -> String {
+        let header = columns.iter().map(|column| self.name(column)).collect::<Vec<_>>();
+        let rows = rows.iter().map(|row| row.iter().map(|cell| self.whole(cell)).collect());
+        let rows: String = [header]
+            .into_iter()
+            .chain(rows)
+            .map(|row: Vec<_>| format!("    [{}],\n", row.join(", ")))
+            .collect();
+        format!("table_{} = (\n{rows})\n", index + 1)
+    }
+
+    /// As a SymPy object even if it is only whole numbers, on which Python's `/` and `**` round.
+    fn whole(&self, math: &Math) -> String {
+        fn is_plain(math: &Math) -> bool {
+            match math {
+                Math::Number(value) => value.is_integer(),
+                Math::Sum(terms) => terms.iter().all(|term| is_plain(&term.1)),
+                Math::Product(above, below) => below.is_empty() && above.iter().all(is_plain),
+                _ => false,
+            }
+        }
+        if is_plain(math) { format!("sp.Integer({})", self.math(math)) } else { self.math(math) }
+    }
+
+    fn list(&self, all: &[Math]) -> String {
+        all.iter().map(|math| self.math(math)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn bound(&self, math: &Math, least: Binding) -> String {
+        let is_call = matches!(math, Math::Over(..) | Math::TableSum(..) | Math::Where(..));
+        if math.binding() < least && !is_call {
+            format!("({})", self.math(math))
+        } else {
+            self.math(math)
+        }
+    }
+
+    /// [`bound`](Self::bound) for the left of `/` or `**`.
+    fn exact(&self, math: &Math, least: Binding) -> String {
+        Some(self.whole(math))
+            .filter(|spelt| spelt.starts_with("sp.Integer(") && math.binding() == Binding::Atom)
+            .unwrap_or_else(|| match math {
+                Math::Sum(terms) if terms.len() == 1 => format!("({})", self.whole(math)),
+                _ => self.bound(math, least),
+            })
+    }
+
+    fn comparison(&self, Comparison { left, test, right }: &Comparison) -> String {
+        let relation = match test {
+            Test::AtMost => "Le",
+            Test::Below => "Lt",
+            Test::Equal => "Eq",
+        };
+        format!("sp.{relation}({}, {})", self.math(left), self.math(right))
+    }
+
+    fn product(&self, above: &[Math], below: &[Math]) -> String {
+        let factors = |all: &[Math]| match all.len() {
+            ..=LONGEST_CHAIN => all
+                .iter()
+                .map(|factor| self.bound(factor, Binding::Product))
+                .collect::<Vec<_>>()
+                .join("*"),
+            _ => format!("sp.Mul({})", self.list(all)),
+        };
+        let top = match above {
+            [] => "sp.Integer(1)".into(),
+            [only] => self.exact(only, Binding::Product),
+            _ => factors(above),
+        };
+        match below {
+            [] => top,
+            [only] => format!("{top}/{}", self.bound(only, Binding::Power)),
+            _ => format!("{top}/({})", factors(below)),
+        }
+    }
+
+    fn call(&self, function: Function, arguments: &[Math]) -> String {
+        let (all, first) = (self.list(arguments), || self.math(&arguments[0]));
+        let name = match function {
+            Function::GammaP => return format!("(sp.lowergamma({all})/sp.gamma({}))", first()),
+            Function::GammaQ => return format!("(sp.uppergamma({all})/sp.gamma({}))", first()),
+            Function::NormalCdf => return format!("(sp.erfc(-({all})/sp.sqrt(2))/2)"),
+            Function::Exp => "exp",
+            Function::Sqrt => "sqrt",
+            Function::Ln => "log",
+            Function::Floor => "floor",
+            Function::Min => "Min",
+            Function::Max => "Max",
+            Function::Gamma => "gamma",
+            Function::Factorial => "factorial",
+        };
+        format!("sp.{name}({all})")
+    }
+
+    fn math(&self, math: &Math) -> String {
+        match math {
+            Math::Number(value) if value.is_integer() => value.to_big().to_string(),
+            Math::Number(value) => {
+                format!("sp.Rational(\"{}\")", value.to_decimal().unwrap_or_default())
+            }
+            Math::Infinity => "sp.oo".into(),
+            Math::Pi => "sp.pi".into(),
+            Math::Param(index) => self.params[*index].clone(),
+            Math::Name(name) => self.name(name),
+            Math::Sum(terms) if terms.len() <= LONGEST_CHAIN => {
+                signed(terms, |term| self.math(term))
+            }
+            Math::Sum(terms) => format!(
+                "sp.Add({})",
+                terms
+                    .chunks(1)
+                    .map(|term| signed(term, |term| self.math(term)))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            ),
+            Math::Product(above, below) => self.product(above, below),
+            Math::Power(parts) => format!(
+                "{}**{}",
+                self.exact(&parts[0], Binding::Atom),
+                self.bound(&parts[1], Binding::Atom)
+            ),
+            Math::Call(function, arguments) => self.call(*function, arguments),
+            Math::Where(value, comparisons) => {
+                let all: Vec<_> =
+                    comparisons.iter().map(|comparison| self.comparison(comparison)).collect();
+                // One within another, as a later comparison may be undefined where an earlier one fails.
+                all.iter().rev().fold(self.math(value), |value, comparison| {
+                    format!("sp.Piecewise(({value}, {comparison}), (0, True))")
+                })
+            }
+            Math::Cases(parts) => format!(
+                "sp.Piecewise(({}, {}), ({}, True))",
+                self.math(&parts.1),
+                self.comparison(&parts.0),
+                self.math(&parts.2)
+            ),
+            Math::Over(operator, var, parts) => {
+                let (var, [body, from, to]) =
+                    (self.name(var), parts.each_ref().map(|part| self.math(part)));
+                match operator {
+                    // SymPy counts a sum that ends below −1 backwards.
+                    Operator::Sum => format!("sp.Sum({body}, ({var}, {from}, sp.Max(-1, {to})))"),
+                    Operator::Integral => format!("sp.Integral({body}, ({var}, {from}, {to}))"),
+                    Operator::Infimum => {
+                        format!("sp.minimum({body}, {var}, sp.Interval({from}, {to}))")
+                    }
+                }
+            }
+            Math::TableSum(table, body) => {
+                format!("over_rows({}, table_{})", self.math(body), table + 1)
+            }
+        }
+    }
+}

@@ -1,0 +1,410 @@
+//! From expressions to instructions.
+
+use rustc_hash::FxHashMap;
+
+use super::builder::Builder;
+use super::slots::{Slots, constant};
+use super::{Block, Kernel, Loop, LoopKind};
+use crate::compiler::algebra::{Expr, Head, Kind, Law, Rational, Var};
+use crate::runtime::{Exact, FUSED, Op, Register, Special, Support, Test};
+
+/// Where [`Head::Horizon`] clamps: far past the underflow of every density, far from overflow.
+const HORIZON: f64 = 1e6;
+/// A few roundings, relative to the terms that are compared.
+const TIE_SLACK: f64 = 1e-15;
+
+/// What a kernel does with the parts of a formula that have no variables.
+pub(super) enum Role<'g, 'a, 's> {
+    /// Reads them from slots.
+    Formula(&'s mut Slots<'g, 'a>),
+    /// Computes them from the params, which are in these registers.
+    Setup(Vec<Register>),
+    /// Computes them, and there are no params.
+    Constant,
+}
+
+/// The kernel's body, or a loop within it.
+#[derive(Default)]
+struct Frame<'g> {
+    variables: Vec<(Var, Register)>,
+    known: FxHashMap<Expr<'g>, Register>,
+    /// The loops that this frame's results need, by all but their bodies. Those alike run as one.
+    loops: FxHashMap<(Head, &'g [Expr<'g>]), Vec<Expr<'g>>>,
+    table: Option<usize>,
+    cells: Vec<(Register, usize)>,
+}
+
+impl<'g> Frame<'g> {
+    fn new(variables: Vec<(Var, Register)>, results: &[Expr<'g>]) -> Self {
+        let as_loop = |part: Expr<'g>| part.applied().filter(|(head, _)| head.binds().is_some());
+        let mut frame = Self { variables, ..Self::default() };
+        for part in
+            Expr::walk(results.iter().copied(), |part| !part.is_fixed() && as_loop(part).is_none())
+        {
+            if let Some((head, arguments)) = as_loop(part)
+                .filter(|(head, _)| !part.is_fixed() && !matches!(head, Head::Least(_)))
+            {
+                frame.loops.entry((head, &arguments[1..])).or_default().push(part);
+            }
+        }
+        frame
+    }
+}
+
+pub(super) struct Lowering<'g, 'a, 's> {
+    role: Role<'g, 'a, 's>,
+    code: Builder,
+    frames: Vec<Frame<'g>>,
+}
+
+impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
+    pub fn new(role: Role<'g, 'a, 's>, inputs: &[Var], results: &[Expr<'g>]) -> Self {
+        Self {
+            role,
+            code: Builder::new(inputs.len()),
+            frames: vec![Frame::new(inputs.iter().copied().zip(0..).collect(), results)],
+        }
+    }
+
+    /// A setup kernel. Its inputs are the params, with NaN for one that follows its default.
+    pub fn for_params(defaults: &[Expr<'g>]) -> Self {
+        let mut lowering = Self {
+            code: Builder::new(defaults.len()),
+            ..Self::new(Role::Setup(Vec::new()), &[], &[])
+        };
+        for (&default, given) in defaults.iter().zip(0..) {
+            let default = lowering.value(default);
+            let value = lowering.code.emit(Op::Select(Test::Equal, [given, given, given, default]));
+            if let Role::Setup(params) = &mut lowering.role {
+                params.push(value);
+            }
+        }
+        lowering
+    }
+
+    pub fn finish(self, results: Vec<Register>) -> Kernel {
+        self.code.finish(results).tidied()
+    }
+
+    fn lookup(&self, var: Var) -> (usize, Register) {
+        let found = self.frames.iter().enumerate().rev().find_map(|(depth, frame)| {
+            Some((depth, frame.variables.iter().find(|known| known.0 == var)?.1))
+        });
+        found.expect("every variable of a kernel is an input or bound by a loop")
+    }
+
+    /// The outermost frame that has all the expression's variables.
+    fn home(&self, expr: Expr<'g>) -> usize {
+        expr.variables().iter().map(|&var| self.lookup(var).0).max().unwrap_or(0)
+    }
+
+    pub fn value(&mut self, expr: Expr<'g>) -> Register {
+        let home = self.home(expr);
+        if let Some(&known) = self.frames[home].known.get(&expr) {
+            return known;
+        }
+        let register = self.loaded(expr, home).unwrap_or_else(|| self.computed(expr, home));
+        self.frames[home].known.insert(expr, register);
+        register
+    }
+
+    /// The register for a value that is worked out before this kernel runs.
+    fn loaded(&mut self, expr: Expr<'g>, home: usize) -> Option<Register> {
+        match (&mut self.role, expr.kind()) {
+            (Role::Setup(_) | Role::Constant, Kind::Number(value)) => {
+                Some(self.exact_number(value))
+            }
+            (Role::Constant, _) => None,
+            (Role::Setup(params), Kind::Param(index)) => Some(params[*index]),
+            _ if expr.is_fixed() && !expr.has_params() => Some(self.code.constant(constant(expr))),
+            (Role::Formula(slots), _) if expr.is_fixed() => Some(self.code.slot(slots.slot(expr))),
+            // Sums and plain products of cells cost less to compute than to store.
+            (Role::Formula(slots), kind)
+                if expr.variables() == [Var::Row]
+                    && (matches!(kind, Kind::Apply(..)) || is_reciprocal(expr)) =>
+            {
+                let column = slots.column(self.frames[home].table?, expr);
+                let register = self.code.register(home);
+                self.frames[home].cells.push((register, column));
+                Some(register)
+            }
+            _ => None,
+        }
+    }
+
+    /// A number that [`Exact`] reads back as itself.
+    fn exact_number(&mut self, value: &Rational) -> Register {
+        match (value, Exact::recover(value.to_f64())) {
+            (Rational::Small(ratio), recovered)
+                if value.bits() < 49
+                    && !matches!(recovered, Exact::Ratio(same) if same == *ratio) =>
+            {
+                let [above, below] =
+                    [ratio.numer(), ratio.denom()].map(|&part| self.code.constant(part as f64));
+                self.code.emit(Op::Div(above, below))
+            }
+            _ => self.code.constant(value.to_f64()),
+        }
+    }
+
+    fn computed(&mut self, expr: Expr<'g>, home: usize) -> Register {
+        match expr.kind() {
+            Kind::Var(var) => self.lookup(*var).1,
+            Kind::Sum(..) => self.sum(expr),
+            Kind::Product(factors) => self.product(expr, factors),
+            Kind::Apply(head, arguments) => match head.binds() {
+                Some(var) => self.repeated(expr, (*head, arguments), var, home),
+                None => self.application(*head, arguments),
+            },
+            Kind::Number(_) | Kind::Param(_) => unreachable!("numbers and params are loaded"),
+        }
+    }
+
+    fn sum(&mut self, expr: Expr<'g>) -> Register {
+        let graph = expr.graph();
+        let terms: Vec<(Expr<'g>, Expr<'g>)> = match expr.is_fixed() {
+            true => {
+                expr.terms().into_iter().map(|(term, scale)| (term, graph.number(scale))).collect()
+            }
+            false => expr.separate(&|part| !part.is_fixed()).into_iter().collect(),
+        };
+        let mut signed = Vec::new();
+        for (monomial, coefficient) in terms {
+            signed.push(match coefficient.as_integer() {
+                _ if monomial.is_one() => (self.value(coefficient), false),
+                Some(sign @ (1 | -1)) => (self.value(monomial), sign < 0),
+                _ => {
+                    let product = Op::Mul(self.value(coefficient), self.value(monomial));
+                    (self.code.emit(product), false)
+                }
+            });
+        }
+        // Outer terms first, so that their partial sum leaves the loop.
+        signed.sort_by_key(|&(register, negated)| (self.code.depth_of(register), negated));
+        let mut terms = signed.into_iter();
+        let first = match terms.next() {
+            Some((first, true)) => self.code.emit(Op::Neg(first)),
+            Some((first, false)) => first,
+            None => self.code.constant(0.0),
+        };
+        terms.fold(first, |total, (term, negated)| {
+            self.code.emit(if negated { Op::Sub(total, term) } else { Op::Add(total, term) })
+        })
+    }
+
+    fn product(&mut self, expr: Expr<'g>, factors: &[(Expr<'g>, Rational)]) -> Register {
+        let graph = expr.graph();
+        if let [(base, exponent)] = factors {
+            return self.power(*base, exponent);
+        }
+        let (fixed, others): (Vec<_>, Vec<_>) =
+            factors.iter().cloned().partition(|factor| factor.0.is_fixed() && !expr.is_fixed());
+        let fixed = (!fixed.is_empty()).then(|| graph.power_product(fixed));
+        let parts = fixed
+            .into_iter()
+            .chain(others.into_iter().map(|(base, exponent)| base.raised(exponent)));
+        let mut registers: Vec<_> = parts.map(|part| self.value(part)).collect();
+        registers.sort_by_key(|&register| (self.code.depth_of(register), register));
+        registers
+            .into_iter()
+            .reduce(|product, factor| self.code.emit(Op::Mul(product, factor)))
+            .expect("a product has factors")
+    }
+
+    fn power(&mut self, base: Expr<'g>, exponent: &Rational) -> Register {
+        let halves =
+            (exponent * &Rational::integer(2)).to_integer().filter(|halves| halves.abs() <= 128);
+        let op = match halves {
+            Some(-2) => Op::Div(self.code.constant(1.0), self.value(base)),
+            Some(1) => Op::Sqrt(self.value(base)),
+            Some(-1) => Op::Div(self.code.constant(1.0), self.value(base.sqrt())),
+            Some(halves) => {
+                let first = if halves % 2 == 0 { halves / 4 * 2 } else { halves.signum() };
+                let [a, b] = [first, halves - first]
+                    .map(|halves| self.value(base.raised(Rational::fraction(halves, 2))));
+                Op::Mul(a, b)
+            }
+            None => {
+                return self.special(Special::Pow, &[base, base.graph().number(exponent.clone())]);
+            }
+        };
+        self.code.emit(op)
+    }
+
+    fn special(&mut self, special: Special, arguments: &[Expr<'g>]) -> Register {
+        let registers =
+            std::array::from_fn(|index| self.value(arguments[index.min(arguments.len() - 1)]));
+        self.code.emit(Op::Call(special, registers))
+    }
+
+    fn application(&mut self, head: Head, arguments: &[Expr<'g>]) -> Register {
+        let op = match (head, arguments) {
+            (Head::Infinity, _) => return self.code.constant(f64::INFINITY),
+            (Head::Pi, _) => return self.code.constant(std::f64::consts::PI),
+            (Head::Held(_), &[inner]) => return self.value(inner),
+            (Head::Exp, &[x]) => Op::Exp(self.value(x)),
+            (Head::Min, &[a, b]) => Op::Min(self.value(a), self.value(b)),
+            (Head::Max, &[a, b]) => Op::Max(self.value(a), self.value(b)),
+            (Head::Horizon, &[x]) => {
+                let clamped = Op::Min(self.value(x), self.code.constant(HORIZON));
+                if x.range().low >= -HORIZON {
+                    clamped
+                } else {
+                    Op::Max(self.code.emit(clamped), self.code.constant(-HORIZON))
+                }
+            }
+            (Head::If(test), &[tested, then, otherwise]) => {
+                let zero = self.zero_for(test, tested);
+                Op::Select(
+                    test,
+                    [self.value(tested), zero, self.value(then), self.value(otherwise)],
+                )
+            }
+            // The first two Erlang CDFs, which are all that an affine reward needs, share one exp.
+            (Head::GammaP, &[shape, x]) if shape.is_one() => {
+                let exp = Op::Exp(self.value(-x));
+                Op::Neg(self.code.emit(exp) + 1)
+            }
+            (Head::GammaP, &[shape, x]) if shape.as_integer() == Some(2) => {
+                let first = self.value(x.graph().apply(Head::GammaP, [shape - 1, x]));
+                let late = Op::Mul(self.value(-x), self.value((-x).exp()));
+                Op::Add(first, self.code.emit(late))
+            }
+            _ => return self.special(special_for(head), arguments),
+        };
+        self.code.emit(op)
+    }
+
+    /// The register that stands for zero in a test. Where a value is compared with the cutoff
+    /// after rounding, as 0.1·n and ln(β − a) are, it is a little more, so that a tie stays one.
+    fn zero_for(&mut self, test: Test, tested: Expr<'g>) -> Register {
+        let graph = tested.graph();
+        let level = [Var::Cutoff, Var::Level].into_iter().find(|&level| tested.depends_on(level));
+        let Some(level) = level.filter(|_| test == Test::AtMost) else {
+            return self.code.constant(0.0);
+        };
+        let terms = tested.separate(&|part| !part.is_fixed());
+        let size = |value: Expr<'g>| value.greater(-value);
+        let constant =
+            size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
+        let scale = match terms.contains_key(&graph.var(level)) {
+            true if self.home(tested) > 0 && tested.depends_on_any(Var::is_random) => {
+                constant + size(graph.var(level))
+            }
+            true => return self.code.constant(0.0),
+            false => {
+                constant
+                    + 4 * i64::from(
+                        terms.keys().any(|term| matches!(term.applied(), Some((Head::Ln, _)))),
+                    )
+            }
+        };
+        let slack = Op::Mul(self.value(scale), self.code.constant(TIE_SLACK));
+        self.code.emit(slack)
+    }
+
+    /// Writes the loop for `expr`, and lets it compute the pending ones that are like it.
+    fn repeated(
+        &mut self,
+        expr: Expr<'g>,
+        (head, arguments): (Head, &'g [Expr<'g>]),
+        var: Var,
+        home: usize,
+    ) -> Register {
+        let alike = self
+            .frames
+            .iter()
+            .filter_map(|frame| frame.loops.get(&(head, &arguments[1..])))
+            .flatten();
+        let pending = alike.filter(|&&other| {
+            other != expr
+                && self.home(other) == home
+                && !self.frames[home].known.contains_key(&other)
+        });
+        let mut together = vec![expr];
+        for &other in pending {
+            if together.len() < FUSED && !together.contains(&other) {
+                together.push(other);
+            }
+        }
+        let bodies: Vec<_> =
+            together.iter().flat_map(|part| part.kind().children().next()).collect();
+
+        let (frames, scopes) = (self.frames.split_off(home + 1), self.code.suspend(home));
+        let variable = self.code.register(home + 1);
+        let table = if let Head::TableSum(table) = head { Some(table) } else { None };
+        let (body, cells) = self.block((var, variable), table, &bodies);
+        let kind = self.loop_kind((head, arguments), (var, variable), cells);
+        let targets: Vec<_> = together.iter().map(|_| self.code.register(home)).collect();
+        self.frames[home].known.extend(together.into_iter().zip(targets.iter().copied()));
+        let result = targets[0];
+        self.code.resume(Loop { kind, variable, body, targets }, scopes);
+        self.frames.extend(frames);
+        result
+    }
+
+    fn loop_kind(
+        &mut self,
+        (head, arguments): (Head, &[Expr<'g>]),
+        bound: (Var, Register),
+        cells: Vec<(Register, usize)>,
+    ) -> LoopKind {
+        match (head, &self.role) {
+            (Head::TableSum(table), Role::Formula(slots)) => {
+                LoopKind::Table { rows: slots.tables[table].rows, cells }
+            }
+            (Head::Integral { over, cuts }, _) => LoopKind::Integral {
+                support: match over {
+                    Var::Draw(_, Law::Uniform) => Support::Unit,
+                    Var::Draw(_, Law::Normal) => Support::Line,
+                    _ => Support::HalfLine,
+                },
+                may_diverge: !arguments[0]
+                    .depends_on_any(|var| matches!(var, Var::Cutoff | Var::Level)),
+                bulk: None,
+                scale: self.value(arguments[1]),
+                cuts: arguments[2..2 + cuts].iter().map(|&cut| self.value(cut)).collect(),
+                switches: arguments[2 + cuts..]
+                    .iter()
+                    .map(|&switch| self.block(bound, None, &[switch]).0)
+                    .collect(),
+            },
+            (Head::Least(var), _) => LoopKind::Least {
+                range: [1, 2].map(|index| self.value(arguments[index])),
+                whole: var.is_count(),
+            },
+            _ => LoopKind::Series([1, 2, 3].map(|index| self.value(arguments[index]))),
+        }
+    }
+
+    fn block(
+        &mut self,
+        bound: (Var, Register),
+        table: Option<usize>,
+        results: &[Expr<'g>],
+    ) -> (Block, Vec<(Register, usize)>) {
+        self.code.open();
+        self.frames.push(Frame { table, ..Frame::new(vec![bound], results) });
+        let results = results.iter().map(|&result| self.value(result)).collect();
+        (self.code.close(results), self.frames.pop().unwrap_or_default().cells)
+    }
+}
+
+fn is_reciprocal(expr: Expr<'_>) -> bool {
+    matches!(expr.kind(), Kind::Product(factors) if factors.len() == 1 && factors[0].1.is_negative())
+}
+
+fn special_for(head: Head) -> Special {
+    match head {
+        Head::Ln => Special::Ln,
+        Head::Floor => Special::Floor,
+        Head::Pow => Special::Pow,
+        Head::GammaP => Special::GammaP,
+        Head::GammaQ => Special::GammaQ,
+        Head::PoissonMass => Special::PoissonMass,
+        Head::Rising => Special::Rising,
+        Head::Decay => Special::Decay,
+        Head::NormalCdf => Special::NormalCdf,
+        _ => unreachable!("the derivation resolves every {head:?}"),
+    }
+}

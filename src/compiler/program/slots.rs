@@ -1,0 +1,85 @@
+//! What the kernels of a program share: the values that depend on params alone.
+
+use rustc_hash::FxHashMap;
+
+use super::lower::{Lowering, Role};
+use super::{Column, Kernel, Tape};
+use crate::compiler::algebra::{Expr, Head};
+use crate::compiler::derivation::Table;
+use crate::runtime::Register;
+
+pub(super) struct Slots<'g, 'a> {
+    pub tables: &'a [Table<'g>],
+    setup: Lowering<'g, 'a, 'a>,
+    /// The setup's register for each slot.
+    filled: Vec<Register>,
+    slot_of: FxHashMap<Expr<'g>, usize>,
+    columns: Vec<Column>,
+    column_of: FxHashMap<Expr<'g>, usize>,
+}
+
+impl<'g, 'a> Slots<'g, 'a> {
+    pub fn new(defaults: &'a [Expr<'g>], tables: &'a [Table<'g>]) -> Self {
+        let (filled, slot_of, columns, column_of) = Default::default();
+        Self { tables, setup: Lowering::for_params(defaults), filled, slot_of, columns, column_of }
+    }
+
+    /// Consecutive new slots for some values.
+    pub fn append(&mut self, values: &[Expr<'g>]) -> std::ops::Range<usize> {
+        let start = self.filled.len();
+        for &value in values {
+            self.slot_of.insert(value, self.filled.len());
+            self.filled.push(self.setup.value(value));
+        }
+        start..self.filled.len()
+    }
+
+    pub fn slot(&mut self, value: Expr<'g>) -> usize {
+        self.slot_of.get(&value).copied().unwrap_or_else(|| self.append(&[value]).start)
+    }
+
+    pub fn list(&mut self, values: &[Expr<'g>]) -> usize {
+        let column = match values.iter().any(|value| value.has_params()) {
+            true => Column::Slots(self.append(values)),
+            false => Column::Fixed(values.iter().map(|&value| constant(value)).collect()),
+        };
+        self.columns.push(column);
+        self.columns.len() - 1
+    }
+
+    /// The column that holds, for each row of a table, an expression in its cells.
+    pub fn column(&mut self, table: usize, in_cells: Expr<'g>) -> usize {
+        if let Some(&known) = self.column_of.get(&in_cells) {
+            return known;
+        }
+        let Table { rows, columns, .. } = &self.tables[table];
+        let cell = |part: Expr<'g>, row: usize| match part.applied() {
+            Some((Head::Cell { column, .. }, _)) => Some(columns[column].cells[row]),
+            _ => part.is_fixed().then_some(part),
+        };
+        let cells: Vec<_> = (0..*rows)
+            .map(|row| {
+                cell(in_cells, row).unwrap_or_else(|| in_cells.rewrite(&mut |part| cell(part, row)))
+            })
+            .collect();
+        let column = self.list(&cells);
+        self.column_of.insert(in_cells, column);
+        column
+    }
+
+    pub fn finish(self) -> (Kernel, Vec<Column>) {
+        (self.setup.finish(self.filled), self.columns)
+    }
+}
+
+/// The value of an expression with neither variables nor params.
+pub(super) fn constant(value: Expr<'_>) -> f64 {
+    value.as_number().map_or_else(
+        || {
+            let mut lowering = Lowering::new(Role::Constant, &[], &[value]);
+            let result = lowering.value(value);
+            Tape::run_setup(&lowering.finish(vec![result]), &[])[0]
+        },
+        |number| number.to_f64(),
+    )
+}

@@ -1,0 +1,344 @@
+//! A reward as a Rust type.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote};
+
+use super::kernel::{self, float, index};
+use crate::compiler::program::{Column, Program};
+use crate::compiler::spec::Spec;
+use crate::diagnostics::SpecError;
+use crate::runtime::{Check, Formula, Signature, Traits};
+
+/// More slots than this live on the heap, so that the type stays cheap to move.
+const MOST_INLINE_SLOTS: usize = 4096;
+
+/// What comes before the spec in `reward!`.
+#[expect(missing_docs, reason = "hidden from the documentation")]
+pub struct Declaration {
+    pub attributes: Vec<syn::Attribute>,
+    pub visibility: syn::Visibility,
+    pub name: Ident,
+}
+
+/// The type, its params and its implementations.
+///
+/// # Errors
+/// As [`Spec::compile`].
+pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, SpecError> {
+    let compiled = spec.compile()?;
+    let program = compiled.program();
+    let Declaration { attributes, visibility, name } = declaration;
+    let params_name = format_ident!("{}Params", name, span = name.span());
+    let params = spec.params();
+    let (names, fields): (Vec<_>, Vec<_>) =
+        (params.iter().map(|param| param.0).collect(), field_names(&params));
+    let positions: Vec<_> = (0..params.len()).map(index).collect();
+
+    let documented = attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
+    let summary = format!(
+        " A block reward from `{}`, which implements `rewardc::Reward`.",
+        spec.source_names().join("`, `")
+    );
+    let summary = (!documented).then(|| quote!(#[doc = #summary]));
+    let params_summary = format!(" The params of `{name}`, which dereferences to them.");
+    let field_docs =
+        params.iter().map(|(name, value)| format!(" The param `{name}`; {value:?} by default."));
+    let defaults = params.iter().map(|param| float(param.1));
+    let all_params = if params.is_empty() { quote!(_) } else { quote!(__params) };
+
+    let real = quote!(::core::primitive::f64);
+    let result = quote!(::core::result::Result<Self, ::rewardc::SpecError>);
+    let (param_count, slot_count) = (index(params.len()), index(program.setup.body.results.len()));
+    let (slots_type, new_slots) = match program.setup.body.results.len() {
+        ..=MOST_INLINE_SLOTS => (quote!([#real; #slot_count]), quote!([0.0; #slot_count])),
+        _ => (quote!(::std::vec::Vec<#real>), quote!(::std::vec![0.0; #slot_count])),
+    };
+    let checked_count = index(spec.conditions().body.results.len());
+    let (module, forwarding) = (module(spec, program), forwarding(name, program.traits));
+    let debug_name = name.to_string();
+
+    Ok(quote! {
+        #summary
+        #(#attributes)*
+        #[derive(::core::clone::Clone)]
+        #visibility struct #name(#params_name, [#real; #param_count], #slots_type);
+
+        #[doc = #params_summary]
+        #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug, ::core::cmp::PartialEq)]
+        #[allow(non_snake_case, dead_code)]
+        #visibility struct #params_name {
+            #(#[doc = #field_docs] pub #fields: #real,)*
+        }
+
+        #[allow(dead_code, clippy::approx_constant, clippy::unreadable_literal)]
+        const _: () = {
+            impl #name {
+                /// The reward with all of its params given.
+                ///
+                /// # Errors
+                /// If a value breaks a rule of the spec, or leaves a source without a finite mean.
+                pub fn new(#all_params: #params_name) -> #result {
+                    Self::bind([0.0; #param_count], &[#((#names, #all_params.#fields)),*])
+                }
+
+                /// The same reward with some params set. A default that uses one of them follows it.
+                ///
+                /// # Errors
+                /// As `new`, or if a name is not a param.
+                pub fn with_params(&self, __values: &[(&::core::primitive::str, #real)]) -> #result {
+                    Self::bind(self.1, __values)
+                }
+
+                fn bind(mut __given: [#real; #param_count], __values: &[(&::core::primitive::str, #real)]) -> #result {
+                    let (mut __checked, mut __slots) = ([0.0; #checked_count], #new_slots);
+                    __kernels::SIGNATURE.assign(&mut __given, __values)?;
+                    __kernels::conditions(&__given, &mut __checked);
+                    __kernels::SIGNATURE.validate(&__checked)?;
+                    __kernels::setup(&__given, &mut __slots);
+                    __kernels::SIGNATURE.validate_means(&__slots)?;
+                    ::core::result::Result::Ok(Self(#params_name { #(#fields: __checked[#positions]),* }, __given, __slots))
+                }
+            }
+
+            #[automatically_derived]
+            impl ::core::default::Default for #name {
+                fn default() -> Self {
+                    Self::bind(__kernels::GIVEN, &[]).expect("the defaults were checked at compile time")
+                }
+            }
+
+            #[automatically_derived]
+            impl ::core::default::Default for #params_name {
+                fn default() -> Self {
+                    Self { #(#fields: #defaults),* }
+                }
+            }
+
+            #[automatically_derived]
+            impl ::core::ops::Deref for #name {
+                type Target = #params_name;
+
+                fn deref(&self) -> &#params_name {
+                    &self.0
+                }
+            }
+
+            #[automatically_derived]
+            impl ::core::fmt::Debug for #name {
+                fn fmt(&self, __out: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    __out.debug_struct(#debug_name) #(.field(#names, &self.0.#fields))* .finish()
+                }
+            }
+
+            #forwarding
+            #module
+        };
+    })
+}
+
+/// Each param's own name where Rust allows it, raw if need be, and otherwise with a `_` added.
+fn field_names(params: &[(&str, f64)]) -> Vec<Ident> {
+    let field = |&(name, _): &(&str, f64)| {
+        // `syn` does not know that the 2024 edition reserves `gen`.
+        let plain = syn::parse_str(name).ok().filter(|_| name != "gen");
+        plain.or_else(|| syn::parse_str(&format!("r#{name}")).ok()).unwrap_or_else(|| {
+            let mut longer = (1..).map(|count| format!("{name}{}", "_".repeat(count)));
+            Ident::new(
+                &longer
+                    .find(|longer| params.iter().all(|param| param.0 != longer))
+                    .unwrap_or_default(),
+                Span::call_site(),
+            )
+        })
+    };
+    params.iter().map(field).collect()
+}
+
+/// The implementation of `Kernels`. It stands among the user's names, so it only forwards.
+fn forwarding(name: &Ident, Traits { nested_loops, numeric }: Traits) -> TokenStream {
+    let (private, real, nested_loops) =
+        (quote!(::rewardc::__private), quote!(::core::primitive::f64), index(nested_loops));
+    let vector_kernels = [("settle", 3, 3), ("hidden", 3, 5), ("payoff", 5, 9)].map(|(kernel, inputs, outputs)| {
+        let (kernel, inputs, outputs) = (format_ident!("{kernel}"), index(inputs), index(outputs));
+        quote! {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn #kernel<__V: #private::Lanes>(&self, (): &mut (), __quadrature: &mut #private::Quadrature, __inputs: [__V; #inputs]) -> [__V; #outputs] {
+                __kernels::#kernel(&self.2, __quadrature, __inputs)
+            }
+        }
+    });
+    quote! {
+        #[automatically_derived]
+        #[doc(hidden)]
+        #[allow(clippy::inline_always)]
+        impl #private::Kernels for #name {
+            type Scratch<__V: #private::Lanes> = ();
+
+            fn scratch<__V: #private::Lanes>(&self, _: __V) {}
+
+            #(#vector_kernels)*
+
+            fn formula(&self, __formula: #private::Formula, __quadrature: &mut #private::Quadrature, __inputs: [#real; 5]) -> [#real; 3] {
+                __kernels::formula(&self.2, __formula, __quadrature, __inputs)
+            }
+
+            #[inline]
+            fn traits(&self) -> #private::Traits {
+                #private::Traits { nested_loops: #nested_loops, numeric: #numeric }
+            }
+
+            fn landmarks(&self) -> #private::Landmarks<'_> {
+                __kernels::landmarks(&self.2)
+            }
+
+            fn sources(&self) -> ::std::vec::Vec<&::core::primitive::str> {
+                __kernels::SIGNATURE.source_names()
+            }
+        }
+    }
+}
+
+/// The formulas, in a module that none of the user's names can reach into.
+fn module(spec: &Spec, program: &Program) -> TokenStream {
+    let signature = spec.with_signature(signature);
+    let (given, param_count) =
+        (spec.given().iter().map(|&value| float(value)), index(spec.given().len()));
+    let conditions = kernel::setup(spec.conditions(), &format_ident!("conditions"));
+    let setup = kernel::setup(&program.setup, &format_ident!("setup"));
+    let payoff_inputs = ["alpha", "gamma", "cutoff", "hide_chance", "hidden_value"];
+    let settle =
+        kernel::formula(&program.settle, &format_ident!("settle"), &["alpha", "cutoff", "rate"], 3);
+    let hidden =
+        kernel::formula(&program.hidden, &format_ident!("hidden"), &["alpha", "cutoff", "rate"], 5);
+    let payoff = kernel::formula(&program.payoff, &format_ident!("payoff"), &payoff_inputs, 9);
+    let inline = (program.traits.nested_loops == 0)
+        .then(|| quote!(#[cfg_attr(not(debug_assertions), inline(always))]));
+
+    let (mut functions, mut arms) = (Vec::new(), Vec::new());
+    for (&formula, lowered) in &program.formulas {
+        let (name, inputs, doc): (String, &[&str], _) = match formula {
+            Formula::Cdf => ("cdf".into(), &["t", "x"], " The CDF of the reward."),
+            Formula::ErlangMean => {
+                ("erlang_mean".into(), &["stages", "interval"], " The Erlang mean.")
+            }
+            Formula::EarlyStates => (
+                "early_states".into(),
+                &["alpha", "gamma", "interval", "hidden_value"],
+                " The rewards of states 0 and 1.",
+            ),
+            Formula::LaterState => (
+                "later_state".into(),
+                &["alpha", "interval", "lead"],
+                " The reward of a lead of 2 or more.",
+            ),
+            Formula::SourceHidden(source) => (
+                format!("source_{source}_hidden"),
+                &["cutoff", "rate"],
+                " A source's hidden value.",
+            ),
+            Formula::SourcePayoff(source) => (
+                format!("source_{source}_payoff"),
+                &payoff_inputs,
+                " A source's revenue, honest revenue and gain.",
+            ),
+        };
+        let (name, positions) = (format_ident!("{name}"), (0..inputs.len()).map(index));
+        let function = kernel::formula(lowered, &name, inputs, 3);
+        let pattern: TokenStream =
+            format!("{formula:?}").parse().expect("a formula prints as its pattern");
+        functions.push(quote!(#[doc = #doc] #function));
+        arms.push(
+            quote!(Formula::#pattern => #name(slots, quadrature, [#(inputs[#positions]),*]),),
+        );
+    }
+    let columns = columns(&program.columns);
+    let [floors, knots, lattices] = program.landmarks.map(index);
+
+    quote! {
+        #[allow(unreachable_pub, unused_imports, clippy::let_and_return, clippy::match_same_arms)]
+        #[allow(clippy::wildcard_imports, clippy::enum_glob_use, clippy::inline_always, clippy::too_many_lines, clippy::similar_names)]
+        mod __kernels {
+            use ::rewardc::__private::*;
+
+            #signature
+            /// The params that are set by default, with NaN for those that follow the spec.
+            pub const GIVEN: [f64; #param_count] = [#(#given),*];
+
+            /// The params, and then the values that their checks look at.
+            #conditions
+            /// All that depends on the params alone.
+            #setup
+            /// The imbalance of the fixed point for the block rate, its slope, and Halley's step.
+            #inline #settle
+            /// The hide chance, the hidden value, Newton's step for the rate, and their slopes in it.
+            #inline #hidden
+            /// Revenue, honest revenue, gain, orphan rate, hidden value, and the chain's probabilities.
+            #inline #payoff
+            #(#functions)*
+
+            pub fn formula(slots: &[f64], formula: Formula, quadrature: &mut Quadrature, inputs: [f64; 5]) -> [f64; 3] {
+                match formula {
+                    #(#arms)*
+                    _ => formula.missing(),
+                }
+            }
+
+            pub fn landmarks(slots: &[f64]) -> Landmarks<'_> {
+                let floors = column(slots, #floors);
+                Landmarks { floor: floors[0], source_floors: &floors[1..], knots: column(slots, #knots), lattices: column(slots, #lattices) }
+            }
+
+            #columns
+        }
+    }
+}
+
+fn columns(columns: &[Column]) -> TokenStream {
+    let arms = columns.iter().enumerate().map(|(position, column)| {
+        let position = index(position);
+        match column {
+            Column::Fixed(values) => {
+                let values = values.iter().map(|&value| float(value));
+                quote!(#position => &[#(#values),*],)
+            }
+            Column::Slots(range) => {
+                let (start, end) = (index(range.start), index(range.end));
+                quote!(#position => &slots[#start..#end],)
+            }
+        }
+    });
+    quote! {
+        /// The columns of the tables of outcomes, and the cutoffs at which revenue jumps or bends.
+        #[inline(always)]
+        fn column(slots: &[f64], column: usize) -> &[f64] {
+            match column {
+                #(#arms)*
+                _ => &slots[..0],
+            }
+        }
+    }
+}
+
+fn signature(Signature { text, params, sources, checks }: &Signature<'_>) -> TokenStream {
+    let span = |span: &[usize; 2]| {
+        let [start, end] = span.map(index);
+        quote!([#start, #end])
+    };
+    let (source_names, source_spans): (Vec<_>, Vec<_>) =
+        sources.iter().map(|source| (source.0, span(&source.1))).unzip();
+    let checks = checks.iter().map(|Check { low, high, subject, must, varies, hint, span: place, params }| {
+        let (low, high, place, params) = (float(*low), float(*high), span(place), params.iter().map(|&param| index(param)));
+        quote! {
+            Check { low: #low, high: #high, subject: #subject, must: #must, varies: #varies, hint: #hint, span: #place, params: ::std::borrow::Cow::Borrowed(&[#(#params),*]) }
+        }
+    });
+    quote! {
+        /// The spec, its names, and what its params must satisfy.
+        pub static SIGNATURE: Signature<'static> = Signature {
+            text: #text,
+            params: &[#(#params),*],
+            sources: &[#((#source_names, #source_spans)),*],
+            checks: &[#(#checks),*],
+        };
+    }
+}

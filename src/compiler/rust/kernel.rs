@@ -1,0 +1,285 @@
+//! A kernel as the body of a Rust function.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use crate::compiler::program::{Block, Kernel, Loop, LoopKind, Statement};
+use crate::runtime::{Op, Register, Step};
+
+/// A setup with more registers than this is written as a table of steps. As statements, it would
+/// take the optimiser minutes to speed up what runs once.
+const MOST_STATEMENTS: usize = 400;
+
+pub(super) fn float(value: f64) -> TokenStream {
+    match value {
+        f64::INFINITY => quote!(f64::INFINITY),
+        f64::NEG_INFINITY => quote!(f64::NEG_INFINITY),
+        _ if value.is_nan() => quote!(f64::NAN),
+        _ => format!("{value:?}").parse().expect("a finite float prints as a literal"),
+    }
+}
+
+pub(super) fn index(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+/// The name of an enum's variant, which its `Debug` form is.
+fn variant(value: impl std::fmt::Debug) -> Ident {
+    format_ident!("{}", format!("{value:?}"))
+}
+
+/// `fn name<V>(slots, quadrature, [inputs]) -> [V; width]`, with zeros after its own results.
+pub(super) fn formula(kernel: &Kernel, name: &Ident, inputs: &[&str], width: usize) -> TokenStream {
+    let writer = Writer { inputs, uses: kernel.uses(), in_array: false };
+    let first = format_ident!("{}", inputs[0]);
+    let patterns = (1..inputs.len()).map(|input| writer.pattern(input as Register));
+    let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
+    let mut results = writer.all(&kernel.body.results);
+    results.resize(width, quote!(like.splat(0.0)));
+    let (count, width) = (index(inputs.len()), index(width));
+    let body = quote! { #prologue #statements [#(#results),*] };
+    let [slots, quadrature] = ["slots", "quadrature"].map(|name| {
+        if mentions(&body, name) { format_ident!("{name}") } else { format_ident!("_") }
+    });
+    let like = mentions(&body, "like").then(|| quote!(let like = #first;));
+    let first = if like.is_some() { quote!(#first) } else { writer.pattern(0) };
+    quote! {
+        pub fn #name<V: Lanes>(#slots: &[f64], #quadrature: &mut Quadrature, [#first #(, #patterns)*]: [V; #count]) -> [V; #width] {
+            #like
+            #body
+        }
+    }
+}
+
+/// `fn name(given, values)`, which fills `values` from the given params in exact arithmetic.
+pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
+    let writer =
+        Writer { inputs: &[], uses: kernel.uses(), in_array: kernel.registers > MOST_STATEMENTS };
+    let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
+    let body = if writer.in_array {
+        let (count, results) = (
+            index(kernel.registers),
+            kernel.body.results.iter().map(|&result| index(result as usize)),
+        );
+        quote! {
+            let mut registers = ::std::vec![like; #count];
+            for (register, &value) in registers.iter_mut().zip(given) {
+                *register = like.splat(value);
+            }
+            #prologue #statements
+            let results: &[usize] = &[#(#results),*];
+            for (value, &result) in values.iter_mut().zip(results) {
+                *value = registers[result].first();
+            }
+        }
+    } else {
+        let (inputs, positions) = (
+            (0..kernel.inputs).map(|input| writer.pattern(input as Register)),
+            (0..kernel.inputs).map(index),
+        );
+        let results = writer.all(&kernel.body.results);
+        quote! {
+            #(let #inputs = like.splat(given[#positions]);)*
+            #prologue #statements
+            values.copy_from_slice(&[#(#results.first()),*]);
+        }
+    };
+    let given = if mentions(&body, "given") { quote!(given) } else { quote!(_) };
+    let like = mentions(&body, "like").then(|| quote!(let like = Exact::ZERO;));
+    let quadrature =
+        mentions(&body, "quadrature").then(|| quote!(let mut quadrature = Quadrature::FINE;));
+    quote! {
+        pub fn #name(#given: &[f64], values: &mut [f64]) {
+            #like #quadrature #body
+        }
+    }
+}
+
+fn mentions(code: &TokenStream, name: &str) -> bool {
+    code.clone().into_iter().any(|token| match token {
+        proc_macro2::TokenTree::Ident(ident) => ident == name,
+        proc_macro2::TokenTree::Group(group) => mentions(&group.stream(), name),
+        _ => false,
+    })
+}
+
+struct Writer<'a> {
+    /// The names of the first registers.
+    inputs: &'a [&'a str],
+    uses: Vec<usize>,
+    /// Whether registers are elements of an array, rather than variables.
+    in_array: bool,
+}
+
+impl Writer<'_> {
+    fn read(&self, register: Register) -> TokenStream {
+        let position = index(register as usize);
+        let name = self
+            .inputs
+            .get(register as usize)
+            .map_or_else(|| format_ident!("v{register}"), |input| format_ident!("{input}"));
+        if self.in_array { quote!(registers[#position]) } else { quote!(#name) }
+    }
+
+    fn all(&self, registers: &[Register]) -> Vec<TokenStream> {
+        registers.iter().map(|&register| self.read(register)).collect()
+    }
+
+    fn pattern(&self, register: Register) -> TokenStream {
+        if self.uses[register as usize] == 0 && !self.in_array {
+            quote!(_)
+        } else {
+            self.read(register)
+        }
+    }
+
+    fn assign(&self, pattern: &TokenStream, value: &TokenStream) -> TokenStream {
+        if self.in_array { quote!(#pattern = #value;) } else { quote!(let #pattern = #value;) }
+    }
+
+    fn prologue(&self, kernel: &Kernel) -> TokenStream {
+        let constants =
+            kernel.constants.iter().filter(|(register, _)| self.uses[*register as usize] > 0);
+        if self.in_array {
+            return self.steps(
+                &constants
+                    .map(|&(register, value)| Step(register, Op::Constant(value.to_bits())))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        let slots = kernel
+            .slots
+            .iter()
+            .map(|&(register, slot)| (register, index(slot)))
+            .map(|(register, slot)| (register, quote!(slots[#slot])));
+        let values = constants.map(|&(register, value)| (register, float(value))).chain(slots);
+        values
+            .map(|(register, value)| {
+                self.assign(&self.pattern(register), &quote!(like.splat(#value)))
+            })
+            .collect()
+    }
+
+    fn statements(&self, block: &Block) -> TokenStream {
+        let statement = |statement: &Statement| match statement {
+            Statement::Steps(steps) => self.steps(steps),
+            Statement::Loop(repeated) => self.repeated(repeated),
+        };
+        block.statements.iter().map(statement).collect()
+    }
+
+    fn steps(&self, steps: &[Step]) -> TokenStream {
+        if self.in_array {
+            // The `Debug` form of a step is the expression that makes it.
+            let table: TokenStream = format!("{steps:?}").parse().expect("steps print as Rust");
+            return quote! {{
+                use {Op::*, Special::*, Test::*};
+                static STEPS: &[Step] = &#table;
+                run_steps(STEPS, &mut registers);
+            }};
+        }
+        steps.iter().map(|&Step(target, op)| self.step(target, op)).collect()
+    }
+
+    fn step(&self, target: Register, op: Op) -> TokenStream {
+        let operands = self.all(&op.operands());
+        let [a, b, c, d] = std::array::from_fn(|position| operands.get(position));
+        let value = match op {
+            Op::Constant(bits) => {
+                let value = float(f64::from_bits(bits));
+                quote!(like.splat(#value))
+            }
+            Op::Add(..) => quote!(#a + #b),
+            Op::Sub(..) => quote!(#a - #b),
+            Op::Mul(..) => quote!(#a * #b),
+            Op::Div(..) => quote!(#a / #b),
+            Op::Neg(_) => quote!(-#a),
+            Op::MulAdd(..) => quote!(#a.mul_add(#b, #c)),
+            Op::MulSub(..) => quote!(#a.mul_add(#b, -#c)),
+            Op::SubMul(..) => quote!((-#a).mul_add(#b, #c)),
+            Op::Min(..) => quote!(#a.lesser(#b)),
+            Op::Max(..) => quote!(#a.greater(#b)),
+            Op::Sqrt(_) => quote!(#a.root()),
+            Op::Exp(_) => {
+                let [exp, exp_m1] = [target, target + 1].map(|register| self.pattern(register));
+                return quote!(let (#exp, #exp_m1) = #a.exp_pair(););
+            }
+            Op::Select(test, _) => {
+                let test = variant(test);
+                quote!(#a.select(Test::#test, #b, #c, #d))
+            }
+            Op::Call(special, _) => {
+                let special = variant(special);
+                quote!(Special::#special.of([#a, #b, #c, #d]))
+            }
+        };
+        self.assign(&self.pattern(target), &value)
+    }
+
+    /// A closure from a loop's variable, and perhaps the quadrature, to `result`.
+    fn closure(
+        &self,
+        variable: Register,
+        block: &Block,
+        nested: bool,
+        result: &TokenStream,
+    ) -> TokenStream {
+        let (variable, statements) = (self.pattern(variable), self.statements(block));
+        let quadrature = nested.then(|| {
+            if mentions(&statements, "quadrature") { quote!(, quadrature) } else { quote!(, _) }
+        });
+        match self.in_array {
+            true => quote!(|x #quadrature| { #variable = x; #statements #result }),
+            false => quote!(|#variable #quadrature| { #statements #result }),
+        }
+    }
+
+    fn repeated(&self, Loop { kind, variable, body, targets }: &Loop) -> TokenStream {
+        let results = self.all(&body.results);
+        let integrand = || self.closure(*variable, body, true, &quote!([#(#results),*]));
+        let scalar =
+            |block: &Block| self.closure(*variable, block, false, &self.read(block.results[0]));
+        let totals = match kind {
+            LoopKind::Table { rows, cells } => {
+                let (rows, width, positions) =
+                    (index(*rows), index(results.len()), (0..results.len()).map(index));
+                let (registers, columns): (Vec<_>, Vec<_>) = cells
+                    .iter()
+                    .map(|&(register, column)| (self.pattern(register), index(column)))
+                    .unzip();
+                let statements = self.statements(body);
+                // A closure might be compiled without the caller's vector instructions.
+                quote! {{
+                    let mut sums = [like.splat(0.0); #width];
+                    for row in 0..#rows {
+                        #(let #registers = like.splat(column(slots, #columns)[row]);)*
+                        #statements
+                        sums = [#(sums[#positions] + #results),*];
+                    }
+                    sums
+                }}
+            }
+            LoopKind::Series(bounds) => {
+                let (bounds, terms) = (self.all(bounds), integrand());
+                quote!(quadrature.series([#(#bounds),*], #terms))
+            }
+            LoopKind::Integral { support, may_diverge, scale, cuts, switches, .. } => {
+                let (support, scale, cuts, integrand) =
+                    (variant(support), self.read(*scale), self.all(cuts), integrand());
+                let switches = switches.iter().map(scalar);
+                quote! {{
+                    let mut cuts = Cuts::new(Support::#support, #scale);
+                    #(cuts.at(#cuts);)*
+                    #(cuts.at_zeros(like, #switches);)*
+                    quadrature.integral(like, &mut cuts, #may_diverge, #integrand)
+                }}
+            }
+            LoopKind::Least { range, whole } => {
+                let (range, function) = (self.all(range), scalar(body));
+                quote!([least(#(#range,)* #whole, #function)])
+            }
+        };
+        let targets = targets.iter().map(|&target| self.pattern(target));
+        self.assign(&quote!([#(#targets),*]), &totals)
+    }
+}

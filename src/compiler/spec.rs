@@ -1,0 +1,211 @@
+//! A checked spec: the way in to every stage of the compiler.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::compiler::algebra::{Graph, Var};
+use crate::compiler::derivation::{self, Meaning, SourceProperties};
+use crate::compiler::model::Model;
+use crate::compiler::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
+use crate::compiler::syntax::{decode, with_unix_newlines};
+use crate::diagnostics::{Fault, Limit, Span, SpecError};
+use crate::runtime::{Check, Signature};
+
+/// A `.reward` spec that has been parsed and checked, with values for its params.
+///
+/// ```
+/// use rewardc::{Attacker, Reward, Spec};
+///
+/// let spec = Spec::parse("param C = 1  source block = C  source fees = t")?;
+/// let reward = spec.with_params(&[("C", 3.125)])?.compile()?;
+/// let honest = reward.evaluate(Attacker::new(0.25, 0.0)?, f64::NEG_INFINITY);
+/// assert_eq!(honest.revenue, 0.25 * (3.125 + 1.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Spec {
+    checked: Arc<Checked>,
+    /// The params that were set, with NaN for those that follow their defaults.
+    given: Vec<f64>,
+    values: Vec<f64>,
+}
+
+/// What does not change with the params.
+pub(crate) struct Checked {
+    pub text: String,
+    pub model: Model,
+    /// From the given params to all params, and then to a value for each of `checks`.
+    pub conditions: Kernel,
+    pub checks: Vec<Check>,
+}
+
+impl Spec {
+    /// The longest spec, in bytes.
+    pub const MAX_BYTES: usize = Limit::BYTES;
+
+    /// Parses and checks a spec.
+    ///
+    /// # Errors
+    /// If the text is not a valid spec, or is past a [`Limit`].
+    pub fn parse(text: &str) -> Result<Self, SpecError> {
+        check_length(text.len())?;
+        Self::from_text(text)
+    }
+
+    /// As [`parse`](Self::parse), from a file's bytes in UTF-8, UTF-16, UTF-32 or Windows-1252.
+    ///
+    /// # Errors
+    /// As that function, or if the bytes are not text.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, SpecError> {
+        check_length(bytes.len())?;
+        Self::from_text(&decode(bytes).map_err(|fault| fault.in_text(""))?)
+    }
+
+    fn from_text(text: &str) -> Result<Self, SpecError> {
+        let text = with_unix_newlines(text);
+        let (model, conditions, checks) = Limit::with_deep_stack(|| {
+            let (model, graph) = (Model::parse(&text)?, Graph::default());
+            let meaning = Meaning::new(&graph, &model)?;
+            let (values, checks): (Vec<_>, Vec<_>) = derivation::conditions(&meaning)?
+                .into_iter()
+                .map(|found| (found.value, found.check))
+                .unzip();
+            let conditions = conditions_kernel(&meaning.defaults, values.into_iter());
+            meaning.within_limits().map(|()| (model, conditions, checks))
+        })
+        .map_err(|fault: Fault| fault.in_text(&*text))?;
+        let given = vec![f64::NAN; model.params.len()];
+        Self {
+            checked: Arc::new(Checked { text, model, conditions, checks }),
+            given,
+            values: Vec::new(),
+        }
+        .with_params(&[])
+    }
+
+    /// The text, decoded and with Unix line ends.
+    pub fn text(&self) -> &str {
+        &self.checked.text
+    }
+
+    /// The params in order, with their values.
+    pub fn params(&self) -> Vec<(&str, f64)> {
+        self.model()
+            .params
+            .iter()
+            .map(|param| param.name.as_str())
+            .zip(self.values.iter().copied())
+            .collect()
+    }
+
+    /// The sources, in order.
+    pub fn source_names(&self) -> Vec<&str> {
+        self.model().sources().map(|source| source.name.as_str()).collect()
+    }
+
+    /// The same spec with some params set. A default that uses one of them follows it.
+    ///
+    /// A float that is the nearest to a short decimal or a simple fraction stands for exactly that.
+    ///
+    /// # Errors
+    /// If a name is not a param, or a value breaks a rule of the spec.
+    pub fn with_params(&self, values: &[(&str, f64)]) -> Result<Self, SpecError> {
+        self.with_signature(|signature| {
+            let mut given = self.given.clone();
+            signature.assign(&mut given, values)?;
+            let mut values = Tape::run_setup(&self.checked.conditions, &given);
+            signature.validate(&values)?;
+            values.truncate(given.len());
+            Ok(Self { checked: Arc::clone(&self.checked), given, values })
+        })
+    }
+
+    /// What kind of reward each source is.
+    ///
+    /// # Errors
+    /// If working that out goes past a [`Limit`].
+    pub fn properties(&self) -> Result<Vec<SourceProperties>, SpecError> {
+        self.with_meaning(|meaning| Ok(derivation::properties(meaning, &self.source_names())))
+    }
+
+    /// Whether every term of the reward is known to have a finite variance, after an exponential
+    /// wait of the given mean.
+    pub fn has_finite_variance(&self, mean_interval: f64) -> bool {
+        let second_moment = self.with_meaning(|meaning| {
+            let graph = meaning.graph;
+            // The interval rides along as one more param.
+            let (interval, one) = (graph.param(meaning.defaults.len()), graph.integer(1));
+            let moment = derivation::second_moment(meaning).map(|moment| {
+                moment.substitute(Var::Stages, one).substitute(Var::Interval, interval)
+            });
+            let (defaults, given) = (
+                [&meaning.defaults[..], &[one]].concat(),
+                [&self.given[..], &[mean_interval]].concat(),
+            );
+            Ok(moment.map(|moment| evaluate_fixed(&defaults, &given, moment)))
+        });
+        second_moment.is_ok_and(|moment| moment.is_some_and(f64::is_finite))
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.checked.model
+    }
+
+    pub(crate) fn param_values(&self) -> &[f64] {
+        &self.values
+    }
+
+    #[cfg(feature = "codegen")]
+    pub(crate) fn conditions(&self) -> &Kernel {
+        &self.checked.conditions
+    }
+
+    pub(crate) fn given(&self) -> &[f64] {
+        &self.given
+    }
+
+    /// Runs a stage of the compiler on a graph of its own.
+    pub(crate) fn with_meaning<T>(
+        &self,
+        stage: impl for<'g> FnOnce(&Meaning<'g>) -> Result<T, Fault>,
+    ) -> Result<T, SpecError> {
+        Limit::with_deep_stack(|| {
+            let graph = Graph::default();
+            let meaning = Meaning::new(&graph, self.model())?;
+            let result = stage(&meaning)?;
+            meaning.within_limits().map(|()| result)
+        })
+        .map_err(|fault: Fault| fault.in_text(self.text()))
+    }
+
+    pub(crate) fn with_signature<T>(&self, using: impl FnOnce(&Signature<'_>) -> T) -> T {
+        let Checked { text, model, checks, .. } = &*self.checked;
+        let params: Vec<_> = model.params.iter().map(|param| param.name.as_str()).collect();
+        let bounds = |span: Span| [span.start, span.end];
+        let sources: Vec<_> = model
+            .sources()
+            .map(|source| (source.name.as_str(), bounds(model.span(source.value))))
+            .collect();
+        using(&Signature { text, params: &params, sources: &sources, checks })
+    }
+}
+
+fn check_length(bytes: usize) -> Result<(), SpecError> {
+    let too_long = || {
+        Fault::unplaced(
+            crate::diagnostics::SpecErrorKind::TooLarge(Limit::Bytes),
+            Limit::Bytes.hint(),
+        )
+        .in_text("")
+    };
+    if bytes > Limit::BYTES { Err(too_long()) } else { Ok(()) }
+}
+
+impl fmt::Debug for Spec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Spec")
+            .field("params", &self.params())
+            .field("sources", &self.source_names())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,300 @@
+//! The public face of a compiled reward.
+
+use super::cutoff::engine::{Engine, Request, number, revenue_batch_on, same_length};
+use super::cutoff::fixed_point::{ENDLESS, evaluate, first_guess, hidden_at};
+use super::cutoff::{best, threshold};
+use super::{
+    Attacker, BestCutoff, Error, Objective, Outcome, SourceOutcome, Threshold, Transitions,
+};
+use crate::runtime::pack::Path;
+use crate::runtime::{Formula, Kernels, Quadrature};
+
+/// How a reward's results are computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// By formulas, finite sums and series with negligible tails, to rounding error.
+    ClosedForm,
+    /// With at least one integral left to quadrature; see [`Reward::error_estimate`].
+    Numeric,
+}
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+impl<K: Kernels> sealed::Sealed for K {}
+
+/// A static block reward, and what selfish mining earns under it.
+///
+/// [`Compiled`](crate::Compiled) implements it, and so does every type made by `reward!`.
+/// A cutoff β is a float: blocks worth at most β are hidden, so `f64::NEG_INFINITY` is honest
+/// mining and `f64::INFINITY` always hides.
+///
+/// ```
+/// use rewardc::{Attacker, Objective, Reward, Spec};
+///
+/// let reward = Spec::parse("source block = 1  source fees = t")?.compile()?;
+/// let attacker = Attacker::new(0.3, 0.5)?;
+///
+/// let outcome = reward.evaluate(attacker, 3.0);
+/// assert!(outcome.revenue > outcome.honest_revenue);
+///
+/// let best = reward.best_cutoff(attacker, &Objective::total())?;
+/// assert!(best.outcome.revenue >= outcome.revenue);
+///
+/// let threshold = reward.threshold(0.5, 0.0, &Objective::total())?;
+/// assert_eq!(format!("{:.6}", threshold.alpha().unwrap()), "0.164539");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub trait Reward: sealed::Sealed + Send + Sync {
+    /// The sources, in the order of the spec.
+    fn source_names(&self) -> Vec<&str>;
+
+    /// Whether the results are closed forms.
+    fn method(&self) -> Method;
+
+    /// F_t(x): the chance that a block found `t` ≥ 0 after its parent is worth at most `x`.
+    fn cdf(&self, t: f64, x: f64) -> f64;
+
+    /// m_k: the mean reward after `stages` ≥ 1 exponential waits, each of mean `mean_interval` > 0.
+    fn erlang_mean(&self, stages: u32, mean_interval: f64) -> f64;
+
+    /// The transitions out of state 0 at a given orphan rate in [0, 1), rather than at the one
+    /// that the strategy causes.
+    fn transitions(&self, attacker: Attacker, cutoff: f64, orphan_rate: f64) -> Transitions;
+
+    /// What a cutoff yields once difficulty has adjusted. In a generated type it allocates nothing.
+    ///
+    /// Where [`try_evaluate`](Self::try_evaluate) would fail, the revenue is not finite; but a
+    /// NaN cutoff hides nothing.
+    fn evaluate(&self, attacker: Attacker, cutoff: f64) -> Outcome;
+
+    /// As [`evaluate`](Self::evaluate), checked.
+    ///
+    /// # Errors
+    /// If the cutoff is NaN, or the revenue diverges or overflows.
+    fn try_evaluate(&self, attacker: Attacker, cutoff: f64) -> Result<Outcome, Error>;
+
+    /// Many evaluations, on vector instructions.
+    ///
+    /// # Errors
+    /// If the slices differ in length, or as [`try_evaluate`](Self::try_evaluate).
+    fn evaluate_batch(
+        &self,
+        attackers: &[Attacker],
+        cutoffs: &[f64],
+    ) -> Result<Vec<Outcome>, Error>;
+
+    /// The fastest batch: revenues alone, from and into plain slices.
+    ///
+    /// ```
+    /// use rewardc::{Reward, Spec};
+    ///
+    /// let reward = Spec::parse("source fees = t")?.compile()?;
+    /// let mut revenues = [0.0; 2];
+    /// reward.revenue_batch(&[0.1, 0.3], &[0.0, 0.5], &[f64::NEG_INFINITY, 1.0], &mut revenues)?;
+    /// assert_eq!(revenues[0], 0.1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Attacker::new`] and [`evaluate_batch`](Self::evaluate_batch).
+    fn revenue_batch(
+        &self,
+        alphas: &[f64],
+        gammas: &[f64],
+        cutoffs: &[f64],
+        revenues: &mut [f64],
+    ) -> Result<(), Error>;
+
+    /// f_i: the miner's expected reward from the block that it next adds to the canonical chain
+    /// after reaching `state`.
+    fn state_reward(&self, outcome: &Outcome, state: u32) -> f64;
+
+    /// The part of an outcome that is due to one source, by its position.
+    ///
+    /// # Panics
+    /// If there is no such source.
+    fn source_outcome(&self, outcome: &Outcome, source: usize) -> SourceOutcome;
+
+    /// The estimated absolute error that quadrature leaves in the revenue; 0 for a closed form.
+    fn error_estimate(&self, outcome: &Outcome) -> f64;
+
+    /// The cutoff with the greatest gain for the objective, over all cutoffs.
+    ///
+    /// # Errors
+    /// If the objective is for another reward, or revenue diverges at this hash share.
+    fn best_cutoff(&self, attacker: Attacker, objective: &Objective) -> Result<BestCutoff, Error> {
+        Ok(self.best_cutoffs(&[attacker], objective)?[0])
+    }
+
+    /// [`best_cutoff`](Self::best_cutoff) for many. Neighbours with equal α share most of the work.
+    ///
+    /// # Errors
+    /// As that method.
+    fn best_cutoffs(
+        &self,
+        attackers: &[Attacker],
+        objective: &Objective,
+    ) -> Result<Vec<BestCutoff>, Error>;
+
+    /// The least hash share at which some cutoff gains more than `margin` for the objective.
+    ///
+    /// # Errors
+    /// If `gamma` is outside [0, 1], `margin` is negative, or revenue diverges before it pays.
+    fn threshold(&self, gamma: f64, margin: f64, objective: &Objective)
+    -> Result<Threshold, Error>;
+
+    /// The least cutoff that would hide `chance` of an honest chain's blocks: the reward's quantile.
+    fn cutoff_for_hide_chance(&self, chance: f64) -> f64;
+}
+
+impl<K: Kernels> Reward for K {
+    fn source_names(&self) -> Vec<&str> {
+        self.sources()
+    }
+
+    fn method(&self) -> Method {
+        if self.traits().numeric { Method::Numeric } else { Method::ClosedForm }
+    }
+
+    fn cdf(&self, t: f64, x: f64) -> f64 {
+        let at = |t: f64| self.formula_of(Formula::Cdf, Quadrature::FINE, &[t, x])[0];
+        match x.abs() < ENDLESS {
+            // The formula holds for t > 0, and at 0 may divide 0 by 0.
+            true => {
+                Some(at(t))
+                    .filter(|chance| !chance.is_nan())
+                    .unwrap_or_else(|| at(t.max(1e-100)))
+                    .clamp(0.0, 1.0)
+                    + 0.0
+            }
+            false => f64::from(x > 0.0),
+        }
+    }
+
+    fn erlang_mean(&self, stages: u32, mean_interval: f64) -> f64 {
+        self.formula_of(Formula::ErlangMean, Quadrature::FINE, &[f64::from(stages), mean_interval])
+            [0]
+    }
+
+    fn transitions(&self, attacker: Attacker, cutoff: f64, orphan_rate: f64) -> Transitions {
+        let hide_chance = match cutoff.abs() < ENDLESS {
+            true => hidden_at(self, Quadrature::FINE, cutoff, 1.0 - orphan_rate)[0].clamp(0.0, 1.0),
+            false => f64::from(cutoff > 0.0),
+        };
+        let [.., p_hide, p_publish, _, _] = self.payoff_of(
+            Quadrature::FINE,
+            [attacker.alpha, attacker.gamma, cutoff, hide_chance, 0.0],
+        );
+        Transitions { p_hide, p_publish }
+    }
+
+    #[inline(always)]
+    fn evaluate(&self, attacker: Attacker, cutoff: f64) -> Outcome {
+        let inputs = [attacker.alpha, attacker.gamma, cutoff, first_guess(attacker.alpha)];
+        Outcome::new(
+            attacker,
+            cutoff,
+            evaluate(self, &mut self.scratch(0.0), &mut Quadrature::FINE.clone(), inputs),
+        )
+    }
+
+    fn try_evaluate(&self, attacker: Attacker, cutoff: f64) -> Result<Outcome, Error> {
+        let outcome = Reward::evaluate(self, attacker, number(cutoff)?);
+        <dyn Engine>::check(self, &outcome).map(|()| outcome)
+    }
+
+    fn evaluate_batch(
+        &self,
+        attackers: &[Attacker],
+        cutoffs: &[f64],
+    ) -> Result<Vec<Outcome>, Error> {
+        same_length(attackers.len(), cutoffs.len())?;
+        let requests = attackers
+            .iter()
+            .zip(cutoffs)
+            .map(|(&attacker, &cutoff)| Ok(Request::new(attacker, number(cutoff)?)));
+        <dyn Engine>::outcomes(
+            self,
+            Quadrature::FINE,
+            &requests.collect::<Result<Vec<_>, Error>>()?,
+        )
+    }
+
+    fn revenue_batch(
+        &self,
+        alphas: &[f64],
+        gammas: &[f64],
+        cutoffs: &[f64],
+        revenues: &mut [f64],
+    ) -> Result<(), Error> {
+        revenue_batch_on(Path::fastest(), self, [alphas, gammas, cutoffs], revenues)
+    }
+
+    fn state_reward(&self, outcome: &Outcome, state: u32) -> f64 {
+        let (Attacker { alpha, gamma }, interval) = (outcome.attacker, outcome.interval());
+        0.0 + match state {
+            // f_2 = f_1.
+            0..=2 => self.formula_of(
+                Formula::EarlyStates,
+                Quadrature::FINE,
+                &[alpha, gamma, interval, outcome.hidden_value],
+            )[usize::from(state > 0)],
+            _ if alpha == 0.0 => 0.0,
+            _ => self.formula_of(
+                Formula::LaterState,
+                Quadrature::FINE,
+                &[alpha, interval, f64::from(state)],
+            )[0],
+        }
+    }
+
+    fn source_outcome(&self, outcome: &Outcome, source: usize) -> SourceOutcome {
+        <dyn Engine>::source_outcome(self, Quadrature::FINE, outcome, source)
+    }
+
+    fn error_estimate(&self, outcome: &Outcome) -> f64 {
+        if !self.traits().numeric {
+            return 0.0;
+        }
+        let Outcome { attacker, cutoff, hide_chance, hidden_value, .. } = *outcome;
+        let revenue = |quadrature, [h, w]: [f64; 2]| {
+            <dyn Engine>::earnings(self, quadrature, None, attacker, [cutoff, h, w]).revenue
+        };
+        let hidden = |quadrature| match cutoff.abs() < ENDLESS {
+            true => hidden_at(self, quadrature, cutoff, outcome.interval()),
+            false => [0.0; 2],
+        };
+        let ([h, w], [biased_h, biased_w]) = (hidden(Quadrature::FINE), hidden(Quadrature::BIASED));
+        // The fixed point feeds an error in h back, which at most doubles it.
+        let shifted = [
+            revenue(Quadrature::FINE, [hide_chance + 2.0 * (biased_h - h), hidden_value]),
+            revenue(Quadrature::FINE, [hide_chance, hidden_value + (biased_w - w)]),
+            revenue(Quadrature::BIASED, [hide_chance, hidden_value]),
+        ];
+        shifted.iter().map(|shifted| (shifted - outcome.revenue).abs()).sum::<f64>()
+            + 64.0 * f64::EPSILON * outcome.revenue.abs()
+    }
+
+    fn best_cutoffs(
+        &self,
+        attackers: &[Attacker],
+        objective: &Objective,
+    ) -> Result<Vec<BestCutoff>, Error> {
+        best::best_cutoffs(self, attackers, &objective.indices(&self.sources())?)
+    }
+
+    fn threshold(
+        &self,
+        gamma: f64,
+        margin: f64,
+        objective: &Objective,
+    ) -> Result<Threshold, Error> {
+        threshold::threshold(self, gamma, margin, &objective.indices(&self.sources())?)
+    }
+
+    fn cutoff_for_hide_chance(&self, chance: f64) -> f64 {
+        best::quantile(self, chance)
+    }
+}
