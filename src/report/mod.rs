@@ -22,8 +22,6 @@ mod chart;
 mod error;
 mod exhibits;
 mod grid;
-mod latex;
-mod mathml;
 mod number;
 mod options;
 mod outline;

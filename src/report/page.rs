@@ -4,9 +4,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::chart::{Figure, dark_css};
-use super::mathml;
 use super::number::short;
-use crate::compiler::Spec;
+use crate::compiler::{Formula, Spec};
 
 #[derive(Clone, Debug)]
 pub(super) struct Page {
@@ -93,13 +92,22 @@ impl ClosedForms {
             html! {
                 h3 { (section.title) }
                 (folded(lines, "Show the formulas", html! {
-                    @for formula in shown { div.formula { (mathml::typeset(&formula.latex, &formula.text)) } }
+                    @for formula in shown { div.formula { (typeset(formula)) } }
                     @if left_out > 0 { p { code { "rewardc derive" } " prints the other " (left_out) "." } }
                 }))
             }
         });
         ClosedForms(html! { @for section in sections { (section) } })
     }
+}
+
+fn typeset(formula: &Formula) -> Markup {
+    // A longer one would take pages.
+    if formula.text.len() <= 10_000 {
+        return PreEscaped(formula.html.clone());
+    }
+    let opening: String = formula.text.chars().take(300).collect();
+    html! { code { (opening) " …" } " (" code { "rewardc derive" } " prints it in full)" }
 }
 
 fn folded(lines: usize, prompt: &str, content: Markup) -> Markup {

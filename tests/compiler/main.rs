@@ -5,6 +5,7 @@ mod conformance;
 mod general;
 mod generated;
 mod language;
+mod notation;
 mod outside_tools;
 mod paper;
 mod properties;

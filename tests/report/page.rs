@@ -71,3 +71,35 @@ fn odd_specs_give_whole_pages() {
         }
     }
 }
+
+#[test]
+fn names_in_any_script_reach_the_formulas() {
+    let spec = "param récompense = 1; param плата = 2; param sigma = 1; param x_m = 1
+                source a = récompense + плата * t + sigma * x_m";
+    let html = report(spec).html();
+    for name in
+        [">récompense</mi>", ">плата</mi>", "<mi>σ</mi>", "<msub><mi>x</mi><mi>m</mi></msub>"]
+    {
+        assert!(html.contains(name), "{name}");
+    }
+}
+
+#[test]
+fn a_wide_formula_comes_in_well_formed_pieces() {
+    let html = report(COMBINED).html();
+    let formulas = html.split("<div class=\"formula\">").skip(1);
+    let formulas: Vec<_> = formulas.map(|rest| rest.split_once("</div>").unwrap().0).collect();
+    for formula in &formulas {
+        let wrapped = format!("<div>{formula}</div>");
+        for node in roxmltree::Document::parse(&wrapped).unwrap().descendants() {
+            let parts = match node.tag_name().name() {
+                "mfrac" | "msub" | "msup" | "munder" => 2,
+                "msubsup" | "munderover" => 3,
+                _ => continue,
+            };
+            assert_eq!(node.children().count(), parts, "{formula}");
+        }
+    }
+    let revenue = formulas.iter().find(|formula| formula.contains("<mi>revenue</mi>")).unwrap();
+    assert!(revenue.matches("<math").count() > 5, "{revenue}");
+}

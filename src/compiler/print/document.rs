@@ -1,10 +1,12 @@
 //! What a derivation says, and in what order.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 
 use super::elementary::{Elementary, Valuation};
 use super::layout::Layout;
-use super::math::{Line, Math, Name, legend};
+use super::math::{Line, Math, Name};
 use super::sharing::worth_naming;
 use crate::compiler::algebra::{Expr, Graph, Head, Label, Law, Rational, Var};
 use crate::compiler::derivation::{Derived, Outcome, Table};
@@ -65,15 +67,8 @@ impl<'a> Document<'a> {
             .collect();
 
         let parts = Expr::walk(roots.iter().copied(), |_| true);
-        let mut draws: Vec<_> = parts
-            .iter()
-            .flat_map(|part| part.variables())
-            .copied()
-            .filter(|var| var.is_draw())
-            .collect::<IndexSet<_>>()
-            .into_iter()
-            .collect();
-        draws.sort_unstable();
+        let variables = parts.iter().flat_map(|part| part.variables()).copied();
+        let draws = Vec::from_iter(BTreeSet::from_iter(variables.filter(|var| var.is_draw())));
         let mut layout = Layout::new(draws.clone(), worth_naming(&roots));
 
         for (index, &(_, value)) in params.iter().enumerate() {
@@ -93,13 +88,8 @@ impl<'a> Document<'a> {
             entries.into_iter().for_each(|entry| define(&mut layout, entry));
             sections.push((title, std::mem::take(&mut layout.lines)));
         }
-        let legends: Vec<_> = layout
-            .functions
-            .iter()
-            .copied()
-            .filter(|&function| legend(function).is_some())
-            .map(Line::Legend)
-            .collect();
+        let unfamiliar = layout.functions.iter().filter(|function| !function.legend.is_empty());
+        let legends: Vec<_> = unfamiliar.copied().map(Line::Legend).collect();
         sections.extend((!legends.is_empty()).then_some(("Functions", legends)));
         Self {
             params: params.into_iter().map(|param| param.0).collect(),

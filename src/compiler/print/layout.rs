@@ -48,16 +48,10 @@ impl<'g> Layout<'g> {
             }
         };
         let same_law = |other: &&Var| matches!((var, **other), (Var::Draw(_, law), Var::Draw(_, other)) if law == other);
-        let position = self
-            .draws
-            .iter()
-            .filter(same_law)
-            .position(|&draw| draw == var)
-            .filter(|_| self.draws.iter().filter(same_law).nth(1).is_some());
-        self.symbol(Name {
-            index: position.map(|position| (position + 1).to_string()),
-            ..Name::plain(letter)
-        })
+        let alike: Vec<_> = self.draws.iter().filter(same_law).collect();
+        let position = alike.iter().position(|&&draw| draw == var).filter(|_| alike.len() > 1);
+        let index = position.map(|position| (position + 1).to_string());
+        self.symbol(Name { index, ..Name::plain(letter) })
     }
 
     fn symbol(&mut self, name: Name) -> Name {
@@ -70,13 +64,11 @@ impl<'g> Layout<'g> {
         let index = match label.index {
             Index::None => None,
             Index::Word(word) => Some(word.into()),
-            Index::Serial => Some(
-                self.serials
-                    .entry(label.letter)
-                    .and_modify(|serial| *serial += 1)
-                    .or_insert(1)
-                    .to_string(),
-            ),
+            Index::Serial => {
+                let serial = self.serials.entry(label.letter).or_default();
+                *serial += 1;
+                Some(serial.to_string())
+            }
         };
         let bound = variables.iter().filter(|&&var| var.is_random() || var == Var::Row);
         let arguments = bound.map(|&var| self.variable(var)).collect();
@@ -154,7 +146,7 @@ impl<'g> Layout<'g> {
                 }
                 base if size.is_one() => side.push(base),
                 base if size == Rational::fraction(1, 2) => {
-                    side.push(Math::Call(Function::Sqrt, vec![base]))
+                    side.push(Math::Call(Function::SQRT, vec![base]))
                 }
                 base => side.push(Math::Power(Box::new([base, self.product(&size, Vec::new())]))),
             }
@@ -180,26 +172,26 @@ impl<'g> Layout<'g> {
         match (head, arguments) {
             (Head::Infinity, _) => Math::Infinity,
             (Head::Pi, _) => Math::Pi,
-            (Head::Exp, _) => self.call(Function::Exp, arguments),
-            (Head::Ln, _) => self.call(Function::Ln, arguments),
-            (Head::Floor, _) => self.call(Function::Floor, arguments),
-            (Head::Min, _) => self.call(Function::Min, arguments),
-            (Head::Max, _) => self.call(Function::Max, arguments),
-            (Head::GammaP, _) => self.call(Function::GammaP, arguments),
-            (Head::GammaQ, _) => self.call(Function::GammaQ, arguments),
-            (Head::NormalCdf, _) => self.call(Function::NormalCdf, arguments),
+            (Head::Exp, _) => self.call(Function::EXP, arguments),
+            (Head::Ln, _) => self.call(Function::LN, arguments),
+            (Head::Floor, _) => self.call(Function::FLOOR, arguments),
+            (Head::Min, _) => self.call(Function::MIN, arguments),
+            (Head::Max, _) => self.call(Function::MAX, arguments),
+            (Head::GammaP, _) => self.call(Function::GAMMA_P, arguments),
+            (Head::GammaQ, _) => self.call(Function::GAMMA_Q, arguments),
+            (Head::NormalCdf, _) => self.call(Function::NORMAL_CDF, arguments),
             (Head::Pow, &[base, exponent]) => {
                 Math::Power(Box::new([self.math(base), self.math(exponent)]))
             }
             (Head::Held(_) | Head::Count, &[inner, ..]) => self.math(inner),
             (Head::PoissonMass, &[n, mean]) => Math::Product(
                 vec![self.math(mean.pow(n)), self.math((-mean).exp())],
-                vec![self.call(Function::Factorial, &[n])],
+                vec![self.call(Function::FACTORIAL, &[n])],
             ),
             (Head::Rising, &[from, steps]) => {
                 let below =
-                    Vec::from_iter((!from.is_one()).then(|| self.call(Function::Gamma, &[from])));
-                Math::Product(vec![self.call(Function::Gamma, &[from + steps])], below)
+                    Vec::from_iter((!from.is_one()).then(|| self.call(Function::GAMMA, &[from])));
+                Math::Product(vec![self.call(Function::GAMMA, &[from + steps])], below)
             }
             (Head::If(test), &[tested, then, otherwise]) => {
                 self.choice(test, tested, then, otherwise)

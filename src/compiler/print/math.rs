@@ -19,18 +19,37 @@ impl Name {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Function {
-    Exp,
-    Sqrt,
-    Ln,
-    Floor,
-    Min,
-    Max,
-    Gamma,
-    GammaP,
-    GammaQ,
-    Factorial,
-    NormalCdf,
+pub(super) struct Function {
+    pub name: &'static str,
+    /// The call in Python, with `#` for the arguments and `@` for the first alone.
+    pub sympy: &'static str,
+    /// What it is, where the name does not say.
+    pub legend: &'static str,
+}
+
+impl Function {
+    pub const EXP: Self = Self::new("exp", "sp.exp(#)");
+    pub const SQRT: Self = Self::new("sqrt", "sp.sqrt(#)");
+    pub const LN: Self = Self::new("ln", "sp.log(#)");
+    pub const FLOOR: Self = Self::new("floor", "sp.floor(#)");
+    pub const MIN: Self = Self::new("min", "sp.Min(#)");
+    pub const MAX: Self = Self::new("max", "sp.Max(#)");
+    pub const FACTORIAL: Self = Self::new("factorial", "sp.factorial(#)");
+    pub const GAMMA: Self = Self::new("Γ", "sp.gamma(#)");
+    pub const GAMMA_P: Self = Self::new("P", "(sp.lowergamma(#)/sp.gamma(@))")
+        .which("is the regularised lower incomplete gamma function");
+    pub const GAMMA_Q: Self = Self::new("Q", "(sp.uppergamma(#)/sp.gamma(@))")
+        .which("is the regularised upper incomplete gamma function");
+    pub const NORMAL_CDF: Self =
+        Self::new("Φ", "(sp.erfc(-(#)/sp.sqrt(2))/2)").which("is the standard normal CDF");
+
+    const fn new(name: &'static str, sympy: &'static str) -> Self {
+        Self { name, sympy, legend: "" }
+    }
+
+    const fn which(self, legend: &'static str) -> Self {
+        Self { legend, ..self }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -88,6 +107,13 @@ impl Math {
         }
     }
 
+    pub fn starts_with_digit(&self) -> bool {
+        match self {
+            Self::Power(parts) => parts[0].starts_with_digit(),
+            _ => matches!(self, Self::Number(_)),
+        }
+    }
+
     pub fn is_one(&self) -> bool {
         matches!(self, Self::Number(value) if value.is_one())
     }
@@ -119,8 +145,6 @@ pub(super) enum Line {
     Assumed(Vec<Comparison>),
     /// What a function's symbol stands for.
     Legend(Function),
-    /// A param that is printed under another name.
-    Renamed(usize),
 }
 
 impl Line {
@@ -128,30 +152,4 @@ impl Line {
     pub fn is_shown(&self) -> bool {
         !matches!(self, Self::Definition { name, .. } if name.index.as_deref() == Some("j+1"))
     }
-}
-
-pub(super) const OTHER_CASES: &str = "(the SymPy module and the code have the other cases too)";
-
-pub(super) fn legend(function: Function) -> Option<&'static str> {
-    match function {
-        Function::GammaP => Some("is the regularised lower incomplete gamma function"),
-        Function::GammaQ => Some("is the regularised upper incomplete gamma function"),
-        Function::NormalCdf => Some("is the standard normal CDF"),
-        _ => None,
-    }
-}
-
-/// Terms joined by `+` and `-`, as all three notations join them.
-pub(super) fn signed(terms: &[(bool, Math)], spell: impl Fn(&Math) -> String) -> String {
-    let mut joined = String::new();
-    for (position, (negative, term)) in terms.iter().enumerate() {
-        joined += match (position, negative) {
-            (0, false) => "",
-            (0, true) => "-",
-            (_, false) => " + ",
-            (_, true) => " - ",
-        };
-        joined += &spell(term);
-    }
-    joined
 }

@@ -1,18 +1,25 @@
 //! The derivation for people and for SymPy.
 //!
-//! `document` orders the formulas and `layout` turns each into the [`math`] tree, which the three
-//! notations, `text`, `latex` and `sympy`, only have to spell.
+//! `document` orders the formulas and `layout` turns each into the [`math`] tree. `sympy` spells
+//! that. For people, `typeset` adds signs and brackets, and `text`, `latex` and `mathml` spell those.
 
 mod document;
+mod element;
 mod elementary;
+mod formula;
 mod latex;
 mod layout;
 mod math;
+mod mathml;
+mod names;
 mod sharing;
 mod sympy;
 mod text;
+mod typeset;
 
 use self::document::Document;
+pub use self::formula::{Formula, Section};
+use self::typeset::Typesetter;
 use crate::compiler::compiled::Compiled;
 use crate::compiler::derivation::Derived;
 use crate::compiler::program::{Program, evaluate_fixed};
@@ -32,26 +39,6 @@ use crate::diagnostics::SpecError;
 pub struct Derivation {
     sections: Vec<Section>,
     sympy: String,
-}
-
-/// The formulas on one topic.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Section {
-    /// The topic, in plain words.
-    pub title: String,
-    /// Each uses only names that were defined before it.
-    pub formulas: Vec<Formula>,
-}
-
-/// One definition or remark, in two notations.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Formula {
-    /// Plain text. Only a table or a remark has more than one line.
-    pub text: String,
-    /// LaTeX for math mode, which needs only `amsmath`.
-    pub latex: String,
 }
 
 impl Derivation {
@@ -87,19 +74,7 @@ impl Spec {
             let derived = Derived::new(meaning)?;
             let valuation = |value| evaluate_fixed(&meaning.defaults, self.given(), value);
             let document = Document::new(&derived, self, Some(&valuation));
-            let names = text::ParamNames::new(&document);
-            let formula = |line| Formula {
-                text: text::line(line, &document, &names),
-                latex: latex::line(line, &document, &names),
-            };
-            let renamed = names.remarks();
-            let mut sections: Vec<_> = (document.sections.iter())
-                .map(|(title, lines)| Section {
-                    title: (*title).into(),
-                    formulas: lines.iter().filter(|line| line.is_shown()).map(formula).collect(),
-                })
-                .collect();
-            sections[0].formulas.extend(renamed.iter().map(formula));
+            let sections = sections(&document);
             Ok((
                 Derivation { sections, sympy: sympy::module(&Document::new(&derived, self, None)) },
                 Program::new(&meaning.defaults, &derived),
@@ -108,4 +83,20 @@ impl Spec {
         // Formulas for a mean that does not exist would be worse than none.
         Compiled::new(self.clone(), program.into()).map(|_| derivation)
     }
+}
+
+fn sections(document: &Document<'_>) -> Vec<Section> {
+    let typesetter = Typesetter::new(document);
+    let formula = |set| Formula {
+        text: text::spell(&set),
+        latex: latex::spell(&set),
+        html: mathml::spell(&set),
+    };
+    let mut sections = Vec::new();
+    for (title, lines) in &document.sections {
+        let set = lines.iter().filter(|line| line.is_shown()).map(|line| typesetter.line(line));
+        sections.push(Section { title: (*title).into(), formulas: set.map(formula).collect() });
+    }
+    sections[0].formulas.extend(typesetter.renamings().map(formula));
+    sections
 }

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::document::Document;
-use super::math::{Binding, Comparison, Function, Line, Math, Name, Operator, signed};
+use super::math::{Binding, Comparison, Line, Math, Name, Operator};
+use super::names::greek;
 use crate::compiler::algebra::Test;
 
 const PUBLIC_SYMBOLS: [&str; 8] = ["alpha", "beta", "gamma", "lam", "t", "x", "k", "i"];
@@ -37,20 +38,18 @@ def over_rows(term: sp.Expr, table: tuple) -> sp.Expr:
 pub(super) fn module(document: &Document<'_>) -> String {
     let mut writer = Writer { sources: &document.sources, params: Vec::new() };
     let lines = || document.sections.iter().flat_map(|section| &section.1);
-    let mut taken: FxHashSet<String> =
-        document.symbols.iter().map(|name| writer.name(name)).collect();
-    let defined: FxHashSet<_> = lines()
-        .filter_map(|line| {
-            if let Line::Definition { name, .. } = line { Some(writer.name(name)) } else { None }
-        })
-        .collect();
     let mut module = String::from(HEADER);
+    let mut taken: FxHashSet<_> =
+        RESERVED.split_whitespace().chain(PUBLIC_SYMBOLS).chain(["R"]).map(String::from).collect();
+    taken.extend(lines().filter_map(|line| match line {
+        Line::Definition { name, .. } => Some(writer.name(name)),
+        _ => None,
+    }));
     for name in document.symbols.iter().map(|name| writer.name(name)) {
-        if !(defined.contains(&name) || PUBLIC_SYMBOLS.contains(&name.as_str()) || name == "R") {
+        if taken.insert(name.clone()) {
             module += &format!("{name} = sp.Dummy(\"{name}\")\n");
         }
     }
-    taken.extend(RESERVED.split_whitespace().chain(PUBLIC_SYMBOLS).map(String::from));
     module += &writer.declare_params(&document.params, taken);
     if lines().any(|line| matches!(line, Line::Table { .. })) {
         module += OVER_ROWS;
@@ -72,37 +71,22 @@ pub(super) fn module(document: &Document<'_>) -> String {
                 Line::Table { index, columns, rows, .. } => {
                     statements += &writer.table(*index, columns, rows)
                 }
-                Line::Outcome { .. }
-                | Line::Law(..)
-                | Line::Assumed(_)
-                | Line::Legend(_)
-                | Line::Renamed(_) => {}
+                Line::Outcome { .. } | Line::Law(..) | Line::Assumed(_) | Line::Legend(_) => {}
             }
         }
         if !statements.is_empty() {
             module += &format!("\n# {title}\n{statements}");
         }
     }
-    let params: Vec<_> = document
-        .params
-        .iter()
-        .zip(&writer.params)
-        .map(|(name, variable)| format!("{}: {variable}", quoted(name)))
-        .collect();
+    let params = document.params.iter().zip(writer.params.clone());
     let revenue = |source| writer.name(&Name { source: Some(source), ..Name::plain("revenue") });
-    let sources: Vec<_> = document
-        .sources
-        .iter()
-        .enumerate()
-        .map(|(index, name)| format!("{}: {}", quoted(name), revenue(index)))
-        .collect();
+    let sources = document.sources.iter().zip((0..).map(revenue));
+    let entry = |(name, value): (&&str, String)| format!("{}: {value}", quoted(name));
+    let [params, defaults, sources] =
+        [params.map(entry).collect(), defaults, sources.map(entry).collect()]
+            .map(|all| all.join(", "));
     module
-        + &format!(
-            "\nparams = {{{}}}\ndefaults = {{{}}}\nsources = {{{}}}\n",
-            params.join(", "),
-            defaults.join(", "),
-            sources.join(", ")
-        )
+        + &format!("\nparams = {{{params}}}\ndefaults = {{{defaults}}}\nsources = {{{sources}}}\n")
 }
 
 /// A Python string in ASCII. Names hold neither quotes nor backslashes.
@@ -124,26 +108,19 @@ impl Writer<'_> {
     /// unless Python or this module has a use for it. Otherwise it gets a `_` at its end.
     fn declare_params(&mut self, names: &[&str], mut taken: FxHashSet<String>) -> String {
         let unique = |name: &str, is_taken: &dyn Fn(&str) -> bool| {
-            let mut candidates =
-                std::iter::successors(Some(name.to_owned()), |name| Some(format!("{name}_")));
-            candidates
-                .find(|candidate| {
-                    !is_taken(candidate)
-                        && (candidate == name || !names.contains(&candidate.as_str()))
-                })
-                .unwrap_or_default()
+            let mut found = name.to_owned();
+            while is_taken(&found) || (found != name && names.contains(&found.as_str())) {
+                found.push('_');
+            }
+            found
         };
         let mut declarations = String::new();
         for (index, &name) in names.iter().enumerate() {
             let plain = name.is_ascii() && !name.starts_with('_') && !name.starts_with("table_");
-            let variable =
-                unique(&if plain { name.into() } else { format!("param_{index}") }, &|candidate| {
-                    taken.contains(candidate)
-                });
-            declarations += &format!(
-                "{variable} = sp.Symbol({})\n",
-                quoted(&unique(name, &|candidate| PUBLIC_SYMBOLS.contains(&candidate)))
-            );
+            let wanted = if plain { name.into() } else { format!("param_{index}") };
+            let variable = unique(&wanted, &|candidate| taken.contains(candidate));
+            let symbol = unique(name, &|candidate| PUBLIC_SYMBOLS.contains(&candidate));
+            declarations += &format!("{variable} = sp.Symbol({})\n", quoted(&symbol));
             taken.insert(variable.clone());
             self.params.push(variable);
         }
@@ -156,7 +133,7 @@ impl Writer<'_> {
 
     fn name(&self, name: &Name) -> String {
         let letter =
-            name.letter.chars().next().and_then(super::latex::greek).unwrap_or(name.letter);
+            greek().find(|known| known.0 == name.letter).map_or(name.letter, |known| known.1);
         let own = match (letter, name.index.as_deref()) {
             ("lambda", _) => "lam".into(),
             ("F", _) => "cdf".into(),
@@ -237,6 +214,12 @@ impl Writer<'_> {
         format!("sp.{relation}({}, {})", self.math(left), self.math(right))
     }
 
+    fn sum(&self, terms: &[(bool, Math)]) -> String {
+        let signs = std::iter::once(["", "-"]).chain(std::iter::repeat([" + ", " - "]));
+        let signed = signs.zip(terms).map(|(signs, term)| (signs[usize::from(term.0)], &term.1));
+        signed.map(|(sign, term)| sign.to_owned() + &self.math(term)).collect()
+    }
+
     fn product(&self, above: &[Math], below: &[Math]) -> String {
         let factors = |all: &[Math]| match all.len() {
             ..=LONGEST_CHAIN => all
@@ -258,24 +241,6 @@ impl Writer<'_> {
         }
     }
 
-    fn call(&self, function: Function, arguments: &[Math]) -> String {
-        let (all, first) = (self.list(arguments), || self.math(&arguments[0]));
-        let name = match function {
-            Function::GammaP => return format!("(sp.lowergamma({all})/sp.gamma({}))", first()),
-            Function::GammaQ => return format!("(sp.uppergamma({all})/sp.gamma({}))", first()),
-            Function::NormalCdf => return format!("(sp.erfc(-({all})/sp.sqrt(2))/2)"),
-            Function::Exp => "exp",
-            Function::Sqrt => "sqrt",
-            Function::Ln => "log",
-            Function::Floor => "floor",
-            Function::Min => "Min",
-            Function::Max => "Max",
-            Function::Gamma => "gamma",
-            Function::Factorial => "factorial",
-        };
-        format!("sp.{name}({all})")
-    }
-
     fn math(&self, math: &Math) -> String {
         match math {
             Math::Number(value) if value.is_integer() => value.to_big().to_string(),
@@ -286,24 +251,21 @@ impl Writer<'_> {
             Math::Pi => "sp.pi".into(),
             Math::Param(index) => self.params[*index].clone(),
             Math::Name(name) => self.name(name),
-            Math::Sum(terms) if terms.len() <= LONGEST_CHAIN => {
-                signed(terms, |term| self.math(term))
+            Math::Sum(terms) if terms.len() <= LONGEST_CHAIN => self.sum(terms),
+            Math::Sum(terms) => {
+                let terms: Vec<_> = terms.chunks(1).map(|term| self.sum(term)).collect();
+                format!("sp.Add({})", terms.join(", "))
             }
-            Math::Sum(terms) => format!(
-                "sp.Add({})",
-                terms
-                    .chunks(1)
-                    .map(|term| signed(term, |term| self.math(term)))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ),
             Math::Product(above, below) => self.product(above, below),
             Math::Power(parts) => format!(
                 "{}**{}",
                 self.exact(&parts[0], Binding::Atom),
                 self.bound(&parts[1], Binding::Atom)
             ),
-            Math::Call(function, arguments) => self.call(*function, arguments),
+            Math::Call(function, arguments) => {
+                let call = function.sympy.replace('#', &self.list(arguments));
+                if call.contains('@') { call.replace('@', &self.math(&arguments[0])) } else { call }
+            }
             Math::Where(value, comparisons) => {
                 let all: Vec<_> =
                     comparisons.iter().map(|comparison| self.comparison(comparison)).collect();

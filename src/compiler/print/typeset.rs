@@ -1,0 +1,206 @@
+//! Puts in the signs, brackets and words that all three notations for people have in common.
+
+use super::document::Document;
+use super::element::*;
+use super::math::{Binding, Comparison, Function, Line, Math, Name, Operator};
+use super::names::{self, word};
+use crate::compiler::algebra::Test;
+
+const OTHER_CASES: &str = "(the SymPy module and the code have the other cases too)";
+
+/// A row of elements and signs.
+macro_rules! row {
+    ($($part:expr),*) => { Element::Row(vec![$(Element::from($part)),*]) };
+}
+
+impl From<Sign> for Element {
+    fn from(sign: Sign) -> Self {
+        Self::Sign(sign)
+    }
+}
+
+fn prose(words: impl Into<String>) -> Element {
+    Element::Prose(words.into())
+}
+
+fn function(name: &str) -> Element {
+    Element::Word(name.into(), Font::Function)
+}
+
+pub(super) struct Typesetter<'a> {
+    document: &'a Document<'a>,
+    params: Vec<Element>,
+}
+
+impl<'a> Typesetter<'a> {
+    pub fn new(document: &'a Document<'a>) -> Self {
+        Self { document, params: names::params(document) }
+    }
+
+    /// A remark for each param that is shown under another name.
+    pub fn renamings(&self) -> impl Iterator<Item = Element> {
+        let is_renamed = |(shown, name): &(&Element, &&str)| matches!(shown, Element::Spelt(text, _) if text.ends_with('_') && text != *name);
+        self.params.iter().zip(&self.document.params).filter(is_renamed).map(|(shown, &name)| {
+            let name = Element::Word(name.into(), Font::Italic);
+            row![shown.clone(), SPACE, prose("is the param"), SPACE, name]
+        })
+    }
+
+    pub fn line(&self, line: &Line) -> Element {
+        match line {
+            Line::Definition { name, forms, remark } => {
+                let definition = row![self.name(name), EQUALS, self.list(forms, EQUALS)];
+                match *remark {
+                    "" => definition,
+                    remark => row![definition, GAP, prose(format!("({remark})"))],
+                }
+            }
+            Line::Param(index, value) => {
+                row![PARAM, self.params[*index].clone(), EQUALS, self.math(value)]
+            }
+            Line::Outcome { total, weight } => {
+                let (value, chance) =
+                    (row![word("R"), EQUALS, self.math(total)], self.math(weight));
+                if weight.is_one() {
+                    value
+                } else {
+                    row![value, GAP, prose("with probability"), SPACE, chance]
+                }
+            }
+            Line::Law(name, law, arguments) => {
+                row![
+                    self.name(name),
+                    DRAWN,
+                    function(law),
+                    self.list(arguments, COMMA).fenced(&ROUND)
+                ]
+            }
+            Line::Table { index, columns, rows, length } => {
+                let cut = (rows.len() < *length).then(|| format!(", the first {}", rows.len()));
+                let title =
+                    format!("table {}: {length} rows r{}", index + 1, cut.unwrap_or_default());
+                let mut cells = vec![columns.iter().map(|column| self.name(column)).collect()];
+                cells.extend(
+                    rows.iter().map(|row| row.iter().map(|cell| self.math(cell)).collect()),
+                );
+                row![prose(title), NEW_LINE, Element::Table(cells)]
+            }
+            Line::Assumed(facts) => {
+                let facts = self.comparisons(facts, COMMA);
+                row![prose("shown for"), SPACE, facts, NEW_LINE, prose(OTHER_CASES)]
+            }
+            Line::Legend(named) => {
+                row![function(named.name), SPACE, prose(named.legend)]
+            }
+        }
+    }
+
+    fn name(&self, name: &Name) -> Element {
+        let symbol = names::symbol(name, &self.document.sources);
+        let arguments = Element::joined(name.arguments.iter().map(|name| self.name(name)), COMMA);
+        if name.arguments.is_empty() { symbol } else { row![symbol, arguments.fenced(&ROUND)] }
+    }
+
+    fn list(&self, all: &[Math], separator: Sign) -> Element {
+        Element::joined(all.iter().map(|math| self.math(math)), separator)
+    }
+
+    fn bound(&self, math: &Math, least: Binding) -> Element {
+        if math.binding() < least { self.math(math).fenced(&ROUND) } else { self.math(math) }
+    }
+
+    /// As an exponent, or one side of a fraction.
+    fn grouped(&self, math: &Math, least: Binding) -> Element {
+        let set = self.math(math);
+        if math.binding() < least { Element::Grouped(Box::new(set)) } else { set }
+    }
+
+    fn comparisons(&self, all: &[Comparison], separator: Sign) -> Element {
+        let comparison = |Comparison { left, test, right }: &Comparison| {
+            let sign = match test {
+                Test::AtMost => AT_MOST,
+                Test::Below => BELOW,
+                Test::Equal => EQUALS,
+            };
+            row![self.math(left), sign, self.math(right)]
+        };
+        Element::joined(all.iter().map(comparison), separator)
+    }
+
+    fn factors(&self, all: &[Math]) -> Element {
+        let sign = |factor: &Math| if factor.starts_with_digit() { DOT } else { TIMES };
+        let pairs =
+            all.iter().map(|factor| [sign(factor).into(), self.bound(factor, Binding::Product)]);
+        Element::Row(pairs.flatten().skip(1).collect())
+    }
+
+    fn fraction(&self, above: Element, below: &[Math]) -> Element {
+        let below = match below {
+            [only] => self.grouped(only, Binding::Power),
+            _ => Element::Grouped(Box::new(self.factors(below))),
+        };
+        Element::Fraction(Box::new([above, below]))
+    }
+
+    fn math(&self, math: &Math) -> Element {
+        match math {
+            Math::Number(value) => word(&value.to_decimal().unwrap_or_default()),
+            Math::Infinity => INFINITY.into(),
+            Math::Pi => word("π"),
+            Math::Param(index) => self.params[*index].clone(),
+            Math::Name(name) => self.name(name),
+            Math::Sum(terms) => {
+                let signed = terms.iter().enumerate().flat_map(|(position, (negative, term))| {
+                    let signs = if position == 0 { [NOTHING, NEGATIVE] } else { [PLUS, MINUS] };
+                    [signs[usize::from(*negative)].into(), self.math(term)]
+                });
+                Element::Row(signed.collect())
+            }
+            Math::Product(above, below) => match above.as_slice() {
+                _ if below.is_empty() => self.factors(above),
+                [] => self.fraction(word("1"), below),
+                [only] => self.fraction(self.grouped(only, Binding::Product), below),
+                _ => self.fraction(self.factors(above), below),
+            },
+            Math::Power(parts) => (self.bound(&parts[0], Binding::Atom))
+                .scripts(Element::EMPTY, self.grouped(&parts[1], Binding::Atom)),
+            Math::Call(called, arguments) => match *called {
+                Function::SQRT => Element::Root(Box::new(self.math(&arguments[0]))),
+                Function::FLOOR => self.math(&arguments[0]).fenced(&FLOOR),
+                Function::FACTORIAL => row![self.bound(&arguments[0], Binding::Atom), FACTORIAL],
+                _ => row![function(called.name), self.list(arguments, COMMA).fenced(&ROUND)],
+            },
+            Math::Where(value, comparisons) => {
+                let indicator = row![INDICATOR, self.comparisons(comparisons, AND).fenced(&SQUARE)];
+                match &**value {
+                    value if value.is_one() => indicator,
+                    Math::Product(above, below) if above.is_empty() => {
+                        self.fraction(indicator, below)
+                    }
+                    value => row![indicator, TIMES, self.bound(value, Binding::Product)],
+                }
+            }
+            Math::Cases(parts) => {
+                let condition = self.comparisons(std::slice::from_ref(&parts.0), AND);
+                Element::Cases(Box::new([self.math(&parts.1), condition, self.math(&parts.2)]))
+            }
+            Math::Over(operator, var, parts) => {
+                let (var, from, to) = (self.name(var), self.math(&parts[1]), self.math(&parts[2]));
+                let (sign, below, above, after) = match operator {
+                    Operator::Sum => (SUM, row![var, STARTS_AT, from], to, row![]),
+                    Operator::Integral => (INTEGRAL, from, to, row![DIFFERENTIAL, var]),
+                    Operator::Infimum => {
+                        (INFIMUM, row![from, BELOW, var, BELOW, to], Element::EMPTY, row![])
+                    }
+                };
+                let body = self.bound(&parts[0], Binding::Product);
+                row![Element::Sign(sign).scripts(below, above), SPACE, body, after]
+            }
+            Math::TableSum(table, body) => {
+                let rows = row![word("r"), IN, prose(format!("table {}", table + 1))];
+                let sign = Element::Sign(SUM).scripts(rows, Element::EMPTY);
+                row![sign, SPACE, self.bound(body, Binding::Product)]
+            }
+        }
+    }
+}
