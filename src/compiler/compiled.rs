@@ -7,7 +7,10 @@ use crate::compiler::derivation::Derived;
 use crate::compiler::program::{Program, Tape};
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
-use crate::runtime::{Formula, Kernels, Landmarks, Lanes, Quadrature, Traits};
+use crate::runtime::{
+    Arguments, Balance, Formula, Hidden, Kernels, Landmarks, Lanes, Payoff, Quadrature, Settled,
+    Single, Traits, Trial,
+};
 
 /// A spec's formulas, ready to evaluate through [`Reward`](crate::Reward). It runs the same
 /// instructions that `reward!` would emit.
@@ -34,14 +37,15 @@ impl Spec {
     /// # Errors
     /// If a source has no finite mean, the reward cannot be integrated, or it is past a [`Limit`](crate::Limit).
     pub fn compile(&self) -> Result<Compiled, SpecError> {
-        let program = self
-            .with_meaning(|meaning| Ok(Program::new(&meaning.defaults, &Derived::new(meaning)?)))?;
+        let program = self.with_meaning(|meaning| {
+            Ok(Program::new(&meaning.defaults, &Derived::new(meaning)?, &[]).for_tape())
+        })?;
         Compiled::new(self.clone(), Arc::new(program))
     }
 }
 
 impl Compiled {
-    pub(crate) fn new(spec: Spec, program: Arc<Program>) -> Result<Self, SpecError> {
+    fn new(spec: Spec, program: Arc<Program>) -> Result<Self, SpecError> {
         let slots = Tape::run_setup(&program.setup, spec.given());
         spec.with_signature(|signature| signature.validate_means(&slots))?;
         Ok(Self { spec, program, slots })
@@ -60,90 +64,57 @@ impl Compiled {
         &self.spec
     }
 
-    #[cfg(feature = "codegen")]
-    pub(crate) fn program(&self) -> &Program {
-        &self.program
-    }
-
     #[inline(always)]
     fn tape(&self) -> Tape<'_> {
         Tape { slots: &self.slots, columns: &self.program.columns }
     }
 }
 
+/// The registers of each kernel, made when it first runs.
+#[doc(hidden)]
+pub struct Registers<V> {
+    settle: Vec<V>,
+    hidden: Vec<V>,
+    payoff: Vec<V>,
+    revenue: Vec<V>,
+}
+
+macro_rules! on_tape {
+    ($($kernel:ident: $inputs:ident -> $results:ident),*) => {$(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn $kernel<V: Lanes>(&self, scratch: &mut Registers<V>, quadrature: &mut Quadrature, inputs: $inputs<V>) -> $results<V> {
+            self.tape().run(&self.program.$kernel, &mut scratch.$kernel, quadrature, inputs)
+        }
+    )*};
+}
+
 #[doc(hidden)]
 impl Kernels for Compiled {
-    /// The registers of each kernel.
-    type Scratch<V: Lanes> = [Vec<V>; 4];
+    type Scratch<V: Lanes> = Registers<V>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scratch<V: Lanes>(&self, like: V) -> [Vec<V>; 4] {
-        let (tape, program) = (self.tape(), &self.program);
-        [
-            tape.registers(&program.settle, like),
-            tape.registers(&program.hidden, like),
-            tape.registers(&program.payoff, like),
-            Vec::new(),
-        ]
+    fn scratch<V: Lanes>(&self) -> Registers<V> {
+        Registers { settle: vec![], hidden: vec![], payoff: vec![], revenue: vec![] }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn settle<V: Lanes>(
+    on_tape!(settle: Trial -> Balance, hidden: Trial -> Hidden);
+    on_tape!(payoff: Settled -> Payoff, revenue: Settled -> Single);
+
+    fn formula(
         &self,
-        scratch: &mut [Vec<V>; 4],
+        formula: Formula,
         quadrature: &mut Quadrature,
-        inputs: [V; 3],
-    ) -> [V; 3] {
-        self.tape().run(&self.program.settle, &mut scratch[0], quadrature, &inputs)
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn hidden<V: Lanes>(
-        &self,
-        scratch: &mut [Vec<V>; 4],
-        quadrature: &mut Quadrature,
-        inputs: [V; 3],
-    ) -> [V; 5] {
-        self.tape().run(&self.program.hidden, &mut scratch[1], quadrature, &inputs)
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn payoff<V: Lanes>(
-        &self,
-        scratch: &mut [Vec<V>; 4],
-        quadrature: &mut Quadrature,
-        inputs: [V; 5],
-    ) -> [V; 9] {
-        self.tape().run(&self.program.payoff, &mut scratch[2], quadrature, &inputs)
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn revenue<V: Lanes>(
-        &self,
-        scratch: &mut [Vec<V>; 4],
-        quadrature: &mut Quadrature,
-        inputs: [V; 5],
-    ) -> V {
-        let (tape, kernel) = (self.tape(), &self.program.revenue);
-        if scratch[3].is_empty() {
-            scratch[3] = tape.registers(kernel, inputs[0]);
-        }
-        tape.run::<V, 1>(kernel, &mut scratch[3], quadrature, &inputs)[0]
-    }
-
-    fn formula(&self, formula: Formula, quadrature: &mut Quadrature, inputs: [f64; 5]) -> [f64; 3] {
+        inputs: Arguments<f64>,
+    ) -> f64 {
         let kernel = self.program.formulas.get(&formula).unwrap_or_else(|| formula.missing());
-        self.tape().run(kernel, &mut self.tape().registers(kernel, 0.0), quadrature, &inputs)
+        self.tape().run::<_, Single<_>>(kernel, &mut Vec::new(), quadrature, inputs).value
     }
 
     fn traits(&self) -> Traits {
         self.program.traits
     }
 
-    fn landmarks(&self) -> Landmarks<'_> {
-        let [floors, knots, lattices] =
-            self.program.landmarks.map(|column| self.program.columns[column].values(&self.slots));
-        Landmarks { floor: floors[0], source_floors: &floors[1..], knots, lattices }
+    fn landmarks(&self) -> Landmarks<&[f64]> {
+        self.program.landmarks.map(|&column| self.program.columns[column].values(&self.slots))
     }
 
     fn sources(&self) -> Vec<&str> {

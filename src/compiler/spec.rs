@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::compiler::algebra::{Graph, Var};
-use crate::compiler::derivation::{self, Meaning, SourceProperties};
+use crate::compiler::algebra::{Expr, Graph, Var};
+use crate::compiler::derivation::{self, Derived, Meaning, SourceProperties};
 use crate::compiler::model::Model;
 use crate::compiler::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
 use crate::compiler::syntax::{decode, with_unix_newlines};
@@ -70,7 +70,7 @@ impl Spec {
                 .into_iter()
                 .map(|found| (found.value, found.check))
                 .unzip();
-            let conditions = conditions_kernel(&meaning.defaults, values.into_iter());
+            let conditions = conditions_kernel(&meaning.defaults, &values);
             meaning.within_limits().map(|()| (model, conditions, checks))
         })
         .map_err(|fault: Fault| fault.in_text(&*text))?;
@@ -142,7 +142,7 @@ impl Spec {
                 [&meaning.defaults[..], &[one]].concat(),
                 [&self.given[..], &[mean_interval]].concat(),
             );
-            Ok(moment.map(|moment| evaluate_fixed(&defaults, &given, moment)))
+            Ok(moment.map(|moment| evaluate_fixed(&defaults, &given, &[moment])[0]))
         });
         second_moment.is_ok_and(|moment| moment.is_some_and(f64::is_finite))
     }
@@ -176,6 +176,20 @@ impl Spec {
             meaning.within_limits().map(|()| result)
         })
         .map_err(|fault: Fault| fault.in_text(self.text()))
+    }
+
+    /// As [`with_meaning`](Self::with_meaning), for a back end. Formulas for a mean that does not
+    /// exist would be worse than none, so such a spec is refused.
+    pub(crate) fn with_derived<T>(
+        &self,
+        back_end: impl for<'g> FnOnce(&[Expr<'g>], &Derived<'g>) -> T,
+    ) -> Result<T, SpecError> {
+        let (means, result) = self.with_meaning(|meaning| {
+            let (defaults, derived) = (&meaning.defaults, Derived::new(meaning)?);
+            let means = evaluate_fixed(defaults, self.given(), &derived.honest_means());
+            Ok((means, back_end(defaults, &derived)))
+        })?;
+        self.with_signature(|signature| signature.validate_means(&means)).map(|()| result)
     }
 
     pub(crate) fn with_signature<T>(&self, using: impl FnOnce(&Signature<'_>) -> T) -> T {

@@ -1,22 +1,24 @@
 //! What a compiled reward offers the solvers.
 
-use super::{Lanes, Quadrature};
+use super::{Arguments, Balance, Hidden, Lanes, Payoff, Quadrature, Settled, Single, Trial};
 
-/// The formulas that are only ever needed one point at a time, with their inputs and outputs.
+/// The formulas that are only ever needed one point at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Formula {
-    /// t, x → F_t(x)
+    /// F_t(x), of `t` and `x`.
     Cdf,
-    /// k, μ → m_k
+    /// m_k, of `stages` and `interval`.
     ErlangMean,
-    /// α, γ, μ, W → f_0, f_1
-    EarlyStates,
-    /// α, μ, i → f_i
-    LaterState,
-    /// β, 1/μ → a source's W
+    /// f_0, f_1, or f_i for all later states, of the shares, `interval`, `hidden_value` and `lead`.
+    StateReward(usize),
+    /// A source's W, of `cutoff` and `rate`.
     SourceHidden(usize),
-    /// α, γ, β, h, W → a source's revenue, honest revenue and gain
-    SourcePayoff(usize),
+    /// A source's honest revenue, of `alpha`.
+    SourceHonest(usize),
+    /// A source's revenue, of the fields of a [`Settled`] with its own W.
+    SourceRevenue(usize),
+    /// A source's gain, likewise.
+    SourceGain(usize),
 }
 
 impl Formula {
@@ -36,15 +38,24 @@ pub struct Traits {
 }
 
 /// Where the reward's distribution starts, jumps or bends.
-pub struct Landmarks<'a> {
-    /// The infimum of the reward.
-    pub floor: f64,
-    /// The infimum of each source by itself.
-    pub source_floors: &'a [f64],
+#[derive(Clone, Copy, Debug)]
+pub struct Landmarks<List> {
+    /// The infimum of the reward, and then of each source by itself if there are several.
+    pub floors: List,
     /// Unsorted, and not all finite.
-    pub knots: &'a [f64],
+    pub knots: List,
     /// In fours: atoms at first + step·n, for a Poisson n with a mean between the last two.
-    pub lattices: &'a [f64],
+    pub lattices: List,
+}
+
+impl<List> Landmarks<List> {
+    pub fn map<'a, New>(&'a self, mut map: impl FnMut(&'a List) -> New) -> Landmarks<New> {
+        Landmarks {
+            floors: map(&self.floors),
+            knots: map(&self.knots),
+            lattices: map(&self.lattices),
+        }
+    }
 }
 
 /// The lowered formulas of one reward, with its params in place.
@@ -52,50 +63,46 @@ pub trait Kernels: Send + Sync {
     /// Working memory for the vector kernels.
     type Scratch<V: Lanes>;
 
-    fn scratch<V: Lanes>(&self, like: V) -> Self::Scratch<V>;
+    fn scratch<V: Lanes>(&self) -> Self::Scratch<V>;
 
-    /// α, β, 1/μ → the imbalance of the fixed point, its slope, and Halley's step.
     fn settle<V: Lanes>(
         &self,
         scratch: &mut Self::Scratch<V>,
         quadrature: &mut Quadrature,
-        inputs: [V; 3],
-    ) -> [V; 3];
+        inputs: Trial<V>,
+    ) -> Balance<V>;
 
-    /// α, β, 1/μ → h, W, Newton's step towards the fixed point, and the slopes of h and W in 1/μ.
     fn hidden<V: Lanes>(
         &self,
         scratch: &mut Self::Scratch<V>,
         quadrature: &mut Quadrature,
-        inputs: [V; 3],
-    ) -> [V; 5];
+        inputs: Trial<V>,
+    ) -> Hidden<V>;
 
-    /// α, γ, β, h, W → revenue, honest revenue, gain, λ, W, p_hide, p_publish, p0, p1.
-    /// At an infinite cutoff the W given is ignored.
     fn payoff<V: Lanes>(
         &self,
         scratch: &mut Self::Scratch<V>,
         quadrature: &mut Quadrature,
-        inputs: [V; 5],
-    ) -> [V; 9];
+        inputs: Settled<V>,
+    ) -> Payoff<V>;
 
-    /// The first result of [`payoff`](Self::payoff). The optimiser drops the rest from generated code.
+    /// Only the revenue of [`payoff`](Self::payoff). The optimiser drops the rest from generated code.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn revenue<V: Lanes>(
         &self,
         scratch: &mut Self::Scratch<V>,
         quadrature: &mut Quadrature,
-        inputs: [V; 5],
-    ) -> V {
-        self.payoff(scratch, quadrature, inputs)[0]
+        inputs: Settled<V>,
+    ) -> Single<V> {
+        Single { value: self.payoff(scratch, quadrature, inputs).revenue }
     }
 
-    /// Inputs and outputs that the formula does not have are padding.
-    fn formula(&self, formula: Formula, quadrature: &mut Quadrature, inputs: [f64; 5]) -> [f64; 3];
+    fn formula(&self, formula: Formula, quadrature: &mut Quadrature, inputs: Arguments<f64>)
+    -> f64;
 
     fn traits(&self) -> Traits;
 
-    fn landmarks(&self) -> Landmarks<'_>;
+    fn landmarks(&self) -> Landmarks<&[f64]>;
 
     fn sources(&self) -> Vec<&str>;
 }

@@ -16,6 +16,7 @@ mod lanes;
 mod minimum;
 pub(crate) mod pack;
 mod quadrature;
+mod record;
 pub(crate) mod root;
 mod signature;
 mod special;
@@ -27,6 +28,8 @@ pub use lanes::{Lanes, Test};
 pub use minimum::least;
 pub use quadrature::{Cuts, Quadrature, Support};
 pub(crate) use quadrature::{PANEL_POINTS, Row};
+pub use record::{Arguments, Balance, Hidden, Payoff, Settled, Single, Trial};
+pub(crate) use record::{Record, Shape};
 pub use signature::{Check, Signature};
 pub use special::Special;
 

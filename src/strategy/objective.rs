@@ -1,6 +1,6 @@
 //! Which part of the revenue a search maximises.
 
-use super::{Error, Reward};
+use super::Error;
 use crate::diagnostics::nearest_or_all;
 
 /// All sources of a reward, or some of them. Whatever it is, a block is hidden by its whole value.
@@ -16,26 +16,13 @@ use crate::diagnostics::nearest_or_all;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Objective {
     /// Empty for the total.
-    names: Vec<String>,
+    pub(super) names: Vec<String>,
 }
 
 impl Objective {
     /// The whole revenue.
     pub fn total() -> Self {
         Self::default()
-    }
-
-    /// The revenue from the named sources.
-    ///
-    /// # Errors
-    /// If there are no names, or one is not a source of `reward`.
-    pub fn sources(
-        reward: &(impl Reward + ?Sized),
-        names: &[impl AsRef<str>],
-    ) -> Result<Self, Error> {
-        let objective = Self { names: names.iter().map(|name| name.as_ref().to_owned()).collect() };
-        objective.indices(&reward.source_names())?;
-        if names.is_empty() { Err(Error::EmptyObjective) } else { Ok(objective) }
     }
 
     /// The positions of the sources among `known`, or none if they are all of them.

@@ -1,6 +1,7 @@
 //! A miner, and what a strategy yields.
 
 use super::Error;
+use crate::runtime::{Payoff, Settled};
 
 /// A strategic miner's power.
 ///
@@ -73,40 +74,30 @@ pub struct Outcome {
     pub p1: f64,
 }
 
-/// The numbers of an [`Outcome`], as the payoff kernel orders them, and then the hide chance.
-pub(super) type Fields<V> = [V; 10];
-
 impl Outcome {
     #[inline(always)]
-    pub(super) fn new(attacker: Attacker, cutoff: f64, fields: Fields<f64>) -> Self {
-        let [
-            revenue,
-            honest_revenue,
-            gain,
-            orphan_rate,
-            hidden_value,
-            p_hide,
-            p_publish,
-            p0,
-            p1,
-            hide_chance,
-        ] = fields;
-        // Adding zero turns −0 into 0.
-        let (gain, hidden_value) = (gain + 0.0, hidden_value + 0.0);
+    pub(super) fn new(attacker: Attacker, cutoff: f64, payoff: Payoff<f64>) -> Self {
         Self {
             attacker,
             cutoff,
-            revenue,
-            honest_revenue,
-            gain,
-            orphan_rate,
-            hide_chance,
-            hidden_value,
-            p_hide,
-            p_publish,
-            p0,
-            p1,
+            revenue: payoff.revenue,
+            honest_revenue: payoff.honest_revenue,
+            // Adding zero turns −0 into 0.
+            gain: payoff.gain + 0.0,
+            orphan_rate: payoff.orphan_rate,
+            hide_chance: payoff.hide_chance,
+            hidden_value: payoff.hidden_value + 0.0,
+            p_hide: payoff.p_hide,
+            p_publish: payoff.p_publish,
+            p0: payoff.p0,
+            p1: payoff.p1,
         }
+    }
+
+    pub(super) fn settled(&self) -> Settled<f64> {
+        let Self { attacker: Attacker { alpha, gamma }, cutoff, hide_chance, hidden_value, .. } =
+            *self;
+        Settled { alpha, gamma, cutoff, hide_chance, hidden_value }
     }
 
     /// The mean time between blocks found, μ.

@@ -1,13 +1,13 @@
 //! The public face of a compiled reward.
 
 use super::cutoff::engine::{Engine, Request, number, revenue_batch_on, same_length};
-use super::cutoff::fixed_point::{ENDLESS, evaluate, first_guess, hidden_at};
+use super::cutoff::fixed_point::{ENDLESS, Solver, first_guess};
 use super::cutoff::{best, threshold};
 use super::{
     Attacker, BestCutoff, Error, Objective, Outcome, SourceOutcome, Threshold, Transitions,
 };
 use crate::runtime::pack::Path;
-use crate::runtime::{Formula, Kernels, Quadrature};
+use crate::runtime::{Arguments, Formula, Kernels, Payoff, Quadrature, Settled, Trial};
 
 /// How a reward's results are computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,6 +149,21 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     fn cutoff_for_hide_chance(&self, chance: f64) -> f64;
 }
 
+impl Objective {
+    /// The revenue from the named sources.
+    ///
+    /// # Errors
+    /// If there are no names, or one is not a source of `reward`.
+    pub fn sources(
+        reward: &(impl Reward + ?Sized),
+        names: &[impl AsRef<str>],
+    ) -> Result<Self, Error> {
+        let objective = Self { names: names.iter().map(|name| name.as_ref().to_owned()).collect() };
+        objective.indices(&reward.source_names())?;
+        if names.is_empty() { Err(Error::EmptyObjective) } else { Ok(objective) }
+    }
+}
+
 impl<K: Kernels> Reward for K {
     fn source_names(&self) -> Vec<&str> {
         self.sources()
@@ -159,7 +174,13 @@ impl<K: Kernels> Reward for K {
     }
 
     fn cdf(&self, t: f64, x: f64) -> f64 {
-        let at = |t: f64| self.formula_of(Formula::Cdf, Quadrature::FINE, &[t, x])[0];
+        let at = |t: f64| {
+            self.formula_of(
+                Formula::Cdf,
+                Quadrature::FINE,
+                Arguments { t, x, ..Arguments::default() },
+            )
+        };
         match x.abs() < ENDLESS {
             // The formula holds for t > 0, and at 0 may divide 0 by 0.
             true => {
@@ -174,30 +195,28 @@ impl<K: Kernels> Reward for K {
     }
 
     fn erlang_mean(&self, stages: u32, mean_interval: f64) -> f64 {
-        self.formula_of(Formula::ErlangMean, Quadrature::FINE, &[f64::from(stages), mean_interval])
-            [0]
+        <dyn Engine>::mean(self, Quadrature::FINE, f64::from(stages), mean_interval)
     }
 
     fn transitions(&self, attacker: Attacker, cutoff: f64, orphan_rate: f64) -> Transitions {
         let hide_chance = match cutoff.abs() < ENDLESS {
-            true => hidden_at(self, Quadrature::FINE, cutoff, 1.0 - orphan_rate)[0].clamp(0.0, 1.0),
+            true => {
+                self.hidden_at(Quadrature::FINE, cutoff, 1.0 - orphan_rate).chance.clamp(0.0, 1.0)
+            }
             false => f64::from(cutoff > 0.0),
         };
-        let [.., p_hide, p_publish, _, _] = self.payoff_of(
-            Quadrature::FINE,
-            [attacker.alpha, attacker.gamma, cutoff, hide_chance, 0.0],
-        );
+        let Attacker { alpha, gamma } = attacker;
+        let settled = Settled { alpha, gamma, cutoff, hide_chance, hidden_value: 0.0 };
+        let Payoff { p_hide, p_publish, .. } = self.payoff_of(Quadrature::FINE, settled);
         Transitions { p_hide, p_publish }
     }
 
     #[inline(always)]
     fn evaluate(&self, attacker: Attacker, cutoff: f64) -> Outcome {
-        let inputs = [attacker.alpha, attacker.gamma, cutoff, first_guess(attacker.alpha)];
-        Outcome::new(
-            attacker,
-            cutoff,
-            evaluate(self, &mut self.scratch(0.0), &mut Quadrature::FINE.clone(), inputs),
-        )
+        let Attacker { alpha, gamma } = attacker;
+        let trial = Trial { alpha, cutoff, rate: first_guess(alpha) };
+        let payoff = Solver::new(self, Quadrature::FINE).evaluate(trial, gamma);
+        Outcome::new(attacker, cutoff, payoff)
     }
 
     fn try_evaluate(&self, attacker: Attacker, cutoff: f64) -> Result<Outcome, Error> {
@@ -215,11 +234,8 @@ impl<K: Kernels> Reward for K {
             .iter()
             .zip(cutoffs)
             .map(|(&attacker, &cutoff)| Ok(Request::new(attacker, number(cutoff)?)));
-        <dyn Engine>::outcomes(
-            self,
-            Quadrature::FINE,
-            &requests.collect::<Result<Vec<_>, Error>>()?,
-        )
+        let requests: Vec<_> = requests.collect::<Result<_, Error>>()?;
+        <dyn Engine>::outcomes(self, Quadrature::FINE, &requests)
     }
 
     fn revenue_batch(
@@ -233,45 +249,41 @@ impl<K: Kernels> Reward for K {
     }
 
     fn state_reward(&self, outcome: &Outcome, state: u32) -> f64 {
-        let (Attacker { alpha, gamma }, interval) = (outcome.attacker, outcome.interval());
-        0.0 + match state {
+        let formula = match state {
+            _ if outcome.attacker.alpha == 0.0 => return 0.0,
+            0 => 0,
             // f_2 = f_1.
-            0..=2 => self.formula_of(
-                Formula::EarlyStates,
-                Quadrature::FINE,
-                &[alpha, gamma, interval, outcome.hidden_value],
-            )[usize::from(state > 0)],
-            _ if alpha == 0.0 => 0.0,
-            _ => self.formula_of(
-                Formula::LaterState,
-                Quadrature::FINE,
-                &[alpha, interval, f64::from(state)],
-            )[0],
-        }
+            1 | 2 => 1,
+            _ => 2,
+        };
+        let at = Arguments {
+            interval: outcome.interval(),
+            lead: f64::from(state),
+            ..outcome.settled().into()
+        };
+        0.0 + self.formula_of(Formula::StateReward(formula), Quadrature::FINE, at)
     }
 
     fn source_outcome(&self, outcome: &Outcome, source: usize) -> SourceOutcome {
-        <dyn Engine>::source_outcome(self, Quadrature::FINE, outcome, source)
+        <dyn Engine>::source_outcome(self, outcome, source)
     }
 
     fn error_estimate(&self, outcome: &Outcome) -> f64 {
         if !self.traits().numeric {
             return 0.0;
         }
-        let Outcome { attacker, cutoff, hide_chance, hidden_value, .. } = *outcome;
-        let revenue = |quadrature, [h, w]: [f64; 2]| {
-            <dyn Engine>::earnings(self, quadrature, None, attacker, [cutoff, h, w]).revenue
-        };
-        let hidden = |quadrature| match cutoff.abs() < ENDLESS {
-            true => hidden_at(self, quadrature, cutoff, outcome.interval()),
-            false => [0.0; 2],
-        };
-        let ([h, w], [biased_h, biased_w]) = (hidden(Quadrature::FINE), hidden(Quadrature::BIASED));
-        // The fixed point feeds an error in h back, which at most doubles it.
+        let settled @ Settled { cutoff, mut hide_chance, mut hidden_value, .. } = outcome.settled();
+        if cutoff.abs() < ENDLESS {
+            let [plain, biased] = [Quadrature::FINE, Quadrature::BIASED]
+                .map(|quadrature| self.hidden_at(quadrature, cutoff, outcome.interval()));
+            // The fixed point feeds an error in h back, which at most doubles it.
+            hide_chance += 2.0 * (biased.chance - plain.chance);
+            hidden_value += biased.value - plain.value;
+        }
         let shifted = [
-            revenue(Quadrature::FINE, [hide_chance + 2.0 * (biased_h - h), hidden_value]),
-            revenue(Quadrature::FINE, [hide_chance, hidden_value + (biased_w - w)]),
-            revenue(Quadrature::BIASED, [hide_chance, hidden_value]),
+            self.payoff_of(Quadrature::FINE, Settled { hide_chance, ..settled }).revenue,
+            self.payoff_of(Quadrature::FINE, Settled { hidden_value, ..settled }).revenue,
+            self.payoff_of(Quadrature::BIASED, settled).revenue,
         ];
         shifted.iter().map(|shifted| (shifted - outcome.revenue).abs()).sum::<f64>()
             + 64.0 * f64::EPSILON * outcome.revenue.abs()

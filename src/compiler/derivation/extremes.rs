@@ -48,13 +48,10 @@ pub(super) fn over_outcomes<'g>(
     side.orient(graph.least(&outcomes.iter().map(&mut lowest).collect::<Vec<_>>()))
 }
 
-/// With each Poisson count as a plain variable, or as 0 where its mean is.
-pub(super) fn with_bare_counts(expr: Expr<'_>) -> Expr<'_> {
+/// With each Poisson count replaced by a function of its variable and its mean.
+pub(super) fn map_counts<'g>(expr: Expr<'g>, map: fn(Expr<'g>, Expr<'g>) -> Expr<'g>) -> Expr<'g> {
     expr.rewrite(&mut |part| match part.applied() {
-        Some((Head::Count, &[count, mean])) if mean.is_fixed() => {
-            Some(mean.choose(Test::AtMost, part.graph().integer(0), count))
-        }
-        Some((Head::Count, &[count, _])) => Some(count),
+        Some((Head::Count, &[count, mean])) => Some(map(count, mean)),
         _ => (!part.depends_on_any(Var::is_count)).then_some(part),
     })
 }
@@ -84,7 +81,11 @@ impl<'g> Extremes<'g> {
     }
 
     pub fn of(&mut self, expr: Expr<'g>, side: Side) -> Expr<'g> {
-        self.bound(with_bare_counts(expr), side)
+        let bare = map_counts(expr, |count, mean| match mean.is_fixed() {
+            true => mean.choose(Test::AtMost, mean.graph().integer(0), count),
+            false => count,
+        });
+        self.bound(bare, side)
     }
 
     fn moves(&self, var: Var) -> bool {

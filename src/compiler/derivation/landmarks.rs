@@ -7,59 +7,45 @@ use super::extremes::{Extremes, Side, over_outcomes};
 use super::integrate::{branches, open_counts, typical_reach};
 use super::outcomes::enumerate;
 use crate::compiler::algebra::{Expr, Graph, Law, Var};
+use crate::runtime::Landmarks;
 
 /// Corners listed for one outcome.
 const MOST_CORNERS: usize = 256;
 
-pub(crate) struct Landmarks<'g> {
-    /// The infimum of the reward, and then of each source if there are several.
-    pub floors: Vec<Expr<'g>>,
-    /// The reward's atoms, and its values where all variables are at an end.
-    pub knots: Vec<Expr<'g>>,
-    /// Atoms at first + step·n for a Poisson n, as [first, step, least mean, greatest mean].
-    pub lattices: Vec<[Expr<'g>; 4]>,
-}
-
-impl<'g> Landmarks<'g> {
-    pub(super) fn new(
-        graph: &'g Graph<'g>,
-        sources: &[Expr<'g>],
-        outcomes: &[Outcome<'g>],
-    ) -> Self {
-        let floor = |outcomes: &[Outcome<'g>]| over_outcomes(graph, outcomes, Side::Least);
-        let own_floor = |&source: &Expr<'g>| {
-            enumerate(graph, &[source]).map_or(-graph.infinity(), |own| floor(&own))
-        };
-        let floors = [floor(outcomes)]
-            .into_iter()
-            .chain(sources.iter().filter(|_| sources.len() > 1).map(own_floor))
-            .collect();
-        let (mut knots, mut lattices) = (IndexSet::new(), IndexSet::new());
-        for outcome in outcomes {
-            let mut total = [outcome.total];
-            let counts = open_counts(&mut total);
-            for branch in branches(total[0]) {
-                knots.extend(corners(branch));
-                if let &[count] = branch.variables()
-                    && let Some(&(_, mean)) = counts.iter().find(|known| known.0 == count)
-                    && let Some((first, step)) = branch.affine_in(count)
-                {
-                    let mut extremes = Extremes::within_reach(typical_reach(graph));
-                    lattices.insert([
-                        first,
-                        step,
-                        extremes.of(mean, Side::Least),
-                        extremes.of(mean, Side::Greatest),
-                    ]);
-                }
+pub(super) fn landmarks<'g>(
+    graph: &'g Graph<'g>,
+    sources: &[Expr<'g>],
+    outcomes: &[Outcome<'g>],
+) -> Landmarks<Vec<Expr<'g>>> {
+    let floor = |outcomes: &[Outcome<'g>]| over_outcomes(graph, outcomes, Side::Least);
+    let own_floor = |&source: &Expr<'g>| {
+        enumerate(graph, &[source]).map_or(-graph.infinity(), |own| floor(&own))
+    };
+    let floors = [floor(outcomes)]
+        .into_iter()
+        .chain(sources.iter().filter(|_| sources.len() > 1).map(own_floor))
+        .collect();
+    let (mut knots, mut lattices) = (IndexSet::new(), IndexSet::new());
+    for outcome in outcomes {
+        let mut total = [outcome.total];
+        let counts = open_counts(&mut total);
+        for branch in branches(total[0]) {
+            knots.extend(corners(branch));
+            if let &[count] = branch.variables()
+                && let Some(&(_, mean)) = counts.iter().find(|known| known.0 == count)
+                && let Some((first, step)) = branch.affine_in(count)
+            {
+                let mut extremes = Extremes::within_reach(typical_reach(graph));
+                lattices.insert([
+                    first,
+                    step,
+                    extremes.of(mean, Side::Least),
+                    extremes.of(mean, Side::Greatest),
+                ]);
             }
         }
-        Self {
-            floors,
-            knots: knots.into_iter().collect(),
-            lattices: lattices.into_iter().collect(),
-        }
     }
+    Landmarks { floors, knots: Vec::from_iter(knots), lattices: Vec::from_iter(lattices).concat() }
 }
 
 fn corners<'g>(value: Expr<'g>) -> Vec<Expr<'g>> {

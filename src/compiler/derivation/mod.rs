@@ -19,7 +19,6 @@ mod table;
 
 pub(crate) use chain::{Chain, Earnings};
 pub(crate) use checks::conditions;
-pub(crate) use landmarks::Landmarks;
 pub(crate) use meaning::Meaning;
 pub(crate) use means::second_moment;
 pub(crate) use outcomes::Outcome;
@@ -29,6 +28,7 @@ pub(crate) use table::Table;
 
 use crate::compiler::algebra::{Expr, Var};
 use crate::diagnostics::{Fault, Limit, Span};
+use crate::runtime::Landmarks;
 
 /// Why a derivation stopped.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +56,7 @@ pub(crate) struct Derived<'g> {
     pub chain: Chain<'g>,
     pub total: Earnings<'g>,
     pub sources: Vec<Earnings<'g>>,
-    pub landmarks: Landmarks<'g>,
+    pub landmarks: Landmarks<Vec<Expr<'g>>>,
 }
 
 impl<'g> Derived<'g> {
@@ -83,8 +83,13 @@ impl<'g> Derived<'g> {
         let sources = parts
             .map(|(source, (mean, value))| chain.earnings(mean, value, Some(source)))
             .collect();
-        let landmarks = Landmarks::new(graph, &meaning.sources, &all);
+        let landmarks = landmarks::landmarks(graph, &meaning.sources, &all);
         meaning.within_limits()?;
         Ok(Self { outcomes, tables, cdf: hidden.cdf, chain, total, sources, landmarks })
+    }
+
+    /// Each source's mean under honest mining, which must be finite.
+    pub fn honest_means(&self) -> Vec<Expr<'g>> {
+        self.sources.iter().map(|source| source.honest_mean).collect()
     }
 }

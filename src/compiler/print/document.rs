@@ -29,11 +29,12 @@ type Entry<'g> = (Expr<'g>, &'static str, Option<Expr<'g>>);
 
 impl<'a> Document<'a> {
     /// With a valuation it is for people: the cases that the params are in, and each table's start.
+    /// It comes with the name that it gives to each part of the formulas.
     pub fn new<'g>(
         derived: &Derived<'g>,
         spec: &'a Spec,
         valuation: Option<Valuation<'_, 'g>>,
-    ) -> Self {
+    ) -> (Self, Vec<(Expr<'g>, Name)>) {
         let (graph, params, sources) = (derived.cdf.graph(), spec.params(), spec.source_names());
         let most_rows = if valuation.is_some() { MOST_ROWS_SHOWN } else { usize::MAX };
         let mut elementary = Elementary::new(valuation);
@@ -91,12 +92,10 @@ impl<'a> Document<'a> {
         let unfamiliar = layout.functions.iter().filter(|function| !function.legend.is_empty());
         let legends: Vec<_> = unfamiliar.copied().map(Line::Legend).collect();
         sections.extend((!legends.is_empty()).then_some(("Functions", legends)));
-        Self {
-            params: params.into_iter().map(|param| param.0).collect(),
-            sources,
-            sections,
-            symbols: layout.symbols,
-        }
+        let named = |(&computed, shown)| Some((computed, layout.names.get(shown)?.clone()));
+        let names = elementary.done.iter().filter_map(named).collect();
+        let params = params.into_iter().map(|param| param.0).collect();
+        (Self { params, sources, sections, symbols: layout.symbols }, names)
     }
 }
 

@@ -14,7 +14,8 @@ pub(super) struct Elementary<'a, 'g> {
     valuation: Option<Valuation<'a, 'g>>,
     /// The tests of the params that the kept cases rely on.
     pub assumed: IndexSet<(Expr<'g>, Test)>,
-    done: FxHashMap<Expr<'g>, Expr<'g>>,
+    /// Each formula as it is computed, and as it is read.
+    pub done: FxHashMap<Expr<'g>, Expr<'g>>,
 }
 
 impl<'a, 'g> Elementary<'a, 'g> {

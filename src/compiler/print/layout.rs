@@ -16,7 +16,7 @@ pub(super) struct Layout<'g> {
     pub columns: Vec<Vec<Name>>,
     draws: Vec<Var>,
     worth_naming: FxHashMap<Expr<'g>, Option<Expr<'g>>>,
-    names: FxHashMap<Expr<'g>, Name>,
+    pub names: FxHashMap<Expr<'g>, Name>,
     serials: FxHashMap<&'static str, usize>,
 }
 

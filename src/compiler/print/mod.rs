@@ -19,10 +19,11 @@ mod typeset;
 
 use self::document::Document;
 pub use self::formula::{Formula, Section};
+use self::math::Name;
 use self::typeset::Typesetter;
-use crate::compiler::compiled::Compiled;
+use crate::compiler::algebra::Expr;
 use crate::compiler::derivation::Derived;
-use crate::compiler::program::{Program, evaluate_fixed};
+use crate::compiler::program::evaluate_fixed;
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
 
@@ -70,19 +71,36 @@ impl Spec {
     /// # Errors
     /// As [`compile`](Self::compile).
     pub fn derive(&self) -> Result<Derivation, SpecError> {
-        let (derivation, program) = self.with_meaning(|meaning| {
-            let derived = Derived::new(meaning)?;
-            let valuation = |value| evaluate_fixed(&meaning.defaults, self.given(), value);
-            let document = Document::new(&derived, self, Some(&valuation));
-            let sections = sections(&document);
-            Ok((
-                Derivation { sections, sympy: sympy::module(&Document::new(&derived, self, None)) },
-                Program::new(&meaning.defaults, &derived),
-            ))
-        })?;
-        // Formulas for a mean that does not exist would be worse than none.
-        Compiled::new(self.clone(), program.into()).map(|_| derivation)
+        self.with_derived(|defaults, derived| Derivation {
+            sections: sections(&for_people(self, defaults, derived).0),
+            sympy: sympy::module(&Document::new(derived, self, None).0),
+        })
     }
+}
+
+fn for_people<'a, 'g>(
+    spec: &'a Spec,
+    defaults: &[Expr<'g>],
+    derived: &Derived<'g>,
+) -> (Document<'a>, Vec<(Expr<'g>, Name)>) {
+    Document::new(derived, spec, Some(&|value| evaluate_fixed(defaults, spec.given(), &[value])[0]))
+}
+
+/// The names that [`Spec::derive`] gives to parts of the formulas, as Rust can spell them.
+#[cfg(feature = "codegen")]
+pub(super) fn identifiers<'g>(
+    spec: &Spec,
+    defaults: &[Expr<'g>],
+    derived: &Derived<'g>,
+) -> Vec<(Expr<'g>, String)> {
+    let mut names = for_people(spec, defaults, derived).1;
+    names.sort_by_key(|named| named.0);
+    let spelt = |name: &Name| match name.letter {
+        "h" => "hide_chance".into(),
+        "W" => "hidden_value".into(),
+        _ => names::in_ascii(name),
+    };
+    names.iter().map(|(expr, name)| (*expr, spelt(name))).collect()
 }
 
 fn sections(document: &Document<'_>) -> Vec<Section> {

@@ -62,6 +62,26 @@ pub(super) fn word(word: &str) -> Element {
     Element::Word(word.into(), if is_letter { Font::Italic } else { Font::Upright })
 }
 
+/// A name for code, without its source.
+pub(super) fn in_ascii(name: &Name) -> String {
+    let letter = greek().find(|known| known.0 == name.letter).map_or(name.letter, |known| known.1);
+    match (letter, name.index.as_deref()) {
+        ("lambda", _) => "lam".into(),
+        ("F", _) => "cdf".into(),
+        ("m", Some("k")) => "erlang_mean".into(),
+        ("f", Some(index @ ("0" | "1" | "i"))) => format!("f{index}"),
+        (_, Some(index)) => format!(
+            "{letter}_{}",
+            index
+                .replace(',', "_")
+                .replace('+', "_plus_")
+                .replace('′', "_tie")
+                .replace('″', "_published")
+        ),
+        (_, None) => letter.into(),
+    }
+}
+
 fn in_text(name: &Name) -> String {
     match &name.index {
         None => name.letter.into(),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::document::Document;
 use super::math::{Binding, Comparison, Line, Math, Name, Operator};
-use super::names::greek;
+use super::names::in_ascii;
 use crate::compiler::algebra::Test;
 
 const PUBLIC_SYMBOLS: [&str; 8] = ["alpha", "beta", "gamma", "lam", "t", "x", "k", "i"];
@@ -132,23 +132,7 @@ impl Writer<'_> {
     }
 
     fn name(&self, name: &Name) -> String {
-        let letter =
-            greek().find(|known| known.0 == name.letter).map_or(name.letter, |known| known.1);
-        let own = match (letter, name.index.as_deref()) {
-            ("lambda", _) => "lam".into(),
-            ("F", _) => "cdf".into(),
-            ("m", Some("k")) => "erlang_mean".into(),
-            ("f", Some(index @ ("0" | "1" | "i"))) => format!("f{index}"),
-            (_, Some(index)) => format!(
-                "{letter}_{}",
-                index
-                    .replace(',', "_")
-                    .replace('+', "_plus_")
-                    .replace('′', "_tie")
-                    .replace('″', "_published")
-            ),
-            (_, None) => letter.into(),
-        };
+        let own = in_ascii(name);
         match name.source {
             Some(source) if self.sources[source].is_ascii() => {
                 format!("{own}_of_{}", self.sources[source])

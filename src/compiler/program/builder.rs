@@ -66,6 +66,13 @@ impl Builder {
         })
     }
 
+    pub fn name(&mut self, register: Register, name: &str) {
+        self.kernel.names.push((register, name.into()));
+        // A negation is mostly absorbed by its users, and then only what it negates is computed.
+        let negated = self.negated.get(&register);
+        self.kernel.names.extend(negated.map(|&bare| (bare, format!("minus_{name}"))));
+    }
+
     /// Signs move outward, until a sum absorbs them for free.
     pub fn emit(&mut self, op: Op) -> Register {
         let signed =

@@ -1,102 +1,134 @@
 //! Which formulas are computed, and from which inputs.
 
-use super::lower::{Lowering, Role};
+use super::lower::{Fixed, Lowering};
 use super::slots::Slots;
-use super::{Kernel, Program, Tape};
+use super::{Kernel, Program};
 use crate::compiler::algebra::{Expr, Head, Rational, Test, Var};
 use crate::compiler::derivation::{Chain, Derived, Earnings};
-use crate::runtime::{Formula, Traits};
+use crate::runtime::{
+    Arguments, Balance, Formula, Hidden, Payoff, Record, Settled, Single, Traits, Trial,
+};
 
-const PAYOFF_INPUTS: [Var; 5] =
-    [Var::Share, Var::TieShare, Var::Cutoff, Var::HideChance, Var::HiddenValue];
+const TRIAL: Trial<Var> = Trial { alpha: Var::Share, cutoff: Var::Cutoff, rate: Var::Rate };
+const SETTLED: Settled<Var> = Settled {
+    alpha: Var::Share,
+    gamma: Var::TieShare,
+    cutoff: Var::Cutoff,
+    hide_chance: Var::HideChance,
+    hidden_value: Var::HiddenValue,
+};
+const ARGUMENTS: Arguments<Var> = Arguments {
+    alpha: Var::Share,
+    gamma: Var::TieShare,
+    cutoff: Var::Cutoff,
+    hide_chance: Var::HideChance,
+    hidden_value: Var::HiddenValue,
+    t: Var::Time,
+    x: Var::Level,
+    stages: Var::Stages,
+    lead: Var::Lead,
+    interval: Var::Interval,
+    rate: Var::Rate,
+};
 
-/// From the given params to all params, followed by `values`.
-pub(crate) fn conditions_kernel<'g>(
-    defaults: &[Expr<'g>],
-    values: impl Iterator<Item = Expr<'g>>,
-) -> Kernel {
-    let mut lowering = Lowering::for_params(defaults);
-    let params = defaults.iter().enumerate().map(|(index, default)| default.graph().param(index));
-    let results = params.chain(values).map(|value| lowering.value(value)).collect();
-    lowering.finish(results)
+/// Turns a formula as it is printed into the same in a kernel's inputs.
+type InInputs<'a, 'g> = &'a dyn Fn(Expr<'g>) -> Expr<'g>;
+
+struct Writer<'g, 'a> {
+    slots: Slots<'g, 'a>,
+    names: &'a [(Expr<'g>, String)],
 }
 
-/// One expression in the params, at the given ones.
-pub(crate) fn evaluate_fixed<'g>(defaults: &[Expr<'g>], given: &[f64], value: Expr<'g>) -> f64 {
-    Tape::run_setup(&conditions_kernel(defaults, [value].into_iter()), given)[defaults.len()]
+impl<'g> Writer<'g, '_> {
+    fn kernel<Takes: Record<Var>, Gives: Record<Expr<'g>>>(
+        &mut self,
+        inputs: Takes,
+        results: Gives,
+        in_inputs: InInputs<'_, 'g>,
+    ) -> Kernel {
+        let (inputs, results): (Vec<_>, Vec<_>) =
+            (inputs.values().collect(), results.values().map(in_inputs).collect());
+        let mut lowering =
+            Lowering::new(Fixed::Stored(&mut self.slots), inputs.len(), &inputs, &results);
+        lowering
+            .names
+            .extend(self.names.iter().rev().map(|(expr, name)| (in_inputs(*expr), &**name)));
+        let results = results.iter().map(|&result| lowering.value(result)).collect();
+        Kernel { takes: Takes::SHAPE, gives: Gives::SHAPE, ..lowering.finish(results) }
+    }
 }
 
 impl Program {
-    pub fn new<'g>(defaults: &[Expr<'g>], derived: &Derived<'g>) -> Self {
+    /// `names` says what parts of the formulas are called in print.
+    pub fn new<'g>(
+        defaults: &[Expr<'g>],
+        derived: &Derived<'g>,
+        names: &[(Expr<'g>, String)],
+    ) -> Self {
         let Derived { chain, total, sources, landmarks, .. } = derived;
         let graph = derived.cdf.graph();
         let mut slots = Slots::new(defaults, &derived.tables);
-        slots.append(&sources.iter().map(|source| source.honest_mean).collect::<Vec<_>>());
-        let landmarks =
-            [&landmarks.floors[..], &landmarks.knots[..], landmarks.lattices.as_flattened()]
-                .map(|values| slots.list(values));
-        let mut kernel = |inputs: &[Var], results: &[Expr<'g>]| {
-            let mut lowering = Lowering::new(Role::Formula(&mut slots), inputs, results);
-            let results = results.iter().map(|&result| lowering.value(result)).collect();
-            lowering.finish(results)
-        };
+        slots.append(&derived.honest_means());
+        let landmarks = landmarks.map(|values| slots.list(values));
+        let mut writer = Writer { slots, names };
 
         let by_rate = |expr: Expr<'g>| expr.substitute(Var::Interval, 1 / graph.var(Var::Rate));
-        let settle =
-            kernel(&[Var::Share, Var::Cutoff, Var::Rate], &halley(by_rate(chain.imbalance)));
         let [chance, value, imbalance] =
             [chain.hide_chance, total.hidden_value, chain.imbalance].map(by_rate);
+        let settle = writer.kernel(TRIAL, halley(imbalance), &by_rate);
         let step = -imbalance.held() / by_rate_slope(imbalance);
-        let hidden = kernel(
-            &[Var::Share, Var::Cutoff, Var::Rate],
-            &[chance, value, step, by_rate_slope(chance), by_rate_slope(value)],
+        let [chance_slope, value_slope] = [chance, value].map(by_rate_slope);
+        let hidden = writer.kernel(
+            TRIAL,
+            Hidden { chance, value, step, chance_slope, value_slope },
+            &by_rate,
         );
-        let chances = [
-            chain.orphan_rate,
-            total.hidden_value,
-            chain.p_hide,
-            chain.p_publish,
-            chain.p0,
-            chain.p1,
-        ];
-        let results = payoff_results(chain, total, &chances);
-        let [payoff, revenue] =
-            [&results[..], &results[..1]].map(|results| kernel(&PAYOFF_INPUTS, results));
 
-        let states = total.state_rewards();
-        let early = [states.f0, states.f1]
-            .map(|reward| reward.replace(total.hidden_value, graph.var(Var::HiddenValue)));
-        let mut formulas = indexmap::IndexMap::from([
-            (Formula::Cdf, kernel(&[Var::Time, Var::Level], &[derived.cdf])),
-            (Formula::ErlangMean, kernel(&[Var::Stages, Var::Interval], &[total.erlang_mean])),
-            (
-                Formula::EarlyStates,
-                kernel(&[Var::Share, Var::TieShare, Var::Interval, Var::HiddenValue], &early),
-            ),
-            (Formula::LaterState, kernel(&[Var::Share, Var::Interval, Var::Lead], &[states.fi])),
-        ]);
-        for (index, source) in sources.iter().enumerate() {
-            formulas.insert(
-                Formula::SourceHidden(index),
-                kernel(&[Var::Cutoff, Var::Rate], &[by_rate(source.hidden_value)]),
-            );
-            formulas.insert(
-                Formula::SourcePayoff(index),
-                kernel(&PAYOFF_INPUTS, &payoff_results(chain, source, &[])),
-            );
-        }
-        let (setup, columns) = slots.finish();
-        Self {
-            setup,
-            settle,
-            hidden,
-            payoff,
+        let Chain { orphan_rate, p_hide, p_publish, p0, p1, hide_chance, .. } = *chain;
+        let Earnings { revenue, honest_revenue, gain, hidden_value, .. } = *total;
+        let payoff = Payoff {
             revenue,
-            formulas,
-            columns,
-            landmarks,
-            traits: traits(total.revenue),
+            honest_revenue,
+            gain,
+            orphan_rate,
+            hidden_value,
+            p_hide,
+            p_publish,
+            p0,
+            p1,
+            hide_chance,
+        };
+        let payoff = writer.kernel(SETTLED, payoff, &settled(chain, total));
+        let revenue = writer.kernel(SETTLED, Single { value: revenue }, &settled(chain, total));
+
+        let mut formulas = indexmap::IndexMap::new();
+        let mut formula = |formula, value, in_inputs: InInputs<'_, 'g>| {
+            formulas.insert(formula, writer.kernel(ARGUMENTS, Single { value }, in_inputs));
+        };
+        formula(Formula::Cdf, derived.cdf, &|same| same);
+        formula(Formula::ErlangMean, total.erlang_mean, &|same| same);
+        let states = total.state_rewards();
+        for (state, reward) in [states.f0, states.f1, states.fi].into_iter().enumerate() {
+            let given_value =
+                |expr: Expr<'g>| expr.replace(hidden_value, graph.var(Var::HiddenValue));
+            formula(Formula::StateReward(state), reward, &given_value);
         }
+        for (index, source) in sources.iter().enumerate() {
+            formula(Formula::SourceHidden(index), source.hidden_value, &by_rate);
+            formula(Formula::SourceHonest(index), source.honest_revenue, &|same| same);
+            formula(Formula::SourceRevenue(index), source.revenue, &settled(chain, source));
+            formula(Formula::SourceGain(index), source.gain, &settled(chain, source));
+        }
+        let (setup, columns) = writer.slots.finish();
+        let traits = traits(total.revenue);
+        Self { setup, settle, hidden, payoff, revenue, formulas, columns, landmarks, traits }
+    }
+
+    /// With registers reused, which generated code leaves to its own compiler.
+    pub fn for_tape(mut self) -> Self {
+        let in_batches = [&mut self.settle, &mut self.hidden, &mut self.payoff, &mut self.revenue];
+        in_batches.into_iter().chain(self.formulas.values_mut()).for_each(Kernel::compact);
+        self
     }
 }
 
@@ -105,47 +137,38 @@ fn by_rate_slope(of: Expr<'_>) -> Expr<'_> {
 }
 
 /// A function of the rate, its slope, and Halley's step towards its zero.
-fn halley(value: Expr<'_>) -> [Expr<'_>; 3] {
-    let value = value.held();
-    let slope = by_rate_slope(value);
-    [value, slope, value * slope / (value * by_rate_slope(slope) / 2 - slope.powi(2)).held()]
+fn halley(value: Expr<'_>) -> Balance<Expr<'_>> {
+    let imbalance = value.held();
+    let slope = by_rate_slope(imbalance);
+    let step = imbalance * slope / (imbalance * by_rate_slope(slope) / 2 - slope.powi(2)).held();
+    Balance { imbalance, slope, step }
 }
 
-/// Revenue, honest revenue, gain and `more`, from h and W. Given h, λ is explicit.
-fn payoff_results<'g>(
-    chain: &Chain<'g>,
-    earnings: &Earnings<'g>,
-    more: &[Expr<'g>],
-) -> Vec<Expr<'g>> {
+/// Puts h and W in as inputs. Given h, λ is explicit.
+fn settled<'g>(chain: &Chain<'g>, earnings: &Earnings<'g>) -> impl Fn(Expr<'g>) -> Expr<'g> {
     let graph = earnings.revenue.graph();
     let hide_chance = graph.var(Var::HideChance);
     let orphan_rate = chain.orphan_rate.replace(chain.hide_chance, hide_chance);
     let endless = graph.number(Rational::integer(10)).powi(300) - graph.var(Var::Cutoff);
     let hidden_value =
         endless.choose(Test::AtMost, earnings.first_mean, graph.var(Var::HiddenValue));
-    let in_inputs = |result: Expr<'g>| {
-        let result = result
-            .replace(earnings.hidden_value, hidden_value)
-            .replace(chain.hide_chance, hide_chance);
-        // M may diverge, which a miner who never hides does not feel.
-        let stretched = earnings.stretched_mean;
-        let always_finite = Expr::walk([stretched], |_| true)
-            .iter()
-            .all(|part| part.applied().is_none_or(|(head, _)| matches!(head, Head::Held(_))));
-        let result = if always_finite || stretched.is_fixed() {
-            result
-        } else {
-            result.replace(stretched, hide_chance.choose(Test::AtMost, graph.integer(0), stretched))
-        };
+    // M may diverge, which a miner who never hides does not feel.
+    let stretched = earnings.stretched_mean;
+    let always_finite = Expr::walk([stretched], |_| true)
+        .iter()
+        .all(|part| part.applied().is_none_or(|(head, _)| matches!(head, Head::Held(_))));
+    let felt = match always_finite || stretched.is_fixed() {
+        true => stretched,
+        false => hide_chance.choose(Test::AtMost, graph.integer(0), stretched),
+    };
+    move |result| {
         result
+            .replace(earnings.hidden_value, hidden_value)
+            .replace(chain.hide_chance, hide_chance)
+            .replace(stretched, felt)
             .substitute(Var::Interval, (1 - orphan_rate).held())
             .substitute(Var::OrphanRate, orphan_rate)
-    };
-    [earnings.revenue, earnings.honest_revenue, earnings.gain]
-        .iter()
-        .chain(more)
-        .map(|&result| in_inputs(result))
-        .collect()
+    }
 }
 
 fn traits(revenue: Expr<'_>) -> Traits {

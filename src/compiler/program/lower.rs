@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::slots::{Slots, constant};
-use super::{Block, Kernel, Loop, LoopKind};
+use super::{Block, Kernel, Loop, LoopKind, Tape};
 use crate::compiler::algebra::{Expr, Head, Kind, Law, Rational, Var};
 use crate::runtime::{Exact, FUSED, Op, Register, Special, Support, Test};
 
@@ -14,13 +13,20 @@ const HORIZON: f64 = 1e6;
 const TIE_SLACK: f64 = 1e-15;
 
 /// What a kernel does with the parts of a formula that have no variables.
-pub(super) enum Role<'g, 'a, 's> {
-    /// Reads them from slots.
-    Formula(&'s mut Slots<'g, 'a>),
-    /// Computes them from the params, which are in these registers.
-    Setup(Vec<Register>),
-    /// Computes them, and there are no params.
+pub(super) enum Fixed<'g, 'a> {
+    Stored(&'a mut dyn Store<'g>),
+    /// Computes those with params, and has the others worked out beforehand.
+    Computed,
+    /// Computes them all, and there are no params.
     Constant,
+}
+
+/// Holds what depends on the params alone, for kernels to read.
+pub(super) trait Store<'g> {
+    fn slot(&mut self, value: Expr<'g>) -> usize;
+    /// The column that holds, for each row of a table, an expression in its cells.
+    fn column(&mut self, table: usize, in_cells: Expr<'g>) -> usize;
+    fn rows(&self, table: usize) -> usize;
 }
 
 /// The kernel's body, or a loop within it.
@@ -51,35 +57,31 @@ impl<'g> Frame<'g> {
     }
 }
 
-pub(super) struct Lowering<'g, 'a, 's> {
-    role: Role<'g, 'a, 's>,
-    code: Builder,
+pub(super) struct Lowering<'g, 'a> {
+    fixed: Fixed<'g, 'a>,
+    pub code: Builder,
     frames: Vec<Frame<'g>>,
+    /// The register of each param, where they are not stored.
+    pub params: Vec<Register>,
+    pub names: FxHashMap<Expr<'g>, &'a str>,
 }
 
-impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
-    pub fn new(role: Role<'g, 'a, 's>, inputs: &[Var], results: &[Expr<'g>]) -> Self {
+impl<'g, 'a> Lowering<'g, 'a> {
+    /// The first of the inputs are `variables`.
+    pub fn new(
+        fixed: Fixed<'g, 'a>,
+        inputs: usize,
+        variables: &[Var],
+        results: &[Expr<'g>],
+    ) -> Self {
+        let frames = vec![Frame::new(variables.iter().copied().zip(0..).collect(), results)];
         Self {
-            role,
-            code: Builder::new(inputs.len()),
-            frames: vec![Frame::new(inputs.iter().copied().zip(0..).collect(), results)],
+            fixed,
+            code: Builder::new(inputs),
+            frames,
+            params: Vec::new(),
+            names: FxHashMap::default(),
         }
-    }
-
-    /// A setup kernel. Its inputs are the params, with NaN for one that follows its default.
-    pub fn for_params(defaults: &[Expr<'g>]) -> Self {
-        let mut lowering = Self {
-            code: Builder::new(defaults.len()),
-            ..Self::new(Role::Setup(Vec::new()), &[], &[])
-        };
-        for (&default, given) in defaults.iter().zip(0..) {
-            let default = lowering.value(default);
-            let value = lowering.code.emit(Op::Select(Test::Equal, [given, given, given, default]));
-            if let Role::Setup(params) = &mut lowering.role {
-                params.push(value);
-            }
-        }
-        lowering
     }
 
     pub fn finish(self, results: Vec<Register>) -> Kernel {
@@ -105,21 +107,22 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         }
         let register = self.loaded(expr, home).unwrap_or_else(|| self.computed(expr, home));
         self.frames[home].known.insert(expr, register);
+        self.names.get(&expr).into_iter().for_each(|name| self.code.name(register, name));
         register
     }
 
     /// The register for a value that is worked out before this kernel runs.
     fn loaded(&mut self, expr: Expr<'g>, home: usize) -> Option<Register> {
-        match (&mut self.role, expr.kind()) {
-            (Role::Setup(_) | Role::Constant, Kind::Number(value)) => {
+        match (&mut self.fixed, expr.kind()) {
+            (Fixed::Computed | Fixed::Constant, Kind::Number(value)) => {
                 Some(self.exact_number(value))
             }
-            (Role::Constant, _) => None,
-            (Role::Setup(params), Kind::Param(index)) => Some(params[*index]),
+            (Fixed::Constant, _) => None,
+            (Fixed::Computed, Kind::Param(index)) => Some(self.params[*index]),
             _ if expr.is_fixed() && !expr.has_params() => Some(self.code.constant(constant(expr))),
-            (Role::Formula(slots), _) if expr.is_fixed() => Some(self.code.slot(slots.slot(expr))),
+            (Fixed::Stored(slots), _) if expr.is_fixed() => Some(self.code.slot(slots.slot(expr))),
             // Sums and plain products of cells cost less to compute than to store.
-            (Role::Formula(slots), kind)
+            (Fixed::Stored(slots), kind)
                 if expr.variables() == [Var::Row]
                     && (matches!(kind, Kind::Apply(..)) || is_reciprocal(expr)) =>
             {
@@ -349,9 +352,9 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         bound: (Var, Register),
         cells: Vec<(Register, usize)>,
     ) -> LoopKind {
-        match (head, &self.role) {
-            (Head::TableSum(table), Role::Formula(slots)) => {
-                LoopKind::Table { rows: slots.tables[table].rows, cells }
+        match (head, &self.fixed) {
+            (Head::TableSum(table), Fixed::Stored(slots)) => {
+                LoopKind::Table { rows: slots.rows(table), cells }
             }
             (Head::Integral { over, cuts }, _) => LoopKind::Integral {
                 support: match over {
@@ -388,6 +391,16 @@ impl<'g, 'a, 's> Lowering<'g, 'a, 's> {
         let results = results.iter().map(|&result| self.value(result)).collect();
         (self.code.close(results), self.frames.pop().unwrap_or_default().cells)
     }
+}
+
+/// The value of an expression with neither variables nor params.
+pub(super) fn constant(value: Expr<'_>) -> f64 {
+    if let Some(number) = value.as_number() {
+        return number.to_f64();
+    }
+    let mut lowering = Lowering::new(Fixed::Constant, 0, &[], &[value]);
+    let result = lowering.value(value);
+    Tape::run_setup(&lowering.finish(vec![result]), &[])[0]
 }
 
 fn is_reciprocal(expr: Expr<'_>) -> bool {

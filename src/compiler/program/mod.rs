@@ -6,17 +6,17 @@
 
 mod builder;
 mod bulk;
-
 mod kernels;
 mod lower;
+mod setup;
 mod slots;
 mod tape;
 mod tidy;
 
-pub(crate) use kernels::{conditions_kernel, evaluate_fixed};
+pub(crate) use setup::{conditions_kernel, evaluate_fixed};
 pub(crate) use tape::Tape;
 
-use crate::runtime::{Formula, Register, Step, Support, Traits};
+use crate::runtime::{Formula, Landmarks, Register, Shape, Step, Support, Traits};
 
 /// Inputs arrive in the first registers.
 #[derive(Default)]
@@ -28,6 +28,11 @@ pub(crate) struct Kernel {
     /// Registers that hold a slot, with its index.
     pub slots: Vec<(Register, usize)>,
     pub body: Block,
+    /// The records that it takes and gives; nameless for a setup.
+    pub takes: Shape,
+    pub gives: Shape,
+    /// What some registers are called in print.
+    pub names: Vec<(Register, String)>,
 }
 
 #[derive(Default)]
@@ -99,7 +104,7 @@ pub(crate) struct Program {
     pub revenue: Kernel,
     pub formulas: indexmap::IndexMap<Formula, Kernel>,
     pub columns: Vec<Column>,
-    /// The columns of the floors, the knots and the lattices.
-    pub landmarks: [usize; 3],
+    /// As positions in `columns`.
+    pub landmarks: Landmarks<usize>,
     pub traits: Traits,
 }

@@ -2,15 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lower::{Lowering, Role};
-use super::{Column, Kernel, Tape};
+use super::lower::{Lowering, Store, constant};
+use super::setup::for_params;
+use super::{Column, Kernel};
 use crate::compiler::algebra::{Expr, Head};
 use crate::compiler::derivation::Table;
 use crate::runtime::Register;
 
 pub(super) struct Slots<'g, 'a> {
-    pub tables: &'a [Table<'g>],
-    setup: Lowering<'g, 'a, 'a>,
+    tables: &'a [Table<'g>],
+    setup: Lowering<'g, 'a>,
     /// The setup's register for each slot.
     filled: Vec<Register>,
     slot_of: FxHashMap<Expr<'g>, usize>,
@@ -21,7 +22,7 @@ pub(super) struct Slots<'g, 'a> {
 impl<'g, 'a> Slots<'g, 'a> {
     pub fn new(defaults: &'a [Expr<'g>], tables: &'a [Table<'g>]) -> Self {
         let (filled, slot_of, columns, column_of) = Default::default();
-        Self { tables, setup: Lowering::for_params(defaults), filled, slot_of, columns, column_of }
+        Self { tables, setup: for_params(defaults), filled, slot_of, columns, column_of }
     }
 
     /// Consecutive new slots for some values.
@@ -34,10 +35,6 @@ impl<'g, 'a> Slots<'g, 'a> {
         start..self.filled.len()
     }
 
-    pub fn slot(&mut self, value: Expr<'g>) -> usize {
-        self.slot_of.get(&value).copied().unwrap_or_else(|| self.append(&[value]).start)
-    }
-
     pub fn list(&mut self, values: &[Expr<'g>]) -> usize {
         let column = match values.iter().any(|value| value.has_params()) {
             true => Column::Slots(self.append(values)),
@@ -47,8 +44,17 @@ impl<'g, 'a> Slots<'g, 'a> {
         self.columns.len() - 1
     }
 
-    /// The column that holds, for each row of a table, an expression in its cells.
-    pub fn column(&mut self, table: usize, in_cells: Expr<'g>) -> usize {
+    pub fn finish(self) -> (Kernel, Vec<Column>) {
+        (self.setup.finish(self.filled), self.columns)
+    }
+}
+
+impl<'g> Store<'g> for Slots<'g, '_> {
+    fn slot(&mut self, value: Expr<'g>) -> usize {
+        self.slot_of.get(&value).copied().unwrap_or_else(|| self.append(&[value]).start)
+    }
+
+    fn column(&mut self, table: usize, in_cells: Expr<'g>) -> usize {
         if let Some(&known) = self.column_of.get(&in_cells) {
             return known;
         }
@@ -67,19 +73,7 @@ impl<'g, 'a> Slots<'g, 'a> {
         column
     }
 
-    pub fn finish(self) -> (Kernel, Vec<Column>) {
-        (self.setup.finish(self.filled), self.columns)
+    fn rows(&self, table: usize) -> usize {
+        self.tables[table].rows
     }
-}
-
-/// The value of an expression with neither variables nor params.
-pub(super) fn constant(value: Expr<'_>) -> f64 {
-    value.as_number().map_or_else(
-        || {
-            let mut lowering = Lowering::new(Role::Constant, &[], &[value]);
-            let result = lowering.value(value);
-            Tape::run_setup(&lowering.finish(vec![result]), &[])[0]
-        },
-        |number| number.to_f64(),
-    )
 }

@@ -1,7 +1,7 @@
 //! Runs kernels without compiling them.
 
 use super::{Block, Column, Kernel, Loop, LoopKind, Statement};
-use crate::runtime::{Cuts, Exact, FUSED, Lanes, Quadrature, least, run_steps};
+use crate::runtime::{Cuts, Exact, FUSED, Lanes, Quadrature, Record, least, run_steps};
 
 /// The data that kernels read besides their inputs.
 #[derive(Clone, Copy)]
@@ -15,17 +15,16 @@ impl Tape<'_> {
     pub fn run_setup(kernel: &Kernel, given: &[f64]) -> Vec<f64> {
         let tape = Tape { slots: &[], columns: &[] };
         let mut registers = tape.registers(kernel, Exact::ZERO);
-        registers
-            .iter_mut()
-            .zip(given)
-            .for_each(|(register, &value)| *register = Exact::recover(value));
+        for (register, &value) in registers.iter_mut().zip(given) {
+            *register = Exact::recover(value);
+        }
         tape.block(&kernel.body, &mut registers, &mut Quadrature::FINE.clone());
         kernel.body.results.iter().map(|&result| registers[result as usize].first()).collect()
     }
 
     /// Working memory for a kernel, with its constants and slots in place.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn registers<V: Lanes>(self, kernel: &Kernel, like: V) -> Vec<V> {
+    fn registers<V: Lanes>(self, kernel: &Kernel, like: V) -> Vec<V> {
         let mut registers = vec![like; kernel.registers];
         for &(register, value) in &kernel.constants {
             registers[register as usize] = like.splat(value);
@@ -36,18 +35,23 @@ impl Tape<'_> {
         registers
     }
 
-    /// Results that the kernel does not have are padding.
+    /// `registers` is empty, or as the last run of the same kernel left it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn run<V: Lanes, const N: usize>(
+    pub fn run<V: Lanes, Results: Record<V>>(
         self,
         kernel: &Kernel,
-        registers: &mut [V],
+        registers: &mut Vec<V>,
         quadrature: &mut Quadrature,
-        inputs: &[V],
-    ) -> [V; N] {
-        registers[..kernel.inputs].copy_from_slice(&inputs[..kernel.inputs]);
+        inputs: impl Record<V>,
+    ) -> Results {
+        for (register, input) in inputs.values().enumerate() {
+            if registers.is_empty() {
+                *registers = self.registers(kernel, input);
+            }
+            registers[register] = input;
+        }
         self.block(&kernel.body, registers, quadrature);
-        results(&kernel.body, registers, inputs[0])
+        Results::from_fn(|field| registers[kernel.body.results[field] as usize])
     }
 
     /// Everything that vectors can run is inlined here, since only that gets their instructions.
@@ -105,7 +109,12 @@ impl Tape<'_> {
             |block: &Block, registers: &mut [V], x: V, quadrature: &mut Quadrature| -> [V; FUSED] {
                 registers[repeated.variable as usize] = x;
                 self.block(block, registers, quadrature);
-                results(block, registers, like.measured(0.0))
+                std::array::from_fn(|index| {
+                    block
+                        .results
+                        .get(index)
+                        .map_or(like.measured(0.0), |result| read(registers, result))
+                })
             };
         let totals = match &repeated.kind {
             LoopKind::Series(bounds) => {
@@ -133,19 +142,8 @@ impl Tape<'_> {
             }
             LoopKind::Table { .. } => unreachable!("tables do not nest"),
         };
-        repeated
-            .targets
-            .iter()
-            .zip(totals)
-            .for_each(|(&target, total)| registers[target as usize] = total);
+        for (&target, total) in repeated.targets.iter().zip(totals) {
+            registers[target as usize] = total;
+        }
     }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn results<V: Lanes, const N: usize>(block: &Block, registers: &[V], padding: V) -> [V; N] {
-    let mut values = [padding; N];
-    for (value, &result) in values.iter_mut().zip(&block.results) {
-        *value = registers[result as usize];
-    }
-    values
 }

@@ -19,10 +19,14 @@ impl Kernel {
         let mut uses = self.uses();
         self.body.each_run(&mut |steps| drop_dead_negations(steps, &mut uses));
         self.body.each_run(&mut |steps| fuse(steps, &uses));
+        self
+    }
+
+    pub(super) fn compact(&mut self) {
+        let uses = self.uses();
         self.body.each_run(&mut |steps| reuse_registers(steps, &uses));
         self.body.prepare_bulk();
         self.close_gaps();
-        self
     }
 
     /// Renumbers a kernel without loops, since a tape fills every register before it starts.

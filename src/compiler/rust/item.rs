@@ -1,13 +1,15 @@
 //! A reward as a Rust type.
 
+use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use super::kernel::{self, float, index};
-use crate::compiler::program::{Column, Program};
+use crate::compiler::print::identifiers;
+use crate::compiler::program::{Column, Kernel, Program};
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
-use crate::runtime::{Check, Formula, Signature, Traits};
+use crate::runtime::{Check, Signature};
 
 /// More slots than this live on the heap, so that the type stays cheap to move.
 const MOST_INLINE_SLOTS: usize = 4096;
@@ -25,8 +27,9 @@ pub struct Declaration {
 /// # Errors
 /// As [`Spec::compile`].
 pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, SpecError> {
-    let compiled = spec.compile()?;
-    let program = compiled.program();
+    let program = &spec.with_derived(|defaults, derived| {
+        Program::new(defaults, derived, &identifiers(spec, defaults, derived))
+    })?;
     let Declaration { attributes, visibility, name } = declaration;
     let params_name = format_ident!("{}Params", name, span = name.span());
     let params = spec.params();
@@ -54,7 +57,7 @@ pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, S
         _ => (quote!(::std::vec::Vec<#real>), quote!(::std::vec![0.0; #slot_count])),
     };
     let checked_count = index(spec.conditions().body.results.len());
-    let (module, forwarding) = (module(spec, program), forwarding(name, program.traits));
+    let (module, forwarding) = (module(spec, program), forwarding(name, program));
     let debug_name = name.to_string();
 
     Ok(quote! {
@@ -155,14 +158,14 @@ fn field_names(params: &[(&str, f64)]) -> Vec<Ident> {
 }
 
 /// The implementation of `Kernels`. It stands among the user's names, so it only forwards.
-fn forwarding(name: &Ident, Traits { nested_loops, numeric }: Traits) -> TokenStream {
-    let (private, real, nested_loops) =
-        (quote!(::rewardc::__private), quote!(::core::primitive::f64), index(nested_loops));
-    let vector_kernels = [("settle", 3, 3), ("hidden", 3, 5), ("payoff", 5, 9)].map(|(kernel, inputs, outputs)| {
-        let (kernel, inputs, outputs) = (format_ident!("{kernel}"), index(inputs), index(outputs));
+fn forwarding(name: &Ident, program: &Program) -> TokenStream {
+    let (private, real) = (quote!(::rewardc::__private), quote!(::core::primitive::f64));
+    let traits = kernel::as_debugged(program.traits);
+    let vector_kernels = vector_kernels(program).map(|(kernel, lowered)| {
+        let [takes, gives] = [lowered.takes, lowered.gives].map(|shape| format_ident!("{}", shape.name));
         quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn #kernel<__V: #private::Lanes>(&self, (): &mut (), __quadrature: &mut #private::Quadrature, __inputs: [__V; #inputs]) -> [__V; #outputs] {
+            fn #kernel<__V: #private::Lanes>(&self, (): &mut (), __quadrature: &mut #private::Quadrature, __inputs: #private::#takes<__V>) -> #private::#gives<__V> {
                 __kernels::#kernel(&self.2, __quadrature, __inputs)
             }
         }
@@ -174,20 +177,20 @@ fn forwarding(name: &Ident, Traits { nested_loops, numeric }: Traits) -> TokenSt
         impl #private::Kernels for #name {
             type Scratch<__V: #private::Lanes> = ();
 
-            fn scratch<__V: #private::Lanes>(&self, _: __V) {}
+            fn scratch<__V: #private::Lanes>(&self) {}
 
             #(#vector_kernels)*
 
-            fn formula(&self, __formula: #private::Formula, __quadrature: &mut #private::Quadrature, __inputs: [#real; 5]) -> [#real; 3] {
+            fn formula(&self, __formula: #private::Formula, __quadrature: &mut #private::Quadrature, __inputs: #private::Arguments<#real>) -> #real {
                 __kernels::formula(&self.2, __formula, __quadrature, __inputs)
             }
 
             #[inline]
             fn traits(&self) -> #private::Traits {
-                #private::Traits { nested_loops: #nested_loops, numeric: #numeric }
+                #private::#traits
             }
 
-            fn landmarks(&self) -> #private::Landmarks<'_> {
+            fn landmarks(&self) -> #private::Landmarks<&[#real]> {
                 __kernels::landmarks(&self.2)
             }
 
@@ -198,6 +201,11 @@ fn forwarding(name: &Ident, Traits { nested_loops, numeric }: Traits) -> TokenSt
     }
 }
 
+fn vector_kernels(program: &Program) -> [(Ident, &Kernel); 3] {
+    [("settle", &program.settle), ("hidden", &program.hidden), ("payoff", &program.payoff)]
+        .map(|(name, kernel)| (format_ident!("{name}"), kernel))
+}
+
 /// The formulas, in a module that none of the user's names can reach into.
 fn module(spec: &Spec, program: &Program) -> TokenStream {
     let signature = spec.with_signature(signature);
@@ -205,57 +213,23 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
         (spec.given().iter().map(|&value| float(value)), index(spec.given().len()));
     let conditions = kernel::setup(spec.conditions(), &format_ident!("conditions"));
     let setup = kernel::setup(&program.setup, &format_ident!("setup"));
-    let payoff_inputs = ["alpha", "gamma", "cutoff", "hide_chance", "hidden_value"];
-    let settle =
-        kernel::formula(&program.settle, &format_ident!("settle"), &["alpha", "cutoff", "rate"], 3);
-    let hidden =
-        kernel::formula(&program.hidden, &format_ident!("hidden"), &["alpha", "cutoff", "rate"], 5);
-    let payoff = kernel::formula(&program.payoff, &format_ident!("payoff"), &payoff_inputs, 9);
+    let [settle, hidden, payoff] =
+        vector_kernels(program).map(|(name, lowered)| kernel::formula(lowered, &name));
     let inline = (program.traits.nested_loops == 0)
         .then(|| quote!(#[cfg_attr(not(debug_assertions), inline(always))]));
 
     let (mut functions, mut arms) = (Vec::new(), Vec::new());
-    for (&formula, lowered) in &program.formulas {
-        let (name, inputs, doc): (String, &[&str], _) = match formula {
-            Formula::Cdf => ("cdf".into(), &["t", "x"], " The CDF of the reward."),
-            Formula::ErlangMean => {
-                ("erlang_mean".into(), &["stages", "interval"], " The Erlang mean.")
-            }
-            Formula::EarlyStates => (
-                "early_states".into(),
-                &["alpha", "gamma", "interval", "hidden_value"],
-                " The rewards of states 0 and 1.",
-            ),
-            Formula::LaterState => (
-                "later_state".into(),
-                &["alpha", "interval", "lead"],
-                " The reward of a lead of 2 or more.",
-            ),
-            Formula::SourceHidden(source) => (
-                format!("source_{source}_hidden"),
-                &["cutoff", "rate"],
-                " A source's hidden value.",
-            ),
-            Formula::SourcePayoff(source) => (
-                format!("source_{source}_payoff"),
-                &payoff_inputs,
-                " A source's revenue, honest revenue and gain.",
-            ),
-        };
-        let (name, positions) = (format_ident!("{name}"), (0..inputs.len()).map(index));
-        let function = kernel::formula(lowered, &name, inputs, 3);
-        let pattern: TokenStream =
-            format!("{formula:?}").parse().expect("a formula prints as its pattern");
-        functions.push(quote!(#[doc = #doc] #function));
-        arms.push(
-            quote!(Formula::#pattern => #name(slots, quadrature, [#(inputs[#positions]),*]),),
-        );
+    for (formula, lowered) in &program.formulas {
+        let pattern = kernel::as_debugged(formula);
+        let name = format_ident!("{}", pattern.to_string().to_snake_case());
+        functions.push(kernel::formula(lowered, &name));
+        arms.push(quote!(Formula::#pattern => #name(slots, quadrature, inputs).value,));
     }
     let columns = columns(&program.columns);
-    let [floors, knots, lattices] = program.landmarks.map(index);
+    let landmarks = kernel::as_debugged(program.landmarks);
 
     quote! {
-        #[allow(unreachable_pub, unused_imports, clippy::let_and_return, clippy::match_same_arms)]
+        #[allow(non_snake_case, unreachable_pub, unused_imports, clippy::let_and_return, clippy::match_same_arms)]
         #[allow(clippy::wildcard_imports, clippy::enum_glob_use, clippy::inline_always, clippy::too_many_lines, clippy::similar_names)]
         mod __kernels {
             use ::rewardc::__private::*;
@@ -276,16 +250,15 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
             #inline #payoff
             #(#functions)*
 
-            pub fn formula(slots: &[f64], formula: Formula, quadrature: &mut Quadrature, inputs: [f64; 5]) -> [f64; 3] {
+            pub fn formula(slots: &[f64], formula: Formula, quadrature: &mut Quadrature, inputs: Arguments<f64>) -> f64 {
                 match formula {
                     #(#arms)*
                     _ => formula.missing(),
                 }
             }
 
-            pub fn landmarks(slots: &[f64]) -> Landmarks<'_> {
-                let floors = column(slots, #floors);
-                Landmarks { floor: floors[0], source_floors: &floors[1..], knots: column(slots, #knots), lattices: column(slots, #lattices) }
+            pub fn landmarks(slots: &[f64]) -> Landmarks<&[f64]> {
+                #landmarks.map(|&position| column(slots, position))
             }
 
             #columns

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compiler::program::{Block, Kernel, Loop, LoopKind, Statement};
 use crate::runtime::{Op, Register, Step};
@@ -15,7 +16,7 @@ pub(super) fn float(value: f64) -> TokenStream {
         f64::INFINITY => quote!(f64::INFINITY),
         f64::NEG_INFINITY => quote!(f64::NEG_INFINITY),
         _ if value.is_nan() => quote!(f64::NAN),
-        _ => format!("{value:?}").parse().expect("a finite float prints as a literal"),
+        _ => as_debugged(value),
     }
 }
 
@@ -23,28 +24,33 @@ pub(super) fn index(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
 }
 
-/// The name of an enum's variant, which its `Debug` form is.
-fn variant(value: impl std::fmt::Debug) -> Ident {
-    format_ident!("{}", format!("{value:?}"))
+/// A value whose `Debug` form is the expression that makes it.
+pub(super) fn as_debugged(value: impl std::fmt::Debug) -> TokenStream {
+    format!("{value:?}").parse().expect("the value prints as Rust")
 }
 
-/// `fn name<V>(slots, quadrature, [inputs]) -> [V; width]`, with zeros after its own results.
-pub(super) fn formula(kernel: &Kernel, name: &Ident, inputs: &[&str], width: usize) -> TokenStream {
-    let writer = Writer { inputs, uses: kernel.uses(), in_array: false };
-    let first = format_ident!("{}", inputs[0]);
-    let patterns = (1..inputs.len()).map(|input| writer.pattern(input as Register));
+/// `fn name<V>(slots, quadrature, inputs) -> results`, on the kernel's two records.
+pub(super) fn formula(kernel: &Kernel, name: &Ident) -> TokenStream {
+    let writer = Writer::new(kernel, false);
+    let [takes, gives] = [kernel.takes, kernel.gives].map(|shape| format_ident!("{}", shape.name));
     let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
-    let mut results = writer.all(&kernel.body.results);
-    results.resize(width, quote!(like.splat(0.0)));
-    let (count, width) = (index(inputs.len()), index(width));
-    let body = quote! { #prologue #statements [#(#results),*] };
+    let results =
+        kernel.gives.fields.iter().zip(writer.all(&kernel.body.results)).map(|(field, value)| {
+            let field = format_ident!("{field}");
+            if field == value.to_string() { value } else { quote!(#field: #value) }
+        });
+    let body = quote! { #prologue #statements #gives { #(#results),* } };
     let [slots, quadrature] = ["slots", "quadrature"].map(|name| {
         if mentions(&body, name) { format_ident!("{name}") } else { format_ident!("_") }
     });
-    let like = mentions(&body, "like").then(|| quote!(let like = #first;));
-    let first = if like.is_some() { quote!(#first) } else { writer.pattern(0) };
+    let (used, unused): (Vec<_>, Vec<_>) =
+        (0..kernel.inputs as Register).partition(|&input| writer.uses[input as usize] > 0);
+    let (inputs, first) = (writer.all(if used.is_empty() { &[0] } else { &used }), used.first());
+    let rest = (!unused.is_empty()).then(|| quote!(, ..));
+    let like = writer.read(first.copied().unwrap_or(0));
+    let like = mentions(&body, "like").then(|| quote!(let like = #like;));
     quote! {
-        pub fn #name<V: Lanes>(#slots: &[f64], #quadrature: &mut Quadrature, [#first #(, #patterns)*]: [V; #count]) -> [V; #width] {
+        pub fn #name<V: Lanes>(#slots: &[f64], #quadrature: &mut Quadrature, #takes { #(#inputs),* #rest }: #takes<V>) -> #gives<V> {
             #like
             #body
         }
@@ -53,8 +59,7 @@ pub(super) fn formula(kernel: &Kernel, name: &Ident, inputs: &[&str], width: usi
 
 /// `fn name(given, values)`, which fills `values` from the given params in exact arithmetic.
 pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
-    let writer =
-        Writer { inputs: &[], uses: kernel.uses(), in_array: kernel.registers > MOST_STATEMENTS };
+    let writer = Writer::new(kernel, kernel.registers > MOST_STATEMENTS);
     let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
     let body = if writer.in_array {
         let (count, results) = (
@@ -103,21 +108,32 @@ fn mentions(code: &TokenStream, name: &str) -> bool {
     })
 }
 
-struct Writer<'a> {
-    /// The names of the first registers.
-    inputs: &'a [&'a str],
+struct Writer {
+    /// Distinct names for some registers.
+    names: FxHashMap<Register, String>,
     uses: Vec<usize>,
     /// Whether registers are elements of an array, rather than variables.
     in_array: bool,
 }
 
-impl Writer<'_> {
+impl Writer {
+    fn new(kernel: &Kernel, in_array: bool) -> Self {
+        let inputs = (0..).zip(kernel.takes.fields.iter().map(|&field| field.to_owned()));
+        let (mut names, mut taken) = (FxHashMap::default(), FxHashSet::default());
+        for (register, name) in inputs.chain(kernel.names.iter().cloned()) {
+            if !names.contains_key(&register) && taken.insert(name.clone()) {
+                names.insert(register, name);
+            }
+        }
+        Self { names, uses: kernel.uses(), in_array }
+    }
+
     fn read(&self, register: Register) -> TokenStream {
         let position = index(register as usize);
         let name = self
-            .inputs
-            .get(register as usize)
-            .map_or_else(|| format_ident!("v{register}"), |input| format_ident!("{input}"));
+            .names
+            .get(&register)
+            .map_or_else(|| format_ident!("v{register}"), |name| format_ident!("{name}"));
         if self.in_array { quote!(registers[#position]) } else { quote!(#name) }
     }
 
@@ -170,8 +186,7 @@ impl Writer<'_> {
 
     fn steps(&self, steps: &[Step]) -> TokenStream {
         if self.in_array {
-            // The `Debug` form of a step is the expression that makes it.
-            let table: TokenStream = format!("{steps:?}").parse().expect("steps print as Rust");
+            let table = as_debugged(steps);
             return quote! {{
                 use {Op::*, Special::*, Test::*};
                 static STEPS: &[Step] = &#table;
@@ -205,11 +220,11 @@ impl Writer<'_> {
                 return quote!(let (#exp, #exp_m1) = #a.exp_pair(););
             }
             Op::Select(test, _) => {
-                let test = variant(test);
+                let test = as_debugged(test);
                 quote!(#a.select(Test::#test, #b, #c, #d))
             }
             Op::Call(special, _) => {
-                let special = variant(special);
+                let special = as_debugged(special);
                 quote!(Special::#special.of([#a, #b, #c, #d]))
             }
         };
@@ -265,7 +280,7 @@ impl Writer<'_> {
             }
             LoopKind::Integral { support, may_diverge, scale, cuts, switches, .. } => {
                 let (support, scale, cuts, integrand) =
-                    (variant(support), self.read(*scale), self.all(cuts), integrand());
+                    (as_debugged(support), self.read(*scale), self.all(cuts), integrand());
                 let switches = switches.iter().map(scalar);
                 quote! {{
                     let mut cuts = Cuts::new(Support::#support, #scale);

@@ -3,8 +3,8 @@
 use super::engine::{Engine, Request};
 use super::peak::Peak;
 use super::scan::{Place, Scan, sorted_knots};
+use crate::runtime::Quadrature;
 use crate::runtime::root::narrow;
-use crate::runtime::{Formula, Quadrature};
 use crate::strategy::{Attacker, Error, Outcome};
 
 /// Gains this close, relatively, are a tie, which goes to the simpler cutoff.
@@ -80,7 +80,7 @@ pub(super) fn best_in(
         [] => honest.honest_revenue,
         _ => sources
             .iter()
-            .map(|&source| engine.source_outcome(Quadrature::FINE, &honest, source).honest_revenue)
+            .map(|&source| engine.source_outcome(&honest, source).honest_revenue)
             .sum(),
     };
     let best = |outcome: Outcome| {
@@ -232,7 +232,7 @@ impl Survey {
 pub(crate) fn quantile(engine: &dyn Engine, chance: f64) -> f64 {
     let (traits, landmarks) = engine.describe();
     if !(f64::MIN_POSITIVE..1.0).contains(&chance) {
-        return if chance >= 1.0 { f64::INFINITY } else { landmarks.floor };
+        return if chance >= 1.0 { f64::INFINITY } else { landmarks.floors[0] };
     }
     let quadrature = if traits.nested_loops > 1 { Quadrature::COARSE } else { Quadrature::FINE };
     let surplus = |cutoff: f64| {
@@ -240,7 +240,7 @@ pub(crate) fn quantile(engine: &dyn Engine, chance: f64) -> f64 {
             .outcomes(quadrature, &[Request::new(Attacker { alpha: 0.0, gamma: 0.0 }, cutoff)]);
         outcomes.map_or(1.0, |outcomes| outcomes[0].hide_chance) - chance * (1.0 - 1e-14)
     };
-    let [mean, ..] = engine.formula_of(Formula::ErlangMean, Quadrature::COARSE, &[1.0, 1.0]);
+    let mean = engine.mean(Quadrature::COARSE, 1.0, 1.0);
     let end = |direction: f64| {
         let strides =
             std::iter::successors(Some(if mean == 0.0 { 1.0 } else { mean.abs() }), |stride| {

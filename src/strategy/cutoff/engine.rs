@@ -2,14 +2,17 @@
 
 use fearless_simd::Simd;
 
-use super::fixed_point::{ENDLESS, evaluate, first_guess, payoff_inputs};
+use super::fixed_point::{ENDLESS, Solver, first_guess};
 use crate::runtime::pack::{Job, Pack, Path};
-use crate::runtime::{Formula, Kernels, Landmarks, Quadrature, Traits};
-use crate::strategy::outcome::Fields;
+use crate::runtime::{
+    Arguments, Formula, Hidden, Kernels, Landmarks, Payoff, Quadrature, Record, Settled, Traits,
+    Trial,
+};
 use crate::strategy::{Attacker, Error, Outcome, SourceOutcome};
 
 /// Below this many points, a pack of vectors costs more than it saves.
 const FEWEST_PACKED: usize = 4;
+const FIELDS: usize = Payoff::<f64>::SHAPE.fields.len();
 
 /// Equally long slices; but `guesses` may be empty.
 #[derive(Clone, Copy)]
@@ -34,82 +37,80 @@ impl Request {
     }
 }
 
+type Results<'a> = Payoff<&'a mut [f64]>;
+
 pub(crate) trait Engine {
     /// Fills those of `results` that are not empty.
-    fn run(
-        &self,
-        path: Path,
-        quadrature: Quadrature,
-        points: Points<'_>,
-        results: Fields<&mut [f64]>,
-    );
-    fn payoff_of(&self, quadrature: Quadrature, inputs: [f64; 5]) -> [f64; 9];
-    fn formula_of(&self, formula: Formula, quadrature: Quadrature, inputs: &[f64]) -> [f64; 3];
-    fn describe(&self) -> (Traits, Landmarks<'_>);
+    fn run(&self, path: Path, quadrature: Quadrature, points: Points<'_>, results: Results<'_>);
+    /// h and W at a given mean interval, for a finite cutoff.
+    fn hidden_at(&self, quadrature: Quadrature, cutoff: f64, interval: f64) -> Hidden<f64>;
+    fn payoff_of(&self, quadrature: Quadrature, inputs: Settled<f64>) -> Payoff<f64>;
+    fn formula_of(&self, formula: Formula, quadrature: Quadrature, inputs: Arguments<f64>) -> f64;
+    fn describe(&self) -> (Traits, Landmarks<&[f64]>);
 }
 
 impl<K: Kernels> Engine for K {
-    fn run(
-        &self,
-        path: Path,
-        quadrature: Quadrature,
-        points: Points<'_>,
-        results: Fields<&mut [f64]>,
-    ) {
+    fn run(&self, path: Path, quadrature: Quadrature, points: Points<'_>, results: Results<'_>) {
         // Each lane of an adaptive loop would go its own way.
         let packed = self.traits().nested_loops == 0 && points.alphas.len() >= FEWEST_PACKED;
-        if packed { path } else { Path::Scalar }.run(Batch {
-            kernels: self,
-            quadrature,
-            points,
-            results,
-        });
+        let mut fields = results.values();
+        let results = std::array::from_fn(|_| fields.next().unwrap_or_default());
+        let batch = Batch { kernels: self, quadrature, points, results };
+        if packed { path } else { Path::Scalar }.run(batch);
     }
 
-    fn payoff_of(&self, mut quadrature: Quadrature, inputs: [f64; 5]) -> [f64; 9] {
-        self.payoff(&mut self.scratch(0.0), &mut quadrature, inputs)
+    fn hidden_at(&self, mut quadrature: Quadrature, cutoff: f64, interval: f64) -> Hidden<f64> {
+        let trial = Trial { alpha: 0.0, cutoff, rate: interval.recip() };
+        self.hidden(&mut self.scratch(), &mut quadrature, trial)
     }
 
-    fn formula_of(&self, formula: Formula, mut quadrature: Quadrature, inputs: &[f64]) -> [f64; 3] {
-        self.formula(
-            formula,
-            &mut quadrature,
-            std::array::from_fn(|index| inputs.get(index).copied().unwrap_or(0.0)),
-        )
+    fn payoff_of(&self, mut quadrature: Quadrature, inputs: Settled<f64>) -> Payoff<f64> {
+        self.payoff(&mut self.scratch(), &mut quadrature, inputs)
     }
 
-    fn describe(&self) -> (Traits, Landmarks<'_>) {
+    fn formula_of(
+        &self,
+        formula: Formula,
+        mut quadrature: Quadrature,
+        inputs: Arguments<f64>,
+    ) -> f64 {
+        self.formula(formula, &mut quadrature, inputs)
+    }
+
+    fn describe(&self) -> (Traits, Landmarks<&[f64]>) {
         (self.traits(), self.landmarks())
     }
 }
 
-struct Batch<'a, K> {
+struct Batch<'a, 'b, K> {
     kernels: &'a K,
     quadrature: Quadrature,
     points: Points<'a>,
-    results: Fields<&'a mut [f64]>,
+    /// The fields of a [`Payoff`], which starts with the revenue.
+    results: [&'b mut [f64]; FIELDS],
 }
 
-impl<K: Kernels> Job for Batch<'_, K> {
+impl<K: Kernels> Job for Batch<'_, '_, K> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_vectors<S: Simd>(mut self, zero: Pack<S>) {
         let Points { alphas, gammas, cutoffs, guesses } = self.points;
-        let mut scratch = self.kernels.scratch(zero);
+        let mut solver = Solver::new(self.kernels, self.quadrature);
         let only_revenue = self.results[1..].iter().all(|result| result.is_empty());
         for start in (0..alphas.len()).step_by(Pack::<S>::LANES) {
             let alpha = zero.load(&alphas[start..]);
-            let guess =
+            let rate =
                 if guesses.is_empty() { first_guess(alpha) } else { zero.load(&guesses[start..]) };
-            let inputs = [alpha, zero.load(&gammas[start..]), zero.load(&cutoffs[start..]), guess];
-            let inputs = payoff_inputs(self.kernels, &mut scratch, &mut self.quadrature, inputs);
+            let trial = Trial { alpha, cutoff: zero.load(&cutoffs[start..]), rate };
+            let gamma = zero.load(&gammas[start..]);
+            let settled = solver.settle(trial, gamma);
             if only_revenue {
-                self.kernels
-                    .revenue(&mut scratch, &mut self.quadrature, inputs)
-                    .store(&mut self.results[0][start..]);
+                let revenue =
+                    self.kernels.revenue(&mut solver.scratch, &mut solver.quadrature, settled);
+                revenue.value.store(&mut self.results[0][start..]);
                 continue;
             }
-            let payoff = self.kernels.payoff(&mut scratch, &mut self.quadrature, inputs);
-            for (field, result) in payoff.iter().chain([&inputs[3]]).zip(&mut self.results) {
+            let payoff = self.kernels.payoff(&mut solver.scratch, &mut solver.quadrature, settled);
+            for (field, result) in payoff.values().zip(&mut self.results) {
                 if !result.is_empty() {
                     field.store(&mut result[start..]);
                 }
@@ -119,19 +120,13 @@ impl<K: Kernels> Job for Batch<'_, K> {
 
     fn with_scalars(mut self) {
         let Points { alphas, gammas, cutoffs, guesses } = self.points;
-        let mut scratch = self.kernels.scratch(0.0);
+        let mut solver = Solver::new(self.kernels, self.quadrature);
         for (index, &alpha) in alphas.iter().enumerate() {
-            let guess = guesses.get(index).copied().unwrap_or_else(|| first_guess(alpha));
-            let fields = evaluate(
-                self.kernels,
-                &mut scratch,
-                &mut self.quadrature,
-                [alpha, gammas[index], cutoffs[index], guess],
-            );
-            for (field, result) in
-                fields.into_iter().zip(&mut self.results).filter(|(_, result)| !result.is_empty())
-            {
-                result[index] = field;
+            let rate = guesses.get(index).copied().unwrap_or_else(|| first_guess(alpha));
+            let trial = Trial { alpha, cutoff: cutoffs[index], rate };
+            let payoff = solver.evaluate(trial, gammas[index]);
+            for (field, result) in payoff.values().zip(&mut self.results) {
+                result.get_mut(index).into_iter().for_each(|place| *place = field);
             }
         }
     }
@@ -147,21 +142,23 @@ pub fn revenue_batch_on(
     [alphas, gammas, cutoffs]: [&[f64]; 3],
     revenues: &mut [f64],
 ) -> Result<(), Error> {
-    let engine: &dyn Engine = kernels;
-    engine.revenues(path, Points { alphas, gammas, cutoffs, guesses: &[] }, revenues)
+    <dyn Engine>::revenues(
+        kernels,
+        path,
+        Points { alphas, gammas, cutoffs, guesses: &[] },
+        revenues,
+    )
 }
 
 impl dyn Engine + '_ {
     fn revenues(&self, path: Path, points: Points<'_>, revenues: &mut [f64]) -> Result<(), Error> {
         let Points { alphas, gammas, cutoffs, .. } = points;
-        [gammas.len(), cutoffs.len(), revenues.len()]
-            .into_iter()
-            .try_for_each(|length| same_length(alphas.len(), length))?;
+        for length in [gammas.len(), cutoffs.len(), revenues.len()] {
+            same_length(alphas.len(), length)?;
+        }
         let request = |index: usize| {
-            Ok::<_, Error>(Request::new(
-                Attacker::new(alphas[index], gammas[index])?,
-                number(cutoffs[index])?,
-            ))
+            let attacker = Attacker::new(alphas[index], gammas[index])?;
+            number(cutoffs[index]).map(|cutoff| Request::new(attacker, cutoff))
         };
         if !(all_within(alphas, 0.0, 0.5_f64.next_down())
             && all_within(gammas, 0.0, 1.0)
@@ -169,9 +166,7 @@ impl dyn Engine + '_ {
         {
             (0..alphas.len()).try_for_each(|index| request(index).map(drop))?;
         }
-        let mut results = Fields::<&mut [f64]>::default();
-        results[0] = revenues;
-        self.run(path, Quadrature::FINE, points, results);
+        self.run(path, Quadrature::FINE, points, Payoff { revenue: revenues, ..Payoff::default() });
         if !all_within(revenues, f64::MIN, f64::MAX) {
             for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
                 self.outcomes(Quadrature::FINE, &[request(index)?])?;
@@ -194,23 +189,16 @@ impl dyn Engine + '_ {
             [column(|request| request.attacker.alpha), column(|request| request.attacker.gamma)];
         let [cutoffs, guesses] =
             [column(|request| request.cutoff), column(|request| request.guess)];
-        let mut fields = vec![0.0; 10 * count];
+        let mut fields = vec![0.0; FIELDS * count];
         let mut columns = fields.chunks_mut(count);
         let points =
             Points { alphas: &alphas, gammas: &gammas, cutoffs: &cutoffs, guesses: &guesses };
-        self.run(
-            Path::fastest(),
-            quadrature,
-            points,
-            std::array::from_fn(|_| columns.next().unwrap_or_default()),
-        );
+        let results = Payoff::from_fn(|_| columns.next().unwrap_or_default());
+        self.run(Path::fastest(), quadrature, points, results);
 
         let outcome = |(index, request): (usize, &Request)| {
-            Outcome::new(
-                request.attacker,
-                request.cutoff,
-                std::array::from_fn(|field| fields[field * count + index]),
-            )
+            let payoff = Payoff::from_fn(|field| fields[field * count + index]);
+            Outcome::new(request.attacker, request.cutoff, payoff)
         };
         let outcomes: Vec<_> = requests.iter().enumerate().map(outcome).collect();
         outcomes.iter().try_for_each(|outcome| self.check(outcome))?;
@@ -226,7 +214,7 @@ impl dyn Engine + '_ {
         quadrature: Quadrature,
         requests: &[Request],
     ) -> Result<Vec<Outcome>, Error> {
-        let floor = self.describe().1.floor;
+        let floor = self.describe().1.floors[0];
         let mut outcomes = self.outcomes(quadrature, requests)?;
         for outcome in outcomes.iter_mut().filter(|outcome| outcome.hide_chance < 1e-7) {
             let slack = (10.0 * quadrature.tolerance) * outcome.cutoff.abs();
@@ -246,11 +234,7 @@ impl dyn Engine + '_ {
             return Ok(());
         }
         let alpha = outcome.attacker.alpha;
-        let [stretched_mean, ..] = self.formula_of(
-            Formula::ErlangMean,
-            Quadrature::FINE,
-            &[1.0, outcome.interval() / (1.0 - alpha)],
-        );
+        let stretched_mean = self.mean(Quadrature::FINE, 1.0, outcome.interval() / (1.0 - alpha));
         Err(if stretched_mean.is_finite() {
             Error::NotFinite(alpha)
         } else {
@@ -258,51 +242,36 @@ impl dyn Engine + '_ {
         })
     }
 
-    /// One source's W.
-    pub fn source_hidden(&self, quadrature: Quadrature, outcome: &Outcome, source: usize) -> f64 {
-        match outcome.cutoff.abs() < ENDLESS {
-            true => self.formula_of(
-                Formula::SourceHidden(source),
-                quadrature,
-                &[outcome.cutoff, outcome.interval().recip()],
-            )[0],
-            false => 0.0,
-        }
+    /// m_k.
+    pub fn mean(&self, quadrature: Quadrature, stages: f64, interval: f64) -> f64 {
+        self.formula_of(
+            Formula::ErlangMean,
+            quadrature,
+            Arguments { stages, interval, ..Arguments::default() },
+        )
     }
 
-    /// What the miner earns from one source, or from all, given the cutoff, h and the W of that.
-    pub fn earnings(
-        &self,
-        quadrature: Quadrature,
-        source: Option<usize>,
-        attacker: Attacker,
-        [cutoff, hide_chance, hidden_value]: [f64; 3],
-    ) -> SourceOutcome {
-        let inputs = [attacker.alpha, attacker.gamma, cutoff, hide_chance, hidden_value];
-        let [revenue, honest_revenue, gain] = match source {
-            Some(source) => self.formula_of(Formula::SourcePayoff(source), quadrature, &inputs),
-            None => *self.payoff_of(quadrature, inputs).first_chunk().unwrap_or(&[0.0; 3]),
-        };
-        SourceOutcome {
-            revenue: revenue + 0.0,
-            honest_revenue: honest_revenue + 0.0,
-            gain: gain + 0.0,
-        }
-    }
-
-    pub fn source_outcome(
+    /// An outcome's strategy and h, with the W of one source.
+    pub fn of_source(
         &self,
         quadrature: Quadrature,
         outcome: &Outcome,
         source: usize,
-    ) -> SourceOutcome {
-        let hidden_value = self.source_hidden(quadrature, outcome, source);
-        self.earnings(
-            quadrature,
-            Some(source),
-            outcome.attacker,
-            [outcome.cutoff, outcome.hide_chance, hidden_value],
-        )
+    ) -> Settled<f64> {
+        let at = Arguments { rate: outcome.interval().recip(), ..outcome.settled().into() };
+        let hidden_value = match outcome.cutoff.abs() < ENDLESS {
+            true => self.formula_of(Formula::SourceHidden(source), quadrature, at),
+            false => 0.0,
+        };
+        Settled { hidden_value, ..outcome.settled() }
+    }
+
+    pub fn source_outcome(&self, outcome: &Outcome, source: usize) -> SourceOutcome {
+        let own = self.of_source(Quadrature::FINE, outcome, source).into();
+        let [revenue, honest_revenue, gain] =
+            [Formula::SourceRevenue, Formula::SourceHonest, Formula::SourceGain]
+                .map(|formula| self.formula_of(formula(source), Quadrature::FINE, own) + 0.0);
+        SourceOutcome { revenue, honest_revenue, gain }
     }
 
     /// The gain from some sources, or from all if there are none.
@@ -316,7 +285,10 @@ impl dyn Engine + '_ {
             _ if sources.is_empty() || outcome.hide_chance == 0.0 => outcome.gain,
             _ => sources
                 .iter()
-                .map(|&source| self.source_outcome(quadrature, outcome, source).gain)
+                .map(|&source| {
+                    let own = self.of_source(quadrature, outcome, source);
+                    self.formula_of(Formula::SourceGain(source), quadrature, own.into())
+                })
                 .sum(),
         }
     }

@@ -1,7 +1,6 @@
 //! One evaluation: the orphan rate as a fixed point, and then the payoff.
 
-use crate::runtime::{Kernels, Lanes, Quadrature, Test};
-use crate::strategy::outcome::Fields;
+use crate::runtime::{Balance, Hidden, Kernels, Lanes, Payoff, Quadrature, Settled, Test, Trial};
 
 /// Cutoffs beyond ± this count as infinite. The payoff kernel draws the same line.
 pub(crate) const ENDLESS: f64 = 1e300;
@@ -21,127 +20,118 @@ pub(crate) fn first_guess<V: Lanes>(alpha: V) -> V {
     alpha + alpha.splat(1.0)
 }
 
-/// Evaluates α, γ and β in every lane, starting from a guess at the block rate 1/μ.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn evaluate<K: Kernels, V: Lanes>(
-    kernels: &K,
-    scratch: &mut K::Scratch<V>,
-    quadrature: &mut Quadrature,
-    point: [V; 4],
-) -> Fields<V> {
-    let inputs = payoff_inputs(kernels, scratch, quadrature, point);
-    let [a, b, c, d, e, f, g, h, i] = kernels.payoff(scratch, quadrature, inputs);
-    [a, b, c, d, e, f, g, h, i, inputs[3]]
+pub(crate) struct Solver<'a, K: Kernels, V: Lanes> {
+    pub kernels: &'a K,
+    pub scratch: K::Scratch<V>,
+    pub quadrature: Quadrature,
 }
 
-/// α, γ and β, with the h and W of their fixed point.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn payoff_inputs<K: Kernels, V: Lanes>(
-    kernels: &K,
-    scratch: &mut K::Scratch<V>,
-    quadrature: &mut Quadrature,
-    [alpha, gamma, cutoff, guess]: [V; 4],
-) -> [V; 5] {
-    let (zero, one, endless) = (alpha.splat(0.0), alpha.splat(1.0), alpha.splat(ENDLESS));
-    let size = cutoff.greater(-cutoff);
-    let (mut hide_chance, mut hidden_value) =
-        (endless.select(Test::AtMost, cutoff, one, zero), zero);
-    if !endless.all_at_most(size) {
-        let finite = size.select(Test::Below, endless, cutoff, zero);
-        let [chance, value] = corrected(kernels, scratch, quadrature, [alpha, finite, guess]);
-        // Weights that sum to 1 can round to just over it.
-        hide_chance =
-            size.select(Test::Below, endless, one.lesser(chance.greater(zero)), hide_chance);
-        hidden_value = size.select(Test::Below, endless, value, zero);
+impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
+    #[inline(always)]
+    pub fn new(kernels: &'a K, quadrature: Quadrature) -> Self {
+        Self { kernels, scratch: kernels.scratch(), quadrature }
     }
-    [alpha, gamma, cutoff, hide_chance, hidden_value]
-}
 
-/// h and W at the fixed point. Coarse passes find the rate nearly, and one accurate pass then
-/// gives the rest of the way and its first-order effect.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn corrected<K: Kernels, V: Lanes>(
-    kernels: &K,
-    scratch: &mut K::Scratch<V>,
-    quadrature: &mut Quadrature,
-    [alpha, cutoff, guess]: [V; 3],
-) -> [V; 2] {
-    let mut rate =
-        block_rate(kernels, scratch, &mut Quadrature::COARSE.clone(), [alpha, cutoff, guess]);
-    let small = alpha.splat(if kernels.traits().numeric {
-        (0.1 * quadrature.tolerance).sqrt()
-    } else {
-        LAST_CORRECTION
-    });
-    let mut passes = 1;
-    loop {
-        let [chance, value, step, chance_slope, value_slope] =
-            kernels.hidden(scratch, quadrature, [alpha, cutoff, rate]);
-        let size = step.greater(-step);
-        if size.all_at_most(small) || passes == MOST_CORRECTIONS {
-            return [step.mul_add(chance_slope, chance), step.mul_add(value_slope, value)];
-        }
-        (rate, passes) = (size.select(Test::AtMost, small, rate, rate + step), passes + 1);
+    /// Evaluates a strategy in every lane.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn evaluate(&mut self, trial: Trial<V>, gamma: V) -> Payoff<V> {
+        let settled = self.settle(trial, gamma);
+        self.kernels.payoff(&mut self.scratch, &mut self.quadrature, settled)
     }
-}
 
-/// h and W at a given mean interval, for a finite cutoff.
-pub(crate) fn hidden_at(
-    kernels: &impl Kernels,
-    mut quadrature: Quadrature,
-    cutoff: f64,
-    interval: f64,
-) -> [f64; 2] {
-    let [chance, value, ..] =
-        kernels.hidden(&mut kernels.scratch(0.0), &mut quadrature, [0.0, cutoff, interval.recip()]);
-    [chance, value]
-}
-
-/// Nearly the zero of the imbalance, which is unique and lies in [1, 2): Halley's method within a bracket.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn block_rate<K: Kernels, V: Lanes>(
-    kernels: &K,
-    scratch: &mut K::Scratch<V>,
-    quadrature: &mut Quadrature,
-    [alpha, cutoff, guess]: [V; 3],
-) -> V {
-    let (zero, tolerance) = (alpha.splat(0.0), alpha.splat(LAST_STEP));
-    let (mut low, mut high) = (alpha.splat(0.99), alpha.splat(2.01));
-    let mut rate = guess;
-    for count in 0..MOST_STEPS {
-        let [imbalance, slope, step] = kernels.settle(scratch, quadrature, [alpha, cutoff, rate]);
-        let proposed = rate + step;
-        // Halley's step is also small where the slope vanishes; Newton's is not.
-        let excess = (step.greater(-step) - tolerance)
-            .greater(imbalance.greater(-imbalance) - (tolerance + tolerance) * slope);
-        // A result that is not finite stays so; the caller reports it.
-        if excess.all_at_most(zero) || (!V::PACKED && !imbalance.first().is_finite()) {
-            return proposed;
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn settle(
+        &mut self,
+        trial @ Trial { alpha, cutoff, .. }: Trial<V>,
+        gamma: V,
+    ) -> Settled<V> {
+        let (zero, one, endless) = (alpha.splat(0.0), alpha.splat(1.0), alpha.splat(ENDLESS));
+        let size = cutoff.greater(-cutoff);
+        let (mut hide_chance, mut hidden_value) =
+            (endless.select(Test::AtMost, cutoff, one, zero), zero);
+        if !endless.all_at_most(size) {
+            let finite = size.select(Test::Below, endless, cutoff, zero);
+            let Hidden { chance, value, .. } = self.corrected(Trial { cutoff: finite, ..trial });
+            // Weights that sum to 1 can round to just over it.
+            hide_chance =
+                size.select(Test::Below, endless, one.lesser(chance.greater(zero)), hide_chance);
+            hidden_value = size.select(Test::Below, endless, value, zero);
         }
-        low = imbalance.select(Test::AtMost, zero, rate, low);
-        high = imbalance.select(Test::AtMost, zero, high, rate);
-        let middle = (low + high) * alpha.splat(0.5);
-        if !V::PACKED
-            && count < TRUSTED_STEPS
-            && (low.first()..high.first()).contains(&proposed.first())
-        {
-            // As a branch, the usual case does not make the next step wait for the comparisons.
-            rate = proposed;
-            continue;
-        }
-        let inside = low.select(
-            Test::Below,
-            proposed,
-            proposed.select(Test::Below, high, proposed, middle),
-            middle,
-        );
-        // A lane that is done stays, so that its result does not depend on its neighbours.
-        rate = excess.select(
-            Test::AtMost,
-            zero,
-            rate,
-            if count >= TRUSTED_STEPS && count % 2 == 0 { middle } else { inside },
-        );
+        Settled { alpha, gamma, cutoff, hide_chance, hidden_value }
     }
-    rate
+
+    /// h and W at the fixed point. Coarse passes find the rate nearly, and one accurate pass then
+    /// gives the rest of the way and its first-order effect.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn corrected(&mut self, trial @ Trial { alpha, .. }: Trial<V>) -> Hidden<V> {
+        let mut rate = self.block_rate(trial);
+        let numeric = (0.1 * self.quadrature.tolerance).sqrt();
+        let small =
+            alpha.splat(if self.kernels.traits().numeric { numeric } else { LAST_CORRECTION });
+        let mut passes = 1;
+        loop {
+            let found @ Hidden { step, .. } = self.kernels.hidden(
+                &mut self.scratch,
+                &mut self.quadrature,
+                Trial { rate, ..trial },
+            );
+            let size = step.greater(-step);
+            if size.all_at_most(small) || passes == MOST_CORRECTIONS {
+                let chance = step.mul_add(found.chance_slope, found.chance);
+                return Hidden {
+                    chance,
+                    value: step.mul_add(found.value_slope, found.value),
+                    ..found
+                };
+            }
+            (rate, passes) = (size.select(Test::AtMost, small, rate, rate + step), passes + 1);
+        }
+    }
+
+    /// Nearly the zero of the imbalance, which is unique and lies in [1, 2): Halley's method within a bracket.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn block_rate(&mut self, Trial { alpha, cutoff, mut rate }: Trial<V>) -> V {
+        let (zero, tolerance) = (alpha.splat(0.0), alpha.splat(LAST_STEP));
+        let (mut low, mut high) = (alpha.splat(0.99), alpha.splat(2.01));
+        for count in 0..MOST_STEPS {
+            let Balance { imbalance, slope, step } = self.kernels.settle(
+                &mut self.scratch,
+                &mut Quadrature::COARSE.clone(),
+                Trial { alpha, cutoff, rate },
+            );
+            let proposed = rate + step;
+            // Halley's step is also small where the slope vanishes; Newton's is not.
+            let excess = (step.greater(-step) - tolerance)
+                .greater(imbalance.greater(-imbalance) - (tolerance + tolerance) * slope);
+            // A result that is not finite stays so; the caller reports it.
+            if excess.all_at_most(zero) || (!V::PACKED && !imbalance.first().is_finite()) {
+                return proposed;
+            }
+            low = imbalance.select(Test::AtMost, zero, rate, low);
+            high = imbalance.select(Test::AtMost, zero, high, rate);
+            let middle = (low + high) * alpha.splat(0.5);
+            if !V::PACKED
+                && count < TRUSTED_STEPS
+                && (low.first()..high.first()).contains(&proposed.first())
+            {
+                // As a branch, the usual case does not make the next step wait for the comparisons.
+                rate = proposed;
+                continue;
+            }
+            let inside = low.select(
+                Test::Below,
+                proposed,
+                proposed.select(Test::Below, high, proposed, middle),
+                middle,
+            );
+            // A lane that is done stays, so that its result does not depend on its neighbours.
+            rate = excess.select(
+                Test::AtMost,
+                zero,
+                rate,
+                if count >= TRUSTED_STEPS && count % 2 == 0 { middle } else { inside },
+            );
+        }
+        rate
+    }
 }

@@ -5,7 +5,7 @@
 
 use super::engine::{Engine, Request};
 use super::fixed_point::first_guess;
-use crate::runtime::{Formula, Landmarks, Quadrature};
+use crate::runtime::{Landmarks, Quadrature};
 use crate::strategy::{Attacker, Error, Outcome};
 
 /// How far below a jump "just below" is, relative to it.
@@ -63,7 +63,7 @@ impl<'a> Scan<'a> {
         several_gammas: bool,
     ) -> Result<Self, Error> {
         let (traits, landmarks) = engine.describe();
-        let [mean, ..] = engine.formula_of(Formula::ErlangMean, Quadrature::COARSE, &[1.0, 1.0]);
+        let mean = engine.mean(Quadrature::COARSE, 1.0, 1.0);
         let knots = sorted_knots(&landmarks, mean);
         let scale = [mean - knots[0], mean, knots[knots.len() - 1]]
             .into_iter()
@@ -77,7 +77,7 @@ impl<'a> Scan<'a> {
             attacker,
             several_gammas,
             coarse,
-            floor: landmarks.floor,
+            floor: landmarks.floors[0],
             knots,
             scale,
             samples: Vec::new(),
@@ -293,8 +293,8 @@ impl<'a> Scan<'a> {
 }
 
 /// The finite knots from the floor up, and at least one.
-pub(super) fn sorted_knots(landmarks: &Landmarks<'_>, fallback: f64) -> Vec<f64> {
-    let mut knots = [landmarks.knots, &[landmarks.floor]].concat();
+pub(super) fn sorted_knots(landmarks: &Landmarks<&[f64]>, fallback: f64) -> Vec<f64> {
+    let mut knots = [landmarks.knots, &[landmarks.floors[0]]].concat();
     for &[first, step, least_mean, greatest_mean] in landmarks.lattices.as_chunks().0 {
         let start = (least_mean - 7.0 * least_mean.sqrt() - 7.0).floor().max(0.0);
         let count =
@@ -307,7 +307,7 @@ pub(super) fn sorted_knots(landmarks: &Landmarks<'_>, fallback: f64) -> Vec<f64>
                 .map(|n| first + step * n),
         );
     }
-    knots.retain(|knot| knot.is_finite() && *knot >= landmarks.floor);
+    knots.retain(|knot| knot.is_finite() && *knot >= landmarks.floors[0]);
     knots.iter_mut().for_each(|knot| *knot += 0.0);
     knots.sort_by(f64::total_cmp);
     knots.dedup();

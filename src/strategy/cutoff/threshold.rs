@@ -3,11 +3,13 @@
 //! A *witness* is a strategy that pays at some share. Following it down to where it stops paying
 //! takes single evaluations; a new scan there gives a better witness, or shows that there is none.
 
+use std::iter::repeat;
+
 use super::best::best_in;
 use super::engine::{Engine, Request};
 use super::scan::{Sample, Scan};
-use crate::runtime::Quadrature;
 use crate::runtime::root::narrow;
+use crate::runtime::{Formula, Quadrature, Settled};
 use crate::strategy::{Attacker, Error};
 
 /// The ends of the search. A share that pays at the first is reported as paying always.
@@ -111,20 +113,27 @@ impl Search<'_> {
                     engine.objective_gain(Quadrature::FINE, &outcomes[0], self.sources)
                 }),
             Witness::Limit(value) => {
-                let gain = |source, value: f64| {
-                    engine
-                        .earnings(
-                            Quadrature::FINE,
-                            source,
-                            attacker,
-                            [0.0, VANISHING, VANISHING * value],
-                        )
-                        .gain
+                let hiding = |value: f64| Settled {
+                    alpha,
+                    gamma: self.gamma,
+                    cutoff: 0.0,
+                    hide_chance: VANISHING,
+                    hidden_value: VANISHING * value,
                 };
                 // The gain is linear in W, so it does not matter which source holds it.
-                let rest: f64 =
-                    self.sources.iter().skip(1).map(|&source| gain(Some(source), 0.0)).sum();
-                (gain(self.sources.first().copied(), value) + rest) / VANISHING
+                let gains = self.sources.iter().zip([value].into_iter().chain(repeat(0.0))).map(
+                    |(&source, value)| {
+                        engine.formula_of(
+                            Formula::SourceGain(source),
+                            Quadrature::FINE,
+                            hiding(value).into(),
+                        )
+                    },
+                );
+                match self.sources {
+                    [] => engine.payoff_of(Quadrature::FINE, hiding(value)).gain / VANISHING,
+                    _ => gains.sum::<f64>() / VANISHING,
+                }
             }
         };
         (gain - self.margin) / alpha
@@ -187,7 +196,7 @@ fn lowest_value(scan: &Scan<'_>) -> Option<f64> {
     if scan.sources.is_empty() {
         return Some(floor);
     }
-    let source_floors = scan.engine.describe().1.source_floors;
+    let source_floors = &scan.engine.describe().1.floors[1..];
     if (source_floors.iter().sum::<f64>() - floor).abs() <= 1e-12 * floor.abs() {
         return Some(scan.sources.iter().map(|&source| source_floors[source]).sum());
     }
@@ -197,7 +206,9 @@ fn lowest_value(scan: &Scan<'_>) -> Option<f64> {
         let own: f64 = scan
             .sources
             .iter()
-            .map(|&source| scan.engine.source_hidden(scan.quadrature(), &sample.outcome, source))
+            .map(|&source| {
+                scan.engine.of_source(scan.quadrature(), &sample.outcome, source).hidden_value
+            })
             .sum();
         [sample.outcome.hidden_value, own].map(|value| value / sample.outcome.hide_chance)
     };

@@ -4,7 +4,7 @@ use super::term::{Term, terms};
 use super::{Erlang, typical_reach};
 use crate::compiler::algebra::{Expr, Graph, Head, Test, Var};
 use crate::compiler::derivation::Obstacle;
-use crate::compiler::derivation::extremes::{Extremes, Side};
+use crate::compiler::derivation::extremes::{Extremes, Side, map_counts};
 use crate::diagnostics::Limit;
 
 /// The counts in some expressions, each before those whose means use it.
@@ -59,12 +59,7 @@ fn moment<'g>(term: &Term<'g>, mean: Expr<'g>) -> Option<Expr<'g>> {
 pub(in crate::compiler::derivation) fn open_counts<'g>(
     exprs: &mut [Expr<'g>],
 ) -> Vec<(Var, Expr<'g>)> {
-    let opened = |expr: Expr<'g>| {
-        expr.rewrite(&mut |part| match part.applied() {
-            Some((Head::Count, &[count, _])) => Some(count),
-            _ => (!part.depends_on_any(Var::is_count)).then_some(part),
-        })
-    };
+    let opened = |expr| map_counts(expr, |count, _| count);
     let counts = count_nodes(exprs).into_iter().map(|(_, var, mean)| (var, opened(mean))).collect();
     exprs.iter_mut().for_each(|expr| *expr = opened(*expr));
     counts
