@@ -82,41 +82,21 @@ fn rewards_of_any_size_keep_their_error_bars() {
     }
 }
 
-/// Fees that wait until some block claims them, and a bonus for one miner alone.
-struct Mempool;
+#[path = "../../examples/patient_fees/reward.rs"]
+mod patient;
 
-impl RewardFunction for Mempool {
-    type World = ();
-    type Ledger = f64;
-
-    fn source_names(&self) -> Vec<&str> {
-        vec!["fees", "bonus"]
-    }
-
-    fn new_world(&self, _: &mut Random) {}
-
-    fn offer(
-        &self,
-        _: &mut (),
-        block: &NewBlock,
-        taken: &f64,
-        _: &mut Random,
-        rewards: &mut [f64],
-    ) {
-        rewards.copy_from_slice(&[block.time - taken, if block.miner == 1 { 2.0 } else { 0.0 }]);
-    }
-
-    fn record(&self, _: &(), _: &NewBlock, claimed: &[f64], taken: &mut f64) {
-        *taken += claimed[0];
-    }
-}
+/// A subsidy of 1, and fees that wait until some block claims them.
+const MEMPOOL: patient::PatientFees = patient::PatientFees { capacity: f64::INFINITY };
 
 #[test]
 fn a_ledger_follows_its_own_fork() {
     // Blocks that take all waiting fees make them the static `t`, and the seed gives the same race.
-    let game = Game::against_honest(0.4, 0.5, Cutoff::new(1.5)).unwrap();
-    let by_ledger = game.play(&Mempool, 100_000, 1).unwrap().miners[0].revenue.value;
-    let by_spec = game.play(&spec("source fees = t"), 100_000, 1).unwrap().miners[0].revenue.value;
+    let game = Game::against_honest(0.4, 0.5, Cutoff::new(2.5)).unwrap();
+    let by_ledger = game.play(&MEMPOOL, 100_000, 1).unwrap().miners[0].revenue.value;
+    let by_spec = game.play(&spec("source block = 1; source fees = t"), 100_000, 1).unwrap().miners
+        [0]
+    .revenue
+    .value;
     assert!((by_ledger - by_spec).abs() < 1e-9, "{by_ledger} is not {by_spec}");
 }
 
@@ -125,7 +105,7 @@ struct ClaimsHalf;
 
 impl Strategy for ClaimsHalf {
     fn claim(&mut self, _: Block, rewards: &mut [f64]) {
-        rewards[0] /= 2.0;
+        rewards[1] /= 2.0;
     }
 }
 
@@ -133,9 +113,32 @@ impl Strategy for ClaimsHalf {
 fn what_one_block_leaves_the_next_can_claim() {
     // A block is offered 1 + x on average, where x = 0.5·(1 + x)/2 = 1/3 is what was left.
     let played =
-        Game::against_honest(0.5, 0.0, ClaimsHalf).unwrap().play(&Mempool, 500_000, 1).unwrap();
-    assert_near(played.miners[0].sources[0], 1.0 / 3.0);
-    assert_near(played.miners[1].sources[0], 2.0 / 3.0);
-    assert_eq!(played.miners[0].sources[1].value, 0.0);
-    assert_near(played.miners[1].sources[1], 1.0);
+        Game::against_honest(0.5, 0.0, ClaimsHalf).unwrap().play(&MEMPOOL, 500_000, 1).unwrap();
+    assert_near(played.miners[0].sources[1], 1.0 / 3.0);
+    assert_near(played.miners[1].sources[1], 2.0 / 3.0);
+}
+
+struct BonusForTheSecondMiner;
+
+impl RewardFunction for BonusForTheSecondMiner {
+    type World = ();
+    type Ledger = ();
+
+    fn source_names(&self) -> Vec<&str> {
+        vec!["bonus"]
+    }
+
+    fn new_world(&self, _: &mut Random) {}
+
+    fn offer(&self, _: &mut (), block: &NewBlock, _: &(), _: &mut Random, rewards: &mut [f64]) {
+        rewards[0] = if block.miner == 1 { 2.0 } else { 0.0 };
+    }
+}
+
+#[test]
+fn a_reward_can_depend_on_who_found_the_block() {
+    let game = Game::against_honest(0.5, 0.0, Honest).unwrap();
+    let played = game.play(&BonusForTheSecondMiner, 500_000, 1).unwrap();
+    assert_eq!(played.miners[0].sources[0].value, 0.0);
+    assert_near(played.miners[1].sources[0], 1.0);
 }
