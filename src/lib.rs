@@ -44,8 +44,8 @@ mod strategy;
 pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourceProperties, Spec};
 pub use diagnostics::{Limit, SpecError, SpecErrorKind};
 pub use strategy::{
-    Attacker, BestCutoff, Error, Method, Objective, Outcome, Reward, SourceOutcome, Threshold,
-    Transitions,
+    Attacker, BestCutoff, Error, Margin, Method, Objective, Outcome, Reward, SourceOutcome,
+    Threshold, ThresholdEstimate, Transitions, Watch,
 };
 
 /// For generated code, `rewardc-macros` and the benchmarks. Not part of the stable API.

@@ -94,9 +94,9 @@ pub fn split_assignment(text: &str) -> Result<(String, &str)> {
     }
 }
 
-pub fn assignment(text: &str) -> Result<(String, f64)> {
+pub fn assignment(text: &str) -> Result<(String, BigRational)> {
     let (name, value) = split_assignment(text)?;
-    Ok((name, real(value)?))
+    Ok((name, exact(value)?))
 }
 
 /// The number without rounding, once it is known to fit an `f64`.

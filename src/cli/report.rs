@@ -60,7 +60,7 @@ pub struct Args {
 
     /// Give a param another value, in every spec that has it; repeat for more params
     #[arg(long, value_name = "NAME=VALUE", value_parser = number::assignment)]
-    set: Vec<(String, f64)>,
+    set: Vec<(String, num_rational::BigRational)>,
 }
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
@@ -122,7 +122,7 @@ fn load(args: &Args) -> Result<Vec<SpecFile>> {
         .collect();
     let with_its_values = |file: SpecFile| {
         let its =
-            values.iter().copied().filter(|(name, _)| has(&file, name) || unknown.contains(name));
+            values.iter().filter(|(name, _)| has(&file, name) || unknown.contains(name)).cloned();
         let its: Vec<_> = its.collect();
         file.with_params(&its)
     };

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use num_rational::BigRational;
 use rewardc::{Compiled, Spec, SpecError};
 use serde_json::Value;
 
@@ -17,7 +18,7 @@ pub struct SpecArgs {
 
     /// Give a param another value; repeat for more params
     #[arg(long, value_name = "NAME=VALUE", value_parser = number::assignment)]
-    set: Vec<(String, f64)>,
+    set: Vec<(String, BigRational)>,
 }
 
 impl SpecArgs {
@@ -29,13 +30,13 @@ impl SpecArgs {
 }
 
 /// The values of `--set`, provided that no name has two.
-pub fn distinct(set: &[(String, f64)]) -> Result<Vec<(&str, f64)>> {
-    let mut values: Vec<(&str, f64)> = Vec::new();
+pub fn distinct(set: &[(String, BigRational)]) -> Result<Vec<(&str, BigRational)>> {
+    let mut values: Vec<(&str, BigRational)> = Vec::new();
     for (name, value) in set {
         if values.iter().any(|(earlier, _)| earlier == name) {
             return Err(CliError::invalid("--set", format!("`{name}` is set twice")));
         }
-        values.push((name, *value));
+        values.push((name, value.clone()));
     }
     Ok(values)
 }
@@ -61,9 +62,9 @@ impl SpecFile {
         }
     }
 
-    pub fn with_params(mut self, values: &[(&str, f64)]) -> Result<Self> {
+    pub fn with_params(mut self, values: &[(&str, BigRational)]) -> Result<Self> {
         if !values.is_empty() {
-            self.spec = self.spec.with_params(values).map_err(|e| self.error(e))?;
+            self.spec = self.spec.with_exact_params(values).map_err(|e| self.error(e))?;
         }
         Ok(self)
     }

@@ -8,8 +8,8 @@ use crate::compiler::program::{Program, Tape};
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
 use crate::runtime::{
-    Arguments, Balance, Formula, Hidden, Kernels, Landmarks, Lanes, Payoff, Quadrature, Settled,
-    Single, Traits, Trial,
+    Arguments, Balance, Below, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
+    Precision, Quadrature, Settled, Single, Traits, Trial, ready,
 };
 
 /// A spec's formulas, ready to evaluate through [`Reward`](crate::Reward). It runs the same
@@ -28,7 +28,8 @@ use crate::runtime::{
 pub struct Compiled {
     spec: Spec,
     program: Arc<Program>,
-    slots: Vec<f64>,
+    slots: Vec<Number>,
+    precision: Precision,
 }
 
 impl Spec {
@@ -40,15 +41,17 @@ impl Spec {
         let program = self.with_meaning(|meaning| {
             Ok(Program::new(&meaning.defaults, &Derived::new(meaning)?, &[]).for_tape())
         })?;
-        Compiled::new(self.clone(), Arc::new(program))
+        Compiled::new(self, &Arc::new(program))
     }
 }
 
 impl Compiled {
-    fn new(spec: Spec, program: Arc<Program>) -> Result<Self, SpecError> {
-        let slots = Tape::run_setup(&program.setup, spec.given());
-        spec.with_signature(|signature| signature.validate_means(&slots))?;
-        Ok(Self { spec, program, slots })
+    fn new(spec: &Spec, program: &Arc<Program>) -> Result<Self, SpecError> {
+        let make = |precision| {
+            let slots = Tape::run_setup(&program.setup, spec.given(), precision);
+            Self { spec: spec.clone(), program: Arc::clone(program), slots, precision }
+        };
+        spec.with_signature(|signature| ready(signature, make))
     }
 
     /// The same formulas with some params set. Nothing is derived again.
@@ -56,7 +59,7 @@ impl Compiled {
     /// # Errors
     /// As [`Spec::with_params`], or if a source then has no finite mean.
     pub fn with_params(&self, values: &[(&str, f64)]) -> Result<Self, SpecError> {
-        Self::new(self.spec.with_params(values)?, Arc::clone(&self.program))
+        Self::new(&self.spec.with_params(values)?, &self.program)
     }
 
     /// The spec, with the current values of its params.
@@ -77,6 +80,7 @@ pub struct Registers<V> {
     hidden: Vec<V>,
     payoff: Vec<V>,
     revenue: Vec<V>,
+    below: Vec<V>,
 }
 
 macro_rules! on_tape {
@@ -93,27 +97,36 @@ impl Kernels for Compiled {
     type Scratch<V: Lanes> = Registers<V>;
 
     fn scratch<V: Lanes>(&self) -> Registers<V> {
-        Registers { settle: vec![], hidden: vec![], payoff: vec![], revenue: vec![] }
+        Registers { settle: vec![], hidden: vec![], payoff: vec![], revenue: vec![], below: vec![] }
     }
 
-    on_tape!(settle: Trial -> Balance, hidden: Trial -> Hidden);
+    on_tape!(settle: Trial -> Balance, hidden: Trial -> Hidden, below: Place -> Below);
     on_tape!(payoff: Settled -> Payoff, revenue: Settled -> Single);
 
-    fn formula(
+    fn formula<V: Lanes>(
         &self,
         formula: Formula,
         quadrature: &mut Quadrature,
-        inputs: Arguments<f64>,
-    ) -> f64 {
+        inputs: Arguments<V>,
+    ) -> V {
         let kernel = self.program.formulas.get(&formula).unwrap_or_else(|| formula.missing());
         self.tape().run::<_, Single<_>>(kernel, &mut Vec::new(), quadrature, inputs).value
+    }
+
+    fn slots(&self) -> &[Number] {
+        &self.slots
+    }
+
+    #[inline]
+    fn precision(&self) -> Precision {
+        self.precision
     }
 
     fn traits(&self) -> Traits {
         self.program.traits
     }
 
-    fn landmarks(&self) -> Landmarks<&[f64]> {
+    fn landmarks(&self) -> Landmarks<&[Number]> {
         self.program.landmarks.map(|&column| self.program.columns[column].values(&self.slots))
     }
 

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
+use num_rational::BigRational;
+
 use crate::compiler::algebra::{Expr, Graph, Var};
 use crate::compiler::derivation::{self, Derived, Meaning, SourceProperties};
 use crate::compiler::model::Model;
 use crate::compiler::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
 use crate::compiler::syntax::{decode, with_unix_newlines};
 use crate::diagnostics::{Fault, Limit, Span, SpecError};
-use crate::runtime::{Check, Signature};
+use crate::runtime::{Check, Number, Precision, Signature};
 
 /// A `.reward` spec that has been parsed and checked, with values for its params.
 ///
@@ -26,7 +28,7 @@ use crate::runtime::{Check, Signature};
 pub struct Spec {
     checked: Arc<Checked>,
     /// The params that were set, with NaN for those that follow their defaults.
-    given: Vec<f64>,
+    given: Vec<Number>,
     values: Vec<f64>,
 }
 
@@ -74,7 +76,7 @@ impl Spec {
             meaning.within_limits().map(|()| (model, conditions, checks))
         })
         .map_err(|fault: Fault| fault.in_text(&*text))?;
-        let given = vec![f64::NAN; model.params.len()];
+        let given = vec![Number::float(f64::NAN); model.params.len()];
         Self {
             checked: Arc::new(Checked { text, model, conditions, checks }),
             given,
@@ -110,12 +112,27 @@ impl Spec {
     /// # Errors
     /// If a name is not a param, or a value breaks a rule of the spec.
     pub fn with_params(&self, values: &[(&str, f64)]) -> Result<Self, SpecError> {
+        self.with_numbers(values.iter().map(|&(name, value)| (name, Number::recover(value))))
+    }
+
+    /// As [`with_params`](Self::with_params), for fractions that a float would not tell apart.
+    ///
+    /// # Errors
+    /// As that method.
+    pub fn with_exact_params(&self, values: &[(&str, BigRational)]) -> Result<Self, SpecError> {
+        self.with_numbers(values.iter().map(|(name, value)| (*name, Number::of_big_ratio(value))))
+    }
+
+    fn with_numbers<'a>(
+        &self,
+        values: impl Iterator<Item = (&'a str, Number)>,
+    ) -> Result<Self, SpecError> {
         self.with_signature(|signature| {
             let mut given = self.given.clone();
-            signature.assign(&mut given, values)?;
-            let mut values = Tape::run_setup(&self.checked.conditions, &given);
-            signature.validate(&values)?;
-            values.truncate(given.len());
+            signature.assign_exactly(&mut given, values)?;
+            let checked = Tape::run_setup(&self.checked.conditions, &given, Precision::Float);
+            signature.validate(&checked)?;
+            let values = checked[..given.len()].iter().map(|value| value.0).collect();
             Ok(Self { checked: Arc::clone(&self.checked), given, values })
         })
     }
@@ -140,9 +157,9 @@ impl Spec {
             });
             let (defaults, given) = (
                 [&meaning.defaults[..], &[one]].concat(),
-                [&self.given[..], &[mean_interval]].concat(),
+                [&self.given[..], &[Number::float(mean_interval)]].concat(),
             );
-            Ok(moment.map(|moment| evaluate_fixed(&defaults, &given, &[moment])[0]))
+            Ok(moment.map(|moment| evaluate_fixed(&defaults, &given, &[moment])[0].0))
         });
         second_moment.is_ok_and(|moment| moment.is_some_and(f64::is_finite))
     }
@@ -160,7 +177,7 @@ impl Spec {
         &self.checked.conditions
     }
 
-    pub(crate) fn given(&self) -> &[f64] {
+    pub(crate) fn given(&self) -> &[Number] {
         &self.given
     }
 

@@ -79,6 +79,9 @@ pub enum SpecErrorKind {
     /// The spec is valid, but has neither a closed form nor an affordable quadrature.
     #[error("the compiler cannot integrate this: {reason}")]
     CannotIntegrate { reason: String },
+    /// A value is a difference of terms so much larger that even 32 digits leave too few.
+    #[error("source `{name}` is a difference of terms so large that its digits cancel away")]
+    Cancels { name: String },
     /// The spec is past a stated limit.
     #[error("{0}")]
     TooLarge(Limit),

@@ -7,8 +7,6 @@ pub type Register = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
-    /// The bits of a float.
-    Constant(u64),
     Add(Register, Register),
     Sub(Register, Register),
     Mul(Register, Register),
@@ -49,7 +47,6 @@ impl Step {
 impl Op {
     pub(crate) fn map_operands(self, mut map: impl FnMut(Register) -> Register) -> Self {
         match self {
-            Self::Constant(_) => self,
             Self::Add(a, b) => Self::Add(map(a), map(b)),
             Self::Sub(a, b) => Self::Sub(map(a), map(b)),
             Self::Mul(a, b) => Self::Mul(map(a), map(b)),
@@ -89,7 +86,6 @@ pub fn run_steps<V: Lanes>(steps: &[Step], registers: &mut [V]) {
     // Each arm stores for itself: one shared store would copy every wide value twice.
     for &Step(to, op) in steps {
         match op {
-            Op::Constant(bits) => at!(to) = at!(to).splat(f64::from_bits(bits)),
             Op::Add(a, b) => at!(to) = at!(a) + at!(b),
             Op::Sub(a, b) => at!(to) = at!(a) - at!(b),
             Op::Mul(a, b) => at!(to) = at!(a) * at!(b),
@@ -106,7 +102,7 @@ pub fn run_steps<V: Lanes>(steps: &[Step], registers: &mut [V]) {
                 at!(to) = at!(left).select(test, at!(right), at!(then), at!(otherwise))
             }
             Op::Call(special, [a, b, c, d]) => {
-                at!(to) = special.of([at!(a), at!(b), at!(c), at!(d)])
+                at!(to) = V::special(special, [at!(a), at!(b), at!(c), at!(d)])
             }
         }
     }

@@ -1,16 +1,21 @@
 //! What a compiled reward offers the solvers.
 
-use super::{Arguments, Balance, Hidden, Lanes, Payoff, Quadrature, Settled, Single, Trial};
+use super::{
+    Arguments, Balance, Below, Hidden, Lanes, Number, Payoff, Place, Precision, Quadrature,
+    Settled, Single, Trial,
+};
 
 /// The formulas that are only ever needed one point at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Formula {
-    /// F_t(x), of `t` and `x`.
-    Cdf,
+    /// E[R(t)], of `t`.
+    MeanAt,
     /// m_k, of `stages` and `interval`.
     ErlangMean,
     /// f_0, f_1, or f_i for all later states, of the shares, `interval`, `hidden_value` and `lead`.
     StateReward(usize),
+    /// A source's m_k.
+    SourceMean(usize),
     /// A source's W, of `cutoff` and `rate`.
     SourceHidden(usize),
     /// A source's honest revenue, of `alpha`.
@@ -35,6 +40,8 @@ pub struct Traits {
     pub nested_loops: usize,
     /// Whether any of them is an integral.
     pub numeric: bool,
+    pub ignores_time: bool,
+    pub sources: usize,
 }
 
 /// Where the reward's distribution starts, jumps or bends.
@@ -97,12 +104,28 @@ pub trait Kernels: Send + Sync {
         Single { value: self.payoff(scratch, quadrature, inputs).revenue }
     }
 
-    fn formula(&self, formula: Formula, quadrature: &mut Quadrature, inputs: Arguments<f64>)
-    -> f64;
+    fn below<V: Lanes>(
+        &self,
+        scratch: &mut Self::Scratch<V>,
+        quadrature: &mut Quadrature,
+        inputs: Place<V>,
+    ) -> Below<V>;
+
+    fn formula<V: Lanes>(
+        &self,
+        formula: Formula,
+        quadrature: &mut Quadrature,
+        inputs: Arguments<V>,
+    ) -> V;
+
+    /// What depends on the params alone. The first are the sources' means under honest mining.
+    fn slots(&self) -> &[Number];
+
+    fn precision(&self) -> Precision;
 
     fn traits(&self) -> Traits;
 
-    fn landmarks(&self) -> Landmarks<&[f64]>;
+    fn landmarks(&self) -> Landmarks<&[Number]>;
 
     fn sources(&self) -> Vec<&str>;
 }

@@ -2,6 +2,22 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::special::Special;
+
+/// A constant: the nearest float, what that leaves over, and the error of their sum.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Number(pub f64, pub f64, pub f64);
+
+impl Number {
+    pub const fn float(value: f64) -> Self {
+        Self(value, 0.0, 0.0)
+    }
+
+    pub(crate) fn bits(self) -> [u64; 3] {
+        [self.0, self.1, self.2].map(f64::to_bits)
+    }
+}
+
 /// How one value compares with another. In the graph the other is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
@@ -35,6 +51,8 @@ pub trait Lanes:
 {
     /// Whether there are several lanes.
     const PACKED: bool = false;
+    /// Whether it knows its error.
+    const TRACKED: bool = false;
 
     /// A constant in every lane. `self` only proves that the instructions are available.
     fn splat(self, value: f64) -> Self;
@@ -45,6 +63,24 @@ pub trait Lanes:
         self.splat(value)
     }
 
+    /// As [`splat`](Self::splat), with as many digits as it can hold.
+    #[inline(always)]
+    fn number(self, number: Number) -> Self {
+        self.splat(number.0)
+    }
+
+    /// The same, but perhaps off by this much more.
+    #[inline(always)]
+    fn uncertain(self, _error: f64) -> Self {
+        self
+    }
+
+    /// The size of its error, if it knows it.
+    #[inline(always)]
+    fn spread(self) -> f64 {
+        0.0
+    }
+
     fn first(self) -> f64;
 
     /// `then` in the lanes where `self` passes the test against `other`.
@@ -52,8 +88,8 @@ pub trait Lanes:
 
     fn all_at_most(self, other: Self) -> bool;
 
-    /// Applies a function of four floats to each lane.
-    fn map(arguments: [Self; 4], function: impl Fn([f64; 4]) -> f64) -> Self;
+    /// Arguments that the function does not take are ignored.
+    fn special(function: Special, arguments: [Self; 4]) -> Self;
 
     /// self·factor + addend, fused where that is fast.
     #[inline(always)]
@@ -132,7 +168,7 @@ impl Lanes for f64 {
     }
 
     #[inline(always)]
-    fn map(arguments: [Self; 4], function: impl Fn([f64; 4]) -> f64) -> Self {
-        function(arguments)
+    fn special(function: Special, arguments: [Self; 4]) -> Self {
+        function.of_floats(arguments)
     }
 }

@@ -1,7 +1,8 @@
 //! What computed formulas need at run time, whether they are generated Rust or a tape.
 //!
-//! Formulas are written over [`Lanes`]: one float, a pack of vectors, or an [`Exact`] number for
-//! what depends on the params alone. A compiled reward offers them as [`Kernels`], and its
+//! Formulas are written over [`Lanes`]: one float, a pack of vectors, a [`Careful`] number that
+//! knows its error, or an [`Exact`] one for what depends on the params alone.
+//! A compiled reward offers them as [`Kernels`], and its
 //! [`Signature`] validates its params.
 //!
 //! Generated code reaches this module as `rewardc::__private`. It is not part of the stable API:
@@ -9,26 +10,28 @@
 
 #![expect(missing_docs, reason = "hidden from the documentation")]
 
-mod exact;
 mod instruction;
 mod kernels;
 mod lanes;
 mod minimum;
 pub(crate) mod pack;
+mod precise;
 mod quadrature;
+mod readiness;
 mod record;
 pub(crate) mod root;
 mod signature;
 mod special;
 
-pub use exact::Exact;
 pub use instruction::{Op, Register, Step, run_steps};
 pub use kernels::{Formula, Kernels, Landmarks, Traits};
-pub use lanes::{Lanes, Test};
+pub use lanes::{Lanes, Number, Test};
 pub use minimum::least;
+pub use precise::{Careful, Exact, Precision};
 pub use quadrature::{Cuts, Quadrature, Support};
 pub(crate) use quadrature::{PANEL_POINTS, Row};
-pub use record::{Arguments, Balance, Hidden, Payoff, Settled, Single, Trial};
+pub use readiness::ready;
+pub use record::{Arguments, Balance, Below, Hidden, Payoff, Place, Settled, Single, Trial};
 pub(crate) use record::{Record, Shape};
 pub use signature::{Check, Signature};
 pub use special::Special;

@@ -6,7 +6,7 @@ use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
 use super::lanes::EXP_SERIES;
-use super::{Lanes, Test};
+use super::{Lanes, Special, Test};
 
 /// Vectors in a pack. Several are in flight at once, to hide the latency of each.
 const VECTORS: usize = 4;
@@ -208,14 +208,14 @@ impl<S: Simd> Lanes for Pack<S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn map(arguments: [Self; 4], function: impl Fn([f64; 4]) -> f64) -> Self {
+    fn special(function: Special, arguments: [Self; 4]) -> Self {
         let mut lanes = [[0.0; MOST_LANES]; 4];
         for (argument, place) in arguments.iter().zip(&mut lanes) {
             argument.store(place);
         }
         let [mut a, b, c, d] = lanes;
         for (lane, value) in a[..Self::LANES].iter_mut().enumerate() {
-            *value = function([*value, b[lane], c[lane], d[lane]]);
+            *value = function.of_floats([*value, b[lane], c[lane], d[lane]]);
         }
         arguments[0].load(&a)
     }

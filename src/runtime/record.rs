@@ -27,6 +27,13 @@ macro_rules! records {
             $(pub $field: V,)*
         }
 
+        impl<V> $name<V> {
+            #[inline(always)]
+            pub fn map<New>(self, mut map: impl FnMut(V) -> New) -> $name<New> {
+                $name { $($field: map(self.$field)),* }
+            }
+        }
+
         impl<V> Record<V> for $name<V> {
             const SHAPE: Shape = Shape { name: stringify!($name), fields: &[$(stringify!($field)),*] };
 
@@ -55,6 +62,10 @@ records! {
     Settled { alpha, gamma, cutoff, hide_chance, hidden_value }
     /// What a strategy yields: the numbers of an `Outcome`.
     Payoff { revenue, honest_revenue, gain, orphan_rate, hidden_value, p_hide, p_publish, p0, p1, hide_chance }
+    /// A time since the parent block, and an amount.
+    Place { t, x }
+    /// Pr[R(t) ≤ x] and E[R(t); R(t) ≤ x].
+    Below { chance, partial_mean }
     /// One number.
     Single { value }
     /// All that a `Formula` can depend on. Each reads a few.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::lanes::Number;
 use crate::diagnostics::{Fault, Span, SpecError, SpecErrorKind, nearest_or_all};
 
 /// Params named in a hint.
@@ -57,8 +58,19 @@ impl<'a> Signature<'a> {
     }
 
     /// Writes values into `given`, where NaN stands for a param that follows its default.
-    pub fn assign(&self, given: &mut [f64], values: &[(&str, f64)]) -> Result<(), SpecError> {
-        for &(name, value) in values {
+    pub fn assign(&self, given: &mut [Number], values: &[(&str, f64)]) -> Result<(), SpecError> {
+        self.assign_exactly(
+            given,
+            values.iter().map(|&(name, value)| (name, Number::recover(value))),
+        )
+    }
+
+    pub(crate) fn assign_exactly<'n>(
+        &self,
+        given: &mut [Number],
+        values: impl Iterator<Item = (&'n str, Number)>,
+    ) -> Result<(), SpecError> {
+        for (name, number @ Number(value, ..)) in values {
             let Some(index) = self.params.iter().position(|&param| param == name) else {
                 let kind = SpecErrorKind::UnknownParam { name: name.escape_debug().to_string() };
                 return Err(Fault::unplaced(kind, nearest_or_all(name, "params", self.params))
@@ -71,19 +83,19 @@ impl<'a> Signature<'a> {
                 };
                 return Err(Fault::unplaced(kind, "give it a number").in_text(self.text));
             }
-            given[index] = value;
+            given[index] = number;
         }
         Ok(())
     }
 
     /// `values` holds the params, and then a value for each check.
-    pub fn validate(&self, values: &[f64]) -> Result<(), SpecError> {
+    pub fn validate(&self, values: &[Number]) -> Result<(), SpecError> {
         let (params, checked) = values.split_at(self.params.len());
-        let Some((check, &value)) = self
+        let Some((check, &Number(value, ..))) = self
             .checks
             .iter()
             .zip(checked)
-            .find(|(check, value)| !(check.low..=check.high).contains(value))
+            .find(|(check, value)| !(check.low..=check.high).contains(&value.0))
         else {
             return Ok(());
         };
@@ -91,7 +103,7 @@ impl<'a> Signature<'a> {
             .params
             .iter()
             .take(MOST_QUOTED)
-            .map(|&index| format!("{} = {}", self.params[index], readable(params[index])))
+            .map(|&index| format!("{} = {}", self.params[index], readable(params[index].0)))
             .collect();
         let context =
             if quoted.is_empty() { String::new() } else { format!("here {}; ", quoted.join(", ")) };
@@ -99,9 +111,9 @@ impl<'a> Signature<'a> {
     }
 
     /// `slots` starts with each source's mean under honest mining.
-    pub fn validate_means(&self, slots: &[f64]) -> Result<(), SpecError> {
+    pub fn validate_means(&self, slots: &[Number]) -> Result<(), SpecError> {
         let Some((&(name, [start, end]), _)) =
-            self.sources.iter().zip(slots).find(|(_, mean)| !mean.is_finite())
+            self.sources.iter().zip(slots).find(|(_, mean)| !mean.0.is_finite())
         else {
             return Ok(());
         };
@@ -112,6 +124,13 @@ impl<'a> Signature<'a> {
             hint,
         )
         .in_text(self.text))
+    }
+
+    pub(super) fn cancels(&self, source: usize) -> SpecError {
+        let (name, [start, end]) = self.sources[source];
+        let hint = "write the small difference itself, such as `x + x^2/2` for `exp(x) - 1`";
+        Fault::new(SpecErrorKind::Cancels { name: name.into() }, Span { start, end }, hint)
+            .in_text(self.text)
     }
 }
 

@@ -2,8 +2,6 @@
 
 use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
 
-use super::Lanes;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Special {
     Ln,
@@ -18,14 +16,17 @@ pub enum Special {
 }
 
 impl Special {
-    /// Arguments that the function does not take are ignored.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn of<V: Lanes>(self, arguments: [V; 4]) -> V {
-        V::map(arguments, |arguments| self.of_floats(arguments))
+    /// It ignores the arguments after so many.
+    pub(crate) fn arity(self) -> usize {
+        match self {
+            Self::Ln | Self::Floor | Self::NormalCdf => 1,
+            Self::Pow | Self::GammaP | Self::GammaQ | Self::PoissonMass | Self::Rising => 2,
+            _ => 4,
+        }
     }
 
     #[inline]
-    fn of_floats(self, [a, b, c, d]: [f64; 4]) -> f64 {
+    pub(crate) fn of_floats(self, [a, b, c, d]: [f64; 4]) -> f64 {
         match self {
             Self::Ln => a.ln(),
             Self::Floor => a.floor(),

@@ -43,9 +43,15 @@ pub enum Error {
          become rare, so its stretched mean M diverges; cap the reward with `min(…, cap)`"
     )]
     Diverges(f64),
-    /// A result at this hash share overflows, or a sum or integral in it does not converge.
-    #[error(
-        "revenue at α = {0} cannot be computed: a value overflows a 64-bit float, an integral does not converge, or a Poisson count needs more than 250,000 terms"
-    )]
+    /// A result at this hash share overflows.
+    #[error("revenue at α = {0} overflows a 64-bit float; write the spec in a larger unit")]
     NotFinite(f64),
+    /// An integral or a series in a result at this hash share does not converge.
+    #[error(
+        "revenue at α = {0} cannot be computed: a mean over the reward's draws does not converge; cap the reward with `min(…, cap)`"
+    )]
+    Unresolved(f64),
+    /// A [`Watch`](crate::Watch) asked for it.
+    #[error("the search was stopped")]
+    Stopped,
 }

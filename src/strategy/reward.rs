@@ -3,11 +3,18 @@
 use super::cutoff::engine::{Engine, Request, number, revenue_batch_on, same_length};
 use super::cutoff::fixed_point::{ENDLESS, Solver, first_guess};
 use super::cutoff::{best, threshold};
+use super::watch::Watch;
 use super::{
     Attacker, BestCutoff, Error, Objective, Outcome, SourceOutcome, Threshold, Transitions,
 };
 use crate::runtime::pack::Path;
-use crate::runtime::{Arguments, Formula, Kernels, Payoff, Quadrature, Settled, Trial};
+use crate::runtime::{
+    Arguments, Below, Careful, Formula, Kernels, Lanes, Payoff, Precision, Quadrature, Settled,
+    Trial,
+};
+
+/// The formulas hold for t > 0. Where they divide 0 by 0 at t = 0, this time stands in.
+const SOONEST: f64 = 1e-100;
 
 /// How a reward's results are computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,8 +63,34 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     /// F_t(x): the chance that a block found `t` ≥ 0 after its parent is worth at most `x`.
     fn cdf(&self, t: f64, x: f64) -> f64;
 
+    /// E[R(t); R(t) ≤ x]: the mean of such a block's reward, counted as 0 where it is above `x`.
+    fn partial_mean(&self, t: f64, x: f64) -> f64 {
+        let mut mean = [0.0];
+        self.below(t, &[x], &mut [], &mut mean);
+        mean[0]
+    }
+
+    /// [`cdf`](Self::cdf) and [`partial_mean`](Self::partial_mean) at many amounts, into as much
+    /// of each slice as there is.
+    fn below(&self, t: f64, amounts: &[f64], chances: &mut [f64], partial_means: &mut [f64]);
+
+    /// The mean reward of a block found `t` ≥ 0 after its parent.
+    fn mean_at(&self, t: f64) -> f64;
+
+    /// The infimum of the reward, over all times and draws.
+    fn floor(&self) -> f64;
+
+    /// Whether the spec leaves `t` out.
+    fn ignores_time(&self) -> bool;
+
     /// m_k: the mean reward after `stages` ≥ 1 exponential waits, each of mean `mean_interval` > 0.
     fn erlang_mean(&self, stages: u32, mean_interval: f64) -> f64;
+
+    /// One source's part of [`erlang_mean`](Self::erlang_mean), by its position.
+    ///
+    /// # Panics
+    /// If there is no such source.
+    fn source_erlang_mean(&self, source: usize, stages: u32, mean_interval: f64) -> f64;
 
     /// The transitions out of state 0 at a given orphan rate in [0, 1), rather than at the one
     /// that the strategy causes.
@@ -117,7 +150,7 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     /// If there is no such source.
     fn source_outcome(&self, outcome: &Outcome, source: usize) -> SourceOutcome;
 
-    /// The estimated absolute error that quadrature leaves in the revenue; 0 for a closed form.
+    /// The estimated absolute error of the revenue, from rounding and from quadrature.
     fn error_estimate(&self, outcome: &Outcome) -> f64;
 
     /// The cutoff with the greatest gain for the objective, over all cutoffs.
@@ -139,9 +172,10 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     ) -> Result<Vec<BestCutoff>, Error>;
 
     /// The least hash share at which some cutoff gains more than `margin` for the objective.
+    /// Revenue that diverges passes any margin.
     ///
     /// # Errors
-    /// If `gamma` is outside [0, 1], `margin` is negative, or revenue diverges before it pays.
+    /// If `gamma` is outside [0, 1], or `margin` is negative.
     fn threshold(&self, gamma: f64, margin: f64, objective: &Objective)
     -> Result<Threshold, Error>;
 
@@ -174,24 +208,64 @@ impl<K: Kernels> Reward for K {
     }
 
     fn cdf(&self, t: f64, x: f64) -> f64 {
-        let at = |t: f64| {
+        let mut chance = [0.0];
+        Reward::below(self, t, &[x], &mut chance, &mut []);
+        chance[0]
+    }
+
+    fn below(&self, t: f64, amounts: &[f64], chances: &mut [f64], partial_means: &mut [f64]) {
+        let mut store = |index: usize, Below { chance, partial_mean }| {
+            chances
+                .get_mut(index)
+                .into_iter()
+                .for_each(|place| *place = f64::clamp(chance, 0.0, 1.0) + 0.0);
+            partial_means.get_mut(index).into_iter().for_each(|place| *place = partial_mean);
+        };
+        let mut position = 0;
+        for run in amounts.chunk_by(|a, b| a.abs() < ENDLESS && b.abs() < ENDLESS) {
+            match run[0] {
+                ENDLESS.. => store(position, Below { chance: 1.0, partial_mean: self.mean_at(t) }),
+                x if x.abs() < ENDLESS => self.below_each(t, run, &mut |index, below| {
+                    let undefined = below.chance.is_nan() || below.partial_mean.is_nan();
+                    match undefined && t < SOONEST {
+                        true => self.below_each(SOONEST, &[run[index]], &mut |_, below| {
+                            store(position + index, below)
+                        }),
+                        false => store(position + index, below),
+                    }
+                }),
+                _ => store(position, Below::default()),
+            }
+            position += run.len();
+        }
+    }
+
+    fn mean_at(&self, t: f64) -> f64 {
+        let at = |t| {
             self.formula_of(
-                Formula::Cdf,
+                Formula::MeanAt,
                 Quadrature::FINE,
-                Arguments { t, x, ..Arguments::default() },
+                Arguments { t, ..Arguments::default() },
             )
         };
-        match x.abs() < ENDLESS {
-            // The formula holds for t > 0, and at 0 may divide 0 by 0.
-            true => {
-                Some(at(t))
-                    .filter(|chance| !chance.is_nan())
-                    .unwrap_or_else(|| at(t.max(1e-100)))
-                    .clamp(0.0, 1.0)
-                    + 0.0
-            }
-            false => f64::from(x > 0.0),
-        }
+        Some(at(t)).filter(|mean| !mean.is_nan()).unwrap_or_else(|| at(t.max(SOONEST)))
+    }
+
+    fn floor(&self) -> f64 {
+        self.floors()[0].0
+    }
+
+    fn ignores_time(&self) -> bool {
+        self.traits().ignores_time
+    }
+
+    fn source_erlang_mean(&self, source: usize, stages: u32, mean_interval: f64) -> f64 {
+        let at = Arguments {
+            stages: f64::from(stages),
+            interval: mean_interval,
+            ..Arguments::default()
+        };
+        self.formula_of(Formula::SourceMean(source), Quadrature::FINE, at)
     }
 
     fn erlang_mean(&self, stages: u32, mean_interval: f64) -> f64 {
@@ -213,6 +287,11 @@ impl<K: Kernels> Reward for K {
 
     #[inline(always)]
     fn evaluate(&self, attacker: Attacker, cutoff: f64) -> Outcome {
+        if self.precision() == Precision::Wide {
+            let payoff =
+                self.careful(&mut Quadrature::FINE.clone(), Request::new(attacker, cutoff), false);
+            return Outcome::new(attacker, cutoff, payoff.map(Careful::first));
+        }
         let Attacker { alpha, gamma } = attacker;
         let trial = Trial { alpha, cutoff, rate: first_guess(alpha) };
         let payoff = Solver::new(self, Quadrature::FINE).evaluate(trial, gamma);
@@ -269,24 +348,7 @@ impl<K: Kernels> Reward for K {
     }
 
     fn error_estimate(&self, outcome: &Outcome) -> f64 {
-        if !self.traits().numeric {
-            return 0.0;
-        }
-        let settled @ Settled { cutoff, mut hide_chance, mut hidden_value, .. } = outcome.settled();
-        if cutoff.abs() < ENDLESS {
-            let [plain, biased] = [Quadrature::FINE, Quadrature::BIASED]
-                .map(|quadrature| self.hidden_at(quadrature, cutoff, outcome.interval()));
-            // The fixed point feeds an error in h back, which at most doubles it.
-            hide_chance += 2.0 * (biased.chance - plain.chance);
-            hidden_value += biased.value - plain.value;
-        }
-        let shifted = [
-            self.payoff_of(Quadrature::FINE, Settled { hide_chance, ..settled }).revenue,
-            self.payoff_of(Quadrature::FINE, Settled { hidden_value, ..settled }).revenue,
-            self.payoff_of(Quadrature::BIASED, settled).revenue,
-        ];
-        shifted.iter().map(|shifted| (shifted - outcome.revenue).abs()).sum::<f64>()
-            + 64.0 * f64::EPSILON * outcome.revenue.abs()
+        <dyn Engine>::errors(self, outcome).revenue
     }
 
     fn best_cutoffs(
@@ -294,7 +356,7 @@ impl<K: Kernels> Reward for K {
         attackers: &[Attacker],
         objective: &Objective,
     ) -> Result<Vec<BestCutoff>, Error> {
-        best::best_cutoffs(self, attackers, &objective.indices(&self.sources())?)
+        best::best_cutoffs(self, attackers, &objective.indices(&self.sources())?, Watch::NONE)
     }
 
     fn threshold(
@@ -303,7 +365,8 @@ impl<K: Kernels> Reward for K {
         margin: f64,
         objective: &Objective,
     ) -> Result<Threshold, Error> {
-        threshold::threshold(self, gamma, margin, &objective.indices(&self.sources())?)
+        let sources = objective.indices(&self.sources())?;
+        Ok(threshold::threshold(self, gamma, margin.into(), &sources, Watch::NONE)?.threshold)
     }
 
     fn cutoff_for_hide_chance(&self, chance: f64) -> f64 {

@@ -13,6 +13,51 @@ pub(super) struct Hidden<'g> {
     pub source_values: Vec<Expr<'g>>,
 }
 
+/// An outcome, or any row of a table, with its weight as outer·inner.
+#[derive(Clone, Copy)]
+struct Row<'a, 'g> {
+    outcome: &'a Outcome<'g>,
+    table: Option<usize>,
+    outer: Expr<'g>,
+    inner: Expr<'g>,
+}
+
+fn rows<'a, 'g>(
+    outcomes: &'a [Outcome<'g>],
+    tables: &'a [Table<'g>],
+) -> impl Iterator<Item = Row<'a, 'g>> {
+    let written_out = outcomes.iter().map(|outcome| (outcome, None));
+    let tabled = tables.iter().enumerate().map(|(index, table)| (&table.outcome, Some(index)));
+    written_out.chain(tabled).map(|(outcome, table)| {
+        // A weight that is not random stays outside, where a reader expects it.
+        let (weight, one) = (outcome.weight, outcome.weight.graph().integer(1));
+        let (outer, inner) =
+            if weight.depends_on_any(Var::is_random) { (one, weight) } else { (weight, one) };
+        Row { outcome, table, outer, inner }
+    })
+}
+
+impl<'g> Row<'_, 'g> {
+    fn summed(self, value: Expr<'g>) -> Expr<'g> {
+        self.table.map_or(value, |table| value.graph().apply(Head::TableSum(table), [value]))
+    }
+}
+
+/// E[R(t); R(t) ≤ x].
+pub(super) fn partial_mean<'g>(
+    graph: &'g Graph<'g>,
+    outcomes: &[Outcome<'g>],
+    tables: &[Table<'g>],
+) -> Result<Expr<'g>, Obstacle> {
+    let of_row = |row: Row<'_, 'g>| {
+        let (total, level) = (row.outcome.total, graph.var(Var::Level));
+        Ok(row.summed(
+            row.outer * expectation(vec![row.inner * total], Some(total - level), None)?[0],
+        ))
+    };
+    Ok(graph.sum(rows(outcomes, tables).map(of_row).collect::<Result<Vec<_>, Obstacle>>()?))
+}
+
 impl<'g> Hidden<'g> {
     pub fn new(
         graph: &'g Graph<'g>,
@@ -20,22 +65,10 @@ impl<'g> Hidden<'g> {
         tables: &[Table<'g>],
         sources: usize,
     ) -> Result<Self, Obstacle> {
-        let written_out = outcomes.iter().map(|outcome| (outcome, None));
-        let tabled = tables.iter().enumerate().map(|(index, table)| (&table.outcome, Some(index)));
         let (mut cdf, mut chance, mut value) = (Vec::new(), Vec::new(), Vec::new());
         let mut source_values = vec![Vec::new(); sources];
 
-        for (outcome, table) in written_out.chain(tabled) {
-            let summed = |row: Expr<'g>| {
-                table.map_or(row, |table| graph.apply(Head::TableSum(table), [row]))
-            };
-            // A weight that is not random stays outside, where a reader expects it.
-            let random = outcome.weight.depends_on_any(Var::is_random);
-            let (outer, inner) = if random {
-                (graph.integer(1), outcome.weight)
-            } else {
-                (outcome.weight, graph.integer(1))
-            };
+        for row @ Row { outcome, outer, inner, .. } in rows(outcomes, tables) {
             let mut parts = vec![(outer, inner), (outer, inner * outcome.total)];
             parts.extend(outcome.shares.iter().map(|(_, share)| match *share {
                 Share::Value(value) => (outer, inner * value),
@@ -43,12 +76,12 @@ impl<'g> Hidden<'g> {
             }));
 
             let at_most = |level: Var| Some(outcome.total - graph.var(level));
-            cdf.push(summed(outer * expectation(vec![inner], at_most(Var::Level), None)?[0]));
+            cdf.push(row.summed(outer * expectation(vec![inner], at_most(Var::Level), None)?[0]));
             let integrands = parts.iter().map(|part| part.1).collect();
             let means =
                 expectation(integrands, at_most(Var::Cutoff), Some(Erlang::next_block(graph)))?;
             let means: Vec<_> =
-                parts.iter().zip(means).map(|(part, mean)| summed(part.0 * mean)).collect();
+                parts.iter().zip(means).map(|(part, mean)| row.summed(part.0 * mean)).collect();
             chance.push(means[0]);
             value.push(means[1]);
             for (&(source, _), &mean) in outcome.shares.iter().zip(&means[2..]) {

@@ -11,6 +11,15 @@ use crate::diagnostics::Limit;
 
 /// E[value(S_k)], in k and μ.
 pub(super) fn erlang_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
+    mean(value, Some(Erlang::any(value.graph())))
+}
+
+/// E[value(t)], in t.
+pub(super) fn mean_at(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
+    mean(value, None)
+}
+
+fn mean<'g>(value: Expr<'g>, time: Option<Erlang<'g>>) -> Result<Expr<'g>, Obstacle> {
     let graph = value.graph();
     let random = |part: Expr<'_>| part.depends_on_any(Var::is_random);
     let mut terms = Vec::new();
@@ -22,7 +31,7 @@ pub(super) fn erlang_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
         let drawn = |part: Expr<'_>| part.depends_on_any(Var::is_draw);
         for (draws, in_time) in monomial.collect(&drawn) {
             for (in_time, scale) in in_time.separate(&random) {
-                let mean = expectation(vec![draws * in_time], None, Some(Erlang::any(graph)))?[0];
+                let mean = expectation(vec![draws * in_time], None, time)?[0];
                 terms.push(times(coefficient * scale, mean));
             }
         }

@@ -48,6 +48,8 @@ impl From<Limit> for Obstacle {
 
 /// Everything that the back ends print or compute.
 pub(crate) struct Derived<'g> {
+    /// What each source is worth.
+    pub values: Vec<Expr<'g>>,
     /// The outcomes that are written out; the others are rows of `tables`.
     pub outcomes: Vec<Outcome<'g>>,
     pub tables: Vec<Table<'g>>,
@@ -57,6 +59,12 @@ pub(crate) struct Derived<'g> {
     pub total: Earnings<'g>,
     pub sources: Vec<Earnings<'g>>,
     pub landmarks: Landmarks<Vec<Expr<'g>>>,
+}
+
+/// E[R(t)] and E[R(t); R(t) ≤ x]; infinite if they cannot be worked out.
+pub(crate) struct GivenTime<'g> {
+    pub mean: Expr<'g>,
+    pub partial_mean: Expr<'g>,
 }
 
 impl<'g> Derived<'g> {
@@ -85,7 +93,20 @@ impl<'g> Derived<'g> {
             .collect();
         let landmarks = landmarks::landmarks(graph, &meaning.sources, &all);
         meaning.within_limits()?;
-        Ok(Self { outcomes, tables, cdf: hidden.cdf, chain, total, sources, landmarks })
+        let values = meaning.sources.clone();
+        Ok(Self { values, outcomes, tables, cdf: hidden.cdf, chain, total, sources, landmarks })
+    }
+
+    /// What only the optimal attack needs, and so is not printed.
+    pub fn given_time(&self) -> GivenTime<'g> {
+        let graph = self.cdf.graph();
+        let means: Result<Vec<_>, _> =
+            self.values.iter().map(|&value| means::mean_at(value)).collect();
+        GivenTime {
+            mean: means.map_or(graph.infinity(), |means| graph.sum(means)),
+            partial_mean: hidden::partial_mean(graph, &self.outcomes, &self.tables)
+                .unwrap_or(graph.infinity()),
+        }
     }
 
     /// Each source's mean under honest mining, which must be finite.

@@ -11,7 +11,7 @@ use super::sharing::worth_naming;
 use crate::compiler::algebra::{Expr, Graph, Head, Label, Law, Rational, Var};
 use crate::compiler::derivation::{Derived, Outcome, Table};
 use crate::compiler::spec::Spec;
-use crate::runtime::Exact;
+use crate::runtime::Number;
 
 /// Rows of a table shown to people. The SymPy module has them all.
 const MOST_ROWS_SHOWN: usize = 20;
@@ -206,9 +206,9 @@ fn describe_outcomes<'g>(
 
 /// The number that the evaluators take a param's value for.
 fn exactly<'g>(graph: &'g Graph<'g>, value: f64) -> Expr<'g> {
-    match Exact::recover(value) {
-        Exact::Ratio(ratio) => graph.fraction(*ratio.numer(), *ratio.denom()),
-        Exact::Float(_) => {
+    match Number::simple_ratio(value) {
+        Some(ratio) => graph.fraction(*ratio.numer(), *ratio.denom()),
+        None => {
             let shortest =
                 crate::compiler::syntax::literal(&format!("{:e}", value.abs()), Default::default())
                     .unwrap_or(Rational::ZERO);

@@ -83,7 +83,11 @@ fn for_people<'a, 'g>(
     defaults: &[Expr<'g>],
     derived: &Derived<'g>,
 ) -> (Document<'a>, Vec<(Expr<'g>, Name)>) {
-    Document::new(derived, spec, Some(&|value| evaluate_fixed(defaults, spec.given(), &[value])[0]))
+    Document::new(
+        derived,
+        spec,
+        Some(&|value| evaluate_fixed(defaults, spec.given(), &[value])[0].0),
+    )
 }
 
 /// The names that [`Spec::derive`] gives to parts of the formulas, as Rust can spell them.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Block, Kernel, Loop, Statement};
-use crate::runtime::{Op, Register, Step};
+use crate::runtime::{Number, Op, Register, Step};
 
 #[derive(Default)]
 struct Scope {
@@ -17,7 +17,7 @@ pub(super) struct Builder {
     scopes: Vec<Scope>,
     /// The scope in which each register is written.
     depths: Vec<usize>,
-    constants: FxHashMap<u64, Register>,
+    constants: FxHashMap<[u64; 3], Register>,
     slots: FxHashMap<usize, Register>,
     /// For each register that holds a negation, what it negates.
     negated: FxHashMap<Register, Register>,
@@ -49,9 +49,13 @@ impl Builder {
     }
 
     pub fn constant(&mut self, value: f64) -> Register {
-        self.constants.get(&value.to_bits()).copied().unwrap_or_else(|| {
+        self.number(Number::float(value))
+    }
+
+    pub fn number(&mut self, value: Number) -> Register {
+        self.constants.get(&value.bits()).copied().unwrap_or_else(|| {
             let register = self.register(0);
-            self.constants.insert(value.to_bits(), register);
+            self.constants.insert(value.bits(), register);
             self.kernel.constants.push((register, value));
             register
         })

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Block, Statement};
 use crate::runtime::pack::Path;
-use crate::runtime::{Lanes, PANEL_POINTS, Register, Row, Step, Test, run_steps};
+use crate::runtime::{Lanes, PANEL_POINTS, Register, Row, Special, Step, Test, run_steps};
 
 /// A block without loops, renumbered to few registers. Its variable is the first.
 pub(crate) struct Bulk {
@@ -116,8 +116,8 @@ impl Lanes for Points {
     }
 
     #[inline(always)]
-    fn map([a, b, c, d]: [Self; 4], function: impl Fn([f64; 4]) -> f64) -> Self {
-        Self::each(|lane| function([a.0[lane], b.0[lane], c.0[lane], d.0[lane]]))
+    fn special(function: Special, [a, b, c, d]: [Self; 4]) -> Self {
+        Self::each(|lane| function.of_floats([a.0[lane], b.0[lane], c.0[lane], d.0[lane]]))
     }
 
     #[inline(always)]

@@ -6,7 +6,8 @@ use super::{Kernel, Program};
 use crate::compiler::algebra::{Expr, Head, Rational, Test, Var};
 use crate::compiler::derivation::{Chain, Derived, Earnings};
 use crate::runtime::{
-    Arguments, Balance, Formula, Hidden, Payoff, Record, Settled, Single, Traits, Trial,
+    Arguments, Balance, Below, Formula, Hidden, Payoff, Place, Record, Settled, Single, Traits,
+    Trial,
 };
 
 const TRIAL: Trial<Var> = Trial { alpha: Var::Share, cutoff: Var::Cutoff, rate: Var::Rate };
@@ -101,11 +102,15 @@ impl Program {
         let payoff = writer.kernel(SETTLED, payoff, &settled(chain, total));
         let revenue = writer.kernel(SETTLED, Single { value: revenue }, &settled(chain, total));
 
+        let given_time = derived.given_time();
+        let below = Below { chance: derived.cdf, partial_mean: given_time.partial_mean };
+        let below = writer.kernel(Place { t: Var::Time, x: Var::Level }, below, &|same| same);
+
         let mut formulas = indexmap::IndexMap::new();
         let mut formula = |formula, value, in_inputs: InInputs<'_, 'g>| {
             formulas.insert(formula, writer.kernel(ARGUMENTS, Single { value }, in_inputs));
         };
-        formula(Formula::Cdf, derived.cdf, &|same| same);
+        formula(Formula::MeanAt, given_time.mean, &|same| same);
         formula(Formula::ErlangMean, total.erlang_mean, &|same| same);
         let states = total.state_rewards();
         for (state, reward) in [states.f0, states.f1, states.fi].into_iter().enumerate() {
@@ -114,19 +119,26 @@ impl Program {
             formula(Formula::StateReward(state), reward, &given_value);
         }
         for (index, source) in sources.iter().enumerate() {
+            formula(Formula::SourceMean(index), source.erlang_mean, &|same| same);
             formula(Formula::SourceHidden(index), source.hidden_value, &by_rate);
             formula(Formula::SourceHonest(index), source.honest_revenue, &|same| same);
             formula(Formula::SourceRevenue(index), source.revenue, &settled(chain, source));
             formula(Formula::SourceGain(index), source.gain, &settled(chain, source));
         }
         let (setup, columns) = writer.slots.finish();
-        let traits = traits(total.revenue);
-        Self { setup, settle, hidden, payoff, revenue, formulas, columns, landmarks, traits }
+        let traits = traits(derived);
+        Self { setup, settle, hidden, payoff, revenue, below, formulas, columns, landmarks, traits }
     }
 
     /// With registers reused, which generated code leaves to its own compiler.
     pub fn for_tape(mut self) -> Self {
-        let in_batches = [&mut self.settle, &mut self.hidden, &mut self.payoff, &mut self.revenue];
+        let in_batches = [
+            &mut self.settle,
+            &mut self.hidden,
+            &mut self.payoff,
+            &mut self.revenue,
+            &mut self.below,
+        ];
         in_batches.into_iter().chain(self.formulas.values_mut()).for_each(Kernel::compact);
         self
     }
@@ -171,7 +183,8 @@ fn settled<'g>(chain: &Chain<'g>, earnings: &Earnings<'g>) -> impl Fn(Expr<'g>) 
     }
 }
 
-fn traits(revenue: Expr<'_>) -> Traits {
+fn traits(derived: &Derived<'_>) -> Traits {
+    let revenue = derived.total.revenue;
     let mut nesting = rustc_hash::FxHashMap::default();
     let mut numeric = false;
     for part in Expr::walk([revenue], |part| !part.is_fixed()) {
@@ -188,5 +201,6 @@ fn traits(revenue: Expr<'_>) -> Traits {
             .unwrap_or(0);
         nesting.insert(part, within + usize::from(repeats));
     }
-    Traits { nested_loops: nesting[&revenue], numeric }
+    let ignores_time = !derived.values.iter().any(|value| value.depends_on(Var::Time));
+    Traits { nested_loops: nesting[&revenue], numeric, ignores_time, sources: derived.values.len() }
 }

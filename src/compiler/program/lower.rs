@@ -3,14 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::{Block, Kernel, Loop, LoopKind, Tape};
+use super::{Block, Kernel, Loop, LoopKind, Statement, Tape};
 use crate::compiler::algebra::{Expr, Head, Kind, Law, Rational, Var};
-use crate::runtime::{Exact, FUSED, Op, Register, Special, Support, Test};
+use crate::runtime::{FUSED, Number, Op, Precision, Register, Special, Support, Test};
 
 /// Where [`Head::Horizon`] clamps: far past the underflow of every density, far from overflow.
 const HORIZON: f64 = 1e6;
-/// A few roundings, relative to the terms that are compared.
-const TIE_SLACK: f64 = 1e-15;
+/// A few roundings, relative to the terms that are compared. Its rest leaves a wide number as
+/// much less slack as it has more digits.
+const TIE_SLACK: Number = Number(1e-15, 1e-30 - 1e-15, 0.0);
+const PI: Number = Number(std::f64::consts::PI, 1.224_646_799_147_353_2e-16, 0.0);
 
 /// What a kernel does with the parts of a formula that have no variables.
 pub(super) enum Fixed<'g, 'a> {
@@ -114,12 +116,10 @@ impl<'g, 'a> Lowering<'g, 'a> {
     /// The register for a value that is worked out before this kernel runs.
     fn loaded(&mut self, expr: Expr<'g>, home: usize) -> Option<Register> {
         match (&mut self.fixed, expr.kind()) {
-            (Fixed::Computed | Fixed::Constant, Kind::Number(value)) => {
-                Some(self.exact_number(value))
-            }
+            (_, Kind::Number(_)) => Some(self.code.number(constant(expr))),
             (Fixed::Constant, _) => None,
             (Fixed::Computed, Kind::Param(index)) => Some(self.params[*index]),
-            _ if expr.is_fixed() && !expr.has_params() => Some(self.code.constant(constant(expr))),
+            _ if expr.is_fixed() && !expr.has_params() => Some(self.code.number(constant(expr))),
             (Fixed::Stored(slots), _) if expr.is_fixed() => Some(self.code.slot(slots.slot(expr))),
             // Sums and plain products of cells cost less to compute than to store.
             (Fixed::Stored(slots), kind)
@@ -132,21 +132,6 @@ impl<'g, 'a> Lowering<'g, 'a> {
                 Some(register)
             }
             _ => None,
-        }
-    }
-
-    /// A number that [`Exact`] reads back as itself.
-    fn exact_number(&mut self, value: &Rational) -> Register {
-        match (value, Exact::recover(value.to_f64())) {
-            (Rational::Small(ratio), recovered)
-                if value.bits() < 49
-                    && !matches!(recovered, Exact::Ratio(same) if same == *ratio) =>
-            {
-                let [above, below] =
-                    [ratio.numer(), ratio.denom()].map(|&part| self.code.constant(part as f64));
-                self.code.emit(Op::Div(above, below))
-            }
-            _ => self.code.constant(value.to_f64()),
         }
     }
 
@@ -243,7 +228,7 @@ impl<'g, 'a> Lowering<'g, 'a> {
     fn application(&mut self, head: Head, arguments: &[Expr<'g>]) -> Register {
         let op = match (head, arguments) {
             (Head::Infinity, _) => return self.code.constant(f64::INFINITY),
-            (Head::Pi, _) => return self.code.constant(std::f64::consts::PI),
+            (Head::Pi, _) => return self.code.number(PI),
             (Head::Held(_), &[inner]) => return self.value(inner),
             (Head::Exp, &[x]) => Op::Exp(self.value(x)),
             (Head::Min, &[a, b]) => Op::Min(self.value(a), self.value(b)),
@@ -302,7 +287,7 @@ impl<'g, 'a> Lowering<'g, 'a> {
                     )
             }
         };
-        let slack = Op::Mul(self.value(scale), self.code.constant(TIE_SLACK));
+        let slack = Op::Mul(self.value(scale), self.code.number(TIE_SLACK));
         self.code.emit(slack)
     }
 
@@ -394,13 +379,23 @@ impl<'g, 'a> Lowering<'g, 'a> {
 }
 
 /// The value of an expression with neither variables nor params.
-pub(super) fn constant(value: Expr<'_>) -> f64 {
-    if let Some(number) = value.as_number() {
-        return number.to_f64();
+pub(super) fn constant(value: Expr<'_>) -> Number {
+    match value.as_number() {
+        Some(Rational::Small(ratio)) => return Number::of_ratio(*ratio),
+        Some(number) => return Number::of_big_ratio(&number.to_big()),
+        None => {}
     }
     let mut lowering = Lowering::new(Fixed::Constant, 0, &[], &[value]);
     let result = lowering.value(value);
-    Tape::run_setup(&lowering.finish(vec![result]), &[])[0]
+    let kernel = lowering.finish(vec![result]);
+    let at = |precision| Tape::run_setup(&kernel, &[], precision)[0];
+    // An integral has no more digits than a float, unless its integrand cancels.
+    let loops =
+        kernel.body.statements.iter().any(|statement| matches!(statement, Statement::Loop(_)));
+    let narrow = loops.then(|| at(Precision::Float));
+    narrow
+        .filter(|&Number(value, _, error)| error <= 1e-10 * value.abs())
+        .unwrap_or_else(|| at(Precision::Wide))
 }
 
 fn is_reciprocal(expr: Expr<'_>) -> bool {

@@ -16,7 +16,7 @@ mod tidy;
 pub(crate) use setup::{conditions_kernel, evaluate_fixed};
 pub(crate) use tape::Tape;
 
-use crate::runtime::{Formula, Landmarks, Register, Shape, Step, Support, Traits};
+use crate::runtime::{Formula, Landmarks, Number, Register, Shape, Step, Support, Traits};
 
 /// Inputs arrive in the first registers.
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub(crate) struct Kernel {
     pub inputs: usize,
     pub registers: usize,
     /// Registers that hold a constant, with it.
-    pub constants: Vec<(Register, f64)>,
+    pub constants: Vec<(Register, Number)>,
     /// Registers that hold a slot, with its index.
     pub slots: Vec<(Register, usize)>,
     pub body: Block,
@@ -80,13 +80,13 @@ pub(crate) enum LoopKind {
 
 /// A list of numbers.
 pub(crate) enum Column {
-    Fixed(Vec<f64>),
+    Fixed(Vec<Number>),
     /// It depends on params, and lies in these slots.
     Slots(std::ops::Range<usize>),
 }
 
 impl Column {
-    pub fn values<'a>(&'a self, slots: &'a [f64]) -> &'a [f64] {
+    pub fn values<'a>(&'a self, slots: &'a [Number]) -> &'a [Number] {
         match self {
             Self::Fixed(values) => values,
             Self::Slots(range) => &slots[range.clone()],
@@ -102,6 +102,7 @@ pub(crate) struct Program {
     pub hidden: Kernel,
     pub payoff: Kernel,
     pub revenue: Kernel,
+    pub below: Kernel,
     pub formulas: indexmap::IndexMap<Formula, Kernel>,
     pub columns: Vec<Column>,
     /// As positions in `columns`.

@@ -3,7 +3,7 @@
 use super::lower::{Fixed, Lowering};
 use super::{Kernel, Tape};
 use crate::compiler::algebra::{Expr, Test};
-use crate::runtime::Op;
+use crate::runtime::{Number, Op, Precision};
 
 /// Its inputs are the params, with NaN for one that follows its default.
 pub(super) fn for_params<'g, 'a>(defaults: &[Expr<'g>]) -> Lowering<'g, 'a> {
@@ -27,8 +27,9 @@ pub(crate) fn conditions_kernel<'g>(defaults: &[Expr<'g>], values: &[Expr<'g>]) 
 /// Expressions in the params, at the given ones.
 pub(crate) fn evaluate_fixed<'g>(
     defaults: &[Expr<'g>],
-    given: &[f64],
+    given: &[Number],
     values: &[Expr<'g>],
-) -> Vec<f64> {
-    Tape::run_setup(&conditions_kernel(defaults, values), given).split_off(defaults.len())
+) -> Vec<Number> {
+    Tape::run_setup(&conditions_kernel(defaults, values), given, Precision::Float)
+        .split_off(defaults.len())
 }

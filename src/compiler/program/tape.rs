@@ -1,25 +1,27 @@
 //! Runs kernels without compiling them.
 
 use super::{Block, Column, Kernel, Loop, LoopKind, Statement};
-use crate::runtime::{Cuts, Exact, FUSED, Lanes, Quadrature, Record, least, run_steps};
+use crate::runtime::{
+    Cuts, Exact, FUSED, Lanes, Number, Precision, Quadrature, Record, least, run_steps,
+};
 
 /// The data that kernels read besides their inputs.
 #[derive(Clone, Copy)]
 pub(crate) struct Tape<'a> {
-    pub slots: &'a [f64],
+    pub slots: &'a [Number],
     pub columns: &'a [Column],
 }
 
 impl Tape<'_> {
     /// Runs a kernel of the params, in exact arithmetic.
-    pub fn run_setup(kernel: &Kernel, given: &[f64]) -> Vec<f64> {
+    pub fn run_setup(kernel: &Kernel, given: &[Number], precision: Precision) -> Vec<Number> {
         let tape = Tape { slots: &[], columns: &[] };
-        let mut registers = tape.registers(kernel, Exact::ZERO);
+        let mut registers = tape.registers(kernel, Exact::zero(precision));
         for (register, &value) in registers.iter_mut().zip(given) {
-            *register = Exact::recover(value);
+            *register = register.number(value);
         }
-        tape.block(&kernel.body, &mut registers, &mut Quadrature::FINE.clone());
-        kernel.body.results.iter().map(|&result| registers[result as usize].first()).collect()
+        tape.block(&kernel.body, &mut registers, &mut Quadrature::COUNTED.clone());
+        kernel.body.results.iter().map(|&result| registers[result as usize].stored()).collect()
     }
 
     /// Working memory for a kernel, with its constants and slots in place.
@@ -27,10 +29,10 @@ impl Tape<'_> {
     fn registers<V: Lanes>(self, kernel: &Kernel, like: V) -> Vec<V> {
         let mut registers = vec![like; kernel.registers];
         for &(register, value) in &kernel.constants {
-            registers[register as usize] = like.splat(value);
+            registers[register as usize] = like.number(value);
         }
         for &(register, slot) in &kernel.slots {
-            registers[register as usize] = like.splat(self.slots[slot]);
+            registers[register as usize] = like.number(self.slots[slot]);
         }
         registers
     }
@@ -86,7 +88,7 @@ impl Tape<'_> {
         for row in 0..rows {
             for &(register, column) in cells {
                 registers[register as usize] =
-                    like.splat(self.columns[column].values(self.slots)[row]);
+                    like.number(self.columns[column].values(self.slots)[row]);
             }
             for statement in &table.body.statements {
                 match statement {
@@ -129,7 +131,8 @@ impl Tape<'_> {
                 switches.iter().for_each(|switch| {
                     cuts.at_zeros(like, |x| at(switch, registers, x, quadrature)[0])
                 });
-                let mut in_bulk = bulk.as_ref().map(|bulk| bulk.integrand(registers));
+                let mut in_bulk =
+                    bulk.as_ref().filter(|_| !V::TRACKED).map(|bulk| bulk.integrand(registers));
                 let one =
                     |x, quadrature: &mut Quadrature| at(&repeated.body, registers, x, quadrature);
                 let all = in_bulk.as_mut().map(|integrand| integrand as _);

@@ -4,7 +4,7 @@ use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
-use super::kernel::{self, float, index};
+use super::kernel::{self, float, index, number};
 use crate::compiler::print::identifiers;
 use crate::compiler::program::{Column, Kernel, Program};
 use crate::compiler::spec::Spec;
@@ -12,7 +12,7 @@ use crate::diagnostics::SpecError;
 use crate::runtime::{Check, Signature};
 
 /// More slots than this live on the heap, so that the type stays cheap to move.
-const MOST_INLINE_SLOTS: usize = 4096;
+const MOST_INLINE_SLOTS: usize = 1024;
 
 /// What comes before the spec in `reward!`.
 #[expect(missing_docs, reason = "hidden from the documentation")]
@@ -27,6 +27,8 @@ pub struct Declaration {
 /// # Errors
 /// As [`Spec::compile`].
 pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, SpecError> {
+    // `default` must not fail where the program runs.
+    spec.compile()?;
     let program = &spec.with_derived(|defaults, derived| {
         Program::new(defaults, derived, &identifiers(spec, defaults, derived))
     })?;
@@ -50,11 +52,15 @@ pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, S
     let all_params = if params.is_empty() { quote!(_) } else { quote!(__params) };
 
     let real = quote!(::core::primitive::f64);
+    let private = quote!(::rewardc::__private);
+    let zero = quote!(#private::Number::float(0.0));
     let result = quote!(::core::result::Result<Self, ::rewardc::SpecError>);
     let (param_count, slot_count) = (index(params.len()), index(program.setup.body.results.len()));
     let (slots_type, new_slots) = match program.setup.body.results.len() {
-        ..=MOST_INLINE_SLOTS => (quote!([#real; #slot_count]), quote!([0.0; #slot_count])),
-        _ => (quote!(::std::vec::Vec<#real>), quote!(::std::vec![0.0; #slot_count])),
+        ..=MOST_INLINE_SLOTS => {
+            (quote!([#private::Number; #slot_count]), quote!([#zero; #slot_count]))
+        }
+        _ => (quote!(::std::vec::Vec<#private::Number>), quote!(::std::vec![#zero; #slot_count])),
     };
     let checked_count = index(spec.conditions().body.results.len());
     let (module, forwarding) = (module(spec, program), forwarding(name, program));
@@ -64,7 +70,7 @@ pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, S
         #summary
         #(#attributes)*
         #[derive(::core::clone::Clone)]
-        #visibility struct #name(#params_name, [#real; #param_count], #slots_type);
+        #visibility struct #name(#params_name, [#private::Number; #param_count], #slots_type, #private::Precision);
 
         #[doc = #params_summary]
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug, ::core::cmp::PartialEq)]
@@ -81,7 +87,7 @@ pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, S
                 /// # Errors
                 /// If a value breaks a rule of the spec, or leaves a source without a finite mean.
                 pub fn new(#all_params: #params_name) -> #result {
-                    Self::bind([0.0; #param_count], &[#((#names, #all_params.#fields)),*])
+                    Self::bind([#zero; #param_count], &[#((#names, #all_params.#fields)),*])
                 }
 
                 /// The same reward with some params set. A default that uses one of them follows it.
@@ -92,14 +98,16 @@ pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, S
                     Self::bind(self.1, __values)
                 }
 
-                fn bind(mut __given: [#real; #param_count], __values: &[(&::core::primitive::str, #real)]) -> #result {
-                    let (mut __checked, mut __slots) = ([0.0; #checked_count], #new_slots);
+                fn bind(mut __given: [#private::Number; #param_count], __values: &[(&::core::primitive::str, #real)]) -> #result {
+                    let mut __checked = [#zero; #checked_count];
                     __kernels::SIGNATURE.assign(&mut __given, __values)?;
-                    __kernels::conditions(&__given, &mut __checked);
+                    __kernels::conditions(&__given, #private::Precision::Float, &mut __checked);
                     __kernels::SIGNATURE.validate(&__checked)?;
-                    __kernels::setup(&__given, &mut __slots);
-                    __kernels::SIGNATURE.validate_means(&__slots)?;
-                    ::core::result::Result::Ok(Self(#params_name { #(#fields: __checked[#positions]),* }, __given, __slots))
+                    #private::ready(&__kernels::SIGNATURE, |__precision| {
+                        let mut __slots = #new_slots;
+                        __kernels::setup(&__given, __precision, &mut __slots);
+                        Self(#params_name { #(#fields: __checked[#positions].0),* }, __given, __slots, __precision)
+                    })
                 }
             }
 
@@ -159,7 +167,7 @@ fn field_names(params: &[(&str, f64)]) -> Vec<Ident> {
 
 /// The implementation of `Kernels`. It stands among the user's names, so it only forwards.
 fn forwarding(name: &Ident, program: &Program) -> TokenStream {
-    let (private, real) = (quote!(::rewardc::__private), quote!(::core::primitive::f64));
+    let private = quote!(::rewardc::__private);
     let traits = kernel::as_debugged(program.traits);
     let vector_kernels = vector_kernels(program).map(|(kernel, lowered)| {
         let [takes, gives] = [lowered.takes, lowered.gives].map(|shape| format_ident!("{}", shape.name));
@@ -181,8 +189,17 @@ fn forwarding(name: &Ident, program: &Program) -> TokenStream {
 
             #(#vector_kernels)*
 
-            fn formula(&self, __formula: #private::Formula, __quadrature: &mut #private::Quadrature, __inputs: #private::Arguments<#real>) -> #real {
+            fn formula<__V: #private::Lanes>(&self, __formula: #private::Formula, __quadrature: &mut #private::Quadrature, __inputs: #private::Arguments<__V>) -> __V {
                 __kernels::formula(&self.2, __formula, __quadrature, __inputs)
+            }
+
+            fn slots(&self) -> &[#private::Number] {
+                &self.2
+            }
+
+            #[inline]
+            fn precision(&self) -> #private::Precision {
+                self.3
             }
 
             #[inline]
@@ -190,7 +207,7 @@ fn forwarding(name: &Ident, program: &Program) -> TokenStream {
                 #private::#traits
             }
 
-            fn landmarks(&self) -> #private::Landmarks<&[#real]> {
+            fn landmarks(&self) -> #private::Landmarks<&[#private::Number]> {
                 __kernels::landmarks(&self.2)
             }
 
@@ -201,19 +218,24 @@ fn forwarding(name: &Ident, program: &Program) -> TokenStream {
     }
 }
 
-fn vector_kernels(program: &Program) -> [(Ident, &Kernel); 3] {
-    [("settle", &program.settle), ("hidden", &program.hidden), ("payoff", &program.payoff)]
-        .map(|(name, kernel)| (format_ident!("{name}"), kernel))
+fn vector_kernels(program: &Program) -> [(Ident, &Kernel); 4] {
+    [
+        ("settle", &program.settle),
+        ("hidden", &program.hidden),
+        ("payoff", &program.payoff),
+        ("below", &program.below),
+    ]
+    .map(|(name, kernel)| (format_ident!("{name}"), kernel))
 }
 
 /// The formulas, in a module that none of the user's names can reach into.
 fn module(spec: &Spec, program: &Program) -> TokenStream {
     let signature = spec.with_signature(signature);
     let (given, param_count) =
-        (spec.given().iter().map(|&value| float(value)), index(spec.given().len()));
+        (spec.given().iter().map(|&value| number(value)), index(spec.given().len()));
     let conditions = kernel::setup(spec.conditions(), &format_ident!("conditions"));
     let setup = kernel::setup(&program.setup, &format_ident!("setup"));
-    let [settle, hidden, payoff] =
+    let [settle, hidden, payoff, below] =
         vector_kernels(program).map(|(name, lowered)| kernel::formula(lowered, &name));
     let inline = (program.traits.nested_loops == 0)
         .then(|| quote!(#[cfg_attr(not(debug_assertions), inline(always))]));
@@ -236,7 +258,7 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
 
             #signature
             /// The params that are set by default, with NaN for those that follow the spec.
-            pub const GIVEN: [f64; #param_count] = [#(#given),*];
+            pub const GIVEN: [Number; #param_count] = [#(#given),*];
 
             /// The params, and then the values that their checks look at.
             #conditions
@@ -248,16 +270,18 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
             #inline #hidden
             /// Revenue, honest revenue, gain, orphan rate, hidden value, and the chain's probabilities.
             #inline #payoff
+            /// The CDF of the reward, and its mean below the same amount.
+            #below
             #(#functions)*
 
-            pub fn formula(slots: &[f64], formula: Formula, quadrature: &mut Quadrature, inputs: Arguments<f64>) -> f64 {
+            pub fn formula<V: Lanes>(slots: &[Number], formula: Formula, quadrature: &mut Quadrature, inputs: Arguments<V>) -> V {
                 match formula {
                     #(#arms)*
                     _ => formula.missing(),
                 }
             }
 
-            pub fn landmarks(slots: &[f64]) -> Landmarks<&[f64]> {
+            pub fn landmarks(slots: &[Number]) -> Landmarks<&[Number]> {
                 #landmarks.map(|&position| column(slots, position))
             }
 
@@ -271,8 +295,8 @@ fn columns(columns: &[Column]) -> TokenStream {
         let position = index(position);
         match column {
             Column::Fixed(values) => {
-                let values = values.iter().map(|&value| float(value));
-                quote!(#position => &[#(#values),*],)
+                let values = values.iter().map(|&value| number(value));
+                quote!(#position => &const { [#(#values),*] },)
             }
             Column::Slots(range) => {
                 let (start, end) = (index(range.start), index(range.end));
@@ -283,7 +307,7 @@ fn columns(columns: &[Column]) -> TokenStream {
     quote! {
         /// The columns of the tables of outcomes, and the cutoffs at which revenue jumps or bends.
         #[inline(always)]
-        fn column(slots: &[f64], column: usize) -> &[f64] {
+        fn column(slots: &[Number], column: usize) -> &[Number] {
             match column {
                 #(#arms)*
                 _ => &slots[..0],

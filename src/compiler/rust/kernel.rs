@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compiler::program::{Block, Kernel, Loop, LoopKind, Statement};
-use crate::runtime::{Op, Register, Step};
+use crate::runtime::{Number, Op, Register, Step};
 
 /// A setup with more registers than this is written as a table of steps. As statements, it would
 /// take the optimiser minutes to speed up what runs once.
@@ -17,6 +17,16 @@ pub(super) fn float(value: f64) -> TokenStream {
         f64::NEG_INFINITY => quote!(f64::NEG_INFINITY),
         _ if value.is_nan() => quote!(f64::NAN),
         _ => as_debugged(value),
+    }
+}
+
+pub(super) fn number(Number(nearest, rest, error): Number) -> TokenStream {
+    let parts = [nearest, rest, error].map(float);
+    let [first, ..] = &parts;
+    if (rest, error) == (0.0, 0.0) {
+        quote!(Number::float(#first))
+    } else {
+        quote!(Number(#(#parts),*))
     }
 }
 
@@ -50,14 +60,14 @@ pub(super) fn formula(kernel: &Kernel, name: &Ident) -> TokenStream {
     let like = writer.read(first.copied().unwrap_or(0));
     let like = mentions(&body, "like").then(|| quote!(let like = #like;));
     quote! {
-        pub fn #name<V: Lanes>(#slots: &[f64], #quadrature: &mut Quadrature, #takes { #(#inputs),* #rest }: #takes<V>) -> #gives<V> {
+        pub fn #name<V: Lanes>(#slots: &[Number], #quadrature: &mut Quadrature, #takes { #(#inputs),* #rest }: #takes<V>) -> #gives<V> {
             #like
             #body
         }
     }
 }
 
-/// `fn name(given, values)`, which fills `values` from the given params in exact arithmetic.
+/// `fn name(given, precision, values)`, which fills `values` from the given params in exact arithmetic.
 pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
     let writer = Writer::new(kernel, kernel.registers > MOST_STATEMENTS);
     let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
@@ -69,12 +79,12 @@ pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
         quote! {
             let mut registers = ::std::vec![like; #count];
             for (register, &value) in registers.iter_mut().zip(given) {
-                *register = like.splat(value);
+                *register = like.number(value);
             }
             #prologue #statements
             let results: &[usize] = &[#(#results),*];
             for (value, &result) in values.iter_mut().zip(results) {
-                *value = registers[result].first();
+                *value = registers[result].stored();
             }
         }
     } else {
@@ -84,17 +94,18 @@ pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
         );
         let results = writer.all(&kernel.body.results);
         quote! {
-            #(let #inputs = like.splat(given[#positions]);)*
+            #(let #inputs = like.number(given[#positions]);)*
             #prologue #statements
-            values.copy_from_slice(&[#(#results.first()),*]);
+            values.copy_from_slice(&[#(#results.stored()),*]);
         }
     };
     let given = if mentions(&body, "given") { quote!(given) } else { quote!(_) };
-    let like = mentions(&body, "like").then(|| quote!(let like = Exact::ZERO;));
+    let like = mentions(&body, "like").then(|| quote!(let like = Exact::zero(precision);));
+    let precision = if like.is_some() { quote!(precision) } else { quote!(_) };
     let quadrature =
-        mentions(&body, "quadrature").then(|| quote!(let mut quadrature = Quadrature::FINE;));
+        mentions(&body, "quadrature").then(|| quote!(let mut quadrature = Quadrature::COUNTED;));
     quote! {
-        pub fn #name(#given: &[f64], values: &mut [f64]) {
+        pub fn #name(#given: &[Number], #precision: Precision, values: &mut [Number]) {
             #like #quadrature #body
         }
     }
@@ -157,22 +168,35 @@ impl Writer {
         let constants =
             kernel.constants.iter().filter(|(register, _)| self.uses[*register as usize] > 0);
         if self.in_array {
-            return self.steps(
-                &constants
-                    .map(|&(register, value)| Step(register, Op::Constant(value.to_bits())))
-                    .collect::<Vec<_>>(),
-            );
+            let table = constants.map(|&(register, value)| {
+                let (register, value) = (index(register as usize), number(value));
+                quote!((#register, #value))
+            });
+            return quote! {
+                let constants: &[(usize, Number)] = &const { [#(#table),*] };
+                for &(register, value) in constants {
+                    registers[register] = like.number(value);
+                }
+            };
         }
-        let slots = kernel
-            .slots
-            .iter()
-            .map(|&(register, slot)| (register, index(slot)))
-            .map(|(register, slot)| (register, quote!(slots[#slot])));
-        let values = constants.map(|&(register, value)| (register, float(value))).chain(slots);
-        values
-            .map(|(register, value)| {
-                self.assign(&self.pattern(register), &quote!(like.splat(#value)))
-            })
+        let constants = constants.map(|&(register, value)| {
+            let (plain, whole) = (float(value.0), number(value));
+            (
+                register,
+                if (value.1, value.2) == (0.0, 0.0) {
+                    quote!(like.splat(#plain))
+                } else {
+                    quote!(like.number(#whole))
+                },
+            )
+        });
+        let slots = kernel.slots.iter().map(|&(register, slot)| {
+            let slot = index(slot);
+            (register, quote!(like.number(slots[#slot])))
+        });
+        constants
+            .chain(slots)
+            .map(|(register, value)| self.assign(&self.pattern(register), &value))
             .collect()
     }
 
@@ -200,10 +224,6 @@ impl Writer {
         let operands = self.all(&op.operands());
         let [a, b, c, d] = std::array::from_fn(|position| operands.get(position));
         let value = match op {
-            Op::Constant(bits) => {
-                let value = float(f64::from_bits(bits));
-                quote!(like.splat(#value))
-            }
             Op::Add(..) => quote!(#a + #b),
             Op::Sub(..) => quote!(#a - #b),
             Op::Mul(..) => quote!(#a * #b),
@@ -225,7 +245,7 @@ impl Writer {
             }
             Op::Call(special, _) => {
                 let special = as_debugged(special);
-                quote!(Special::#special.of([#a, #b, #c, #d]))
+                quote!(Lanes::special(Special::#special, [#a, #b, #c, #d]))
             }
         };
         self.assign(&self.pattern(target), &value)
@@ -267,7 +287,7 @@ impl Writer {
                 quote! {{
                     let mut sums = [like.splat(0.0); #width];
                     for row in 0..#rows {
-                        #(let #registers = like.splat(column(slots, #columns)[row]);)*
+                        #(let #registers = like.number(column(slots, #columns)[row]);)*
                         #statements
                         sums = [#(sums[#positions] + #results),*];
                     }

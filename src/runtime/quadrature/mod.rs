@@ -15,7 +15,8 @@ use crate::diagnostics::Limit;
 const MOST_PANELS: [usize; 2] = [400, 80];
 const SEGMENTS_AT_ONCE: usize = 12;
 
-type Integrand<'a> = dyn FnMut(f64, &mut Quadrature) -> Row + 'a;
+/// It may also say how noisy its values are.
+type Integrand<'a> = dyn FnMut(f64, &mut Quadrature, &mut Row) -> Row + 'a;
 type BulkIntegrand<'a> = dyn FnMut(&[f64; PANEL_POINTS], &mut [Row; PANEL_POINTS]) + 'a;
 
 /// The settings of the integrals in one evaluation.
@@ -23,19 +24,23 @@ type BulkIntegrand<'a> = dyn FnMut(&[f64; PANEL_POINTS], &mut [Row; PANEL_POINTS
 pub struct Quadrature {
     /// The relative error to aim for.
     pub tolerance: f64,
-    /// Whether to add each integral's estimated error to it. The change in a result is then
-    /// that error, carried through the formulas.
-    pub biased: bool,
+    /// Whether a number that knows its error is told that of each integral, besides its rounding.
+    counted: bool,
+    /// Whether an integral or a series could not be resolved, and came out infinite for it.
+    pub gave_up: bool,
     depth: usize,
     /// The worst relative error of the integrals since the one around them last looked.
     inner_error: f64,
 }
 
 impl Quadrature {
-    pub const FINE: Self = Self { tolerance: 1e-11, biased: false, depth: 0, inner_error: 0.0 };
+    pub const FINE: Self =
+        Self { tolerance: 1e-11, counted: false, gave_up: false, depth: 0, inner_error: 0.0 };
     /// Enough to tell where a maximum lies.
     pub const COARSE: Self = Self { tolerance: 1e-4, ..Self::FINE };
-    pub const BIASED: Self = Self { biased: true, ..Self::FINE };
+    /// Enough to see how large the terms of a formula are.
+    pub const GLANCE: Self = Self { tolerance: 1.0, ..Self::FINE };
+    pub const COUNTED: Self = Self { counted: true, ..Self::FINE };
 
     /// The integrals of up to four functions. If they may diverge, one that the panels cannot
     /// resolve comes out infinite; otherwise it just has a large error.
@@ -58,11 +63,18 @@ impl Quadrature {
         mut body: impl FnMut(V, &mut Self) -> [V; N],
         in_bulk: Option<&mut BulkIntegrand<'_>>,
     ) -> [V; N] {
-        let totals = self.integrate(cuts, may_diverge, in_bulk, &mut |x, quadrature| {
+        let total = self.integrate(cuts, may_diverge, in_bulk, &mut |x, quadrature, noise| {
             let values = body(like.measured(x), quadrature);
+            if V::TRACKED {
+                noise.iter_mut().zip(values).for_each(|(noise, value)| *noise = value.spread());
+            }
             std::array::from_fn(|index| values.get(index).map_or(0.0, |value| value.first()))
         });
-        std::array::from_fn(|index| like.measured(totals[index]))
+        std::array::from_fn(|index| {
+            let own = if self.counted { total.error[index] } else { 0.0 };
+            let rounding = total.noise[index] + 2.0 * f64::EPSILON * total.size[index];
+            like.measured(total.value[index]).uncertain(own + rounding)
+        })
     }
 
     /// Sums from 0 to `last`, for terms weighted by Poisson masses with means in the given range.
@@ -78,13 +90,15 @@ impl Quadrature {
         let bulk_end = greatest_mean.first() + spread(greatest_mean.first());
         let diverged = [last.measured(f64::INFINITY); N];
         if last.first().min(bulk_end) - first > Limit::POISSON_TERMS {
+            self.gave_up = true;
             return diverged;
         }
-        let (mut sums, mut sizes) = ([0.0; N], [0.0; N]);
+        let (mut sums, mut sizes) = ([last.measured(0.0); N], [0.0; N]);
         let mut count = first;
         // The bound is a quotient of floats, which may fall just short of a whole number.
         while count <= last.first() + 1e-9 {
-            let terms = body(last.measured(count), self).map(V::first);
+            let whole_terms = body(last.measured(count), self);
+            let terms = whole_terms.map(V::first);
             if count - first > Limit::POISSON_TERMS || terms.iter().any(|term| !term.is_finite()) {
                 return diverged;
             }
@@ -93,12 +107,12 @@ impl Quadrature {
                 break;
             }
             for index in 0..N {
-                sums[index] += terms[index];
+                sums[index] = sums[index] + whole_terms[index];
                 sizes[index] += terms[index].abs();
             }
             count += 1.0;
         }
-        sums.map(|sum| last.measured(sum))
+        std::array::from_fn(|index| sums[index].uncertain(1e-17 * sizes[index]))
     }
 
     fn integrate(
@@ -107,7 +121,7 @@ impl Quadrature {
         may_diverge: bool,
         in_bulk: Option<&mut BulkIntegrand<'_>>,
         integrand: &mut Integrand<'_>,
-    ) -> Row {
+    ) -> Estimate {
         let inner = Self { depth: self.depth + 1, ..*self };
         let mut run = Run {
             inner,
@@ -129,20 +143,18 @@ impl Quadrature {
                 segment.horizon.into_iter().for_each(|horizon| run.check_horizon(horizon));
             }
         }
-        let Estimate { value, error, inner_error, size } = run.total;
-        std::array::from_fn(|index| {
-            let (own, all) = (error[index], error[index] + inner_error[index]);
+        let mut total = run.total;
+        self.gave_up |= run.inner.gave_up;
+        for index in 0..FUSED {
+            let all = total.above_noise(index) + total.inner_error[index];
             // Anything this small may be rounding noise.
-            let relative = if all > 1e-12 { (all / size[index]).min(1.0) } else { 0.0 };
+            let relative = if all > 1e-12 { (all / total.size[index]).min(1.0) } else { 0.0 };
             self.inner_error = self.inner_error.max(relative);
-            match value[index] {
-                _ if may_diverge && self.depth == 0 && relative > self.tolerance.sqrt() => {
-                    f64::INFINITY
-                }
-                value if self.biased => value + own + 4.0 * f64::EPSILON * size[index],
-                value => value,
+            if may_diverge && self.depth == 0 && relative > self.tolerance.sqrt() {
+                (total.value[index], self.gave_up) = (f64::INFINITY, true);
             }
-        })
+        }
+        total
     }
 }
 
@@ -158,29 +170,37 @@ struct Run<'a, 'b, 'c> {
 }
 
 impl Run<'_, '_, '_> {
-    /// The integrand, and its own relative error.
-    fn at(&mut self, x: f64) -> (Row, f64) {
-        self.inner.inner_error = 0.0;
-        ((self.integrand)(x, &mut self.inner), self.inner.inner_error)
+    fn at(&mut self, x: f64) -> Row {
+        (self.integrand)(x, &mut self.inner, &mut [0.0; FUSED])
     }
 
     fn estimate(&mut self, panel: Panel) -> Estimate {
         self.panels_left = self.panels_left.saturating_sub(1);
-        let (points, mut rows, mut errors) =
-            (panel.points(), [[0.0; FUSED]; PANEL_POINTS], [0.0; PANEL_POINTS]);
-        match &mut self.in_bulk {
-            Some(in_bulk) => in_bulk(&points, &mut rows),
-            None => (0..PANEL_POINTS)
-                .for_each(|point| (rows[point], errors[point]) = self.at(points[point])),
+        let (points, mut rows) = (panel.points(), [[0.0; FUSED]; PANEL_POINTS]);
+        if let Some(in_bulk) = &mut self.in_bulk {
+            in_bulk(&points, &mut rows);
+            return panel.estimate(&mut rows);
         }
-        panel.estimate(&mut rows, &errors)
+        let (mut inner_error, mut noise) = ([0.0; FUSED], [0.0; FUSED]);
+        for ((row, x), weight) in rows.iter_mut().zip(points).zip(panel.weights()) {
+            let mut own_noise = [0.0; FUSED];
+            self.inner.inner_error = 0.0;
+            *row = (self.integrand)(x, &mut self.inner, &mut own_noise);
+            if weight > 0.0 && (self.inner.inner_error > 0.0 || own_noise != [0.0; FUSED]) {
+                for index in 0..FUSED {
+                    inner_error[index] += weight * row[index].abs() * self.inner.inner_error;
+                    noise[index] += weight * own_noise[index];
+                }
+            }
+        }
+        Estimate { inner_error, noise, ..panel.estimate(&mut rows) }
     }
 
     /// `None` for a segment far out in a tail that adds nothing near its inner end or its middle.
     fn first_estimate(&mut self, &Segment { panel, remote, .. }: &Segment) -> Option<Estimate> {
         let (bound, seen) = (self.inner.tolerance * 1e-3, self.seen);
         let negligible = |fraction: f64| {
-            let (values, _) = self.at(panel.start + fraction * panel.width());
+            let values = self.at(panel.start + fraction * panel.width());
             (0..FUSED).all(|index| (values[index] * panel.width()).abs() <= bound * seen[index])
         };
         if remote && seen.iter().any(|&size| size > 0.0) && [1e-6, 0.4].into_iter().all(negligible)
@@ -197,7 +217,7 @@ impl Run<'_, '_, '_> {
             self.seen[index].max(self.total.size[index] + estimate.size[index])
         });
         let roughness = |estimate: &Estimate, seen: &Row| {
-            (0..FUSED).map(|index| estimate.error[index] / seen[index]).fold(0.0, f64::max)
+            (0..FUSED).map(|index| estimate.above_noise(index) / seen[index]).fold(0.0, f64::max)
         };
         match panel.split() {
             Some(halves)
@@ -218,7 +238,7 @@ impl Run<'_, '_, '_> {
 
     /// An integrand that still counts where the density is 1e-300 grows too fast to have a mean.
     fn check_horizon(&mut self, horizon: f64) {
-        for (index, value) in self.at(horizon).0.into_iter().enumerate() {
+        for (index, value) in self.at(horizon).into_iter().enumerate() {
             self.total.error[index] += (value * horizon).abs();
         }
     }
@@ -227,6 +247,7 @@ impl Run<'_, '_, '_> {
 #[cfg(test)]
 mod tests {
     use super::{Cuts, Quadrature, Support};
+    use crate::runtime::{Careful, Lanes, Precision};
 
     fn integral(
         mut quadrature: Quadrature,
@@ -254,7 +275,10 @@ mod tests {
         ];
         for (index, (support, function, expected)) in cases.into_iter().enumerate() {
             let found = integral(Quadrature::FINE, support, function);
-            let estimate = integral(Quadrature::BIASED, support, function) - found;
+            let (like, mut counted) = (Careful::zero(Precision::Float), Quadrature::COUNTED);
+            let body = |x: Careful, _: &mut Quadrature| [like.measured(function(x.first()))];
+            let estimate =
+                counted.integral(like, &mut Cuts::new(support, 1.0), true, body)[0].error();
             assert!(
                 (found / expected - 1.0).abs() < 1e-10,
                 "case {index}: {found} against {expected}"

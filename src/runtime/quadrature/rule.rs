@@ -76,6 +76,8 @@ pub(super) struct Estimate {
     pub error: Row,
     /// The error that the integrand brings along, which splitting cannot reduce.
     pub inner_error: Row,
+    /// The integral of the integrand's rounding error, where it knows that.
+    pub noise: Row,
     /// The integral of the absolute value.
     pub size: Row,
 }
@@ -86,8 +88,15 @@ impl Estimate {
             self.value[index] += other.value[index];
             self.error[index] += other.error[index];
             self.inner_error[index] += other.inner_error[index];
+            self.noise[index] += other.noise[index];
             self.size[index] += other.size[index];
         }
+    }
+
+    /// The part of the error that smaller panels could remove.
+    pub fn above_noise(&self, index: usize) -> f64 {
+        let excess = self.error[index] - 8.0 * self.noise[index];
+        if excess < 0.0 { 0.0 } else { excess }
     }
 }
 
@@ -139,14 +148,19 @@ impl Panel {
         points
     }
 
-    /// From the integrand's values at the points, and their relative errors.
-    pub fn estimate(
-        self,
-        rows: &mut [Row; PANEL_POINTS],
-        errors: &[f64; PANEL_POINTS],
-    ) -> Estimate {
+    fn stretch(self, position: f64) -> f64 {
+        self.width().abs() * if self.bunched { 2.0 * position } else { 1.0 }
+    }
+
+    /// How much each point counts.
+    pub fn weights(self) -> impl Iterator<Item = f64> {
+        NODES.iter().map(move |node| node.weight * self.stretch(node.position)).chain([0.0; 2])
+    }
+
+    /// From the integrand's values at the points.
+    pub fn estimate(self, rows: &mut [Row; PANEL_POINTS]) -> Estimate {
         for (row, u) in rows.iter_mut().zip(self.positions()) {
-            let stretch = self.width().abs() * if self.bunched { 2.0 * u } else { 1.0 };
+            let stretch = self.stretch(u);
             row.iter_mut().for_each(|value| *value *= stretch);
         }
         let start_probe = usize::from(self.bunched);
@@ -154,7 +168,6 @@ impl Panel {
         let (mut highest, mut predicted) = ([[0.0; FUSED]; 2], [[0.0; FUSED]; 2]);
         for (point, node) in NODES.iter().enumerate() {
             for (index, &value) in rows[point].iter().enumerate() {
-                estimate.inner_error[index] += node.weight * value.abs() * errors[point];
                 estimate.value[index] += node.weight * value;
                 estimate.size[index] += node.weight * value.abs();
                 highest[0][index] += node.highest[0] * value;

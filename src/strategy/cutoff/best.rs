@@ -5,7 +5,7 @@ use super::peak::Peak;
 use super::scan::{Place, Scan, sorted_knots};
 use crate::runtime::Quadrature;
 use crate::runtime::root::narrow;
-use crate::strategy::{Attacker, Error, Outcome};
+use crate::strategy::{Attacker, Error, Outcome, Watch};
 
 /// Gains this close, relatively, are a tie, which goes to the simpler cutoff.
 const TIE: f64 = 1e-13;
@@ -33,11 +33,15 @@ pub(crate) fn best_cutoffs(
     engine: &dyn Engine,
     attackers: &[Attacker],
     sources: &[usize],
+    watch: Watch<'_>,
 ) -> Result<Vec<BestCutoff>, Error> {
     let mut found = Vec::with_capacity(attackers.len());
     for group in attackers.chunk_by(|a, b| a.alpha == b.alpha) {
         let several_gammas = group.iter().any(|attacker| attacker.gamma != group[0].gamma);
-        found.extend(best_in(&mut Scan::new(engine, sources, group[0], several_gammas)?, group)?);
+        let [from, to] =
+            [0, group.len()].map(|more| (found.len() + more) as f64 / attackers.len() as f64);
+        let mut scan = Scan::new(engine, sources, group[0], several_gammas, watch.part(from, to))?;
+        found.extend(best_in(&mut scan, group)?);
     }
     Ok(found)
 }
@@ -78,10 +82,7 @@ pub(super) fn best_in(
         engine.outcomes(Quadrature::FINE, &[Request::new(scan.attacker, f64::NEG_INFINITY)])?[0];
     let objective_honest_revenue = match sources {
         [] => honest.honest_revenue,
-        _ => sources
-            .iter()
-            .map(|&source| engine.source_outcome(&honest, source).honest_revenue)
-            .sum(),
+        _ => scan.attacker.alpha * engine.honest_mean(sources),
     };
     let best = |outcome: Outcome| {
         let objective_gain = engine.objective_gain(Quadrature::FINE, &outcome, sources);
@@ -105,6 +106,7 @@ fn climb(scan: &Scan<'_>, attackers: &[Attacker], climbs: &mut [Climb]) -> Resul
     let mut remeasuring = scan.coarse;
     let mut active: Vec<&mut Climb> = climbs.iter_mut().collect();
     while !active.is_empty() {
+        scan.watch.report(0.9)?;
         let mut requests = Vec::with_capacity(active.len());
         active.retain_mut(|climb| {
             let cutoff = if remeasuring { Some(climb.peak.best.0) } else { climb.peak.propose() };

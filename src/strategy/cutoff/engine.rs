@@ -5,8 +5,8 @@ use fearless_simd::Simd;
 use super::fixed_point::{ENDLESS, Solver, first_guess};
 use crate::runtime::pack::{Job, Pack, Path};
 use crate::runtime::{
-    Arguments, Formula, Hidden, Kernels, Landmarks, Payoff, Quadrature, Record, Settled, Traits,
-    Trial,
+    Arguments, Below, Careful, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
+    Precision, Quadrature, Record, Settled, Traits, Trial,
 };
 use crate::strategy::{Attacker, Error, Outcome, SourceOutcome};
 
@@ -42,30 +42,111 @@ type Results<'a> = Payoff<&'a mut [f64]>;
 pub(crate) trait Engine {
     /// Fills those of `results` that are not empty.
     fn run(&self, path: Path, quadrature: Quadrature, points: Points<'_>, results: Results<'_>);
+    /// One evaluation that knows its errors. `is_close` says that the guess was the result of another.
+    fn careful(
+        &self,
+        quadrature: &mut Quadrature,
+        request: Request,
+        is_close: bool,
+    ) -> Payoff<Careful>;
     /// h and W at a given mean interval, for a finite cutoff.
     fn hidden_at(&self, quadrature: Quadrature, cutoff: f64, interval: f64) -> Hidden<f64>;
     fn payoff_of(&self, quadrature: Quadrature, inputs: Settled<f64>) -> Payoff<f64>;
+    fn payoff_errors(&self, inputs: Settled<f64>) -> Payoff<f64>;
     fn formula_of(&self, formula: Formula, quadrature: Quadrature, inputs: Arguments<f64>) -> f64;
-    fn describe(&self) -> (Traits, Landmarks<&[f64]>);
+    /// The absolute error of a formula, from rounding and quadrature.
+    fn formula_error(&self, formula: Formula, inputs: Arguments<f64>) -> f64;
+    /// Tells `each` what lies below each of some finite amounts, by its position.
+    fn below_each(&self, t: f64, amounts: &[f64], each: &mut dyn FnMut(usize, Below<f64>));
+    fn floors(&self) -> &[Number];
+    fn describe(&self) -> (Traits, Landmarks<Vec<f64>>);
+}
+
+/// A float as a careful number.
+fn lifted(kernels: &impl Kernels) -> impl Fn(f64) -> Careful {
+    let like = Careful::zero(kernels.precision());
+    move |value| like.splat(value)
+}
+
+/// The number that a cutoff was rounded from. With more digits than the float, a reward's atom
+/// would otherwise lie just above the cutoff that is meant for it.
+fn meant(kernels: &impl Kernels, cutoff: f64) -> Careful {
+    let Landmarks { floors, knots, .. } = kernels.landmarks();
+    let number = || {
+        floors
+            .iter()
+            .chain(knots)
+            .find(|knot| knot.0 == cutoff)
+            .copied()
+            .unwrap_or_else(|| Number::recover(cutoff))
+    };
+    let like = Careful::zero(kernels.precision());
+    if is_wide(kernels) { like.number(number()) } else { like.splat(cutoff) }
+}
+
+fn is_wide(kernels: &impl Kernels) -> bool {
+    kernels.precision() == Precision::Wide
+}
+
+fn careful_formula(
+    kernels: &impl Kernels,
+    formula: Formula,
+    mut quadrature: Quadrature,
+    inputs: Arguments<f64>,
+) -> Careful {
+    let inputs = Arguments { cutoff: meant(kernels, inputs.cutoff), ..inputs.map(lifted(kernels)) };
+    kernels.formula(formula, &mut quadrature, inputs)
 }
 
 impl<K: Kernels> Engine for K {
     fn run(&self, path: Path, quadrature: Quadrature, points: Points<'_>, results: Results<'_>) {
         // Each lane of an adaptive loop would go its own way.
-        let packed = self.traits().nested_loops == 0 && points.alphas.len() >= FEWEST_PACKED;
+        let packed = self.traits().nested_loops == 0
+            && points.alphas.len() >= FEWEST_PACKED
+            && !is_wide(self);
         let mut fields = results.values();
         let results = std::array::from_fn(|_| fields.next().unwrap_or_default());
         let batch = Batch { kernels: self, quadrature, points, results };
         if packed { path } else { Path::Scalar }.run(batch);
     }
 
+    #[inline(never)]
+    fn careful(
+        &self,
+        quadrature: &mut Quadrature,
+        request: Request,
+        is_close: bool,
+    ) -> Payoff<Careful> {
+        let Attacker { alpha, gamma } = request.attacker;
+        let [alpha, gamma, rate] = [alpha, gamma, request.guess].map(lifted(self));
+        let mut solver = Solver { is_close, ..Solver::new(self, *quadrature) };
+        let payoff =
+            solver.evaluate(Trial { alpha, cutoff: meant(self, request.cutoff), rate }, gamma);
+        *quadrature = solver.quadrature;
+        payoff
+    }
+
     fn hidden_at(&self, mut quadrature: Quadrature, cutoff: f64, interval: f64) -> Hidden<f64> {
         let trial = Trial { alpha: 0.0, cutoff, rate: interval.recip() };
+        if is_wide(self) {
+            let trial = Trial { cutoff: meant(self, cutoff), ..trial.map(lifted(self)) };
+            return self.hidden(&mut self.scratch(), &mut quadrature, trial).map(Careful::first);
+        }
         self.hidden(&mut self.scratch(), &mut quadrature, trial)
     }
 
     fn payoff_of(&self, mut quadrature: Quadrature, inputs: Settled<f64>) -> Payoff<f64> {
-        self.payoff(&mut self.scratch(), &mut quadrature, inputs)
+        match is_wide(self) {
+            true => self
+                .payoff(&mut self.scratch(), &mut quadrature, inputs.map(lifted(self)))
+                .map(Careful::first),
+            false => self.payoff(&mut self.scratch(), &mut quadrature, inputs),
+        }
+    }
+
+    fn payoff_errors(&self, inputs: Settled<f64>) -> Payoff<f64> {
+        let (mut scratch, mut quadrature) = (self.scratch(), Quadrature::COUNTED);
+        self.payoff(&mut scratch, &mut quadrature, inputs.map(lifted(self))).map(Careful::error)
     }
 
     fn formula_of(
@@ -74,11 +155,35 @@ impl<K: Kernels> Engine for K {
         mut quadrature: Quadrature,
         inputs: Arguments<f64>,
     ) -> f64 {
-        self.formula(formula, &mut quadrature, inputs)
+        match is_wide(self) {
+            true => careful_formula(self, formula, quadrature, inputs).first(),
+            false => self.formula(formula, &mut quadrature, inputs),
+        }
     }
 
-    fn describe(&self) -> (Traits, Landmarks<&[f64]>) {
-        (self.traits(), self.landmarks())
+    fn formula_error(&self, formula: Formula, inputs: Arguments<f64>) -> f64 {
+        careful_formula(self, formula, Quadrature::COUNTED, inputs).float_error()
+    }
+
+    fn below_each(&self, t: f64, amounts: &[f64], each: &mut dyn FnMut(usize, Below<f64>)) {
+        let (mut plain, mut careful, mut quadrature) =
+            (self.scratch(), self.scratch(), Quadrature::FINE);
+        for (index, &x) in amounts.iter().enumerate() {
+            let wide = is_wide(self).then(|| Place { t: lifted(self)(t), x: meant(self, x) });
+            let below = match wide {
+                Some(place) => self.below(&mut careful, &mut quadrature, place).map(Careful::first),
+                None => self.below(&mut plain, &mut quadrature, Place { t, x }),
+            };
+            each(index, below);
+        }
+    }
+
+    fn floors(&self) -> &[Number] {
+        self.landmarks().floors
+    }
+
+    fn describe(&self) -> (Traits, Landmarks<Vec<f64>>) {
+        (self.traits(), self.landmarks().map(|list| list.iter().map(|number| number.0).collect()))
     }
 }
 
@@ -124,7 +229,13 @@ impl<K: Kernels> Job for Batch<'_, '_, K> {
         for (index, &alpha) in alphas.iter().enumerate() {
             let rate = guesses.get(index).copied().unwrap_or_else(|| first_guess(alpha));
             let trial = Trial { alpha, cutoff: cutoffs[index], rate };
-            let payoff = solver.evaluate(trial, gammas[index]);
+            let payoff = if is_wide(self.kernels) {
+                let attacker = Attacker { alpha, gamma: gammas[index] };
+                let request = Request { attacker, cutoff: trial.cutoff, guess: rate };
+                self.kernels.careful(&mut self.quadrature, request, false).map(Careful::first)
+            } else {
+                solver.evaluate(trial, gammas[index])
+            };
             for (field, result) in payoff.values().zip(&mut self.results) {
                 result.get_mut(index).into_iter().for_each(|place| *place = field);
             }
@@ -214,7 +325,7 @@ impl dyn Engine + '_ {
         quadrature: Quadrature,
         requests: &[Request],
     ) -> Result<Vec<Outcome>, Error> {
-        let floor = self.describe().1.floors[0];
+        let floor = self.floors()[0].0;
         let mut outcomes = self.outcomes(quadrature, requests)?;
         for outcome in outcomes.iter_mut().filter(|outcome| outcome.hide_chance < 1e-7) {
             let slack = (10.0 * quadrature.tolerance) * outcome.cutoff.abs();
@@ -233,13 +344,32 @@ impl dyn Engine + '_ {
         if outcome.revenue.is_finite() && outcome.gain.is_finite() {
             return Ok(());
         }
-        let alpha = outcome.attacker.alpha;
-        let stretched_mean = self.mean(Quadrature::FINE, 1.0, outcome.interval() / (1.0 - alpha));
-        Err(if stretched_mean.is_finite() {
-            Error::NotFinite(alpha)
-        } else {
-            Error::Diverges(alpha)
-        })
+        Err(self.why_not_finite(outcome))
+    }
+
+    #[cold]
+    fn why_not_finite(&self, outcome: &Outcome) -> Error {
+        let (alpha, mut quadrature) = (outcome.attacker.alpha, Quadrature::FINE);
+        if !self.mean(quadrature, 1.0, outcome.interval() / (1.0 - alpha)).is_finite()
+            && outcome.interval().is_finite()
+        {
+            return Error::Diverges(alpha);
+        }
+        self.careful(&mut quadrature, Request::new(outcome.attacker, outcome.cutoff), false);
+        if quadrature.gave_up { Error::Unresolved(alpha) } else { Error::NotFinite(alpha) }
+    }
+
+    /// The estimated absolute error of each number of an outcome.
+    pub fn errors(&self, outcome: &Outcome) -> Payoff<f64> {
+        let request = Request {
+            guess: outcome.interval().recip(),
+            ..Request::new(outcome.attacker, outcome.cutoff)
+        };
+        let again = self.careful(&mut Quadrature::COUNTED.clone(), request, true);
+        // It starts where the first evaluation stopped, and so also shows how far short that was.
+        let off = |again: Careful, first: f64| again.float_error() + (again.first() - first).abs();
+        let (revenue, gain) = (off(again.revenue, outcome.revenue), off(again.gain, outcome.gain));
+        Payoff { revenue, gain, ..again.map(Careful::float_error) }
     }
 
     /// m_k.
@@ -272,6 +402,36 @@ impl dyn Engine + '_ {
             [Formula::SourceRevenue, Formula::SourceHonest, Formula::SourceGain]
                 .map(|formula| self.formula_of(formula(source), Quadrature::FINE, own) + 0.0);
         SourceOutcome { revenue, honest_revenue, gain }
+    }
+
+    /// The mean of some sources under honest mining, or of all if there are none.
+    pub fn honest_mean(&self, sources: &[usize]) -> f64 {
+        let own = |source| {
+            self.formula_of(
+                Formula::SourceHonest(source),
+                Quadrature::FINE,
+                Arguments { alpha: 1.0, ..Arguments::default() },
+            )
+        };
+        match sources {
+            [] => (0..self.describe().0.sources).map(own).sum(),
+            _ => sources.iter().copied().map(own).sum(),
+        }
+    }
+
+    /// The estimated absolute error of [`objective_gain`](Self::objective_gain).
+    pub fn objective_gain_error(&self, outcome: &Outcome, sources: &[usize]) -> f64 {
+        let own = |&source: &usize| {
+            let settled = self.of_source(Quadrature::FINE, outcome, source);
+            let at = Arguments { rate: outcome.interval().recip(), ..settled.into() };
+            let of_hidden = if outcome.cutoff.abs() < ENDLESS {
+                self.formula_error(Formula::SourceHidden(source), at)
+            } else {
+                0.0
+            };
+            self.formula_error(Formula::SourceGain(source), at) + outcome.attacker.alpha * of_hidden
+        };
+        self.errors(outcome).gain + sources.iter().map(own).sum::<f64>()
     }
 
     /// The gain from some sources, or from all if there are none.

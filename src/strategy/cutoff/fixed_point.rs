@@ -24,12 +24,14 @@ pub(crate) struct Solver<'a, K: Kernels, V: Lanes> {
     pub kernels: &'a K,
     pub scratch: K::Scratch<V>,
     pub quadrature: Quadrature,
+    /// Whether each trial's rate is that of an earlier evaluation.
+    pub is_close: bool,
 }
 
 impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
     #[inline(always)]
     pub fn new(kernels: &'a K, quadrature: Quadrature) -> Self {
-        Self { kernels, scratch: kernels.scratch(), quadrature }
+        Self { kernels, scratch: kernels.scratch(), quadrature, is_close: false }
     }
 
     /// Evaluates a strategy in every lane.
@@ -64,12 +66,16 @@ impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
     /// gives the rest of the way and its first-order effect.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn corrected(&mut self, trial @ Trial { alpha, .. }: Trial<V>) -> Hidden<V> {
-        let mut rate = self.block_rate(trial);
+        let mut rate = if self.is_close { trial.rate } else { self.block_rate(trial) };
         let numeric = (0.1 * self.quadrature.tolerance).sqrt();
         let small =
             alpha.splat(if self.kernels.traits().numeric { numeric } else { LAST_CORRECTION });
         let mut passes = 1;
         loop {
+            if V::TRACKED {
+                // The step below corrects it, wherever it came from.
+                rate = rate.measured(rate.first());
+            }
             let found @ Hidden { step, .. } = self.kernels.hidden(
                 &mut self.scratch,
                 &mut self.quadrature,

@@ -12,4 +12,3 @@ pub(super) mod threshold;
 
 pub use best::BestCutoff;
 pub use engine::revenue_batch_on;
-pub use threshold::Threshold;

@@ -6,7 +6,7 @@
 use super::engine::{Engine, Request};
 use super::fixed_point::first_guess;
 use crate::runtime::{Landmarks, Quadrature};
-use crate::strategy::{Attacker, Error, Outcome};
+use crate::strategy::{Attacker, Error, Outcome, Watch};
 
 /// How far below a jump "just below" is, relative to it.
 const JUST_BELOW: f64 = 1e-12;
@@ -45,6 +45,7 @@ pub(super) struct Scan<'a> {
     pub sources: &'a [usize],
     pub attacker: Attacker,
     several_gammas: bool,
+    pub watch: Watch<'a>,
     /// Whether the samples are too rough to report, as they are where integrals nest.
     pub coarse: bool,
     pub floor: f64,
@@ -61,6 +62,7 @@ impl<'a> Scan<'a> {
         sources: &'a [usize],
         attacker: Attacker,
         several_gammas: bool,
+        watch: Watch<'a>,
     ) -> Result<Self, Error> {
         let (traits, landmarks) = engine.describe();
         let mean = engine.mean(Quadrature::COARSE, 1.0, 1.0);
@@ -76,6 +78,7 @@ impl<'a> Scan<'a> {
             sources,
             attacker,
             several_gammas,
+            watch,
             coarse,
             floor: landmarks.floors[0],
             knots,
@@ -168,6 +171,8 @@ impl<'a> Scan<'a> {
     }
 
     fn add(&mut self, probes: &[Probe]) -> Result<(), Error> {
+        // A scan takes about a hundred samples.
+        self.watch.report(0.9 * self.samples.len() as f64 / (self.samples.len() + 30) as f64)?;
         let (engine, quadrature) = (self.engine, self.quadrature());
         let evaluate = |gamma: f64, guess: &dyn Fn(usize) -> f64| {
             let attacker = Attacker { gamma, ..self.attacker };
@@ -293,8 +298,8 @@ impl<'a> Scan<'a> {
 }
 
 /// The finite knots from the floor up, and at least one.
-pub(super) fn sorted_knots(landmarks: &Landmarks<&[f64]>, fallback: f64) -> Vec<f64> {
-    let mut knots = [landmarks.knots, &[landmarks.floors[0]]].concat();
+pub(super) fn sorted_knots(landmarks: &Landmarks<Vec<f64>>, fallback: f64) -> Vec<f64> {
+    let mut knots = [&landmarks.knots[..], &[landmarks.floors[0]]].concat();
     for &[first, step, least_mean, greatest_mean] in landmarks.lattices.as_chunks().0 {
         let start = (least_mean - 7.0 * least_mean.sqrt() - 7.0).floor().max(0.0);
         let count =
