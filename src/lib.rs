@@ -44,8 +44,9 @@ mod strategy;
 pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourceProperties, Spec};
 pub use diagnostics::{Limit, SpecError, SpecErrorKind};
 pub use strategy::{
-    Attacker, BestCutoff, Error, Margin, Method, Objective, Outcome, Reward, SourceOutcome,
-    Threshold, ThresholdEstimate, Transitions, Watch,
+    Analysis, Attack, Attacker, BestCutoff, Error, Evaluation, Impact, Margin, Method, Objective,
+    Outcome, Play, Reorgs, Reward, SourceOutcome, Stubborn, Threshold, ThresholdEstimate, Timing,
+    Transitions, Watch,
 };
 
 /// For generated code, `rewardc-macros` and the benchmarks. Not part of the stable API.

@@ -1,7 +1,9 @@
 //! Whether a result is closed-form or numeric, and how far to trust a numeric one.
 
-use rewardc::{Attacker, Error, Method, Outcome, Reward};
+use rewardc::{Attacker, Error, Evaluation, Method, Reward};
 use serde_json::Value;
+
+use super::text;
 
 /// Where to probe when the question names no hash share.
 pub const TYPICAL_ALPHA: f64 = 0.3;
@@ -16,8 +18,8 @@ pub struct Accuracy {
 }
 
 impl Accuracy {
-    pub fn of(reward: &impl Reward, outcome: &Outcome) -> Self {
-        Self { method: reward.method(), error_estimate: reward.error_estimate(outcome) }
+    pub fn of(evaluation: &Evaluation) -> Self {
+        Self { method: evaluation.method, error_estimate: evaluation.error_estimate }
     }
 
     /// The worst over a spread of cutoffs, for an answer that rests on more than one. A reward
@@ -25,16 +27,19 @@ impl Accuracy {
     pub fn probe(reward: &impl Reward, mut alpha: f64, gamma: f64) -> Result<Self, Error> {
         let method = reward.method();
         let mut error_estimate = 0.0_f64;
-        if method == Method::Numeric {
-            for chance in PROBED_HIDE_CHANCES {
-                let cutoff = reward.cutoff_for_hide_chance(chance);
-                let outcome = loop {
-                    match reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff) {
-                        Err(Error::Diverges(_)) if alpha > f64::EPSILON => alpha /= 2.0,
-                        result => break result?,
-                    }
-                };
-                error_estimate = error_estimate.max(reward.error_estimate(&outcome));
+        for chance in PROBED_HIDE_CHANCES {
+            let cutoff = reward.cutoff_for_hide_chance(chance);
+            let outcome = loop {
+                match reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff) {
+                    Err(Error::Diverges(_)) if alpha > f64::EPSILON => alpha /= 2.0,
+                    result => break result,
+                }
+            };
+            match outcome {
+                Ok(outcome) => error_estimate = error_estimate.max(reward.error_estimate(&outcome)),
+                Err(error) if method == Method::Numeric => return Err(error),
+                // A closed form that overflows here is sound where it does not.
+                Err(_) => {}
             }
         }
         Ok(Self { method, error_estimate })
@@ -46,16 +51,22 @@ impl Accuracy {
                 "Results are closed-form: no integral is left to numerics.\n".to_owned()
             }
             Method::Numeric => format!(
-                "Results are numeric, by quadrature: the revenue's estimated error is {:.1e}.\n",
+                "Results are numeric: the revenue's estimated error is {:.1e}.\n",
                 self.error_estimate
             ),
         }
     }
 
-    /// A closing paragraph, if there is an error to mention.
-    pub fn caveat(&self) -> String {
+    /// A closing paragraph, if `revenue` is numeric or rounding has cost it digits.
+    pub fn caveat(&self, revenue: f64) -> String {
+        let error = self.error_estimate;
         match self.method {
-            Method::ClosedForm => String::new(),
+            Method::ClosedForm if text::figure_within(revenue, error) == text::figure(revenue) => {
+                String::new()
+            }
+            Method::ClosedForm => {
+                format!("\nRounding leaves the revenue an estimated error of {error:.1e}.\n")
+            }
             Method::Numeric => format!("\n{}", self.sentence()),
         }
     }

@@ -1,21 +1,29 @@
 //! `rewardc derive`.
 
 use clap::ValueEnum;
-use rewardc::Section;
+use rewardc::{Attack, Section};
 use serde_json::{Value, json};
 
 use super::flags::OutputArgs;
 use super::spec::SpecArgs;
-use super::{Globals, Result, json, output};
+use super::strategy::AttackParser;
+use super::{CliError, Globals, Result, json, output};
 
 /// Print a spec's closed forms
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   rewardc derive examples/combined.reward
-  rewardc derive examples/combined.reward --format latex -o combined.tex")]
+  rewardc derive examples/combined.reward --format latex -o combined.tex
+  rewardc derive examples/combined.reward --strategy eyal-sirer")]
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
+
+    /// Whose revenue: cutoff, eyal-sirer, lead-stubborn, equal-fork-stubborn, trail-stubborn:N, or
+    /// stubborn ones joined by +
+    #[arg(long, value_name = "NAME", default_value = "cutoff", value_parser = AttackParser,
+          hide_possible_values = true)]
+    strategy: Attack,
 
     /// The notation
     #[arg(long, value_enum, default_value = "text")]
@@ -37,8 +45,19 @@ enum Format {
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let path = args.output.path(&args.spec.path)?;
+    let named = match args.strategy {
+        Attack::BestCutoff => None,
+        Attack::Stubborn(named) => Some(named),
+        other => {
+            let reason = format!(
+                "the {other} strategy has no closed form; `optimize --strategy {other}` computes it"
+            );
+            return Err(CliError::invalid("--strategy", reason));
+        }
+    };
     let file = args.spec.load()?;
-    let derivation = file.spec.derive().map_err(|e| file.error(e))?;
+    let derivation = named.map_or_else(|| file.spec.derive(), |it| file.spec.derive_stubborn(it));
+    let derivation = derivation.map_err(|e| file.error(e))?;
     let (format, document) = match args.format {
         Format::Text => ("text", derivation.text()),
         Format::Latex => ("latex", derivation.latex()),
@@ -46,7 +65,11 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     };
     if globals.json {
         let sections: Value = derivation.sections().iter().map(section_json).collect();
-        json::write(path, &json!({ "format": format, "document": document, "sections": sections }))
+        let strategy = args.strategy.to_string();
+        json::write(
+            path,
+            &json!({ "strategy": strategy, "format": format, "document": document, "sections": sections }),
+        )
     } else {
         output::write_file(path, document)
     }

@@ -1,16 +1,17 @@
 //! `rewardc eval`.
 
-use rewardc::{Outcome, Reward};
-
-use super::accuracy::Accuracy;
+use super::answer::Question;
 use super::flags::AttackerArgs;
+use super::impact::TimingArgs;
 use super::spec::SpecArgs;
-use super::{Globals, Result, json, number, outcome, output, text};
+use super::strategy::StrategyArgs;
+use super::{Globals, Result, number};
 
-/// Work out what one cutoff strategy earns
+/// Work out what one strategy earns
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  rewardc eval examples/combined.reward --alpha 0.3 --gamma 0.5 --beta 3")]
+#[command(after_help = "Examples:
+  rewardc eval examples/combined.reward --alpha 0.3 --gamma 0.5 --beta 3
+  rewardc eval examples/combined.reward --alpha 0.35 --strategy trail-stubborn:1 --block-time 600")]
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
@@ -19,33 +20,27 @@ pub struct Args {
     attacker: AttackerArgs,
 
     /// Hide a block worth at most this, β: a number, `inf` (always) or `honest` (never)
-    #[arg(long, value_parser = number::cutoff)]
-    beta: f64,
+    #[arg(long, value_parser = number::cutoff, required_unless_present = "strategy")]
+    beta: Option<f64>,
+
+    #[command(flatten)]
+    strategy: StrategyArgs,
+
+    #[command(flatten)]
+    timing: TimingArgs,
 }
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
+    let attack = args.strategy.attack_with(args.beta)?;
     let file = args.spec.load()?;
     let reward = file.compile()?;
-    let outcome = reward.try_evaluate(args.attacker.attacker()?, args.beta)?;
-    if globals.json {
-        return json::print(&outcome::to_json(&file, &reward, &outcome));
-    }
-    output::print(&format!(
-        "{}, {}.\n\n{}{}",
-        outcome::setting(&outcome),
-        answer(&outcome),
-        outcome::tables(&reward, &outcome),
-        Accuracy::of(&reward, &outcome).caveat(),
-    ))
-}
-
-fn answer(outcome: &Outcome) -> String {
-    let comparison = outcome::comparison(outcome.gain, outcome.honest_revenue, "");
-    match outcome.cutoff {
-        f64::NEG_INFINITY => {
-            format!("honest mining earns {} per block interval", text::figure(outcome.revenue))
-        }
-        f64::INFINITY => format!("hiding every block {comparison}"),
-        cutoff => format!("hiding blocks worth at most {} {comparison}", text::exact(cutoff)),
-    }
+    let question = Question {
+        file: &file,
+        reward: &reward,
+        analysis: args.strategy.analysis(&reward, attack),
+        attacker: args.attacker.attacker()?,
+        objective: None,
+        timing: args.timing.timing()?,
+    };
+    question.answer(globals.json)
 }

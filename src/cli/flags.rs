@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rewardc::{Attacker, Objective, Reward};
+use rewardc::{Attacker, Margin, Objective, Reward};
 
 use super::{CliError, Result, number};
 
@@ -25,6 +25,19 @@ pub fn margin(text: &str) -> Parsed<f64> {
         margin if margin < 0.0 => Err("a margin cannot be negative: honest mining gains 0".into()),
         margin => Ok(margin),
     }
+}
+
+/// The same, or a share of the honest revenue such as `0.1%`.
+pub fn margin_or_share(text: &str) -> Parsed<Margin> {
+    match per_cent_as_fraction(text) {
+        Some(fraction) => margin(&fraction).map(Margin::Share),
+        None => margin(text).map(Margin::Amount),
+    }
+}
+
+/// `0.1/100` for `0.1%`, which is then rounded only once.
+pub fn per_cent_as_fraction(text: &str) -> Option<String> {
+    text.trim_end().strip_suffix('%').map(|number| format!("{number}/100"))
 }
 
 #[derive(clap::Args)]

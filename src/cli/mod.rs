@@ -16,8 +16,10 @@ mod verify;
 
 // Shared pieces
 mod accuracy;
+mod answer;
 mod error;
 mod flags;
+mod impact;
 mod interrupt;
 mod json;
 mod number;
@@ -25,6 +27,7 @@ mod outcome;
 mod output;
 mod progress;
 mod spec;
+mod strategy;
 mod text;
 
 use std::process::ExitCode;

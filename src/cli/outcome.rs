@@ -1,6 +1,6 @@
 //! One strategy's results, as `eval`, `optimize` and `sweep` show them.
 
-use rewardc::{Outcome, Reward};
+use rewardc::{Evaluation, Outcome, Reward, SourceOutcome};
 use serde_json::{Value, json};
 
 use super::accuracy::Accuracy;
@@ -10,10 +10,18 @@ use super::{json, text};
 /// The states whose expected reward is shown: f_0 to f_5.
 pub const STATES: std::ops::Range<u32> = 0..6;
 
-pub type Field = (&'static str, fn(&Outcome) -> f64);
+pub type Field<Of> = (&'static str, fn(&Of) -> f64);
 
-/// The JSON keys and CSV columns that cost nothing beyond the evaluation.
-pub const FIELDS: [Field; 8] = [
+/// The JSON keys and CSV columns that every strategy has.
+pub const COMMON_FIELDS: [Field<Evaluation>; 4] = [
+    ("revenue", |evaluation| evaluation.revenue),
+    ("honest_revenue", |evaluation| evaluation.honest_revenue),
+    ("gain", |evaluation| evaluation.gain),
+    ("orphan_rate", |evaluation| evaluation.orphan_rate),
+];
+
+/// Those of a cutoff that cost nothing beyond its evaluation.
+pub const CUTOFF_FIELDS: [Field<Outcome>; 8] = [
     ("revenue", |outcome| outcome.revenue),
     ("honest_revenue", |outcome| outcome.honest_revenue),
     ("gain", |outcome| outcome.gain),
@@ -24,88 +32,109 @@ pub const FIELDS: [Field; 8] = [
     ("p1", |outcome| outcome.p1),
 ];
 
-pub fn to_json(file: &SpecFile, reward: &impl Reward, outcome: &Outcome) -> Value {
+pub fn to_json(file: &SpecFile, reward: &impl Reward, evaluation: &Evaluation) -> Value {
     let mut object = json!({
-        "alpha": outcome.attacker.alpha(),
-        "gamma": outcome.attacker.gamma(),
-        "beta": json::cutoff(outcome.cutoff),
+        "strategy": evaluation.play.to_string(),
+        "alpha": evaluation.attacker.alpha(),
+        "gamma": evaluation.attacker.gamma(),
     });
-    for (key, field) in FIELDS {
-        object[key] = field(outcome).into();
+    if let Some(outcome) = &evaluation.cutoff_outcome {
+        object["beta"] = json::cutoff(outcome.cutoff);
+        for (key, field) in CUTOFF_FIELDS {
+            object[key] = field(outcome).into();
+        }
+        object["f"] = STATES.map(|state| reward.state_reward(outcome, state)).collect();
     }
-    object["f"] = STATES.map(|state| reward.state_reward(outcome, state)).collect();
-    for (index, name) in reward.source_names().into_iter().enumerate() {
-        let source = reward.source_outcome(outcome, index);
+    for (key, field) in COMMON_FIELDS {
+        object[key] = field(evaluation).into();
+    }
+    for (name, source) in reward.source_names().into_iter().zip(&evaluation.sources) {
         object["sources"][name] = source.revenue.into();
         object["source_gains"][name] = source.gain.into();
     }
     object["params"] = file.params_json();
-    Accuracy::of(reward, outcome).add_to(&mut object);
+    Accuracy::of(evaluation).add_to(&mut object);
     object
 }
 
-/// "At α = 0.3 and γ = 0", to open a sentence.
-pub fn setting(outcome: &Outcome) -> String {
-    let [alpha, gamma] = [outcome.attacker.alpha(), outcome.attacker.gamma()].map(text::exact);
-    format!("At α = {alpha} and γ = {gamma}")
-}
-
 /// "earns 5.17% more than honest mining", where `from` names the sources that count.
-pub fn comparison(gain: f64, honest_revenue: f64, from: &str) -> String {
+pub fn comparison(evaluation: &Evaluation, from: &str) -> String {
+    let (gain, error) = (evaluation.objective_gain, evaluation.gain_error);
     if gain == 0.0 {
         return format!("earns the same{from} as honest mining");
     }
+    if text::figure_within(gain, error) == "0" {
+        return format!("earns about the same{from} as honest mining");
+    }
     let direction = if gain > 0.0 { "more" } else { "less" };
-    let amount = match relative_gain(gain, honest_revenue) {
-        Some(share) => text::percent(share.abs()),
-        None => text::figure(gain.abs()),
-    };
+    let amount = relative_gain(gain.abs(), error, evaluation.objective_honest_revenue)
+        .unwrap_or_else(|| text::figure_within(gain.abs(), error));
     format!("earns {amount} {direction}{from} than honest mining")
 }
 
 /// A percentage of a loss misleads, and so does one of a zero that rounding left positive.
-fn relative_gain(gain: f64, honest_revenue: f64) -> Option<f64> {
-    (honest_revenue > 1e-12 * gain.abs()).then(|| gain / honest_revenue)
+fn relative_gain(gain: f64, error: f64, honest_revenue: f64) -> Option<String> {
+    (honest_revenue > 1e-12 * gain.abs())
+        .then(|| text::percent_within(gain / honest_revenue, error / honest_revenue))
 }
 
 /// Revenue by source, then the state of the chain.
-pub fn tables(reward: &impl Reward, outcome: &Outcome) -> String {
-    let mut revenues =
+pub fn tables(reward: &impl Reward, evaluation: &Evaluation) -> String {
+    let mut chain = vec![(
+        "orphan rate",
+        evaluation.orphan_rate,
+        "λ: the share of all blocks that is orphaned",
+    )];
+    chain.extend(evaluation.cutoff_outcome.iter().flat_map(|outcome| {
+        [
+            (
+                "p_hide",
+                outcome.p_hide,
+                "with nothing hidden, the attacker finds a block and hides it",
+            ),
+            (
+                "p_publish",
+                outcome.p_publish,
+                "with nothing hidden, the attacker finds a block and publishes it",
+            ),
+            ("p0", outcome.p0, "the share of blocks found with nothing hidden"),
+            ("p1", outcome.p1, "the share of blocks found at a lead of one"),
+        ]
+    }));
+    let chain: Vec<_> = (chain.into_iter())
+        .map(|(name, value, meaning)| [name.to_owned(), text::figure(value), meaning.to_owned()])
+        .collect();
+    format!("{}\n{}", revenue_table(reward, evaluation), text::table("<><", &chain))
+}
+
+fn revenue_table(reward: &impl Reward, evaluation: &Evaluation) -> String {
+    let row = |name: &str, [revenue, honest_revenue, gain]: [f64; 3], error_share: f64| {
+        let [error, gain_error] =
+            [evaluation.error_estimate, evaluation.gain_error].map(|error| error * error_share);
+        let shown_gain = text::figure_within(gain, gain_error);
+        let sign = if gain > 0.0 && shown_gain != "0" { "+" } else { "" };
+        let mut row = vec![
+            name.to_owned(),
+            text::figure_within(revenue, error),
+            text::figure_within(honest_revenue, error),
+            format!("{sign}{shown_gain}"),
+        ];
+        row.extend(relative_gain(gain, gain_error, honest_revenue).map(|it| format!("{sign}{it}")));
+        row
+    };
+    let mut rows =
         vec![["per block interval", "revenue", "honest", "gain"].map(str::to_owned).to_vec()];
     let names = reward.source_names();
     if names.len() > 1 {
-        revenues.extend(names.iter().enumerate().map(|(index, name)| {
-            let source = reward.source_outcome(outcome, index);
-            revenue_row(name, source.revenue, source.honest_revenue, source.gain)
+        let size = |source: &SourceOutcome| source.revenue.abs() + source.honest_revenue.abs();
+        let whole: f64 = evaluation.sources.iter().map(size).sum();
+        rows.extend(names.iter().zip(&evaluation.sources).map(|(name, source)| {
+            // Any source may hold all of the error, unless it is dwarfed by the others.
+            let error_share = (1e3 * size(source) / whole).min(1.0);
+            row(name, [source.revenue, source.honest_revenue, source.gain], error_share)
         }));
     }
     let total = if let [only] = names[..] { only } else { "all sources" };
-    revenues.push(revenue_row(total, outcome.revenue, outcome.honest_revenue, outcome.gain));
-    let chain = [
-        ("orphan rate", outcome.orphan_rate, "λ: the share of all blocks that is orphaned"),
-        ("p_hide", outcome.p_hide, "with nothing hidden, the attacker finds a block and hides it"),
-        (
-            "p_publish",
-            outcome.p_publish,
-            "with nothing hidden, the attacker finds a block and publishes it",
-        ),
-        ("p0", outcome.p0, "the share of blocks found with nothing hidden"),
-        ("p1", outcome.p1, "the share of blocks found at a lead of one"),
-    ]
-    .map(|(name, value, meaning)| [name.to_owned(), text::figure(value), meaning.to_owned()]);
-    format!("{}\n{}", text::table("<>>>>", &revenues), text::table("<><", &chain))
-}
-
-fn revenue_row(name: &str, revenue: f64, honest_revenue: f64, gain: f64) -> Vec<String> {
-    let sign = if gain > 0.0 { "+" } else { "" };
-    let mut row = vec![
-        name.to_owned(),
-        text::figure(revenue),
-        text::figure(honest_revenue),
-        format!("{sign}{}", text::figure(gain)),
-    ];
-    row.extend(
-        relative_gain(gain, honest_revenue).map(|share| format!("{sign}{}", text::percent(share))),
-    );
-    row
+    rows.push(row(total, [evaluation.revenue, evaluation.honest_revenue, evaluation.gain], 1.0));
+    text::table("<>>>>", &rows)
 }

@@ -1,15 +1,63 @@
 //! Figures and tables for people to read.
 
+use rewardc::Margin;
 use unicode_width::UnicodeWidthStr;
 
 /// A result to six decimals, or in scientific notation where that would keep under four digits.
 pub fn figure(value: f64) -> String {
-    if value == 0.0 {
-        "0".to_owned()
-    } else if (1e-3..1e9).contains(&value.abs()) {
-        format!("{value:.6}")
-    } else {
-        format!("{value:.4e}")
+    figure_within(value, 0.0)
+}
+
+/// As [`figure`], with no digit that `error` puts in doubt.
+pub fn figure_within(value: f64, error: f64) -> String {
+    match value.abs() {
+        1e-3..1e9 => fixed(value, error, 6),
+        _ => scientific(value, error, 5),
+    }
+}
+
+/// At most `digits` significant digits, and none that `error` puts in doubt.
+pub fn significant(value: f64, error: f64, digits: i32) -> String {
+    match digits - 1 - leading_place(rounded(value, digits as usize)) {
+        decimals @ 0..=8 => fixed(value, error, decimals),
+        _ => scientific(value, error, digits),
+    }
+}
+
+/// The power of ten of the last sure digit. Rounded to it, a value is off by at most one there.
+fn sure_place(error: f64) -> i32 {
+    ((2.0 * error).log10().ceil() as i32).clamp(-400, 400)
+}
+
+fn leading_place(value: f64) -> i32 {
+    (value.abs().log10().floor() as i32).clamp(-400, 400)
+}
+
+fn fixed(value: f64, error: f64, most_decimals: i32) -> String {
+    match sure_place(error) {
+        place if place > leading_place(value).min(0) => scientific(value, error, 17),
+        place => format!("{value:.*}", most_decimals.min(-place) as usize),
+    }
+}
+
+fn scientific(value: f64, error: f64, most_digits: i32) -> String {
+    match most_digits.min(leading_place(value) - sure_place(error) + 1) {
+        _ if value.abs() <= error => "0".to_owned(),
+        digits => format!("{value:.*e}", digits.max(1) as usize - 1),
+    }
+}
+
+pub fn rounded(value: f64, significant_digits: usize) -> f64 {
+    format!("{value:.*e}", significant_digits - 1).parse().unwrap_or(value)
+}
+
+/// "0.001 per block interval" or "0.1% of the honest revenue".
+pub fn margin(margin: Margin) -> String {
+    match margin {
+        Margin::Share(share) => {
+            format!("{}% of the honest revenue", exact(rounded(100.0 * share, 15)))
+        }
+        amount => format!("{} per block interval", exact(amount.amount(0.0))),
     }
 }
 
@@ -29,13 +77,19 @@ pub fn cutoff(cutoff: f64) -> String {
 
 /// A share as a percentage, to two decimals or two significant digits.
 pub fn percent(share: f64) -> String {
-    match 100.0 * share {
-        0.0 => "0%".to_owned(),
-        value if (0.1..1e6).contains(&value.abs()) => format!("{value:.2}%"),
-        value if (0.01..0.1).contains(&value.abs()) => format!("{value:.3}%"),
-        value if (0.001..0.01).contains(&value.abs()) => format!("{value:.4}%"),
-        value => format!("{value:.1e}%"),
-    }
+    percent_within(share, 0.0)
+}
+
+/// As [`percent`], with no digit that `error` puts in doubt.
+pub fn percent_within(share: f64, error: f64) -> String {
+    let (value, error) = (100.0 * share, 100.0 * error);
+    let digits = match value.abs() {
+        0.1..1e6 => fixed(value, error, 2),
+        0.01..0.1 => fixed(value, error, 3),
+        0.001..0.01 => fixed(value, error, 4),
+        _ => scientific(value, error, 2),
+    };
+    digits + "%"
 }
 
 /// Rows in indented columns. `alignment` has a `<` (left) or `>` (right) for each column.
@@ -59,4 +113,31 @@ pub fn table<Row: AsRef<[String]>>(alignment: &str, rows: &[Row]) -> String {
         table.extend([line.trim_end(), "\n"]);
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_digit_is_printed_beyond_the_error() {
+        for (value, error, printed) in [
+            (0.269_535_4, 0.0, "0.269535"),
+            (0.269_535_4, 4e-7, "0.269535"),
+            (0.269_535_4, 6e-7, "0.26954"),
+            (0.269_535_4, 3e-4, "0.270"),
+            (0.269_535_4, 0.1, "3e-1"),
+            (0.269_535_4, 0.3, "0"),
+            (-1_234_567.8, 0.4, "-1234568"),
+            (1_234_567.8, 40.0, "1.2346e6"),
+            (1.234_567e-20, 0.0, "1.2346e-20"),
+            (1.234_567e-20, 2e-22, "1.2e-20"),
+            (0.0, 0.0, "0"),
+        ] {
+            assert_eq!(figure_within(value, error), printed, "{value} ± {error}");
+        }
+        assert_eq!(percent_within(0.197_603, 2e-4), "19.8%");
+        let days = [33.860_47, 999.7, 0.012_345].map(|days| significant(days, 0.0, 3));
+        assert_eq!(days, ["33.9", "1.00e3", "0.0123"]);
+    }
 }

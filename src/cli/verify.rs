@@ -1,10 +1,12 @@
 //! `rewardc verify`.
 
+use rewardc::Play;
 use rewardc::simulator::{Comparison, Quantity, Verification, VerifiedPoint, Verifier};
 use serde_json::{Value, json};
 
 use super::simulate::game_error;
 use super::spec::SpecArgs;
+use super::strategy::StrategyArgs;
 use super::{CliError, Globals, Result, json, number, output, progress, text};
 
 const INFINITE_VARIANCE: &str = "
@@ -24,11 +26,15 @@ then show that a closed form counts too little of them, but not that it counts t
 
 /// Check the closed forms against the simulated game; exit status 1 if they disagree
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  rewardc verify examples/combined.reward")]
+#[command(after_help = "Examples:
+  rewardc verify examples/combined.reward
+  rewardc verify examples/combined.reward --strategy lead-stubborn+trail-stubborn:2")]
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
+
+    #[command(flatten)]
+    strategy: StrategyArgs,
 
     /// How many blocks to play for each strategy
     #[arg(long, value_name = "N", default_value_t = Verifier::DEFAULT_BLOCKS, value_parser = number::whole)]
@@ -42,8 +48,10 @@ pub struct Args {
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let file = args.spec.load()?;
     let reward = file.compile()?;
+    let analysis = args.strategy.analysis(&reward, args.strategy.attack());
     let bar = progress::bar(args.blocks.saturating_mul(Verifier::POINTS as u64), "blocks");
     let result = Verifier::new(&reward)
+        .analysis(&analysis)
         .blocks(args.blocks)
         .seed(args.seed)
         .progress(&|blocks| bar.inc(blocks))
@@ -53,6 +61,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let printed = if globals.json {
         json::print(&json!({
             "passed": verification.passed(),
+            "strategy": analysis.attack().to_string(),
             "largest_z": largest_z(&verification),
             "z_limit": Comparison::Z_LIMIT,
             "finite_variance": has_finite_variance(&verification),
@@ -93,9 +102,12 @@ fn point_json(point: &VerifiedPoint) -> Value {
     let mut object = json!({
         "alpha": point.attacker.alpha(),
         "gamma": point.attacker.gamma(),
-        "beta": json::cutoff(point.cutoff),
-        "finite_variance": point.finite_variance,
+        "strategy": point.play.to_string(),
     });
+    if let Play::Cutoff(cutoff) = point.play {
+        object["beta"] = json::cutoff(cutoff);
+    }
+    object["finite_variance"] = point.finite_variance.into();
     for comparison in &point.comparisons {
         let entry = match &comparison.quantity {
             Quantity::Source(name) => &mut object["sources"][name],
@@ -116,14 +128,16 @@ fn point_json(point: &VerifiedPoint) -> Value {
 }
 
 fn table(verification: &Verification) -> String {
+    let are_cutoffs = verification.points.iter().all(|point| matches!(point.play, Play::Cutoff(_)));
+    let played = if are_cutoffs { "β" } else { "strategy" };
     let mut rows = vec![
-        ["α", "γ", "β", "", "closed form", "simulated", "std. error", "z", ""].map(String::from),
+        ["α", "γ", played, "", "closed form", "simulated", "std. error", "z", ""].map(String::from),
     ];
     for point in &verification.points {
         let mut strategy = [
             text::exact(point.attacker.alpha()),
             text::exact(point.attacker.gamma()),
-            text::cutoff(point.cutoff),
+            if are_cutoffs { text::cutoff(point.cutoff) } else { point.play.to_string() },
         ];
         for comparison in &point.comparisons {
             let [alpha, gamma, cutoff] = std::mem::take(&mut strategy);

@@ -11,7 +11,7 @@ mod syntax;
 pub(crate) mod model;
 
 // The formulas, and the same as straight-line code.
-mod derivation;
+pub(crate) mod derivation;
 
 mod program;
 

@@ -49,7 +49,7 @@ pub(super) fn grid(low: f64, high: f64, per_decade: i32) -> impl Iterator<Item =
 }
 
 /// The bottom of a dip, by golden sections, from three points of which the middle is lowest.
-pub(super) fn dip(
+pub(crate) fn dip(
     [(mut near, _), mut best, (mut far, _)]: [Point; 3],
     function: &mut impl FnMut(f64) -> f64,
 ) -> Point {

@@ -13,7 +13,7 @@
 mod instruction;
 mod kernels;
 mod lanes;
-mod minimum;
+pub(crate) mod minimum;
 pub(crate) mod pack;
 mod precise;
 mod quadrature;

@@ -5,11 +5,26 @@ use rand::RngExt;
 use super::tree::{Block, Node, Tree};
 use super::{Game, NewBlock, Random, RewardFunction, SimulationError, Strategy, View};
 
+/// Publishing none of this many blocks is no accident.
+const TELLING_SILENCE: u64 = 30;
+
 /// What a strategy from outside this crate has done, to tell if it never publishes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Conduct {
     pub found: u64,
     pub has_published: bool,
+}
+
+impl Conduct {
+    pub fn check(seats: &[Self], game: &Game) -> Result<(), SimulationError> {
+        match seats.iter().position(|seat| !seat.has_published && seat.found >= TELLING_SILENCE) {
+            Some(seat) => Err(SimulationError::NeverPublishes {
+                miner: game.name(seat),
+                found: seats[seat].found,
+            }),
+            None => Ok(()),
+        }
+    }
 }
 
 /// Everything in a game but the strategies.

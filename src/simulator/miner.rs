@@ -4,7 +4,8 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Cutoff, EyalSirer, Honest, SimulationError, Strategy};
+use super::{Cutoff, EyalSirer, Honest, SimulationError, Strategy, StubbornMiner};
+use crate::strategy::Play;
 
 /// A miner: a name, a share of the hash power and a [`Strategy`].
 #[derive(Clone)]
@@ -18,7 +19,7 @@ pub struct Miner {
 pub(super) enum Player {
     Honest,
     Cutoff(Cutoff),
-    EyalSirer(EyalSirer),
+    Stubborn(StubbornMiner),
     Custom(Box<dyn Strategy>),
 }
 
@@ -30,7 +31,9 @@ impl Player {
         } else if let Some(cutoff) = any.downcast_ref::<Cutoff>() {
             Player::Cutoff(Cutoff::new(cutoff.cutoff))
         } else if any.is::<EyalSirer>() {
-            Player::EyalSirer(EyalSirer::new())
+            Player::Stubborn(StubbornMiner::default())
+        } else if let Some(stubborn) = any.downcast_ref::<StubbornMiner>() {
+            Player::Stubborn(StubbornMiner::new(stubborn.rules))
         } else {
             Player::Custom(Box::new(strategy))
         }
@@ -48,6 +51,15 @@ impl Miner {
             name: name.into(),
             share,
             new_player: Arc::new(move || Player::new(strategy.clone())),
+        }
+    }
+
+    /// A miner with one of the strategies that an [`Analysis`](crate::Analysis) evaluates.
+    pub fn playing(name: impl Into<String>, share: f64, play: &Play) -> Self {
+        match *play {
+            Play::Cutoff(f64::NEG_INFINITY) => Self::new(name, share, Honest),
+            Play::Cutoff(cutoff) => Self::new(name, share, Cutoff::new(cutoff)),
+            Play::Stubborn(rules) => Self::new(name, share, StubbornMiner::new(rules)),
         }
     }
 
@@ -69,7 +81,7 @@ impl Miner {
                 return Err(SimulationError::BadCutoff(miner));
             }
             Player::Cutoff(strategy) => strategy.cutoff > f64::NEG_INFINITY,
-            Player::EyalSirer(_) => true,
+            Player::Stubborn(_) => true,
             Player::Honest | Player::Custom(_) => false,
         };
         if withholds && share >= 0.5 {

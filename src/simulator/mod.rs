@@ -29,9 +29,11 @@ mod payroll;
 mod random;
 mod replica;
 mod reward;
+mod run;
 mod sampler;
 mod simulation;
 mod strategy;
+mod stubborn;
 mod table;
 mod tree;
 mod verify;
@@ -46,10 +48,11 @@ pub use reward::{NewBlock, RewardFunction};
 pub use sampler::Sampler;
 pub use simulation::{Estimate, MinerResult, Simulation};
 pub use strategy::{Honest, Strategy};
+pub use stubborn::{EyalSirer, StubbornMiner};
 pub use tree::Block;
 pub use verify::{Comparison, Prediction, Quantity, Verification, VerifiedPoint, Verifier};
 pub use view::View;
-pub use withholding::{Cutoff, EyalSirer};
+pub use withholding::Cutoff;
 
 /// Runs the manual's Rust example as a doctest.
 #[cfg(doctest)]

@@ -155,7 +155,7 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
         if board.tree.len() <= most && board.reorged_blocks <= MOST_REORGED_BLOCKS {
             return Ok(());
         }
-        board.game.check_conduct(&self.table.conduct)?;
+        Conduct::check(&self.table.conduct, board.game)?;
         let mut held = vec![0; self.table.conduct.len()];
         board.tree.holders().for_each(|miner| held[miner] += 1);
         let seat = (0..held.len()).max_by_key(|&seat| held[seat]).unwrap_or(0);

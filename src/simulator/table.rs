@@ -39,7 +39,7 @@ impl<'a, R: RewardFunction> Table<'a, R> {
         };
         match lone {
             Some((seat, Player::Cutoff(strategy))) => duel(&mut self.board, strategy, seat, count),
-            Some((seat, Player::EyalSirer(strategy))) => {
+            Some((seat, Player::Stubborn(strategy))) => {
                 duel(&mut self.board, strategy, seat, count)
             }
             _ => return self.play_any(count),
@@ -58,7 +58,7 @@ impl<'a, R: RewardFunction> Table<'a, R> {
             let published = match &mut self.players[miner] {
                 Player::Honest => self.board.turn(&mut Honest),
                 Player::Cutoff(strategy) => self.board.turn(strategy),
-                Player::EyalSirer(strategy) => self.board.turn(strategy),
+                Player::Stubborn(strategy) => self.board.turn(strategy),
                 Player::Custom(strategy) => {
                     self.board.checked_turn(strategy.as_mut(), &mut self.conduct[miner])?
                 }
@@ -82,7 +82,7 @@ impl<'a, R: RewardFunction> Table<'a, R> {
                 anyone_published |= match &mut self.players[seat] {
                     Player::Honest => false,
                     Player::Cutoff(strategy) => self.board.ask(strategy, seat, now, None),
-                    Player::EyalSirer(strategy) => self.board.ask(strategy, seat, now, None),
+                    Player::Stubborn(strategy) => self.board.ask(strategy, seat, now, None),
                     Player::Custom(strategy) => self.board.checked_ask(
                         strategy.as_mut(),
                         seat,

@@ -1,12 +1,10 @@
-//! The two selfish strategies: the β-cutoff, and Eyal and Sirer's.
-
-use std::collections::VecDeque;
+//! The β-cutoff strategy, and what all selfish ones share.
 
 use super::{Block, Strategy, View};
 
 /// The miner's latest block, unless the public chain is longer. A selfish miner extends that.
 #[inline(always)]
-fn in_the_race(latest: Option<Block>, view: &View<'_>) -> Option<Block> {
+pub(super) fn in_the_race(latest: Option<Block>, view: &View<'_>) -> Option<Block> {
     latest.filter(|own| own.height() >= view.tip().height())
 }
 
@@ -84,55 +82,6 @@ impl Strategy for Cutoff {
     }
 }
 
-/// Eyal and Sirer's selfish mining. It hides every block but one that wins a tie, matches each
-/// public block with one of its own, and publishes everything when its lead falls to 1.
-#[derive(Clone, Debug, Default)]
-pub struct EyalSirer {
-    latest: Option<Block>,
-    hidden: VecDeque<Block>,
-}
-
-impl EyalSirer {
-    /// The strategy, with nothing hidden yet.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    fn on_found(&mut self, view: &View<'_>, found: Block) -> Option<Block> {
-        let previous = self.latest.replace(found);
-        if self.hidden.is_empty() && view.is_tied() && in_the_race(previous, view).is_some() {
-            return Some(found);
-        }
-        self.hidden.push_back(found);
-        None
-    }
-
-    fn on_publication(&mut self, view: &View<'_>) -> Option<Block> {
-        let (public, latest) = (view.tip().height(), self.latest?);
-        let matched = public.checked_sub(self.hidden.front()?.height())?;
-        if latest.height() > public + 1 {
-            return self.hidden.drain(..=matched as usize).next_back();
-        }
-        self.hidden.clear();
-        (latest.height() >= public).then_some(latest)
-    }
-}
-
-impl Strategy for EyalSirer {
-    #[inline(always)]
-    fn extend(&mut self, view: &View<'_>) -> Block {
-        in_the_race(self.latest, view).unwrap_or(view.tip())
-    }
-
-    #[inline(always)]
-    fn publish(&mut self, view: &View<'_>, found: Option<Block>) -> Option<Block> {
-        match found {
-            Some(found) => self.on_found(view, found),
-            None => self.on_publication(view),
-        }
-    }
-}
-
 /// A strategy that has nothing to answer a publication with unless it is hiding blocks.
 pub(super) trait Withholding: Strategy {
     fn is_hiding(&self) -> bool;
@@ -142,12 +91,5 @@ impl Withholding for Cutoff {
     #[inline(always)]
     fn is_hiding(&self) -> bool {
         self.hidden_from.is_some()
-    }
-}
-
-impl Withholding for EyalSirer {
-    #[inline(always)]
-    fn is_hiding(&self) -> bool {
-        !self.hidden.is_empty()
     }
 }

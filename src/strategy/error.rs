@@ -34,6 +34,24 @@ pub enum Error {
         /// The nearest name, or all of them.
         hint: String,
     },
+    /// A name is not that of a strategy.
+    #[error("`{name}` is not a strategy; {hint}")]
+    #[non_exhaustive]
+    UnknownStrategy {
+        /// The name as given.
+        name: String,
+        /// What is wrong with it.
+        hint: String,
+    },
+    /// A threshold is asked for one cutoff.
+    #[error("a threshold is for the best cutoff at each hash share, so it takes no cutoff")]
+    ThresholdOfOneCutoff,
+    /// The block time is not a positive number of a plausible size.
+    #[error("the block time must be from 1e-9 to 1e12 seconds, but it is {0}")]
+    BlockTime(f64),
+    /// The retarget period is 0.
+    #[error("the retarget period must be at least 1 block")]
+    Retarget,
     /// The slices of a batch differ in length.
     #[error("the slices of a batch must be equally long, but have lengths {0} and {1}")]
     Lengths(usize, usize),
@@ -54,4 +72,10 @@ pub enum Error {
     /// A [`Watch`](crate::Watch) asked for it.
     #[error("the search was stopped")]
     Stopped,
+}
+
+impl Error {
+    pub(super) fn strategy(name: &str, hint: impl Into<String>) -> Self {
+        Self::UnknownStrategy { name: name.escape_debug().to_string(), hint: hint.into() }
+    }
 }

@@ -3,9 +3,9 @@
 /// The profitability threshold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Threshold {
-    /// However small a miner is, some cutoff gains.
+    /// However small a miner is, the strategy gains.
     Always,
-    /// The infimum of the hash shares at which some cutoff gains more than the margin.
+    /// The infimum of the hash shares at which the strategy gains more than the margin.
     At(f64),
     /// No hash share below 1/2 gains more than the margin.
     Never,

@@ -1,21 +1,32 @@
 //! The strategies and their searches, written once for generated types and run-time specs alike.
 //!
-//! Each family of strategies has a folder, and `reward` puts them behind the public trait.
+//! Each family of strategies has a folder, `reward` puts the cutoffs behind the public
+//! trait, and `analysis` asks every family the same questions.
 
+mod analysis;
+mod attack;
 mod cutoff;
 mod error;
 mod estimate;
+mod evaluation;
+mod impact;
 mod margin;
 mod objective;
 mod outcome;
 mod reward;
+mod stubborn;
 mod watch;
 
+pub use analysis::Analysis;
+pub use attack::Attack;
 pub use cutoff::{BestCutoff, revenue_batch_on};
 pub use error::Error;
 pub use estimate::{Threshold, ThresholdEstimate};
+pub use evaluation::{Evaluation, Play};
+pub use impact::{Impact, Reorgs, Timing};
 pub use margin::Margin;
 pub use objective::Objective;
 pub use outcome::{Attacker, Outcome, SourceOutcome, Transitions};
 pub use reward::{Method, Reward};
+pub use stubborn::rules::Stubborn;
 pub use watch::Watch;

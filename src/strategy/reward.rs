@@ -26,10 +26,18 @@ pub enum Method {
 }
 
 mod sealed {
-    pub trait Sealed {}
+    pub trait Sealed {
+        #[expect(private_interfaces, reason = "the trait cannot be named outside the crate")]
+        fn engine(&self) -> &dyn super::Engine;
+    }
 }
 
-impl<K: Kernels> sealed::Sealed for K {}
+impl<K: Kernels> sealed::Sealed for K {
+    #[expect(private_interfaces, reason = "the trait cannot be named outside the crate")]
+    fn engine(&self) -> &dyn Engine {
+        self
+    }
+}
 
 /// A static block reward, and what selfish mining earns under it.
 ///

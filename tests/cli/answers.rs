@@ -65,7 +65,10 @@ fn no_percentage_is_taken_of_nothing_or_of_a_loss() {
 fn optimize_stays_honest_when_nothing_gains() {
     let best = json(BLOCK, "optimize - --alpha 0.1");
     assert_eq!((&best["beta"], &best["objective_gain"]), (&json!("honest"), &json!(0.0)));
-    assert_says(&text(BLOCK, "optimize - --alpha 0.1"), &["honest mining is best"]);
+    assert_says(
+        &text(BLOCK, "optimize - --alpha 0.1"),
+        &["no cutoff earns more than honest mining"],
+    );
 }
 
 #[test]
@@ -126,10 +129,9 @@ fn results_say_whether_they_are_numeric() {
         ["check -", "eval - --alpha 0.3 --beta 2", "optimize - --alpha 0.3", "threshold -"]
     {
         let exact = json(COMBINED, arguments);
-        assert_eq!(
-            (&exact["method"], &exact["error_estimate"]),
-            (&json!("closed-form"), &json!(0.0))
-        );
+        assert_eq!(exact["method"], "closed-form");
+        let rounding = exact["error_estimate"].as_f64().unwrap();
+        assert!(rounding > 0.0 && rounding < 1e-13, "{arguments}: {rounding}");
         let numeric = json(LOGNORMAL, arguments);
         assert_eq!(numeric["method"], "numeric");
         assert_near(&numeric["error_estimate"], 0.0, 1e-8);

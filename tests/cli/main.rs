@@ -8,4 +8,5 @@ mod documents;
 mod files;
 mod help;
 mod run;
+mod strategies;
 mod sweep;

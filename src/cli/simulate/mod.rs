@@ -3,15 +3,15 @@
 mod seats;
 
 use rewardc::simulator::{Estimate, MinerResult, Simulation, SimulationError};
-use rewardc::{Attacker, Error, Reward, Spec, SpecErrorKind};
+use rewardc::{Analysis, Attack, Attacker, Compiled, Error, Play, Reward, Spec, SpecErrorKind};
 use serde_json::{Value, json};
 
 use super::spec::{SpecArgs, SpecFile};
 use super::{CliError, Globals, Result, json, number, output, progress, text};
-use seats::{Play, Seat, SeatArgs};
+use seats::{Seat, SeatArgs};
 
 /// Reorganisations deeper than this share a row of the text output.
-const SHOWN_DEPTHS: u64 = 5;
+const SHOWN_DEPTHS: u64 = 20;
 
 const INFINITE_VARIANCE: &str = "
 This reward has infinite variance. Revenues converge slowly, and their standard errors understate
@@ -45,19 +45,26 @@ pub struct Args {
 }
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
-    let (seats, gamma) = (args.seats.seats()?, args.seats.gamma);
-    let game = seats::game(&seats, gamma)?;
+    let (wishes, gamma) = (args.seats.wishes()?, args.seats.gamma);
     let file = args.spec.load()?;
-    let compiles = check_finite_mean(&file, &seats, gamma)?;
+    let reward = check_finite_mean(&file, &wishes, gamma)?;
+    let seats: Vec<_> =
+        wishes.iter().map(|wish| args.seats.settle(wish, &file)).collect::<Result<_>>()?;
+    let game = seats::game(&seats, gamma)?;
     let bar = progress::bar(args.blocks, "blocks");
     let played =
         game.play_with_progress(&file.spec, args.blocks, args.seed, &|blocks| bar.inc(blocks));
     drop(bar);
     let played = played.map_err(game_error)?;
     let finite_variance = has_finite_variance(&file.spec, &seats, &played);
-    let finite_variance = (finite_variance || compiles).then_some(finite_variance);
+    let finite_variance = (finite_variance || reward.is_some()).then_some(finite_variance);
     if globals.json {
         let mut object = to_json(&seats, gamma, &played);
+        let (first, revenue) = (seats[0].share, played.miners[0].revenue);
+        let honest_revenue = reward.map(|reward| first * reward.erlang_mean(1, 1.0));
+        object["honest_revenue"] = honest_revenue.into();
+        object["gain"] = honest_revenue.map(|honest| revenue.value - honest).into();
+        object["error_estimate"] = revenue.standard_error.into();
         object["seed"] = args.seed.into();
         object["finite_variance"] = finite_variance.into();
         object["params"] = file.params_json();
@@ -89,33 +96,33 @@ pub fn game_error(error: SimulationError) -> CliError {
 }
 
 /// A run of a reward with no finite mean would print a finite revenue that means nothing. Whatever
-/// else the compiler refuses can still be played. Returns whether the spec compiles.
-fn check_finite_mean(file: &SpecFile, seats: &[Seat], gamma: f64) -> Result<bool> {
+/// else the compiler refuses can still be played. Returns the reward if it compiles.
+fn check_finite_mean(
+    file: &SpecFile,
+    seats: &[Seat<Attack>],
+    gamma: f64,
+) -> Result<Option<Compiled>> {
     let reward = match file.spec.compile() {
         Ok(reward) => reward,
         Err(error) if matches!(error.kind(), SpecErrorKind::NoFiniteMean { .. }) => {
             return Err(file.error(error));
         }
-        Err(_) => return Ok(false),
+        Err(_) => return Ok(None),
     };
-    let mut withholding = seats.iter().filter(|seat| seat.play != Play::HONEST);
-    if let (Some(attacker), None) = (withholding.next(), withholding.next()) {
-        let cutoff = match attacker.play {
-            Play::Cutoff(cutoff) => cutoff,
-            Play::EyalSirer => f64::INFINITY,
-        };
-        if let Err(error @ Error::Diverges(_)) =
-            reward.try_evaluate(Attacker::new(attacker.share, gamma)?, cutoff)
-        {
-            return Err(CliError::failed(error));
-        }
+    let mut withholding = seats.iter().filter(|seat| seat.strategy.play() != Some(Play::HONEST));
+    if let (Some(lone), None) = (withholding.next(), withholding.next())
+        && lone.strategy.play().is_some()
+        && let Err(error @ Error::Diverges(_)) = Analysis::new(&reward, lone.strategy.clone())
+            .evaluate(Attacker::new(lone.share, gamma)?)
+    {
+        return Err(CliError::failed(error));
     }
-    Ok(true)
+    Ok(Some(reward))
 }
 
 /// On a private chain the wait since the parent has a tail with mean μ/(1 − α).
 fn has_finite_variance(spec: &Spec, seats: &[Seat], played: &Simulation) -> bool {
-    let withholding = seats.iter().filter(|seat| seat.play != Play::HONEST).map(|seat| seat.share);
+    let withholding = seats.iter().filter(|seat| seat.withholds()).map(|seat| seat.share);
     spec.has_finite_variance(match played.orphan_rate.value {
         0.0 => 1.0,
         orphan_rate => (1.0 - orphan_rate) / (1.0 - withholding.fold(0.0, f64::max)),
@@ -129,12 +136,9 @@ fn add(object: &mut Value, key: &str, estimate: Estimate) {
 
 fn miner_json(seat: &Seat, miner: &MinerResult, played: &Simulation) -> Value {
     let mut object = json!({ "name": seat.name, "alpha": seat.share });
-    match seat.play {
-        Play::Cutoff(cutoff) => {
-            object["strategy"] = "cutoff".into();
-            object["beta"] = json::cutoff(cutoff);
-        }
-        Play::EyalSirer => object["strategy"] = "eyal-sirer".into(),
+    object["strategy"] = seat.strategy.to_string().into();
+    if let Play::Cutoff(cutoff) = seat.strategy {
+        object["beta"] = json::cutoff(cutoff);
     }
     add(&mut object, "revenue", miner.revenue);
     for (name, source) in played.source_names.iter().zip(&miner.sources) {
@@ -172,7 +176,7 @@ fn miners_table(seats: &[Seat], played: &Simulation) -> String {
         ["miner", "hash share", "strategy", "revenue", "share of chain"].map(String::from).to_vec(),
     ];
     for (seat, miner) in seats.iter().zip(&played.miners) {
-        let (share, play) = (text::exact(seat.share), seat.play.to_string());
+        let (share, play) = (text::exact(seat.share), seat.strategy_name());
         rows.push(vec![
             seat.name.clone(),
             share,
@@ -201,17 +205,20 @@ fn chain_tables(played: &Simulation) -> String {
         return format!("{rates}\nThere was no reorganisation.\n");
     };
     let total: u64 = played.reorg_depths.iter().map(|&(_, count)| count).sum();
-    let row = |depth: String, count: u64| {
-        [depth, count.to_string(), text::percent(count as f64 / total as f64)]
-    };
-    let (shown, rest): (Vec<_>, Vec<_>) =
-        played.reorg_depths.iter().partition(|(depth, _)| *depth <= SHOWN_DEPTHS);
-    let mut rows = vec![["reorganisation depth", "count", "share"].map(String::from)];
-    rows.extend(shown.iter().map(|&(depth, count): &(u64, u64)| row(depth.to_string(), count)));
-    if let Some(&(next, _)) = rest.first() {
-        let depths =
-            if next == deepest { next.to_string() } else { format!("{next} to {deepest}") };
-        rows.push(row(depths, rest.iter().map(|&(_, count)| count).sum()));
+    let mut rows = vec![["reorganisation depth", "count", "share", "or deeper"].map(String::from)];
+    let mut remaining = total;
+    for (index, &(depth, count)) in played.reorg_depths.iter().enumerate() {
+        let is_last = depth > SHOWN_DEPTHS && index + 1 < played.reorg_depths.len();
+        let (depths, count) = match is_last {
+            true => (format!("{depth} to {deepest}"), remaining),
+            false => (depth.to_string(), count),
+        };
+        let share = text::percent(count as f64 / total as f64);
+        rows.push([depths, count.to_string(), share, remaining.to_string()]);
+        remaining -= count;
+        if is_last {
+            break;
+        }
     }
-    format!("{rates}\n{}", text::table("<>>", &rows))
+    format!("{rates}\n{}", text::table("<>>>", &rows))
 }

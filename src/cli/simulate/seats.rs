@@ -1,13 +1,13 @@
 //! Who plays: `--alpha` with `--beta` or `--strategy`, or a `--miner` for each seat.
 
-use std::fmt;
-
 use num_rational::BigRational;
-use rewardc::simulator::{Cutoff, EyalSirer, Game, Honest, Miner};
+use rewardc::simulator::{Game, Miner};
+use rewardc::{Attack, Attacker, Play, Stubborn};
 
-use crate::cli::{CliError, Result, flags, number, text};
-
-type Parsed<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+use crate::cli::flags::Parsed;
+use crate::cli::spec::SpecFile;
+use crate::cli::strategy::StrategyArgs;
+use crate::cli::{CliError, Result, flags, number, progress, text};
 
 #[derive(clap::Args)]
 pub struct SeatArgs {
@@ -23,95 +23,100 @@ pub struct SeatArgs {
     #[arg(long, value_parser = number::cutoff)]
     beta: Option<f64>,
 
-    /// What the attacker plays
-    #[arg(long, value_enum, default_value = "cutoff")]
-    strategy: StrategyName,
+    #[command(flatten)]
+    strategy: StrategyArgs,
 
     /// Seat a miner, in place of --alpha; repeat until the shares sum to 1. STRATEGY is a cutoff
-    /// as for --beta, or `eyal-sirer`
+    /// as for --beta, or a name as for --strategy
     #[arg(
         long,
         value_name = "[NAME=]SHARE:STRATEGY",
         value_parser = seat,
         conflicts_with_all = ["alpha", "beta", "strategy"],
     )]
-    miner: Vec<Seat>,
+    miner: Vec<Seat<Attack>>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum StrategyName {
-    /// Hide a first block worth at most --beta
-    Cutoff,
-    /// Eyal and Sirer's selfish mining, which hides whatever a block is worth
-    EyalSirer,
+/// A miner, with the [`Attack`] asked for or the [`Play`] that it comes to.
+#[derive(Clone)]
+pub struct Seat<S = Play> {
+    pub name: String,
+    pub share: f64,
+    pub strategy: S,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Play {
-    Cutoff(f64),
-    EyalSirer,
+impl<S> Seat<S> {
+    fn with<T>(&self, strategy: T) -> Seat<T> {
+        Seat { name: self.name.clone(), share: self.share, strategy }
+    }
 }
 
-impl Play {
-    pub const HONEST: Play = Play::Cutoff(f64::NEG_INFINITY);
-}
+impl Seat {
+    pub fn withholds(&self) -> bool {
+        self.strategy != Play::HONEST
+    }
 
-impl fmt::Display for Play {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Play::Cutoff(f64::NEG_INFINITY) => formatter.write_str("honest"),
-            Play::Cutoff(cutoff) => write!(formatter, "cutoff {}", text::cutoff(cutoff)),
-            Play::EyalSirer => formatter.write_str("eyal-sirer"),
+    pub fn strategy_name(&self) -> String {
+        match &self.strategy {
+            Play::Cutoff(f64::NEG_INFINITY) => "honest".to_owned(),
+            Play::Cutoff(cutoff) => format!("cutoff {}", text::cutoff(*cutoff)),
+            other => other.to_string(),
         }
     }
 }
 
-#[derive(Clone)]
-pub struct Seat {
-    pub name: String,
-    pub share: f64,
-    pub play: Play,
-}
-
 impl SeatArgs {
-    pub fn seats(&self) -> Result<Vec<Seat>> {
-        let Some(alpha) = &self.alpha else {
-            let named = |(index, seat): (usize, &Seat)| match seat.name.as_str() {
-                "" => Seat { name: format!("miner {}", index + 1), ..*seat },
-                _ => seat.clone(),
-            };
-            return Ok(self.miner.iter().enumerate().map(named).collect());
+    /// Refuses what is wrong whatever the spec.
+    pub fn wishes(&self) -> Result<Vec<Seat<Attack>>> {
+        let seats = match &self.alpha {
+            Some(alpha) => self.against_honest(alpha)?,
+            None => (1..)
+                .zip(self.miner.clone())
+                .map(|(number, seat)| match seat.name.as_str() {
+                    "" => Seat { name: format!("miner {number}"), ..seat },
+                    _ => seat,
+                })
+                .collect(),
         };
-        let play = match (self.strategy, self.beta) {
-            (StrategyName::Cutoff, Some(cutoff)) => Play::Cutoff(cutoff),
-            (StrategyName::EyalSirer, None | Some(f64::INFINITY)) => Play::EyalSirer,
-            (StrategyName::Cutoff, None) => {
-                return Err(CliError::Usage("the cutoff strategy needs '--beta <BETA>'".into()));
-            }
-            (StrategyName::EyalSirer, Some(_)) => {
-                return Err(CliError::invalid(
-                    "--beta",
-                    "eyal-sirer hides whatever a block is worth: leave it out",
-                ));
-            }
-        };
+        // Whatever a search finds, it withholds.
+        let stand_in =
+            |seat: &Seat<Attack>| seat.with(seat.strategy.play().unwrap_or(Play::Cutoff(0.0)));
+        game(&seats.iter().map(stand_in).collect::<Vec<_>>(), self.gamma)?;
+        Ok(seats)
+    }
+
+    fn against_honest(&self, alpha: &BigRational) -> Result<Vec<Seat<Attack>>> {
+        // Eyal and Sirer's miner does hide every block.
+        let is_implied = self.beta == Some(f64::INFINITY)
+            && self.strategy.attack() == Stubborn::EYAL_SIRER.into();
+        let attack = self.strategy.attack_with(self.beta.filter(|_| !is_implied))?;
         // Subtracting before rounding leaves 0.67 of 0.33, and not 0.6699999999999999.
         let rest = number::nearest(&(BigRational::from_integer(1.into()) - alpha));
         Ok(vec![
-            Seat { name: "attacker".into(), share: number::nearest(alpha), play },
-            Seat { name: "honest".into(), share: rest, play: Play::HONEST },
+            Seat { name: "attacker".into(), share: number::nearest(alpha), strategy: attack },
+            Seat {
+                name: "honest".into(),
+                share: rest,
+                strategy: Attack::Cutoff(f64::NEG_INFINITY),
+            },
         ])
+    }
+
+    /// A strategy that takes a search is the best against honest miners alone.
+    pub fn settle(&self, wish: &Seat<Attack>, file: &SpecFile) -> Result<Seat> {
+        if let Some(play) = wish.strategy.play() {
+            return Ok(wish.with(play));
+        }
+        let reward = file.compile()?;
+        let analysis = self.strategy.analysis(&reward, wish.strategy.clone());
+        let attacker = Attacker::new(wish.share, self.gamma)?;
+        Ok(wish.with(progress::watched(|watch| analysis.watch(watch).evaluate(attacker))?.play))
     }
 }
 
 pub fn game(seats: &[Seat], gamma: f64) -> Result<Game> {
-    let miner = |Seat { name, share, play }: &Seat| match *play {
-        Play::Cutoff(f64::NEG_INFINITY) => Miner::new(name, *share, Honest),
-        Play::Cutoff(cutoff) => Miner::new(name, *share, Cutoff::new(cutoff)),
-        Play::EyalSirer => Miner::new(name, *share, EyalSirer::new()),
-    };
-    Game::new(seats.iter().map(miner).collect(), gamma)
-        .map_err(|error| CliError::Usage(error.to_string()))
+    let miners = seats.iter().map(|seat| Miner::playing(&seat.name, seat.share, &seat.strategy));
+    Game::new(miners.collect(), gamma).map_err(|error| CliError::Usage(error.to_string()))
 }
 
 fn share(text: &str) -> Parsed<BigRational> {
@@ -123,23 +128,20 @@ fn share(text: &str) -> Parsed<BigRational> {
     }
 }
 
-fn seat(text: &str) -> Parsed<Seat> {
+fn seat(text: &str) -> Parsed<Seat<Attack>> {
     let (name, rest) = text.rsplit_once('=').unwrap_or(("", text));
     let (share_text, strategy) = rest
         .split_once(':')
         .ok_or("expected SHARE:STRATEGY, such as 0.3:2.5, 0.2:eyal-sirer or 0.5:honest")?;
-    let play = match number::cutoff(strategy) {
-        Ok(cutoff) => Play::Cutoff(cutoff),
-        Err(_) if strategy.trim().eq_ignore_ascii_case("eyal-sirer") => Play::EyalSirer,
-        Err(number::NumberError::NotCutoff) => {
-            return Err(
-                "a strategy is a cutoff such as 2.5 or `inf`, `eyal-sirer` or `honest`".into()
-            );
-        }
+    let strategy = match number::cutoff(strategy) {
+        Ok(cutoff) => Attack::Cutoff(cutoff),
+        Err(number::NumberError::NotCutoff) => strategy.parse().map_err(|error| {
+            format!("{error}\nA strategy here can also be a cutoff such as 2.5, `inf` or `honest`")
+        })?,
         Err(error) => return Err(error.into()),
     };
     if name.contains(char::is_control) {
         return Err("a miner's name cannot hold control characters".into());
     }
-    Ok(Seat { name: name.trim().to_owned(), share: number::nearest(&share(share_text)?), play })
+    Ok(Seat { name: name.trim().to_owned(), share: number::nearest(&share(share_text)?), strategy })
 }

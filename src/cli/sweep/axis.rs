@@ -3,8 +3,9 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
+use rewardc::Margin;
 
-use crate::cli::flags::Parsed;
+use crate::cli::flags::{self, Parsed};
 use crate::cli::number;
 
 /// Far past any sweep that ends, and short of where a float stops counting exactly.
@@ -104,20 +105,68 @@ impl Axis {
         self.0.iter().fold(0, |count, range| count.saturating_add(range.count))
     }
 
-    pub fn point(&self, mut index: u64) -> f64 {
-        for range in &self.0 {
-            if index < range.count {
-                return range.point(index);
-            }
-            index -= range.count;
-        }
-        unreachable!("an index is below the count")
+    pub fn point(&self, index: u64) -> f64 {
+        let (range, index) = locate(&self.0, |range| range.count, index);
+        range.point(index)
     }
 
     /// The first and last point of every range.
     pub fn ends(&self) -> impl Iterator<Item = f64> {
         self.0.iter().flat_map(|range| [range.point(0), range.point(range.count - 1)])
     }
+}
+
+/// A range of margins, which are all amounts or all shares.
+#[derive(Clone)]
+pub struct MarginRange {
+    values: Range,
+    are_shares: bool,
+}
+
+impl MarginRange {
+    pub fn parse(text: &str) -> Parsed<Self> {
+        let are_shares = text.contains('%');
+        let parts = text.split(':').enumerate().map(|(index, part)| {
+            match flags::per_cent_as_fraction(part) {
+                _ if index > 1 || !are_shares || number::real(part) == Ok(0.0) => Ok(part.into()),
+                Some(fraction) => Ok(fraction),
+                None => Err("write both ends as shares or both as amounts, as in 0.1%:1%:10"),
+            }
+        });
+        let text = parts.collect::<Result<Vec<String>, _>>()?.join(":");
+        Ok(Self { values: Range::parse(&text, flags::margin)?, are_shares })
+    }
+}
+
+/// The ranges of a repeated `--margin`, one after another.
+pub struct Margins(pub Vec<MarginRange>);
+
+impl Margins {
+    pub fn count(&self) -> u64 {
+        self.0.iter().fold(0, |count, range| count.saturating_add(range.values.count))
+    }
+
+    pub fn point(&self, index: u64) -> Margin {
+        let (range, index) = locate(&self.0, |range| range.values.count, index);
+        let value = range.values.point(index);
+        if range.are_shares { Margin::Share(value) } else { Margin::Amount(value) }
+    }
+
+    /// Whether any is an amount, and whether any is a share.
+    pub fn kinds(&self) -> [bool; 2] {
+        [false, true].map(|kind| self.0.iter().any(|range| range.are_shares == kind))
+    }
+}
+
+/// The range that holds a point, and the point's index in it.
+fn locate<R>(ranges: &[R], count: impl Fn(&R) -> u64, mut index: u64) -> (&R, u64) {
+    for range in ranges {
+        if index < count(range) {
+            return (range, index);
+        }
+        index -= count(range);
+    }
+    unreachable!("an index is below the count")
 }
 
 #[cfg(test)]

@@ -1,12 +1,12 @@
 //! The columns that a sweep offers, and how a row fills them.
 
-use rewardc::{Compiled, Outcome, Reward};
+use rewardc::{Attack, Compiled, Evaluation, Margin, Outcome, Reward, ThresholdEstimate};
 
 use super::encode::Cell;
-use crate::cli::{CliError, Result, accuracy, number, outcome};
+use crate::cli::{CliError, Result, accuracy, json, number, outcome};
 
-/// A point of a sweep over strategies.
-pub struct StrategyRow {
+/// A point of a sweep over cutoffs.
+pub struct CutoffRow {
     pub outcome: Outcome,
     pub objective_gain: f64,
 }
@@ -14,8 +14,8 @@ pub struct StrategyRow {
 /// A point of a sweep over thresholds.
 pub struct ThresholdRow {
     pub gamma: f64,
-    pub margin: f64,
-    pub threshold: Option<f64>,
+    pub margin: Margin,
+    pub found: ThresholdEstimate,
 }
 
 /// What the rows of one job share.
@@ -62,14 +62,30 @@ impl<Row> Column<Row> {
             .by_default(false)
     }
 
+    fn optional(name: &str, fill: impl Fn(&Row) -> Option<f64> + Sync + 'static) -> Self {
+        Self::new(name, move |_, row| fill(row).map_or(Cell::Missing, Cell::Number))
+    }
+
+    fn strategy(attack: &Attack) -> Self {
+        let name = &*attack.to_string().leak();
+        Self::new("strategy", move |_, _| Cell::Word(name))
+    }
+
     fn answers_to(&self, name: &str) -> bool {
         name == "all" || name == self.name || Some(name) == self.group
     }
 }
 
+/// The flags that add to the default columns.
+#[derive(Clone, Copy)]
+pub struct Given {
+    pub objective: bool,
+    pub strategy: bool,
+}
+
 /// By default, the columns that come free with an evaluation.
-pub fn of_strategies(sources: &[&str], has_objective: bool) -> Vec<Column<StrategyRow>> {
-    type C = Column<StrategyRow>;
+pub fn of_cutoffs(sources: &[&str], given: Given) -> Vec<Column<CutoffRow>> {
+    type C = Column<CutoffRow>;
     let mut columns = vec![
         C::number("alpha", |_, row| row.outcome.attacker.alpha()),
         C::number("gamma", |_, row| row.outcome.attacker.gamma()),
@@ -79,10 +95,11 @@ pub fn of_strategies(sources: &[&str], has_objective: bool) -> Vec<Column<Strate
         }),
     ];
     columns.extend(
-        outcome::FIELDS.map(|(name, field)| C::number(name, move |_, row| field(&row.outcome))),
+        outcome::CUTOFF_FIELDS
+            .map(|(name, field)| C::number(name, move |_, row| field(&row.outcome))),
     );
     columns
-        .push(C::number("objective_gain", |_, row| row.objective_gain).by_default(has_objective));
+        .push(C::number("objective_gain", |_, row| row.objective_gain).by_default(given.objective));
     columns.extend(outcome::STATES.map(|state| {
         C::number(format!("f{state}"), move |context, row| {
             context.reward.state_reward(&row.outcome, state)
@@ -98,19 +115,54 @@ pub fn of_strategies(sources: &[&str], has_objective: bool) -> Vec<Column<Strate
     columns.push(C::method());
     columns.push(
         C::number("error_estimate", |context, row| context.reward.error_estimate(&row.outcome))
-            .by_default(false),
+            .by_default(given.strategy),
     );
+    columns.push(C::strategy(&Attack::BestCutoff).by_default(given.strategy));
     columns
 }
 
-pub fn of_thresholds() -> Vec<Column<ThresholdRow>> {
+/// For any strategy but a cutoff.
+pub fn of_evaluations(attack: &Attack, sources: &[&str], given: Given) -> Vec<Column<Evaluation>> {
+    type C = Column<Evaluation>;
+    let mut columns = vec![
+        C::number("alpha", |_, row| row.attacker.alpha()),
+        C::number("gamma", |_, row| row.attacker.gamma()),
+    ];
+    columns.extend(
+        outcome::COMMON_FIELDS.map(|(name, field)| C::number(name, move |_, row| field(row))),
+    );
+    columns
+        .push(C::number("objective_gain", |_, row| row.objective_gain).by_default(given.objective));
+    columns.extend(sources.iter().enumerate().map(|(index, name)| {
+        let revenue = move |row: &Evaluation| row.sources.get(index).map(|source| source.revenue);
+        C::optional(&format!("sources.{name}"), revenue).in_group("sources")
+    }));
+    columns.extend([
+        C::new("method", |_, row| Cell::Word(accuracy::method_name(row.method))).by_default(false),
+        C::number("error_estimate", |_, row| row.error_estimate),
+        C::strategy(attack),
+    ]);
+    columns
+}
+
+pub fn of_thresholds(
+    attack: &Attack,
+    [amounts, shares]: [bool; 2],
+    given: Given,
+) -> Vec<Column<ThresholdRow>> {
     type C = Column<ThresholdRow>;
-    vec![
+    let mut columns = vec![
         C::number("gamma", |_, row| row.gamma),
-        C::number("margin", |_, row| row.margin),
-        C::new("threshold", |_, row| row.threshold.map_or(Cell::Missing, Cell::Number)),
+        C::optional("margin", |row| json::margin_parts(row.margin)[0]).by_default(amounts),
+        C::optional("threshold", |row| row.found.alpha()),
         C::method(),
-    ]
+        C::number("threshold_error", |_, row| row.found.error).by_default(given.strategy),
+        C::strategy(attack).by_default(given.strategy),
+    ];
+    if shares {
+        columns.insert(2, C::optional("margin_share", |row| json::margin_parts(row.margin)[1]));
+    }
+    columns
 }
 
 /// Puts a column for each param first. A param whose name is taken becomes `params.NAME`.

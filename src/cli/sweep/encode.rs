@@ -1,4 +1,4 @@
-//! Rows as CSV or JSON. Column names are identifiers joined by dots, so CSV needs no quoting.
+//! Rows as CSV or JSON. No column name or word holds a comma or a quote, so CSV needs no quoting.
 
 use serde_json::Value;
 

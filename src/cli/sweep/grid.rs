@@ -1,11 +1,12 @@
-//! What a sweep computes for one set of params: fixed cutoffs, best cutoffs or thresholds.
+//! What a sweep computes for one set of params: cutoffs, another strategy or thresholds.
 
 use std::ops::Range;
 
-use rewardc::{Attacker, Compiled, Error, Method, Objective, Reward};
+use rewardc::{Analysis, Attacker, Compiled, Error, Evaluation, Method, Objective, Reward};
 
-use super::axis::Axis;
-use super::columns::{StrategyRow, ThresholdRow};
+use super::axis::{Axis, Margins};
+use super::columns::{CutoffRow, ThresholdRow};
+use crate::cli::strategy::StrategyArgs;
 
 /// Rows are numbered with the last axis running fastest, and cut into jobs in a way that depends
 /// on the question alone. So the threads change no digit, even where neighbouring rows share work.
@@ -14,7 +15,7 @@ pub trait Grid: Sync {
 
     /// The most rows in a job: enough to pay for handing it to a thread, and few enough that a
     /// short, slow sweep still uses every core.
-    fn job_rows(method: Method) -> u64 {
+    fn job_rows(&self, method: Method) -> u64 {
         match method {
             Method::ClosedForm => 256,
             Method::Numeric => 16,
@@ -34,14 +35,14 @@ pub struct FixedCutoffs {
 }
 
 impl Grid for FixedCutoffs {
-    type Row = StrategyRow;
+    type Row = CutoffRow;
 
     fn shape(&self) -> (u64, u64) {
         let counts = [&self.alpha, &self.gamma, &self.beta].map(Axis::count);
         (1, counts.into_iter().fold(1, u64::saturating_mul))
     }
 
-    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<StrategyRow>, Error> {
+    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
         let (gammas, betas) = (self.gamma.count(), self.beta.count());
         let attackers = (rows.clone().map(|row| row / betas))
             .map(|pair| {
@@ -50,7 +51,7 @@ impl Grid for FixedCutoffs {
             .collect::<Result<Vec<_>, _>>()?;
         let cutoffs: Vec<f64> = rows.map(|row| self.beta.point(row % betas)).collect();
         let outcomes = reward.evaluate_batch(&attackers, &cutoffs)?.into_iter();
-        Ok(outcomes.map(|outcome| StrategyRow { outcome, objective_gain: outcome.gain }).collect())
+        Ok(outcomes.map(|outcome| CutoffRow { outcome, objective_gain: outcome.gain }).collect())
     }
 }
 
@@ -62,7 +63,49 @@ pub struct BestCutoffs {
 }
 
 impl Grid for BestCutoffs {
-    type Row = StrategyRow;
+    type Row = CutoffRow;
+
+    fn shape(&self) -> (u64, u64) {
+        (self.alpha.count(), self.gamma.count())
+    }
+
+    fn rows(&self, reward: &Compiled, run: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
+        let alpha = self.alpha.point(run);
+        let attackers = rows
+            .map(|row| Attacker::new(alpha, self.gamma.point(row)))
+            .collect::<Result<Vec<_>, _>>()?;
+        let found = reward.best_cutoffs(&attackers, &self.objective)?.into_iter();
+        Ok(found
+            .map(|best| CutoffRow { outcome: best.outcome, objective_gain: best.objective_gain })
+            .collect())
+    }
+}
+
+/// What is analysed at every point.
+pub struct Subject {
+    pub strategy: StrategyArgs,
+    pub objective: Objective,
+}
+
+impl Subject {
+    fn analysis<'a>(&self, reward: &'a Compiled) -> Analysis<'a> {
+        self.strategy.analysis(reward, self.strategy.attack()).objective(self.objective.clone())
+    }
+}
+
+/// Any strategy but a cutoff. A run is one α.
+pub struct Evaluations {
+    pub alpha: Axis,
+    pub gamma: Axis,
+    pub subject: Subject,
+}
+
+impl Grid for Evaluations {
+    type Row = Evaluation;
+
+    fn job_rows(&self, _: Method) -> u64 {
+        if self.subject.strategy.attack().play().is_some() { 64 } else { 1 }
+    }
 
     fn shape(&self) -> (u64, u64) {
         (self.alpha.count(), self.gamma.count())
@@ -73,29 +116,23 @@ impl Grid for BestCutoffs {
         reward: &Compiled,
         run: u64,
         rows: Range<u64>,
-    ) -> Result<Vec<StrategyRow>, Error> {
-        let alpha = self.alpha.point(run);
-        let attackers = rows
-            .map(|row| Attacker::new(alpha, self.gamma.point(row)))
-            .collect::<Result<Vec<_>, _>>()?;
-        let found = reward.best_cutoffs(&attackers, &self.objective)?.into_iter();
-        Ok(found
-            .map(|best| StrategyRow { outcome: best.outcome, objective_gain: best.objective_gain })
-            .collect())
+    ) -> Result<Vec<Evaluation>, Error> {
+        let (analysis, alpha) = (self.subject.analysis(reward), self.alpha.point(run));
+        rows.map(|row| analysis.evaluate(Attacker::new(alpha, self.gamma.point(row))?)).collect()
     }
 }
 
 /// A run is one γ.
 pub struct Thresholds {
     pub gamma: Axis,
-    pub margin: Axis,
-    pub objective: Objective,
+    pub margin: Margins,
+    pub subject: Subject,
 }
 
 impl Grid for Thresholds {
     type Row = ThresholdRow;
 
-    fn job_rows(_: Method) -> u64 {
+    fn job_rows(&self, _: Method) -> u64 {
         1
     }
 
@@ -112,8 +149,8 @@ impl Grid for Thresholds {
         let gamma = self.gamma.point(run);
         rows.map(|row| {
             let margin = self.margin.point(row);
-            let threshold = reward.threshold(gamma, margin, &self.objective)?.alpha();
-            Ok(ThresholdRow { gamma, margin, threshold })
+            let found = self.subject.analysis(reward).threshold(gamma, margin)?;
+            Ok(ThresholdRow { gamma, margin, found })
         })
         .collect()
     }

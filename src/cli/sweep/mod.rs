@@ -12,16 +12,17 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use indicatif::ProgressBar;
-use rewardc::Reward;
+use rewardc::{Attack, Reward};
 
-use self::axis::{Axis, MAX_POINTS, Range};
-use self::columns::{Column, Context};
+use self::axis::{Axis, MAX_POINTS, MarginRange, Margins, Range};
+use self::columns::{Column, Context, Given};
 use self::encode::{Encoder, Format};
-use self::grid::{BestCutoffs, FixedCutoffs, Grid, Thresholds};
+use self::grid::{BestCutoffs, Evaluations, FixedCutoffs, Grid, Subject, Thresholds};
 use self::params::Params;
 use super::flags::{self, ObjectiveArgs, OutputArgs, Parsed};
 use super::output::Output;
 use super::spec::SpecFile;
+use super::strategy::{self, StrategyArgs};
 use super::{CliError, Globals, Result, number, progress};
 
 /// Tabulate strategies or thresholds over a grid, as CSV or JSON Lines
@@ -32,7 +33,8 @@ use super::{CliError, Globals, Result, number, progress};
 #[command(after_help = "Examples:
   rewardc sweep examples/combined.reward --alpha 0.1:0.4:31 --gamma 0:1:11 --beta best -o best.csv
   rewardc sweep examples/combined.reward --alpha 0.3 --beta 1:8:71 --columns beta,revenue,sources
-  rewardc sweep examples/combined.reward --threshold --gamma 0:1:11 --set E=0:8:5")]
+  rewardc sweep examples/combined.reward --threshold --gamma 0:1:11 --set E=0:8:5
+  rewardc sweep examples/combined.reward --strategy lead-stubborn --alpha 0.1:0.4:31 --gamma 0.5")]
 pub struct Args {
     /// A .reward file, or - for standard input
     spec: PathBuf,
@@ -48,8 +50,12 @@ pub struct Args {
     gamma: Vec<Range>,
 
     /// The cutoffs, β: a range, `inf`, `honest`, or `best` for the best at each point
-    #[arg(long, value_name = "RANGE", default_value = "best", value_parser = cutoffs)]
+    /// [default: best]
+    #[arg(long, value_name = "RANGE", value_parser = cutoffs)]
     beta: Vec<Cutoffs>,
+
+    #[command(flatten)]
+    strategy: StrategyArgs,
 
     /// A param's values; repeat for more params
     #[arg(long, value_name = "NAME=RANGE", value_parser = param_range)]
@@ -59,10 +65,10 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["alpha", "beta"])]
     threshold: bool,
 
-    /// With --threshold, the gains to exceed
+    /// With --threshold, the gains to exceed: amounts, or shares of the honest revenue such as 0.1%
     #[arg(long, value_name = "RANGE", default_value = "0", conflicts_with = "alpha",
-          value_parser = |text: &str| Range::parse(text, flags::margin))]
-    margin: Vec<Range>,
+          value_parser = MarginRange::parse)]
+    margin: Vec<MarginRange>,
 
     #[command(flatten)]
     objective: ObjectiveArgs,
@@ -106,6 +112,11 @@ fn param_range(text: &str) -> Parsed<(String, Range)> {
 impl Args {
     /// The cutoffs to evaluate, or `None` to search for the best.
     fn fixed_cutoffs(&self) -> Result<Option<Axis>> {
+        match self.strategy.attack() {
+            _ if self.beta.is_empty() => return Ok(None),
+            Attack::BestCutoff => {}
+            other => return Err(strategy::needless_cutoff(&other)),
+        }
         let ranges = self.beta.iter().map(|cutoffs| match cutoffs {
             Cutoffs::Best => None,
             Cutoffs::Fixed(range) => Some(range.clone()),
@@ -145,15 +156,23 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         format,
         output: Output::create(path)?,
     };
-    let (alpha, gamma, margin) = (Axis(args.alpha), Axis(args.gamma), Axis(args.margin));
+    let (alpha, gamma, margin) = (Axis(args.alpha), Axis(args.gamma), Margins(args.margin));
+    let (attack, sources) = (args.strategy.attack(), params.reward.source_names());
+    let given =
+        Given { objective: !args.objective.sources.is_empty(), strategy: args.strategy.is_given() };
+    let subject = Subject { strategy: args.strategy, objective };
     if args.threshold {
-        return sweep.write(Thresholds { gamma, margin, objective }, columns::of_thresholds());
+        let columns = columns::of_thresholds(&attack, margin.kinds(), given);
+        return sweep.write(Thresholds { gamma, margin, subject }, columns);
     }
-    let columns =
-        columns::of_strategies(&params.reward.source_names(), !args.objective.sources.is_empty());
+    if attack != Attack::BestCutoff {
+        let columns = columns::of_evaluations(&attack, &sources, given);
+        return sweep.write(Evaluations { alpha, gamma, subject }, columns);
+    }
+    let columns = columns::of_cutoffs(&sources, given);
     match fixed_cutoffs {
         Some(beta) => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
-        None => sweep.write(BestCutoffs { alpha, gamma, objective }, columns),
+        None => sweep.write(BestCutoffs { alpha, gamma, objective: subject.objective }, columns),
     }
 }
 
@@ -175,7 +194,7 @@ impl Sweep<'_> {
         let (runs, run_rows) = grid.shape();
         let all_runs = self.params.count().saturating_mul(runs);
         let progress = self.progress(all_runs.saturating_mul(run_rows))?;
-        let job_rows = G::job_rows(self.params.reward.method());
+        let job_rows = grid.job_rows(self.params.reward.method());
         let run_jobs = run_rows.div_ceil(job_rows);
         let job_text = |job: u64| {
             let (run, start) = (job / run_jobs, job % run_jobs * job_rows);

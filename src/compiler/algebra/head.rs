@@ -16,6 +16,7 @@ pub(crate) struct Label {
 pub(crate) enum Index {
     None,
     Word(&'static str),
+    Number(usize),
     /// Numbered in the order of printing.
     Serial,
 }
@@ -27,6 +28,10 @@ impl Label {
 
     pub const fn indexed(letter: &'static str, index: &'static str) -> Self {
         Self { letter, index: Index::Word(index), source: None }
+    }
+
+    pub const fn numbered(letter: &'static str, number: usize) -> Self {
+        Self { letter, index: Index::Number(number), source: None }
     }
 
     pub const fn serial(letter: &'static str) -> Self {

@@ -15,6 +15,7 @@ mod meaning;
 mod means;
 mod outcomes;
 mod properties;
+mod stubborn;
 mod table;
 
 pub(crate) use chain::{Chain, Earnings};
@@ -24,6 +25,7 @@ pub(crate) use means::second_moment;
 pub(crate) use outcomes::Outcome;
 pub(crate) use properties::properties;
 pub use properties::{Property, SourceProperties};
+pub(crate) use stubborn::{Round, Rules, Scalar, Weights};
 pub(crate) use table::Table;
 
 use crate::compiler::algebra::{Expr, Var};

@@ -27,18 +27,21 @@ pub(super) struct Document<'a> {
 /// A named formula, with a remark and perhaps a second form.
 type Entry<'g> = (Expr<'g>, &'static str, Option<Expr<'g>>);
 
+/// A section's title and formulas.
+pub(super) type Topic<'g> = (&'static str, Vec<Entry<'g>>);
+
 impl<'a> Document<'a> {
     /// With a valuation it is for people: the cases that the params are in, and each table's start.
     /// It comes with the name that it gives to each part of the formulas.
     pub fn new<'g>(
         derived: &Derived<'g>,
+        mut topics: Vec<Topic<'g>>,
         spec: &'a Spec,
         valuation: Option<Valuation<'_, 'g>>,
     ) -> (Self, Vec<(Expr<'g>, Name)>) {
         let (graph, params, sources) = (derived.cdf.graph(), spec.params(), spec.source_names());
         let most_rows = if valuation.is_some() { MOST_ROWS_SHOWN } else { usize::MAX };
         let mut elementary = Elementary::new(valuation);
-        let mut topics = topics(derived);
         for (formula, _, second) in topics.iter_mut().flat_map(|topic| &mut topic.1) {
             (*formula, *second) =
                 (elementary.of(*formula), second.map(|second| elementary.of(second)));
@@ -99,7 +102,7 @@ impl<'a> Document<'a> {
     }
 }
 
-fn topics<'g>(derived: &Derived<'g>) -> Vec<(&'static str, Vec<Entry<'g>>)> {
+pub(super) fn topics<'g>(derived: &Derived<'g>) -> Vec<Topic<'g>> {
     let Derived { cdf, chain, total, sources, .. } = derived;
     let plain = |formulas: &[Expr<'g>]| {
         formulas.iter().map(|&formula| (formula, "", None)).collect::<Vec<_>>()

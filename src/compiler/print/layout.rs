@@ -64,6 +64,7 @@ impl<'g> Layout<'g> {
         let index = match label.index {
             Index::None => None,
             Index::Word(word) => Some(word.into()),
+            Index::Number(number) => Some(number.to_string()),
             Index::Serial => {
                 let serial = self.serials.entry(label.letter).or_default();
                 *serial += 1;

@@ -13,16 +13,17 @@ mod math;
 mod mathml;
 mod names;
 mod sharing;
+mod stubborn;
 mod sympy;
 mod text;
 mod typeset;
 
-use self::document::Document;
+use self::document::{Document, Topic};
 pub use self::formula::{Formula, Section};
 use self::math::Name;
 use self::typeset::Typesetter;
 use crate::compiler::algebra::Expr;
-use crate::compiler::derivation::Derived;
+use crate::compiler::derivation::{Derived, Rules};
 use crate::compiler::program::evaluate_fixed;
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
@@ -71,9 +72,20 @@ impl Spec {
     /// # Errors
     /// As [`compile`](Self::compile).
     pub fn derive(&self) -> Result<Derivation, SpecError> {
-        self.with_derived(|defaults, derived| Derivation {
-            sections: sections(&for_people(self, defaults, derived).0),
-            sympy: sympy::module(&Document::new(derived, self, None).0),
+        self.derive_by(None)
+    }
+
+    /// For the strategy with these rules, or else for the cutoffs.
+    pub(crate) fn derive_by(&self, rules: Option<Rules>) -> Result<Derivation, SpecError> {
+        self.with_derived(|defaults, derived| {
+            let (topics, contents) = match rules {
+                Some(rules) => (stubborn::topics(derived, rules), stubborn::CONTENTS),
+                None => (document::topics(derived), sympy::CONTENTS),
+            };
+            Derivation {
+                sections: sections(&for_people(self, defaults, derived, topics.clone()).0),
+                sympy: sympy::module(&Document::new(derived, topics, self, None).0, contents),
+            }
         })
     }
 }
@@ -82,9 +94,11 @@ fn for_people<'a, 'g>(
     spec: &'a Spec,
     defaults: &[Expr<'g>],
     derived: &Derived<'g>,
+    topics: Vec<Topic<'g>>,
 ) -> (Document<'a>, Vec<(Expr<'g>, Name)>) {
     Document::new(
         derived,
+        topics,
         spec,
         Some(&|value| evaluate_fixed(defaults, spec.given(), &[value])[0].0),
     )
@@ -97,7 +111,7 @@ pub(super) fn identifiers<'g>(
     defaults: &[Expr<'g>],
     derived: &Derived<'g>,
 ) -> Vec<(Expr<'g>, String)> {
-    let mut names = for_people(spec, defaults, derived).1;
+    let mut names = for_people(spec, defaults, derived, document::topics(derived)).1;
     names.sort_by_key(|named| named.0);
     let spelt = |name: &Name| match name.letter {
         "h" => "hide_chance".into(),

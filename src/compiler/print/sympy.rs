@@ -14,11 +14,13 @@ const RESERVED: &str = "False None True and as assert async await break class co
 /// Python's compiler recurses on each operator of a chain.
 const LONGEST_CHAIN: usize = 50;
 
-const HEADER: &str = r#""""Closed forms for selfish mining under one reward, derived by rewardc.
-
+/// What the module of the cutoff strategies holds.
+pub(super) const CONTENTS: &str = "\
 cdf (in t, x), erlang_mean (in k), p_hide, f0, f1, fi (in i, from 2), orphan_rate and revenue are
-expressions in alpha, beta, gamma, lam and the params. Solve lam = orphan_rate before using revenue.
-params maps each param's name to its symbol, defaults each symbol to its value, and sources each
+expressions in alpha, beta, gamma, lam and the params. Solve lam = orphan_rate before using revenue.";
+
+const TITLE: &str = r#""""Closed forms for selfish mining under one reward, derived by rewardc."#;
+const HEADER: &str = r#"params maps each param's name to its symbol, defaults each symbol to its value, and sources each
 source's name to its revenue.
 """
 
@@ -35,10 +37,10 @@ def over_rows(term: sp.Expr, table: tuple) -> sp.Expr:
 
 ";
 
-pub(super) fn module(document: &Document<'_>) -> String {
+pub(super) fn module(document: &Document<'_>, contents: &str) -> String {
     let mut writer = Writer { sources: &document.sources, params: Vec::new() };
     let lines = || document.sections.iter().flat_map(|section| &section.1);
-    let mut module = String::from(HEADER);
+    let mut module = format!("{TITLE}\n\n{contents}\n{HEADER}");
     let mut taken: FxHashSet<_> =
         RESERVED.split_whitespace().chain(PUBLIC_SYMBOLS).chain(["R"]).map(String::from).collect();
     taken.extend(lines().filter_map(|line| match line {

@@ -65,15 +65,15 @@ impl Comparison {
     }
 
     /// `errors` are the standard errors for a simulation that falls short, and for one that
-    /// overshoots.
+    /// overshoots. Neither counts as less than `least`.
     fn new(
         quantity: Quantity,
         predicted: f64,
         simulated: Estimate,
         errors: [f64; 2],
-        size: f64,
+        least: f64,
     ) -> Self {
-        let floor = |error: f64| error.max(ROUNDING * size);
+        let floor = |error: f64| error.max(least);
         let [short, over] = errors.map(floor);
         let difference = simulated.value - predicted;
         let error = if difference < 0.0 { short } else { over };
@@ -101,6 +101,7 @@ pub(super) fn compare(
     // Revenue is the mean reward of the attacker's blocks times their rate, which is at most this.
     let rate = attacker.share / (1.0 - played.orphan_rate.value);
     let size = attacker.sources.iter().map(|source| source.value.abs()).sum();
+    let known_error = predicted.error_estimate / Comparison::Z_LIMIT;
     let revenue = |quantity, predicted, simulated: Estimate, sides: &Sides, size| {
         let errors = [&sides.positive, &sides.negative].map(|tail| {
             rate * tail.widen(
@@ -109,13 +110,14 @@ pub(super) fn compare(
                 Comparison::Z_LIMIT,
             )
         });
-        let mut comparison = Comparison::new(quantity, predicted, simulated, errors, size);
+        let least = f64::max(ROUNDING * size, known_error);
+        let mut comparison = Comparison::new(quantity, predicted, simulated, errors, least);
         comparison.heavy_tailed |= sides.is_heavy(attacker.share * blocks);
         comparison
     };
     let mut comparisons =
         vec![revenue(Quantity::Revenue, predicted.revenue, attacker.revenue, &tails.total, size)];
-    if played.source_names.len() > 1 {
+    if predicted.sources.len() > 1 {
         comparisons.extend(played.source_names.iter().enumerate().map(|(index, name)| {
             let (quantity, simulated) = (Quantity::Source(name.clone()), attacker.sources[index]);
             revenue(
@@ -136,7 +138,7 @@ pub(super) fn compare(
         predicted.orphan_rate,
         played.orphan_rate,
         errors,
-        1.0,
+        ROUNDING,
     ));
     comparisons
 }

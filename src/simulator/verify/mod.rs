@@ -10,9 +10,9 @@ mod tilt;
 
 pub use comparison::{Comparison, Quantity};
 
-use super::{Cutoff, Game, Simulation, SimulationError};
+use super::{Game, Honest, Miner, Simulation, SimulationError};
 use crate::compiler::Compiled;
-use crate::strategy::{Attacker, Error, Reward};
+use crate::strategy::{Analysis, Attack, Attacker, Error, Evaluation, Play, Reward};
 use tails::Tails;
 
 /// What formulas say about one strategy.
@@ -25,12 +25,14 @@ pub struct Prediction {
     pub sources: Vec<f64>,
     /// The orphan rate λ.
     pub orphan_rate: f64,
+    /// How far off the revenue may be by the formulas' own account.
+    pub error_estimate: f64,
 }
 
 impl Prediction {
     /// A prediction from formulas of your own.
     pub fn new(revenue: f64, sources: Vec<f64>, orphan_rate: f64) -> Self {
-        Prediction { revenue, sources, orphan_rate }
+        Prediction { revenue, sources, orphan_rate, error_estimate: 0.0 }
     }
 
     /// What `reward` predicts.
@@ -47,13 +49,23 @@ impl Prediction {
     }
 }
 
+impl From<&Evaluation> for Prediction {
+    fn from(evaluation: &Evaluation) -> Self {
+        let Evaluation { revenue, orphan_rate, error_estimate, .. } = *evaluation;
+        let sources = evaluation.sources.iter().map(|source| source.revenue).collect();
+        Prediction { revenue, sources, orphan_rate, error_estimate }
+    }
+}
+
 /// One strategy, predicted and played.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VerifiedPoint {
     /// α and γ.
     pub attacker: Attacker,
-    /// β.
+    /// What was played.
+    pub play: Play,
+    /// β; infinite for a strategy that is not a cutoff.
     pub cutoff: f64,
     /// Whether the attacker's blocks have rewards of finite variance here.
     pub finite_variance: bool,
@@ -103,6 +115,7 @@ impl Verification {
 #[derive(Clone, Copy)]
 pub struct Verifier<'a> {
     reward: &'a Compiled,
+    analysis: Option<&'a Analysis<'a>>,
     blocks: u64,
     seed: u64,
     progress: &'a (dyn Fn(u64) + Sync),
@@ -116,7 +129,21 @@ impl<'a> Verifier<'a> {
 
     /// A verifier with the default length and seed 0.
     pub fn new(reward: &'a Compiled) -> Self {
-        Verifier { reward, blocks: Self::DEFAULT_BLOCKS, seed: 0, progress: &|_| () }
+        Verifier {
+            reward,
+            analysis: None,
+            blocks: Self::DEFAULT_BLOCKS,
+            seed: 0,
+            progress: &|_| (),
+        }
+    }
+
+    /// Sets the strategy that is played and predicted, in place of a spread of cutoffs. Asking for
+    /// the best cutoff keeps that spread, which tests more.
+    #[must_use]
+    pub fn analysis(self, analysis: &'a Analysis<'a>) -> Self {
+        let analysis = Some(analysis).filter(|analysis| *analysis.attack() != Attack::BestCutoff);
+        Verifier { analysis, ..self }
     }
 
     /// Sets how many blocks are played at each point.
@@ -139,10 +166,21 @@ impl<'a> Verifier<'a> {
 
     /// Checks the compiler's closed forms.
     pub fn run(&self) -> Result<Verification, SimulationError> {
-        self.run_against(|attacker, cutoff| Prediction::of(self.reward, attacker, cutoff))
+        let Some(analysis) = self.analysis else {
+            return self
+                .run_against(|attacker, cutoff| Prediction::of(self.reward, attacker, cutoff));
+        };
+        let verify = |(attacker, seed)| {
+            let evaluation = points::where_finite(attacker, |at| analysis.evaluate(at))?;
+            let predicted = Prediction::from(&evaluation);
+            self.verify(evaluation.attacker, evaluation.play, &predicted, seed)
+        };
+        let points = points::attackers()?.into_iter().zip(self.seeds()).map(verify);
+        Ok(Verification { points: points.collect::<Result<_, _>>()? })
     }
 
-    /// Checks what `predict` says of each attacker and cutoff.
+    /// Checks what `predict` says of each attacker and cutoff, whatever
+    /// [`analysis`](Self::analysis) was set.
     pub fn run_against(
         &self,
         mut predict: impl FnMut(Attacker, f64) -> Result<Prediction, Error>,
@@ -156,16 +194,34 @@ impl<'a> Verifier<'a> {
             if given != expected {
                 return Err(SimulationError::PredictedSources { given, expected });
             }
-            let game =
-                Game::against_honest(attacker.alpha(), attacker.gamma(), Cutoff::new(cutoff))?;
-            let played = game.play_with_progress(spec, self.blocks, seed, self.progress)?;
-            let wait = longest_mean_wait(&played);
-            let tails = Tails::probe(spec, wait, seed);
-            let comparisons = comparison::compare(&predicted, &played, &tails);
-            let finite_variance = spec.has_finite_variance(wait);
-            verified.push(VerifiedPoint { attacker, cutoff, finite_variance, comparisons });
+            verified.push(self.verify(attacker, Play::Cutoff(cutoff), &predicted, seed)?);
         }
         Ok(Verification { points: verified })
+    }
+
+    fn verify(
+        &self,
+        attacker: Attacker,
+        play: Play,
+        predicted: &Prediction,
+        seed: u64,
+    ) -> Result<VerifiedPoint, SimulationError> {
+        let (spec, alpha) = (self.reward.spec(), attacker.alpha());
+        let miners = vec![
+            Miner::playing("attacker", alpha, &play),
+            Miner::new("honest", 1.0 - alpha, Honest),
+        ];
+        let game = Game::new(miners, attacker.gamma())?;
+        let played = game.play_with_progress(spec, self.blocks, seed, self.progress)?;
+        let wait = longest_mean_wait(&played);
+        let tails = Tails::probe(spec, wait, seed);
+        Ok(VerifiedPoint {
+            attacker,
+            cutoff: if let Play::Cutoff(cutoff) = play { cutoff } else { f64::INFINITY },
+            play,
+            finite_variance: spec.has_finite_variance(wait),
+            comparisons: comparison::compare(predicted, &played, &tails),
+        })
     }
 
     /// One for each point, none of them shared with a neighbouring seed.

@@ -26,24 +26,30 @@ pub(super) fn choose(reward: &Compiled) -> Result<Vec<(Attacker, f64)>, Error> {
             1.0 => f64::INFINITY,
             _ => round_up(reward.cutoff_for_hide_chance(hide_chance), spread),
         };
-        Ok((with_finite_revenue(reward, Attacker::new(alpha, gamma)?, cutoff)?, cutoff))
+        let evaluate = |attacker| reward.try_evaluate(attacker, cutoff);
+        Ok((where_finite(Attacker::new(alpha, gamma)?, evaluate)?.attacker, cutoff))
     };
     PLAN.iter().map(point).collect()
 }
 
+/// The same miners, for a strategy that has no cutoff.
+pub(super) fn attackers() -> Result<Vec<Attacker>, Error> {
+    PLAN.iter().map(|&(alpha, gamma, _)| Attacker::new(alpha, gamma)).collect()
+}
+
 /// A reward that grows exponentially in `t` has an infinite revenue from some α on.
-fn with_finite_revenue(
-    reward: &Compiled,
+pub(super) fn where_finite<T>(
     mut attacker: Attacker,
-    cutoff: f64,
-) -> Result<Attacker, Error> {
+    evaluate: impl Fn(Attacker) -> Result<T, Error>,
+) -> Result<T, Error> {
     for _ in 0..HALVINGS {
-        if reward.try_evaluate(attacker, cutoff).is_ok() {
-            break;
+        match evaluate(attacker) {
+            Err(Error::Diverges(_) | Error::NotFinite(_) | Error::Unresolved(_)) => {}
+            result => return result,
         }
         attacker = Attacker::new(attacker.alpha() / 2.0, attacker.gamma())?;
     }
-    Ok(attacker)
+    evaluate(attacker)
 }
 
 /// A short decimal at or just above `cutoff`. A quantile that is one of the reward's own values,

@@ -1,0 +1,90 @@
+//! `--block-time` and `--retarget`: what an attack does to a chain, in days.
+
+use rewardc::{Evaluation, Impact, Timing};
+use serde_json::{Value, json};
+
+use super::error::Result;
+use super::flags::Parsed;
+use super::{number, text};
+
+/// The depths that the text shows. JSON has them all.
+const SHOWN_DEPTHS: [u32; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20];
+
+#[derive(clap::Args)]
+pub struct TimingArgs {
+    /// The chain's mean seconds between blocks; adds the days until the attack has paid back, and
+    /// between reorganisations of each depth
+    #[arg(long, value_name = "SECONDS", value_parser = block_time)]
+    block_time: Option<f64>,
+
+    /// With --block-time, the blocks between adjustments of the difficulty
+    #[arg(long, value_name = "BLOCKS", requires = "block_time",
+          default_value_t = Timing::DEFAULT_RETARGET,
+          value_parser = |text: &str| number::whole_between(text, 1, u64::MAX))]
+    retarget: u64,
+}
+
+fn block_time(text: &str) -> Parsed<f64> {
+    Ok(Timing::new(number::real(text)?, Timing::DEFAULT_RETARGET)?.block_time())
+}
+
+impl TimingArgs {
+    pub fn timing(&self) -> Result<Option<Timing>> {
+        Ok(self.block_time.map(|seconds| Timing::new(seconds, self.retarget)).transpose()?)
+    }
+}
+
+pub fn add_to(object: &mut Value, timing: Timing, impact: &Impact) {
+    object["block_time"] = timing.block_time().into();
+    object["retarget"] = timing.retarget().into();
+    object["payback_days"] = impact.payback_days.into();
+    object["reorgs"] = (impact.reorgs.iter())
+        .map(|reorgs| json!({ "depth": reorgs.depth, "days_between": reorgs.days_between }))
+        .collect();
+}
+
+pub fn paragraphs(evaluation: &Evaluation, timing: Timing, impact: &Impact) -> String {
+    let payback = match impact.payback_days {
+        None if evaluation.orphan_rate == 0.0 => "there is no attack to pay back".to_owned(),
+        None => "the attack never pays back".to_owned(),
+        Some(0.0) => "the attack gains from the start".to_owned(),
+        Some(days) => {
+            let error = days * evaluation.gain_error / evaluation.gain;
+            format!("the attack has paid back after {} days", text::significant(days, error, 5))
+        }
+    };
+    let blocks = match timing.retarget() {
+        1 => "block".to_owned(),
+        count => format!("{count} blocks"),
+    };
+    format!(
+        "\nWith a block every {} s and a retarget every {blocks}, {payback}.\n{}",
+        text::exact(timing.block_time()),
+        reorgs_table(impact),
+    )
+}
+
+fn reorgs_table(impact: &Impact) -> String {
+    let mut rows = vec![["reorganisations", "days between", ""].map(String::from)];
+    rows.extend(impact.reorgs.iter().filter_map(|reorgs| {
+        let days = reorgs.days_between.filter(|_| SHOWN_DEPTHS.contains(&reorgs.depth))?;
+        let depth = format!("{} or more deep", reorgs.depth);
+        Some([depth, text::significant(days, 0.0, 3), in_other_units(days)])
+    }));
+    match rows.len() {
+        1 => "There are no reorganisations.\n".to_owned(),
+        _ => format!("\n{}", text::table(">><", &rows)),
+    }
+}
+
+/// Where days are hard to picture.
+fn in_other_units(days: f64) -> String {
+    let (amount, unit) = match days {
+        _ if days < 2.0 / 1440.0 => (days * 86_400.0, "seconds"),
+        _ if days < 2.0 / 24.0 => (days * 1440.0, "minutes"),
+        _ if days < 2.0 => (days * 24.0, "hours"),
+        _ if days < 730.0 => return String::new(),
+        _ => (days / 365.25, "years"),
+    };
+    format!("{} {unit}", text::significant(amount, 0.0, 3))
+}

@@ -1,0 +1,69 @@
+//! `--strategy`, which six commands share.
+
+use std::ffi::OsStr;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use rewardc::{Analysis, Attack, Reward, Stubborn};
+
+use super::error::{CliError, Result};
+
+#[derive(Clone, clap::Args)]
+pub struct StrategyArgs {
+    /// What the attacker plays: cutoff, optimal, eyal-sirer, lead-stubborn, equal-fork-stubborn,
+    /// trail-stubborn:N, or stubborn ones joined by + [default: cutoff]
+    #[arg(long, value_name = "NAME", value_parser = AttackParser, hide_possible_values = true)]
+    strategy: Option<Attack>,
+}
+
+impl StrategyArgs {
+    pub fn is_given(&self) -> bool {
+        self.strategy.is_some()
+    }
+
+    pub fn attack(&self) -> Attack {
+        self.strategy.clone().unwrap_or_default()
+    }
+
+    /// The attack for a command that needs `--beta` with a cutoff.
+    pub fn attack_with(&self, cutoff: Option<f64>) -> Result<Attack> {
+        match (self.attack(), cutoff) {
+            (Attack::BestCutoff, Some(cutoff)) => Ok(Attack::Cutoff(cutoff)),
+            (Attack::BestCutoff, None) => {
+                Err(CliError::Usage("the cutoff strategy needs '--beta <BETA>'".into()))
+            }
+            (attack, Some(_)) => Err(needless_cutoff(&attack)),
+            (attack, None) => Ok(attack),
+        }
+    }
+
+    pub fn analysis<'a>(&self, reward: &'a impl Reward, attack: Attack) -> Analysis<'a> {
+        Analysis::new(reward, attack)
+    }
+}
+
+pub fn needless_cutoff(attack: &Attack) -> CliError {
+    let reason = format!("only the cutoff strategy takes it, and {attack} does not: leave it out");
+    CliError::invalid("--beta", reason)
+}
+
+/// Parses as the library does, and offers the names to a shell's completion.
+#[derive(Clone)]
+pub struct AttackParser;
+
+impl TypedValueParser for AttackParser {
+    type Value = Attack;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> std::result::Result<Attack, clap::Error> {
+        (|text: &str| text.parse::<Attack>()).parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let named = Stubborn::BASIC.map(|strategy| &*strategy.to_string().leak());
+        Some(Box::new(["cutoff", "optimal"].into_iter().chain(named).map(PossibleValue::new)))
+    }
+}

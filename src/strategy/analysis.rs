@@ -1,0 +1,127 @@
+//! The same questions for every strategy. This alone knows all their families.
+
+use super::attack::Attack;
+use super::error::Error;
+use super::estimate::ThresholdEstimate;
+use super::evaluation::{Evaluation, Play};
+use super::impact::{Impact, Timing};
+use super::margin::Margin;
+use super::objective::Objective;
+use super::outcome::Attacker;
+use super::reward::Reward;
+use super::watch::Watch;
+use super::{cutoff, stubborn};
+
+/// A strategy under a reward: what it earns, from which hash share it pays, and what it does to
+/// the chain.
+///
+/// ```
+/// use rewardc::{Analysis, Attacker, Margin, Spec, Timing};
+///
+/// let reward = Spec::parse("source block = 1")?.compile()?;
+/// let analysis = Analysis::new(&reward, "eyal-sirer".parse()?);
+///
+/// let evaluation = analysis.evaluate(Attacker::new(0.4, 0.0)?)?;
+/// assert_eq!(format!("{:.5}", evaluation.revenue), "0.48372");
+///
+/// let impact = analysis.impact(&evaluation, Timing::new(600.0, 2016)?)?;
+/// assert_eq!(format!("{:.2}", impact.payback_days.unwrap()), "33.86");
+///
+/// let threshold = analysis.threshold(0.0, Margin::Share(0.01))?;
+/// assert!(threshold.alpha().unwrap() > 1.0 / 3.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Analysis<'a> {
+    reward: &'a dyn Reward,
+    attack: Attack,
+    objective: Objective,
+    watch: Watch<'a>,
+}
+
+impl<'a> Analysis<'a> {
+    /// For the whole revenue.
+    pub fn new(reward: &'a dyn Reward, attack: Attack) -> Self {
+        Self { reward, attack, objective: Objective::total(), watch: Watch::NONE }
+    }
+
+    /// Sets the sources whose gain counts.
+    #[must_use]
+    pub fn objective(self, objective: Objective) -> Self {
+        Self { objective, ..self }
+    }
+
+    /// Sets who is told how far a search has come, and may stop it.
+    #[must_use]
+    pub fn watch(self, watch: Watch<'a>) -> Self {
+        Self { watch, ..self }
+    }
+
+    /// The strategy, or the family that is searched.
+    pub fn attack(&self) -> &Attack {
+        &self.attack
+    }
+
+    /// What the strategy yields, or the best of the family.
+    ///
+    /// # Errors
+    /// If a cutoff is NaN, the objective is for another reward, or revenue diverges or overflows.
+    pub fn evaluate(&self, attacker: Attacker) -> Result<Evaluation, Error> {
+        let (reward, sources) = (self.reward, self.sources()?);
+        let of_cutoff = |outcome| cutoff::evaluation::evaluation(reward, outcome, &sources);
+        match self.attack {
+            Attack::BestCutoff => {
+                let best =
+                    cutoff::best::best_cutoffs(reward.engine(), &[attacker], &sources, self.watch)?
+                        [0];
+                Ok(Evaluation { objective_gain: best.objective_gain, ..of_cutoff(best.outcome) })
+            }
+            Attack::Cutoff(cutoff) => reward.try_evaluate(attacker, cutoff).map(of_cutoff),
+            Attack::Stubborn(strategy) => {
+                stubborn::revenue::evaluate(reward, strategy, attacker, &sources)
+            }
+        }
+    }
+
+    /// The least hash share at which the strategy, or one of the family, gains more than `margin`.
+    ///
+    /// # Errors
+    /// If `gamma` is outside [0, 1], `margin` is negative, the strategy is a single cutoff, or
+    /// the revenue cannot be computed before it pays.
+    pub fn threshold(
+        &self,
+        gamma: f64,
+        margin: impl Into<Margin>,
+    ) -> Result<ThresholdEstimate, Error> {
+        let (reward, margin, sources) = (self.reward, margin.into(), self.sources()?);
+        match self.attack {
+            Attack::BestCutoff => {
+                cutoff::threshold::threshold(reward.engine(), gamma, margin, &sources, self.watch)
+            }
+            Attack::Cutoff(_) => Err(Error::ThresholdOfOneCutoff),
+            Attack::Stubborn(strategy) => stubborn::threshold::threshold(
+                reward, strategy, gamma, margin, &sources, self.watch,
+            ),
+        }
+    }
+
+    /// What a result of [`evaluate`](Self::evaluate) does to a chain with this timing.
+    ///
+    /// # Errors
+    /// If the revenue before the difficulty adjusts cannot be computed.
+    pub fn impact(&self, evaluation: &Evaluation, timing: Timing) -> Result<Impact, Error> {
+        let reward = self.reward;
+        let footprint = match evaluation.play {
+            Play::Cutoff(cutoff) => cutoff::evaluation::footprint(reward, cutoff, evaluation),
+            Play::Stubborn(strategy) => stubborn::revenue::footprint(reward, strategy, evaluation),
+        };
+        if footprint.early_gain.is_nan() {
+            return Err(Error::NotFinite(evaluation.attacker.alpha()));
+        }
+        Ok(footprint.impact(evaluation, timing))
+    }
+
+    fn sources(&self) -> Result<Vec<usize>, Error> {
+        self.objective.indices(&self.reward.source_names())
+    }
+}

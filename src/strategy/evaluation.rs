@@ -1,0 +1,65 @@
+//! What any strategy yields.
+
+use std::fmt;
+
+use super::outcome::{Attacker, Outcome, SourceOutcome};
+use super::reward::Method;
+use super::stubborn::rules::Stubborn;
+
+/// A strategy with nothing left to choose, as the simulator can play it. It prints as the name
+/// that the command's `--strategy` takes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Play {
+    /// Hide a first block that is worth at most this, β.
+    Cutoff(f64),
+    /// Eyal and Sirer's strategy, or a stubborn one.
+    Stubborn(Stubborn),
+}
+
+impl Play {
+    /// Honest mining, which is the cutoff that hides nothing.
+    pub const HONEST: Self = Self::Cutoff(f64::NEG_INFINITY);
+}
+
+impl fmt::Display for Play {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cutoff(_) => formatter.pad("cutoff"),
+            Self::Stubborn(strategy) => strategy.fmt(formatter),
+        }
+    }
+}
+
+/// What a strategy yields once difficulty has adjusted. Revenues are per mean interval of the
+/// canonical chain.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The miner.
+    pub attacker: Attacker,
+    /// What it plays.
+    pub play: Play,
+    /// Its revenue.
+    pub revenue: f64,
+    /// Its revenue when honest.
+    pub honest_revenue: f64,
+    /// The difference of the two.
+    pub gain: f64,
+    /// The share of all blocks that are orphaned, λ.
+    pub orphan_rate: f64,
+    /// The gain from the objective's sources.
+    pub objective_gain: f64,
+    /// The honest revenue from them.
+    pub objective_honest_revenue: f64,
+    /// Each source's part, in the order of the spec; empty if the strategy's solver sees only totals.
+    pub sources: Vec<SourceOutcome>,
+    /// Whether the results are closed forms.
+    pub method: Method,
+    /// The estimated absolute error of the revenue.
+    pub error_estimate: f64,
+    /// That of the gains. It can be far smaller where the miner is nearly always honest.
+    pub gain_error: f64,
+    /// For a cutoff, the state of its chain.
+    pub cutoff_outcome: Option<Outcome>,
+}
