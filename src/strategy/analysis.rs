@@ -10,7 +10,7 @@ use super::objective::Objective;
 use super::outcome::Attacker;
 use super::reward::Reward;
 use super::watch::Watch;
-use super::{cutoff, stubborn};
+use super::{cutoff, one_cutoff, stubborn};
 
 /// A strategy under a reward: what it earns, from which hash share it pays, and what it does to
 /// the chain.
@@ -68,7 +68,7 @@ impl<'a> Analysis<'a> {
     /// If a cutoff is NaN, the objective is for another reward, or revenue diverges or overflows.
     pub fn evaluate(&self, attacker: Attacker) -> Result<Evaluation, Error> {
         let (reward, sources) = (self.reward, self.sources()?);
-        let of_cutoff = |outcome| cutoff::evaluation::evaluation(reward, outcome, &sources);
+        let of_cutoff = |outcome| one_cutoff::evaluation(reward, outcome, &sources);
         match self.attack {
             Attack::BestCutoff => {
                 let best =
@@ -112,7 +112,7 @@ impl<'a> Analysis<'a> {
     pub fn impact(&self, evaluation: &Evaluation, timing: Timing) -> Result<Impact, Error> {
         let reward = self.reward;
         let footprint = match evaluation.play {
-            Play::Cutoff(cutoff) => cutoff::evaluation::footprint(reward, cutoff, evaluation),
+            Play::Cutoff(cutoff) => one_cutoff::footprint(reward, cutoff, evaluation),
             Play::Stubborn(strategy) => stubborn::revenue::footprint(reward, strategy, evaluation),
         };
         if footprint.early_gain.is_nan() {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::error::Error;
 use super::evaluation::Play;
-use super::stubborn::rules::{self, Stubborn};
+use super::rules::{self, Stubborn};
 use crate::diagnostics::nearest_or_all;
 
 /// A strategy, or a family of them to search. It parses from, and prints as, the name that the

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::outcome::{Attacker, Outcome, SourceOutcome};
 use super::reward::Method;
-use super::stubborn::rules::Stubborn;
+use super::rules::Stubborn;
 
 /// A strategy with nothing left to choose, as the simulator can play it. It prints as the name
 /// that the command's `--strategy` takes.

@@ -12,8 +12,10 @@ mod evaluation;
 mod impact;
 mod margin;
 mod objective;
+mod one_cutoff;
 mod outcome;
 mod reward;
+mod rules;
 mod stubborn;
 mod watch;
 
@@ -28,5 +30,5 @@ pub use margin::Margin;
 pub use objective::Objective;
 pub use outcome::{Attacker, Outcome, SourceOutcome, Transitions};
 pub use reward::{Method, Reward};
-pub use stubborn::rules::Stubborn;
+pub use rules::Stubborn;
 pub use watch::Watch;

@@ -5,7 +5,6 @@
 
 pub(super) mod best;
 pub(super) mod engine;
-pub(super) mod evaluation;
 pub(super) mod fixed_point;
 mod peak;
 mod scan;

@@ -2,7 +2,6 @@
 
 use super::bounded::Bounded;
 use super::reorgs;
-use super::rules::Stubborn;
 use crate::compiler::derivation::{Round, Weights};
 use crate::runtime::{Arguments, Formula, Quadrature};
 use crate::strategy::error::Error;
@@ -10,6 +9,7 @@ use crate::strategy::evaluation::{Evaluation, Play};
 use crate::strategy::impact::Footprint;
 use crate::strategy::outcome::{Attacker, SourceOutcome};
 use crate::strategy::reward::Reward;
+use crate::strategy::rules::Stubborn;
 
 const ONE: Bounded = Bounded::exact(1.0);
 /// Relative, and far above what quadrature aims at.

@@ -6,7 +6,6 @@
 
 use super::bounded::Bounded;
 use super::revenue::{Care, Earner};
-use super::rules::Stubborn;
 use crate::runtime::minimum::dip;
 use crate::runtime::root::narrow;
 use crate::strategy::error::Error;
@@ -14,6 +13,7 @@ use crate::strategy::estimate::{Threshold, ThresholdEstimate};
 use crate::strategy::margin::Margin;
 use crate::strategy::outcome::Attacker;
 use crate::strategy::reward::Reward;
+use crate::strategy::rules::Stubborn;
 use crate::strategy::watch::Watch;
 
 /// The shares tried are this far apart, and closer in on both ends by decades.

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::error::Error;
 use crate::compiler::derivation::Rules;
 use crate::compiler::{Derivation, Spec};
 use crate::diagnostics::SpecError;
-use crate::strategy::error::Error;
 
 /// Eyal and Sirer's selfish mining, with any of Nayak, Kumar, Miller and Shi's stubborn changes.
 ///

@@ -1,12 +1,12 @@
 //! A cutoff's outcome, in the form that all strategies share.
 
-use super::fixed_point::ENDLESS;
+use super::cutoff::fixed_point::ENDLESS;
+use super::evaluation::{Evaluation, Play};
+use super::impact::Footprint;
+use super::outcome::Outcome;
+use super::reward::Reward;
+use super::stubborn::reorgs;
 use crate::runtime::Quadrature;
-use crate::strategy::evaluation::{Evaluation, Play};
-use crate::strategy::impact::Footprint;
-use crate::strategy::outcome::Outcome;
-use crate::strategy::reward::Reward;
-use crate::strategy::stubborn::reorgs;
 
 pub(crate) fn evaluation(reward: &dyn Reward, outcome: Outcome, objective: &[usize]) -> Evaluation {
     let sources: Vec<_> = (0..reward.source_names().len())
