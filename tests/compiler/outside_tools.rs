@@ -73,6 +73,25 @@ fn sympy_modules_agree_with_the_evaluators() {
 }
 
 #[test]
+#[ignore = "needs Python with SymPy"]
+fn sympy_works_through_long_chains_of_lets() {
+    // The second would have 2^60 parts if it were written out.
+    for (step, length) in [("sqrt(@ + 1)", 300), ("sqrt(@ + 1) + @ / (2 + @)", 60)] {
+        let line = |i| format!("let a{} = {}\n", i + 1, step.replace('@', &format!("a{i}")));
+        let text = format!(
+            "let a0 = t\n{}source s = a{length}",
+            (0..length).map(line).collect::<String>()
+        );
+        let value = compiled(&text).erlang_mean(1, 1.0);
+        let check = format!(
+            "assert [cdf.subs({{t: 1, x: {value} + step}}) for step in (-1e-9, 1e-9)] == [0, 1]\n"
+        );
+        let module = scratch("chain.py", &(spec(&text).derive().unwrap().sympy() + &check));
+        assert!(Command::new("python3").arg(module).status().unwrap().success(), "{step}");
+    }
+}
+
+#[test]
 #[ignore = "needs pdflatex"]
 fn latex_documents_compile() {
     for (name, text) in all_specs() {

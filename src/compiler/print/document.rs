@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::elementary::{Elementary, Valuation};
+use super::cases::{Cases, Valuation};
+use super::elementary::Elementary;
 use super::layout::Layout;
 use super::math::{Line, Math, Name};
-use super::sharing::worth_naming;
+use super::power_law::shape_of;
 use crate::compiler::algebra::{Expr, Graph, Head, Label, Law, Rational, Var};
-use crate::compiler::derivation::{Derived, Outcome, Table};
+use crate::compiler::derivation::{Derived, Table};
 use crate::compiler::spec::Spec;
 use crate::runtime::Number;
 
@@ -41,16 +42,18 @@ impl<'a> Document<'a> {
     ) -> (Self, Vec<(Expr<'g>, Name)>) {
         let (graph, params, sources) = (derived.cdf.graph(), spec.params(), spec.source_names());
         let most_rows = if valuation.is_some() { MOST_ROWS_SHOWN } else { usize::MAX };
-        let mut elementary = Elementary::new(valuation);
+        let outcomes =
+            derived.outcomes.iter().chain(derived.tables.iter().map(|table| &table.outcome));
+        let mut outcomes: Vec<_> =
+            outcomes.map(|outcome| [outcome.weight, outcome.total]).collect();
+        let power_laws = if valuation.is_some() { power_laws(&mut outcomes) } else { Vec::new() };
+        let cases = valuation.map(|valuation| Cases::new(valuation, &derived.tables));
+        let mut elementary = Elementary::new(cases, &power_laws);
         for (formula, _, second) in topics.iter_mut().flat_map(|topic| &mut topic.1) {
             (*formula, *second) =
                 (elementary.of(*formula), second.map(|second| elementary.of(second)));
         }
-        let outcomes: Vec<_> = derived
-            .outcomes
-            .iter()
-            .chain(derived.tables.iter().map(|table| &table.outcome))
-            .collect();
+        let assumed = elementary.cases.map(|cases| cases.assumed()).unwrap_or_default();
         let cells = derived
             .tables
             .iter()
@@ -63,17 +66,17 @@ impl<'a> Document<'a> {
             .flat_map(|entry| [Some(entry.0), entry.2])
             .flatten();
         let roots: Vec<_> = outcomes
-            .iter()
-            .flat_map(|outcome| [outcome.weight, outcome.total])
+            .concat()
+            .into_iter()
             .chain(cells)
             .chain(formulas)
-            .chain(elementary.assumed.iter().map(|fact| fact.0))
+            .chain(assumed.iter().map(|fact| fact.0))
             .collect();
 
-        let parts = Expr::walk(roots.iter().copied(), |_| true);
-        let variables = parts.iter().flat_map(|part| part.variables()).copied();
-        let draws = Vec::from_iter(BTreeSet::from_iter(variables.filter(|var| var.is_draw())));
-        let mut layout = Layout::new(draws.clone(), worth_naming(&roots));
+        let draws = draws_in(&roots);
+        let mut layout = Layout::new(draws.clone(), &roots);
+        layout.is_for_people = valuation.is_some();
+        layout.power_laws.clone_from(&power_laws);
 
         for (index, &(_, value)) in params.iter().enumerate() {
             let value = layout.math(exactly(graph, value));
@@ -81,17 +84,15 @@ impl<'a> Document<'a> {
         }
         derived.tables.iter().for_each(|table| describe_table(&mut layout, table, most_rows));
         describe_outcomes(&mut layout, &outcomes, &draws, graph);
-        let assumed: Vec<_> = elementary
-            .assumed
-            .iter()
-            .map(|&(tested, test)| layout.comparison(tested, test))
-            .collect();
+        let assumed: Vec<_> =
+            assumed.iter().map(|&(tested, test)| layout.comparison(tested, test)).collect();
         layout.lines.extend((!assumed.is_empty()).then_some(Line::Assumed(assumed)));
         let mut sections = vec![("The reward", std::mem::take(&mut layout.lines))];
         for (title, entries) in topics {
             entries.into_iter().for_each(|entry| define(&mut layout, entry));
             sections.push((title, std::mem::take(&mut layout.lines)));
         }
+        sections[0].1.extend(layout.has_rounded.then_some(Line::Rounded));
         let unfamiliar = layout.functions.iter().filter(|function| !function.legend.is_empty());
         let legends: Vec<_> = unfamiliar.copied().map(Line::Legend).collect();
         sections.extend((!legends.is_empty()).then_some(("Functions", legends)));
@@ -100,6 +101,26 @@ impl<'a> Document<'a> {
         let params = params.into_iter().map(|param| param.0).collect();
         (Self { params, sources, sections, symbols: layout.symbols }, names)
     }
+}
+
+fn draws_in(exprs: &[Expr<'_>]) -> Vec<Var> {
+    let parts = Expr::walk(exprs.iter().copied(), |_| true);
+    let variables = parts.iter().flat_map(|part| part.variables()).copied();
+    Vec::from_iter(BTreeSet::from_iter(variables.filter(|var| var.is_draw())))
+}
+
+/// Rewrites each outcome's weight and total in Pareto variables, and gives those with their shapes.
+fn power_laws<'g>(outcomes: &mut [[Expr<'g>; 2]]) -> Vec<(Var, Expr<'g>)> {
+    let exprs = outcomes.as_flattened_mut();
+    let mut laws = Vec::new();
+    for draw in draws_in(exprs) {
+        if let Some(shape) = shape_of(draw, exprs) {
+            let exponential = shape * shape.graph().var(draw).ln();
+            exprs.iter_mut().for_each(|expr| *expr = expr.substitute(draw, exponential));
+            laws.push((draw, shape));
+        }
+    }
+    laws
 }
 
 pub(super) fn topics<'g>(derived: &Derived<'g>) -> Vec<Topic<'g>> {
@@ -169,20 +190,16 @@ fn describe_table<'g>(layout: &mut Layout<'g>, table: &Table<'g>, most_rows: usi
 
 fn describe_outcomes<'g>(
     layout: &mut Layout<'g>,
-    outcomes: &[&Outcome<'g>],
+    outcomes: &[[Expr<'g>; 2]],
     draws: &[Var],
     graph: &'g Graph<'g>,
 ) {
     layout.name(Label::plain("R"), &[]);
-    for outcome in outcomes {
-        let line = Line::Outcome {
-            total: layout.math(outcome.total),
-            weight: layout.math(outcome.weight),
-        };
+    for &[weight, total] in outcomes {
+        let line = Line::Outcome { total: layout.math(total), weight: layout.math(weight) };
         layout.lines.push(line);
     }
-    let exprs = outcomes.iter().flat_map(|outcome| [outcome.weight, outcome.total]);
-    let counts: Vec<_> = Expr::walk(exprs, |_| true)
+    let counts: Vec<_> = Expr::walk(outcomes.concat(), |_| true)
         .into_iter()
         .filter_map(Expr::applied)
         .filter(|(head, _)| *head == Head::Count)
@@ -190,7 +207,10 @@ fn describe_outcomes<'g>(
     for &draw in draws {
         let number = |value| Math::Number(Rational::integer(value));
         let laws = match draw {
-            Var::Draw(_, Law::Exponential) => vec![("exponential", vec![number(1)])],
+            Var::Draw(_, Law::Exponential) => match layout.shape_of(draw) {
+                Some(shape) => vec![("pareto", vec![number(1), layout.math(shape)])],
+                None => vec![("exponential", vec![number(1)])],
+            },
             Var::Draw(_, Law::Uniform) => vec![("uniform", vec![number(0), number(1)])],
             Var::Draw(_, Law::Normal) => vec![("normal", vec![number(0), number(1)])],
             // A count has one mean for each outcome of the choices in it.

@@ -18,6 +18,8 @@ pub(super) const MINUS: Sign = sign(" - ", " - ", "<mo>−</mo>");
 pub(super) const NEGATIVE: Sign = sign("-", "-", "<mo form=\"prefix\">−</mo>");
 pub(super) const TIMES: Sign = sign("*", " \\, ", "<mspace width=\"0.17em\"/>");
 pub(super) const DOT: Sign = sign("*", " \\cdot ", "<mo>⋅</mo>");
+pub(super) const CROSS: Sign = sign("*", " \\times ", "<mo>×</mo>");
+pub(super) const ELLIPSIS: Sign = sign("…", "\\ldots", "<mi>…</mi>");
 pub(super) const EQUALS: Sign = sign(" = ", " = ", "<mo>=</mo>");
 pub(super) const STARTS_AT: Sign = sign("=", " = ", "<mo>=</mo>");
 pub(super) const AT_MOST: Sign = sign(" ≤ ", " \\le ", "<mo>≤</mo>");

@@ -1,42 +1,48 @@
 //! Rewrites the formulas that are computed into the same formulas as people read them.
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::compiler::algebra::{Expr, Head, Test, Var};
+use super::cases::Cases;
+use super::condition::{bracket, certain_sign, is_level, plain, shortened};
+use super::power_law::{as_logarithm, as_power, bounded_logarithm, named_logarithm};
+use crate::compiler::algebra::{Expr, Head, Kind, Rational, Test, Var};
 
-/// The value of an expression in the params, at their current values.
-pub(super) type Valuation<'a, 'g> = &'a dyn Fn(Expr<'g>) -> f64;
+/// Γ is worked out at whole numbers and halves up to this.
+const LARGEST_GAMMA: i64 = 12;
 
-/// Writes the stable primitives out as the elementary formulas that they are. Given a valuation,
-/// it also keeps only the cases that the params are in, since most are of no interest.
+/// Writes the stable primitives out as the elementary formulas that they are, and tidies the
+/// result. Given `cases`, it keeps only those that the params are in.
 pub(super) struct Elementary<'a, 'g> {
-    valuation: Option<Valuation<'a, 'g>>,
-    /// The tests of the params that the kept cases rely on.
-    pub assumed: IndexSet<(Expr<'g>, Test)>,
+    pub cases: Option<Cases<'a, 'g>>,
+    /// The exponential draws that are shown as Pareto variables from 1 up, with their shapes.
+    power_laws: &'a [(Var, Expr<'g>)],
     /// Each formula as it is computed, and as it is read.
     pub done: FxHashMap<Expr<'g>, Expr<'g>>,
 }
 
 impl<'a, 'g> Elementary<'a, 'g> {
-    pub fn new(valuation: Option<Valuation<'a, 'g>>) -> Self {
-        Self { valuation, assumed: IndexSet::new(), done: FxHashMap::default() }
+    pub fn new(cases: Option<Cases<'a, 'g>>, power_laws: &'a [(Var, Expr<'g>)]) -> Self {
+        Self { cases, power_laws, done: FxHashMap::default() }
     }
 
     pub fn of(&mut self, expr: Expr<'g>) -> Expr<'g> {
         if let Some(&known) = self.done.get(&expr) {
             return known;
         }
-        let plain = match self
-            .current_case(expr)
-            .or_else(|| written_out(expr))
-            .or_else(|| self.valuation.is_none().then(|| without_infinity(expr))?)
-        {
-            Some(simpler) => self.of(simpler),
-            None => expr.map_children(|child| self.of(child)),
-        };
+        let plain = self.rewritten(expr);
         self.done.insert(expr, plain);
         plain
+    }
+
+    fn rewritten(&mut self, expr: Expr<'g>) -> Expr<'g> {
+        let simpler = (self.current_case(expr).or_else(|| written_out(expr)))
+            .or_else(|| self.cases.is_none().then(|| without_infinity(expr))?);
+        if let Some(simpler) = simpler {
+            return self.of(simpler);
+        }
+        let mapped = expr.map_children(|child| self.of(child));
+        let expr = self.with_power_laws(expr, mapped).unwrap_or(mapped);
+        self.tidied(expr).unwrap_or(expr)
     }
 
     fn current_case(&mut self, expr: Expr<'g>) -> Option<Expr<'g>> {
@@ -45,15 +51,92 @@ impl<'a, 'g> Elementary<'a, 'g> {
             (Head::Max, &[zero, value]) if zero.is_zero() => (Test::AtMost, [value, zero, value]),
             _ => return None,
         };
-        let value = self.valuation.filter(|_| tested.is_fixed())?(tested);
+        self.cases.as_ref()?;
         let tested = self.of(tested.unheld());
-        let fact = match value.partial_cmp(&0.0)? {
-            std::cmp::Ordering::Less => (tested, Test::Below),
-            std::cmp::Ordering::Equal => (tested.min(-tested), Test::Equal),
-            std::cmp::Ordering::Greater => (-tested, Test::Below),
+        Some(if self.cases.as_mut()?.decide(tested, test)? { then } else { otherwise })
+    }
+
+    /// The change of variable from y to shape·ln y, given `expr` with its parts `mapped`.
+    fn with_power_laws(&self, expr: Expr<'g>, mapped: Expr<'g>) -> Option<Expr<'g>> {
+        let shape_of = |var| self.power_laws.iter().find(|law| law.0 == var).map(|law| law.1);
+        match (expr.kind(), mapped.applied()) {
+            (Kind::Var(var), _) => Some(shape_of(*var)? * expr.ln()),
+            (Kind::Apply(Head::Integral { over, .. }, _), Some((head, [body, hints @ ..]))) => {
+                let body = *body * shape_of(*over)? / expr.graph().var(*over);
+                Some(expr.graph().apply(head, [&[body], hints].concat()))
+            }
+            _ => None,
+        }
+    }
+
+    /// One step on an expression whose parts are done.
+    fn tidied(&mut self, expr: Expr<'g>) -> Option<Expr<'g>> {
+        let graph = expr.graph();
+        let (head, arguments) = match expr.kind() {
+            Kind::Product(_) => return without_inner_fraction(expr),
+            _ => expr.applied()?,
         };
-        self.assumed.extend(tested.has_params().then_some(fact));
-        Some(if test.holds(value, 0.0) { then } else { otherwise })
+        match (head, arguments) {
+            (Head::Exp, &[exponent]) => as_power(exponent),
+            (Head::Held(None), &[constant]) if constant.is_fixed() => Some(constant),
+            (Head::Held(None), &[sum]) if sum.depends_on_any(is_level) => {
+                Some(shortened(sum).held())
+            }
+            (Head::If(test), &[tested, then, otherwise]) => {
+                let tested = plain(tested, &mut |factor| match &mut self.cases {
+                    Some(cases) => cases.sign(factor),
+                    None => certain_sign(factor),
+                });
+                // A number joins those outside: 4·[…]/4 is […].
+                let (scale, then) = match then.as_number() {
+                    _ if !otherwise.is_zero() => (Rational::ONE, then),
+                    Some(number) => (number.clone(), graph.integer(1)),
+                    None => then.split_coefficient(),
+                };
+                Some(tested.choose(test, then, otherwise).scaled(scale))
+            }
+            (Head::Series(var), [body, last, hints @ ..]) => {
+                let body = without_implied_bound(*body, var, *last)?;
+                Some(graph.apply(head, [&[body, *last], hints].concat()))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// a/(a − 1) for 1/(1 − 1/a), which is the mean of a Pareto, and the same for 1/(1/μ − a).
+fn without_inner_fraction(product: Expr<'_>) -> Option<Expr<'_>> {
+    let mut divisors = product.factors().into_iter().filter(|factor| (-&factor.1).is_one());
+    divisors.find_map(|(divisor, _)| {
+        let terms = bracket(divisor)?.terms();
+        let is_symbol =
+            |it: &Expr<'_>| matches!(it.kind(), Kind::Param(_) | Kind::Var(Var::Interval));
+        let symbol =
+            terms.iter().map(|term| 1 / term.0).find(is_symbol).filter(|_| terms.len() == 2)?;
+        let cleared = terms.into_iter().map(|(term, scale)| (term * symbol, scale));
+        Some(product * divisor * symbol / product.graph().weighted_sum(cleared))
+    })
+}
+
+/// The body of a sum without a condition that says only where the sum ends.
+fn without_implied_bound<'g>(body: Expr<'g>, var: Var, last: Expr<'g>) -> Option<Expr<'g>> {
+    let (scale, body) = body.split_coefficient();
+    let (Head::If(Test::AtMost), &[tested, then, otherwise]) = body.applied()? else { return None };
+    let (start, slope) =
+        tested.affine_in(var).filter(|_| otherwise.is_zero() && !last.is_infinite())?;
+    let open = |expr: Expr<'g>| expr.opened_for(Var::Level).opened_for(Var::Cutoff);
+    // The sum would not end at `last` if the slope were negative.
+    open(start + slope * last).expanded().is_zero().then(|| then.scaled(scale))
+}
+
+/// Γ(x) for x > 0, in elementary terms at small whole numbers and halves.
+fn gamma<'g>(x: Expr<'g>) -> Expr<'g> {
+    let graph = x.graph();
+    match (2 * x).as_integer().filter(|&halves| halves <= 2 * LARGEST_GAMMA) {
+        Some(1) => graph.apply(Head::Pi, []).sqrt(),
+        Some(2) => x,
+        Some(3..) => (x - 1) * gamma(x - 1),
+        _ => graph.apply(Head::Rising, [graph.integer(1), x - 1]),
     }
 }
 
@@ -62,6 +145,19 @@ fn written_out(expr: Expr<'_>) -> Option<Expr<'_>> {
     let erlang_cdf = |stages, x| 1 - graph.apply(Head::GammaQ, [stages, x]);
     match expr.applied()? {
         (Head::Horizon, &[inner]) => Some(inner),
+        (Head::Held(Some(label)), &[limit]) if label.letter == "c" => {
+            let constant = Some(limit.unheld())
+                .filter(|limit| limit.is_fixed() && as_logarithm(*limit).is_some());
+            constant.or_else(|| {
+                bounded_logarithm(limit).map(|(shape, value)| shape * named_logarithm(value, label))
+            })
+        }
+        (Head::Max, _) => bounded_logarithm(expr).map(|(shape, value)| shape * value.ln()),
+        (Head::Rising, &[from, steps])
+            if from.as_number().is_some() && (from + steps).range().is_positive() =>
+        {
+            Some(gamma(from + steps) / gamma(from)).filter(|&simpler| simpler != expr)
+        }
         (Head::GammaP, &[stages, x]) if stages.as_integer().is_some_and(|stages| stages <= 3) => {
             Some(erlang_cdf(stages, x))
         }
@@ -81,10 +177,7 @@ fn written_out(expr: Expr<'_>) -> Option<Expr<'_>> {
 fn without_infinity<'g>(expr: Expr<'g>) -> Option<Expr<'g>> {
     let graph = expr.graph();
     let clipped = |part: Expr<'g>| match part.applied()? {
-        (Head::Max, &[zero, value])
-            if zero.is_zero()
-                && value.depends_on_any(|var| matches!(var, Var::Cutoff | Var::Level)) =>
-        {
+        (Head::Max, &[zero, value]) if zero.is_zero() && value.depends_on_any(is_level) => {
             Some(value)
         }
         _ => None,

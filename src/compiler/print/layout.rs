@@ -3,9 +3,13 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use super::condition::{bracket, certain_sign, is_level, level_in, plain};
 use super::math::{Comparison, Function, Line, Math, Name, Operator};
+use super::numeral::Quotient;
+use super::sharing::worth_naming;
 use crate::compiler::algebra::{Expr, Head, Index, Kind, Label, Law, Rational, Test, Var};
 
+#[derive(Default)]
 pub(super) struct Layout<'g> {
     /// The definitions made so far, each after those that it uses.
     pub lines: Vec<Line>,
@@ -14,6 +18,11 @@ pub(super) struct Layout<'g> {
     pub functions: IndexSet<Function>,
     /// The names of each table's columns.
     pub columns: Vec<Vec<Name>>,
+    /// People get long fractions rounded, and one name for a limit at x and at β.
+    pub is_for_people: bool,
+    pub has_rounded: bool,
+    /// The draws that stand for Pareto variables from 1 up, with their shapes.
+    pub power_laws: Vec<(Var, Expr<'g>)>,
     draws: Vec<Var>,
     worth_naming: FxHashMap<Expr<'g>, Option<Expr<'g>>>,
     pub names: FxHashMap<Expr<'g>, Name>,
@@ -21,9 +30,22 @@ pub(super) struct Layout<'g> {
 }
 
 impl<'g> Layout<'g> {
-    pub fn new(draws: Vec<Var>, worth_naming: FxHashMap<Expr<'g>, Option<Expr<'g>>>) -> Self {
-        let (lines, symbols, functions, columns, names, serials) = Default::default();
-        Self { lines, symbols, functions, columns, draws, worth_naming, names, serials }
+    pub fn new(draws: Vec<Var>, roots: &[Expr<'g>]) -> Self {
+        // Serial numbers start after those that a formula has fixed.
+        let mut serials = FxHashMap::default();
+        for (head, _) in
+            Expr::walk(roots.iter().copied(), |_| true).into_iter().filter_map(Expr::applied)
+        {
+            if let Head::Held(Some(Label { letter, index: Index::Number(number), .. })) = head {
+                let last: &mut usize = serials.entry(letter).or_default();
+                *last = number.max(*last);
+            }
+        }
+        Self { draws, worth_naming: worth_naming(roots), serials, ..Self::default() }
+    }
+
+    pub fn shape_of(&self, draw: Var) -> Option<Expr<'g>> {
+        self.power_laws.iter().find(|law| law.0 == draw).map(|law| law.1)
     }
 
     pub fn variable(&mut self, var: Var) -> Name {
@@ -71,9 +93,16 @@ impl<'g> Layout<'g> {
                 Some(serial.to_string())
             }
         };
-        let bound = variables.iter().filter(|&&var| var.is_random() || var == Var::Row);
-        let arguments = bound.map(|&var| self.variable(var)).collect();
+        let arguments = self.arguments(label, variables);
         self.symbol(Name { letter: label.letter, index, source: label.source, arguments })
+    }
+
+    /// The model's symbols all depend on α, β and μ, so only a numbered one lists those.
+    fn arguments(&mut self, label: Label, variables: &[Var]) -> Vec<Name> {
+        let (bound, free): (Vec<Var>, Vec<Var>) =
+            variables.iter().partition(|&&var| var.is_random() || var == Var::Row);
+        let free = free.into_iter().filter(|_| label.index == Index::Serial);
+        bound.into_iter().chain(free).map(|var| self.variable(var)).collect()
     }
 
     pub fn math(&mut self, expr: Expr<'g>) -> Math {
@@ -83,6 +112,14 @@ impl<'g> Layout<'g> {
             (_, Some(None)) => (Label::serial("s"), expr),
             (_, None) => return self.in_full(expr),
         };
+        let is_limit = label.letter == "c" && expr.depends_on(Var::Cutoff);
+        if self.is_for_people && is_limit && !self.names.contains_key(&expr) {
+            let at_level = expr.substitute(Var::Cutoff, expr.graph().var(Var::Level));
+            if let Some(name) = self.names.get(&at_level).cloned() {
+                let arguments = self.arguments(label, expr.variables());
+                self.names.insert(expr, Name { arguments, ..name });
+            }
+        }
         if !self.names.contains_key(&expr) {
             let defines_inner = inner == expr || self.worth_naming.get(&inner) == Some(&Some(expr));
             let value = if defines_inner { self.in_full(inner) } else { self.math(inner) };
@@ -103,16 +140,29 @@ impl<'g> Layout<'g> {
         }
     }
 
-    /// Constants first, but never a minus first if it can be helped.
+    /// Constants first, unless they follow a counter, but never a minus first if it can be helped.
     fn sum(&mut self, mut terms: Vec<(Expr<'g>, Rational)>) -> Math {
         terms.sort_by_key(|(term, _)| (!term.is_one(), !term.is_fixed()));
-        let mut signed = Vec::new();
-        for (term, coefficient) in terms {
-            let factors = if self.worth_naming.contains_key(&term) {
+        if let [(one, _), (counter, scale)] = &terms[..] {
+            let counts =
+                matches!(counter.kind(), Kind::Var(var) if var.is_count() || *var == Var::Stages);
+            if one.is_one() && counts && scale.is_one() {
+                terms.reverse();
+            }
+        }
+        let (mut signed, is_alone) = (Vec::new(), terms.len() == 1);
+        for (term, mut coefficient) in terms {
+            let mut factors = if self.worth_naming.contains_key(&term) {
                 vec![(term, Rational::ONE)]
             } else {
                 term.factors()
             };
+            for (base, _) in factors.iter_mut().filter(|factor| factor.1.abs().is_one()) {
+                let wants_minus = is_alone && coefficient.is_negative();
+                if let Some(negated) = self.better_negated(*base, wants_minus) {
+                    (*base, coefficient) = (negated, -&coefficient);
+                }
+            }
             match (coefficient.is_negative(), self.product(&coefficient.abs(), factors)) {
                 (negated, Math::Sum(inner)) => signed
                     .extend(inner.into_iter().map(|(negative, term)| (negative != negated, term))),
@@ -128,27 +178,58 @@ impl<'g> Layout<'g> {
         }
     }
 
+    /// The negative of a bracket that has only minuses, or that can take in a minus before it.
+    fn better_negated(&self, factor: Expr<'g>, wants_minus: bool) -> Option<Expr<'g>> {
+        let sum = bracket(factor)?;
+        let minuses = sum.terms().iter().filter(|term| term.1.is_negative()).count();
+        let is_named = [factor, sum].iter().any(|part| self.worth_naming.contains_key(part));
+        let is_level = wants_minus && minuses > 0 && sum.depends_on_any(is_level);
+        (!is_named && (minuses == sum.terms().len() || is_level)).then(|| -sum)
+    }
+
+    fn quotient(&mut self, value: &Rational, undoes: bool) -> Quotient {
+        Quotient::readable(value, undoes).unwrap_or_else(|| {
+            self.has_rounded |= self.is_for_people;
+            if self.is_for_people {
+                Quotient::rounded(value, undoes)
+            } else {
+                Quotient::of_wholes(value)
+            }
+        })
+    }
+
     fn product(&mut self, coefficient: &Rational, mut factors: Vec<(Expr<'g>, Rational)>) -> Math {
-        let (top, bottom) = as_fraction(coefficient);
-        let [mut above, mut below] = [top, bottom]
+        // A limit is the level or its logarithm, less a constant, over a slope.
+        let is_level = |term: &(Expr<'g>, Rational)| {
+            matches!(term.0.kind(), Kind::Var(_) | Kind::Apply(Head::Ln, _))
+                && term.0.depends_on_any(is_level)
+        };
+        let is_excess = |(base, exponent): &(Expr<'g>, Rational)| {
+            exponent.is_one() && bracket(*base).unwrap_or(*base).terms().iter().any(is_level)
+        };
+        let Quotient { above, below } = self.quotient(coefficient, factors.iter().any(is_excess));
+        let [mut above, mut below] = [above, below]
             .map(|part| Vec::from_iter((!part.is_one()).then_some(Math::Number(part))));
         factors.sort_by_key(|&(base, _)| factor_order(base));
         let mut conditions = Vec::new();
         for (base, exponent) in factors {
             let (side, size) =
                 (if exponent.is_negative() { &mut below } else { &mut above }, exponent.abs());
-            match self.math(base) {
-                Math::Where(value, more) if exponent.is_one() && value.is_one() => {
-                    conditions.extend(more)
+            let base = match self.math(base) {
+                Math::Where(value, more) if exponent.is_one() => {
+                    conditions.extend(more);
+                    *value
                 }
+                base => base,
+            };
+            match base {
+                base if base.is_one() => {}
                 Math::Product(more_above, more_below) if exponent.is_one() => {
                     above.extend(more_above);
                     below.extend(more_below);
                 }
                 base if size.is_one() => side.push(base),
-                base if size == Rational::fraction(1, 2) => {
-                    side.push(Math::Call(Function::SQRT, vec![base]))
-                }
+                base if size == Rational::fraction(1, 2) => push_root(side, base),
                 base => side.push(Math::Power(Box::new([base, self.product(&size, Vec::new())]))),
             }
         }
@@ -162,7 +243,18 @@ impl<'g> Layout<'g> {
 
     fn call(&mut self, function: Function, arguments: &[Expr<'g>]) -> Math {
         self.functions.insert(function);
-        Math::Call(function, arguments.iter().map(|&argument| self.math(argument)).collect())
+        let mut all = Vec::new();
+        for &argument in arguments {
+            match self.math(argument) {
+                Math::Call(inner, more)
+                    if inner == function && [Function::MIN, Function::MAX].contains(&inner) =>
+                {
+                    all.extend(more);
+                }
+                other => all.push(other),
+            }
+        }
+        Math::Call(function, all)
     }
 
     fn over(&mut self, operator: Operator, var: Var, parts: [Expr<'g>; 3]) -> Math {
@@ -205,7 +297,8 @@ impl<'g> Layout<'g> {
             }
             (Head::Integral { over, .. }, &[body, ..]) => {
                 let graph = body.graph();
-                let (low, high) = (over.range().low, over.range().high);
+                let low = if self.shape_of(over).is_some() { 1.0 } else { over.range().low };
+                let high = over.range().high;
                 let [low, high] = [low, high].map(|end| {
                     if end.is_finite() {
                         graph.integer(end as i64)
@@ -222,15 +315,15 @@ impl<'g> Layout<'g> {
         }
     }
 
-    /// A test against zero, with the negative terms moved to the right.
+    /// A test against zero, with β or x alone on its side, or else the negative terms on the right.
     pub fn comparison(&mut self, tested: Expr<'g>, test: Test) -> Comparison {
-        let tested = if matches!(tested.applied(), Some((Head::Held(None), _))) {
-            tested.unheld()
-        } else {
-            tested
-        };
+        let tested = plain(tested, &mut certain_sign);
+        let level = level_in(tested);
         let (negative, positive): (Vec<_>, Vec<_>) =
-            tested.terms().into_iter().partition(|term| term.1.is_negative());
+            tested.terms().into_iter().partition(|term| match &level {
+                Some((level, scale)) => (term.0 == *level) == scale.is_negative(),
+                None => term.1.is_negative(),
+            });
         let negated =
             negative.into_iter().map(|(term, coefficient)| (term, -&coefficient)).collect();
         Comparison { left: self.sum(positive), test, right: self.sum(negated) }
@@ -244,6 +337,7 @@ impl<'g> Layout<'g> {
         otherwise: Expr<'g>,
     ) -> Math {
         let comparison = self.comparison(tested, test);
+        self.functions.extend(otherwise.is_zero().then_some(Function::INDICATOR));
         match self.math(then) {
             then if !otherwise.is_zero() => {
                 Math::Cases(Box::new((comparison, then, self.math(otherwise))))
@@ -257,27 +351,32 @@ impl<'g> Layout<'g> {
     }
 }
 
-/// Numerator and denominator: 3/4 and 1/3 as such, but 3.125 and 0.2 as decimals over 1.
-fn as_fraction(value: &Rational) -> (Rational, Rational) {
-    let (top, bottom) = value.to_big().into_raw();
-    let familiar = top < bottom && [2, 4, 8].map(Into::into).contains(&bottom);
-    if !familiar && value.to_decimal().is_some() {
-        return (value.clone(), Rational::ONE);
+/// Adds √base to some factors. √2·√π becomes √(2π).
+fn push_root(factors: &mut Vec<Math>, base: Math) {
+    let of_number = factors.iter_mut().find_map(|factor| match factor {
+        Math::Call(Function::SQRT, inner) if matches!(inner[0], Math::Number(_)) => {
+            inner.first_mut()
+        }
+        _ => None,
+    });
+    match (of_number, base) {
+        (Some(number), Math::Pi) => *number = Math::Product(vec![number.clone(), Math::Pi], vec![]),
+        (_, base) => factors.push(Math::Call(Function::SQRT, vec![base])),
     }
-    (num_rational::BigRational::from(top).into(), num_rational::BigRational::from(bottom).into())
 }
 
 /// Params, then variables, then names, then brackets, then functions.
 fn factor_order(base: Expr<'_>) -> (u8, Option<Var>) {
     match base.kind() {
         Kind::Number(_) | Kind::Param(_) => (0, None),
-        Kind::Apply(Head::Cell { .. }, _) => (1, None),
+        Kind::Apply(Head::Cell { .. } | Head::Pi, _) => (1, None),
         Kind::Sum(..) if base.is_fixed() => (1, None),
         Kind::Var(var) => (2, Some(*var)),
         Kind::Apply(Head::Held(Some(label)), _) if label.letter == "h" => (3, None),
         Kind::Sum(..) | Kind::Product(_) | Kind::Apply(Head::Held(None) | Head::Pow, _) => {
             (4, None)
         }
+        Kind::Apply(Head::Integral { .. } | Head::Series(_) | Head::TableSum(_), _) => (6, None),
         Kind::Apply(..) => (5, None),
     }
 }

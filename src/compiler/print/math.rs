@@ -8,7 +8,7 @@ pub(super) struct Name {
     pub letter: &'static str,
     pub index: Option<String>,
     pub source: Option<usize>,
-    /// The variables of sums and integrals that it depends on.
+    /// The variables that it depends on, unless it is one of the model's own symbols.
     pub arguments: Vec<Name>,
 }
 
@@ -42,6 +42,9 @@ impl Function {
         .which("is the regularised upper incomplete gamma function");
     pub const NORMAL_CDF: Self =
         Self::new("Φ", "(sp.erfc(-(#)/sp.sqrt(2))/2)").which("is the standard normal CDF");
+
+    pub const INDICATOR: Self =
+        Self::new("[…]", "").which("is 1 where its condition holds, and 0 elsewhere");
 
     const fn new(name: &'static str, sympy: &'static str) -> Self {
         Self { name, sympy, legend: "" }
@@ -107,6 +110,22 @@ impl Math {
         }
     }
 
+    pub fn children(&self) -> Vec<&Self> {
+        match self {
+            Self::Number(_) | Self::Infinity | Self::Pi | Self::Param(_) | Self::Name(_) => vec![],
+            Self::Sum(terms) => terms.iter().map(|term| &term.1).collect(),
+            Self::Product(above, below) => above.iter().chain(below).collect(),
+            Self::Power(parts) => parts.iter().collect(),
+            Self::Call(_, arguments) => arguments.iter().collect(),
+            Self::Where(value, tests) => {
+                tests.iter().flat_map(|test| [&test.left, &test.right]).chain([&**value]).collect()
+            }
+            Self::Cases(parts) => vec![&parts.0.left, &parts.0.right, &parts.1, &parts.2],
+            Self::Over(_, _, parts) => parts.iter().collect(),
+            Self::TableSum(_, body) => vec![body],
+        }
+    }
+
     pub fn starts_with_digit(&self) -> bool {
         match self {
             Self::Power(parts) => parts[0].starts_with_digit(),
@@ -143,6 +162,8 @@ pub(super) enum Line {
     },
     /// What holds of the params in the cases that are shown.
     Assumed(Vec<Comparison>),
+    /// Says that some numbers are rounded.
+    Rounded,
     /// What a function's symbol stands for.
     Legend(Function),
 }

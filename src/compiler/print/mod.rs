@@ -1,8 +1,12 @@
 //! The derivation for people and for SymPy.
 //!
-//! `document` orders the formulas and `layout` turns each into the [`math`] tree. `sympy` spells
-//! that. For people, `typeset` adds signs and brackets, and `text`, `latex` and `mathml` spell those.
+//! `document` orders the formulas, `elementary` rewrites them as people would, and `layout` turns
+//! each into the [`math`] tree. `sympy` spells that. For people, `typeset` adds signs and brackets,
+//! and `text`, `latex` and `mathml` spell those.
 
+mod cases;
+mod condition;
+mod deferred;
 mod document;
 mod element;
 mod elementary;
@@ -12,6 +16,8 @@ mod layout;
 mod math;
 mod mathml;
 mod names;
+mod numeral;
+mod power_law;
 mod sharing;
 mod stubborn;
 mod sympy;

@@ -2,15 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
+use super::deferred::{self, Extents};
 use super::document::Document;
 use super::math::{Binding, Comparison, Line, Math, Name, Operator};
 use super::names::in_ascii;
+use super::numeral::Decimal;
 use crate::compiler::algebra::Test;
 
 const PUBLIC_SYMBOLS: [&str; 8] = ["alpha", "beta", "gamma", "lam", "t", "x", "k", "i"];
 /// Python's keywords, and the other names that the module needs.
 const RESERVED: &str = "False None True and as assert async await break class continue def del elif else except finally for from \
-    global if import in is lambda nonlocal not or pass raise return try while with yield sp dict zip tuple over_rows orphan_rate params defaults sources";
+    global if import in is lambda nonlocal not or pass raise return try while with yield sp dict zip tuple over_rows deferred steps sorted set map all type classmethod staticmethod orphan_rate params defaults sources";
 /// Python's compiler recurses on each operator of a chain.
 const LONGEST_CHAIN: usize = 50;
 
@@ -57,15 +59,19 @@ pub(super) fn module(document: &Document<'_>, contents: &str) -> String {
         module += OVER_ROWS;
     }
 
-    let mut defaults = Vec::new();
+    let (mut body, mut defaults) = (String::new(), Vec::new());
+    let (mut extents, mut defers) = (Extents::default(), false);
     for (title, lines) in &document.sections {
         let mut statements = String::new();
         for line in lines {
             match line {
                 Line::Definition { name, forms, .. } => {
-                    statements.extend(forms.last().map(|form| {
-                        format!("{} = {}\n", writer.defined_name(name), writer.whole(form))
-                    }))
+                    let (variable, form) = (writer.defined_name(name), &forms[forms.len() - 1]);
+                    let mut value = writer.whole(form);
+                    if extents.defers(name, form) {
+                        (value, defers) = (format!("deferred(\"{variable}\", {value})"), true);
+                    }
+                    statements += &format!("{variable} = {value}\n");
                 }
                 Line::Param(index, value) => {
                     defaults.push(format!("{}: {}", writer.params[*index], writer.whole(value)))
@@ -73,13 +79,18 @@ pub(super) fn module(document: &Document<'_>, contents: &str) -> String {
                 Line::Table { index, columns, rows, .. } => {
                     statements += &writer.table(*index, columns, rows)
                 }
-                Line::Outcome { .. } | Line::Law(..) | Line::Assumed(_) | Line::Legend(_) => {}
+                Line::Outcome { .. }
+                | Line::Law(..)
+                | Line::Assumed(_)
+                | Line::Rounded
+                | Line::Legend(_) => {}
             }
         }
         if !statements.is_empty() {
-            module += &format!("\n# {title}\n{statements}");
+            body += &format!("\n# {title}\n{statements}");
         }
     }
+    module.extend([if defers { deferred::HELPER } else { "" }, &body]);
     let params = document.params.iter().zip(writer.params.clone());
     let revenue = |source| writer.name(&Name { source: Some(source), ..Name::plain("revenue") });
     let sources = document.sources.iter().zip((0..).map(revenue));
@@ -229,9 +240,11 @@ impl Writer<'_> {
 
     fn math(&self, math: &Math) -> String {
         match math {
-            Math::Number(value) if value.is_integer() => value.to_big().to_string(),
             Math::Number(value) => {
-                format!("sp.Rational(\"{}\")", value.to_decimal().unwrap_or_default())
+                match Decimal::of(value).map(|it| it.to_string()).unwrap_or_default() {
+                    whole if !whole.contains(['.', 'e']) => whole,
+                    decimal => format!("sp.Rational(\"{decimal}\")"),
+                }
             }
             Math::Infinity => "sp.oo".into(),
             Math::Pi => "sp.pi".into(),

@@ -15,32 +15,52 @@ pub(super) fn page(sections: &[Section]) -> String {
     page
 }
 
-/// Indented, and broken before the least nested `+`, `-` or `=` that leaves a line half full.
+/// Indented, and broken at the loosest joint that leaves a line a quarter full.
 fn wrapped(line: &str) -> String {
     let characters: Vec<char> = line.chars().collect();
-    let (mut result, mut rest, mut indent) = (String::new(), &characters[..], 2);
-    while rest.len() + indent > WIDTH {
-        let depths = rest.windows(3).scan(0, |depth, window| {
-            *depth += i32::from("([".contains(window[0])) - i32::from(")]".contains(window[0]));
-            Some(
-                (window[0] == ' '
-                    && ("+-".contains(window[1]) || (window[1] == '=' && *depth == 0))
-                    && window[2] == ' ')
-                    .then_some(*depth - i32::from(window[1] == '=')),
-            )
-        });
-        let mut breaks = depths
-            .enumerate()
-            .skip(WIDTH / 4)
-            .filter_map(|(position, depth)| Some((depth?, std::cmp::Reverse(position))));
-        let fitting = breaks.clone().take_while(|found| found.1.0 + indent <= WIDTH).min();
-        let Some((_, std::cmp::Reverse(position))) = fitting.or_else(|| breaks.next()) else {
+    let (mut result, mut start, mut indent) = (String::new(), 0, 2);
+    let mut joints = joints(&characters).into_iter().peekable();
+    let mut passed = Vec::new();
+    while characters.len() - start + indent > WIDTH {
+        passed.extend(std::iter::from_fn(|| {
+            joints.next_if(|joint| joint.at - start + indent <= WIDTH)
+        }));
+        let fitting = passed.iter().rev().filter(|joint| joint.at >= start + WIDTH / 4);
+        let Some(Joint { at, .. }) =
+            fitting.min_by_key(|joint| joint.tightness).copied().or_else(|| joints.next())
+        else {
             break;
         };
-        result += &format!("{:indent$}{}\n", "", String::from_iter(&rest[..position]));
-        (rest, indent) = (&rest[position + 1..], 6);
+        result +=
+            &format!("{:indent$}{}\n", "", String::from_iter(&characters[start..at]).trim_end());
+        (start, indent) = (at, 6);
+        passed.retain(|joint| joint.at > at);
     }
-    result + &format!("{:indent$}{}\n", "", String::from_iter(rest))
+    result + &format!("{:indent$}{}\n", "", String::from_iter(&characters[start..]))
+}
+
+/// Where a new line could start.
+#[derive(Clone, Copy)]
+struct Joint {
+    at: usize,
+    tightness: i32,
+}
+
+fn joints(line: &[char]) -> Vec<Joint> {
+    let (mut joints, mut depth) = (Vec::new(), 0);
+    for (at, window) in (1..).zip(line.windows(3)) {
+        depth += i32::from("([{".contains(window[0])) - i32::from(")]}".contains(window[0]));
+        let rank = match window {
+            [' ', '=', ' '] if depth == 0 => 0,
+            // A remark follows a gap.
+            [' ', 'w' | '(', _] if line[..at].ends_with(&[' '; 3]) => 0,
+            [' ', '+' | '-', ' '] => 1,
+            [_, '*' | '/', _] => 2,
+            _ => continue,
+        };
+        joints.push(Joint { at, tightness: 2 * depth + rank });
+    }
+    joints
 }
 
 pub(super) fn spell(element: &Element) -> String {

@@ -4,7 +4,8 @@ use super::document::Document;
 use super::element::*;
 use super::math::{Binding, Comparison, Function, Line, Math, Name, Operator};
 use super::names::{self, word};
-use crate::compiler::algebra::Test;
+use super::numeral::{Decimal, ROUNDED_DIGITS};
+use crate::compiler::algebra::{Rational, Test};
 
 const OTHER_CASES: &str = "(the SymPy module and the code have the other cases too)";
 
@@ -25,6 +26,19 @@ fn prose(words: impl Into<String>) -> Element {
 
 fn function(name: &str) -> Element {
     Element::Word(name.into(), Font::Function)
+}
+
+fn number(value: &Rational) -> Element {
+    let decimal = Decimal::of(value).expect("the layout leaves only decimals");
+    let (digits, Some(exponent)) = decimal.parts() else { return word(&decimal.to_string()) };
+    let sign = if exponent < 0 { NEGATIVE } else { NOTHING };
+    let power = word("10").scripts(Element::EMPTY, row![sign, word(&exponent.abs().to_string())]);
+    let set = if digits == "1" { power } else { row![word(&digits), CROSS, power] };
+    Element::Spelt(decimal.to_string(), Box::new(set))
+}
+
+fn indicator(condition: Element) -> Element {
+    row![INDICATOR, condition.fenced(&SQUARE)]
 }
 
 pub(super) struct Typesetter<'a> {
@@ -89,8 +103,14 @@ impl<'a> Typesetter<'a> {
                 let facts = self.comparisons(facts, COMMA);
                 row![prose("shown for"), SPACE, facts, NEW_LINE, prose(OTHER_CASES)]
             }
+            Line::Rounded => prose(format!(
+                "long fractions are rounded to {ROUNDED_DIGITS} digits or more (the SymPy module and the code are exact)"
+            )),
             Line::Legend(named) => {
-                row![function(named.name), SPACE, prose(named.legend)]
+                let is_bracket = *named == Function::INDICATOR;
+                let symbol =
+                    if is_bracket { indicator(ELLIPSIS.into()) } else { function(named.name) };
+                row![symbol, SPACE, prose(named.legend)]
             }
         }
     }
@@ -144,7 +164,7 @@ impl<'a> Typesetter<'a> {
 
     fn math(&self, math: &Math) -> Element {
         match math {
-            Math::Number(value) => word(&value.to_decimal().unwrap_or_default()),
+            Math::Number(value) => number(value),
             Math::Infinity => INFINITY.into(),
             Math::Pi => word("π"),
             Math::Param(index) => self.params[*index].clone(),
@@ -157,13 +177,24 @@ impl<'a> Typesetter<'a> {
                 Element::Row(signed.collect())
             }
             Math::Product(above, below) => match above.as_slice() {
+                // Its dt closes an integral.
+                [factors @ .., last @ Math::Over(Operator::Integral, ..)] if below.is_empty() => {
+                    row![self.factors(factors), TIMES, self.math(last)]
+                }
                 _ if below.is_empty() => self.factors(above),
                 [] => self.fraction(word("1"), below),
                 [only] => self.fraction(self.grouped(only, Binding::Product), below),
                 _ => self.fraction(self.factors(above), below),
             },
-            Math::Power(parts) => (self.bound(&parts[0], Binding::Atom))
-                .scripts(Element::EMPTY, self.grouped(&parts[1], Binding::Atom)),
+            Math::Power(parts) => {
+                let base = match (&parts[0], self.bound(&parts[0], Binding::Atom)) {
+                    (Math::Number(_), with_exponent @ Element::Spelt(..)) => {
+                        with_exponent.fenced(&ROUND)
+                    }
+                    (_, base) => base,
+                };
+                base.scripts(Element::EMPTY, self.grouped(&parts[1], Binding::Atom))
+            }
             Math::Call(called, arguments) => match *called {
                 Function::SQRT => Element::Root(Box::new(self.math(&arguments[0]))),
                 Function::FLOOR => self.math(&arguments[0]).fenced(&FLOOR),
@@ -171,13 +202,13 @@ impl<'a> Typesetter<'a> {
                 _ => row![function(called.name), self.list(arguments, COMMA).fenced(&ROUND)],
             },
             Math::Where(value, comparisons) => {
-                let indicator = row![INDICATOR, self.comparisons(comparisons, AND).fenced(&SQUARE)];
+                let indicator = indicator(self.comparisons(comparisons, AND));
                 match &**value {
                     value if value.is_one() => indicator,
                     Math::Product(above, below) if above.is_empty() => {
                         self.fraction(indicator, below)
                     }
-                    value => row![indicator, TIMES, self.bound(value, Binding::Product)],
+                    value => row![self.bound(value, Binding::Product), DOT, indicator],
                 }
             }
             Math::Cases(parts) => {
