@@ -10,6 +10,7 @@
 
 #![expect(missing_docs, reason = "hidden from the documentation")]
 
+mod incomplete;
 mod instruction;
 mod kernels;
 mod lanes;

@@ -1,6 +1,8 @@
 //! The special functions of the graph, total on their arguments. `Head` defines each.
 
-use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
+use super::incomplete::{
+    beta_cdf, beta_density, binomial_mass, gamma_tails, poisson_mass, stirling_error,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Special {
@@ -10,6 +12,9 @@ pub enum Special {
     GammaP,
     GammaQ,
     PoissonMass,
+    BinomialMass,
+    BetaI,
+    BetaDensity,
     Rising,
     Decay,
     NormalCdf,
@@ -31,32 +36,15 @@ impl Special {
             Self::Ln => a.ln(),
             Self::Floor => a.floor(),
             Self::Pow => a.powf(b),
-            Self::GammaP => gamma_p(a, b),
-            Self::GammaQ => checked_gamma_ur(a, b).unwrap_or_else(|_| 1.0 - gamma_p(a, b)),
+            Self::GammaP => gamma_tails(a, b).lower,
+            Self::GammaQ => gamma_tails(a, b).upper,
             Self::PoissonMass => poisson_mass(a, b),
+            Self::BinomialMass => binomial_mass(a, b, c),
+            Self::BetaI => beta_cdf(a, b, c),
+            Self::BetaDensity => beta_density(a, b, c, d),
             Self::Rising => rising(a, b),
             Self::Decay => decay(a, b, c, d),
             Self::NormalCdf => 0.5 * libm::erfc(-a * std::f64::consts::FRAC_1_SQRT_2),
-        }
-    }
-}
-
-fn gamma_p(shape: f64, x: f64) -> f64 {
-    checked_gamma_lr(shape, x).unwrap_or(if x <= 0.0 { 0.0 } else { 1.0 })
-}
-
-fn poisson_mass(count: f64, mean: f64) -> f64 {
-    match count {
-        0.0 => (-mean).exp(),
-        _ if count <= -1.0 || mean <= 0.0 || mean == f64::INFINITY => 0.0,
-        ..100.0 => (count * mean.ln() - mean - libm::lgamma(count + 1.0)).exp(),
-        // Stirling's series, since the three terms above would cancel to a few digits.
-        _ => {
-            let (excess, inverse) = (mean / count - 1.0, count.recip());
-            let correction = inverse
-                * (1.0 / 12.0 - inverse * inverse * (1.0 / 360.0 - inverse * inverse / 1260.0));
-            (count * (excess.ln_1p() - excess) - correction).exp()
-                / (std::f64::consts::TAU * count).sqrt()
         }
     }
 }
@@ -68,7 +56,11 @@ fn rising(from: f64, steps: f64) -> f64 {
             (0..steps as u8).map(|step| from + f64::from(step)).product()
         }
         to if to.max(from) < 170.0 => libm::tgamma(to) / libm::tgamma(from),
-        to => (libm::lgamma(to) - libm::lgamma(from)).exp(),
+        // Stirling's formula for both, as their logarithms would cancel.
+        to => {
+            let correction = stirling_error(to) - stirling_error(from);
+            ((from - 0.5) * (steps / from).ln_1p() + steps * (to.ln() - 1.0) + correction).exp()
+        }
     }
 }
 
@@ -87,7 +79,7 @@ fn decay(order: f64, rate: f64, length: f64, offset: f64) -> f64 {
     };
     // The exponent of the integrand's greatest value is taken out, so that nothing overflows early.
     let (exponent, integral) = if x > order + 1.0 {
-        (offset, rising(1.0, order) * gamma_p(order + 1.0, x) / x.powf(order + 1.0))
+        (offset, rising(1.0, order) * gamma_tails(order + 1.0, x).lower / x.powf(order + 1.0))
     } else if x >= 0.0 {
         (offset - x, series(&|step| x / (order + 1.0 + step)))
     } else if -x <= order + 1.0 {

@@ -1,6 +1,6 @@
 //! Applications of a [`Head`], folded wherever the result is plain.
 
-use super::{Expr, Graph, Head, Kind, Label, Rational, Test};
+use super::{Expr, Graph, Head, Kind, Label, Law, Rational, Test, Var};
 
 /// Rising factorials and Poisson masses up to this order are written out.
 const WRITTEN_OUT: i64 = 16;
@@ -17,6 +17,7 @@ impl<'g> Graph<'g> {
             (Head::Exp, &[x]) => self.fold_exp(x),
             (Head::Ln, &[x]) if x.is_one() => Some(self.integer(0)),
             (Head::Ln, &[x]) if x.is_zero() => Some(-self.infinity()),
+            (Head::Ln, &[x]) if x == self.infinity() => Some(x),
             (Head::Ln, &[x]) => {
                 x.applied().filter(|(head, _)| *head == Head::Exp).map(|(_, inner)| inner[0])
             }
@@ -44,6 +45,17 @@ impl<'g> Graph<'g> {
             }
             (Head::PoissonMass, &[n, mean]) => {
                 small(n).map(|n| mean.powi(n) * (-mean).exp() / self.factorial(n))
+            }
+            (Head::BetaI, &[_, _, x]) if x.is_zero() || x.is_one() => Some(x),
+            (Head::BetaI, &[a, b, x]) if b.is_one() => Some(x.pow(a)),
+            (Head::Count, &[_, trials, chance])
+                if trials.is_zero() || chance.is_zero() || chance.is_one() =>
+            {
+                Some(trials * chance)
+            }
+            (Head::Compound, &[own, count, amount]) => {
+                let varies = amount.depends_on_any(|var| own.variables()[0].repeats(var));
+                (!varies || count.is_zero()).then(|| count * amount)
             }
             (Head::Rising, &[k, p]) => small(p).map(|p| self.product((0..p).map(|step| k + step))),
             (Head::Decay, &[_, _, length, _]) if length.is_zero() => Some(length),
@@ -90,6 +102,15 @@ impl<'g> Graph<'g> {
         }
     }
 
+    /// The ends of the range of `t` or a draw.
+    pub fn ends(&'g self, var: Var) -> [Expr<'g>; 2] {
+        match var {
+            Var::Draw(_, Law::Normal) => [-self.infinity(), self.infinity()],
+            Var::Draw(_, Law::Uniform | Law::Beta) => [self.integer(0), self.integer(1)],
+            _ => [self.integer(0), self.infinity()],
+        }
+    }
+
     pub fn factorial(&'g self, n: i64) -> Expr<'g> {
         self.number(
             (1..=n).fold(Rational::ONE, |product, factor| &product * &Rational::integer(factor)),
@@ -124,6 +145,27 @@ impl<'g> Expr<'g> {
 
     pub fn greater(self, other: Self) -> Self {
         self.graph().apply(Head::Max, [self, other])
+    }
+
+    /// max(self, −self), in one form for both signs.
+    pub fn abs(self) -> Self {
+        let leads_with_minus = self.terms().last().is_some_and(|term| term.1.is_negative());
+        if leads_with_minus { (-self).greater(self) } else { self.greater(-self) }
+    }
+
+    /// x, if this is [`abs`](Self::abs) of x.
+    pub fn within_abs(self) -> Option<Self> {
+        let (Head::Max, &[a, b]) = self.applied()? else {
+            return None;
+        };
+        a.is_opposite_of(b).then_some(a)
+    }
+
+    /// Whether the two add up to 0. It builds nothing.
+    pub(super) fn is_opposite_of(self, other: Self) -> bool {
+        let is_sum = |expr: Self| matches!(expr.kind(), Kind::Sum(..));
+        let negated = self.terms().into_iter().map(|(term, coefficient)| (term, -&coefficient));
+        (is_sum(self) || is_sum(other)) && negated.eq(other.terms())
     }
 
     /// max(0, self).

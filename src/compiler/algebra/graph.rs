@@ -139,6 +139,10 @@ impl<'g> Graph<'g> {
         self.charge(all.len() / 4);
         match kind {
             Kind::Var(var) => all.push(*var),
+            Kind::Apply(Head::Compound, parts) => {
+                let own = parts[0].variables();
+                all.retain(|&var| !own.iter().any(|own| own.repeats(var)))
+            }
             Kind::Apply(head, _) => all.retain(|&var| Some(var) != head.binds()),
             _ => {}
         }

@@ -70,6 +70,13 @@ pub(crate) enum Head {
     GammaQ,
     /// `[n, mean]`: meanⁿ·e^(−mean)/n!.
     PoissonMass,
+    /// `[k, n, p]`: C(n, k)·pᵏ·(1 − p)ⁿ⁻ᵏ, and 0 for k > n.
+    BinomialMass,
+    /// `[a, b, x]`: the regularised incomplete beta function I, the CDF of `beta(a, b)`.
+    BetaI,
+    /// `[a, b, u, e]`: the density of u, if uᵉ/(uᵉ + (1 − u)ᵉ) is `beta(a, b)`. With e = 1 that is
+    /// the beta density, and a greater e takes away its poles.
+    BetaDensity,
     /// `[k, p]`: Γ(k + p)/Γ(k), infinite if k + p ≤ 0.
     Rising,
     /// `[n, rate, length, offset]`: the integral of sⁿ·e^(offset − rate·s) over [0, length].
@@ -84,8 +91,13 @@ pub(crate) enum Head {
     Held(Option<Label>),
     /// `[choice, weight, value, weight, value, …]`
     Mix,
-    /// `[draw, mean]`: a Poisson count.
+    /// `[draw, mean]`: a Poisson count. `[draw, trials, chance]`: a binomial one.
     Count,
+    /// `[draw, shape]`: a gamma variable. `[draw, a, b]`: a beta variable.
+    Shaped,
+    /// `[draw, count, amount]`: the sum of `count` amounts. It binds the variables of `amount` that
+    /// its draw [repeats](Var::repeats); the others keep one value throughout.
+    Compound,
     /// `[row]`: a cell of a table of outcomes.
     Cell { table: usize, column: usize },
     /// `[body]`, summed over the rows of a table.

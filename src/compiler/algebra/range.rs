@@ -141,15 +141,25 @@ impl Range {
             Head::Pow if argument(0).is_non_negative() => {
                 Self::NON_NEGATIVE.nonzero_if(argument(0).is_positive())
             }
+            Head::Max if arguments[0].is_opposite_of(arguments[1]) => {
+                argument(0).greater(argument(1)).meet(Self::NON_NEGATIVE)
+            }
             Head::Max => argument(0).greater(argument(1)),
             Head::Min => argument(0).negated().greater(argument(1).negated()).negated(),
             Head::If(_) => argument(1).hull(argument(2)),
-            Head::GammaP | Head::GammaQ | Head::PoissonMass | Head::NormalCdf => {
-                Self::between(0.0, 1.0)
-            }
+            Head::GammaP
+            | Head::GammaQ
+            | Head::PoissonMass
+            | Head::BinomialMass
+            | Head::BetaI
+            | Head::NormalCdf => Self::between(0.0, 1.0),
             Head::Rising => Self::POSITIVE,
-            Head::Decay | Head::Count => Self::NON_NEGATIVE,
-            Head::Horizon | Head::Held(_) => argument(0),
+            Head::Count if arguments.len() == 3 => Self::between(0.0, argument(1).high),
+            Head::Decay | Head::Count | Head::BetaDensity => Self::NON_NEGATIVE,
+            Head::Compound => {
+                argument(1).meet(Self::NON_NEGATIVE).times(argument(2).nonzero_if(false))
+            }
+            Head::Shaped | Head::Horizon | Head::Held(_) => argument(0),
             Head::Mix => arguments[2..]
                 .iter()
                 .step_by(2)

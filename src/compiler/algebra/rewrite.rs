@@ -52,6 +52,20 @@ impl<'g> Expr<'g> {
         rewritten
     }
 
+    /// Applies `rule`, children first, to each subexpression within those that `enter` accepts.
+    pub fn rewrite_upward(
+        self,
+        enter: &impl Fn(Self) -> bool,
+        rule: &impl Fn(Self) -> Self,
+    ) -> Self {
+        let mut done = FxHashMap::default();
+        for part in Self::walk([self], enter).into_iter().filter(|&part| enter(part)) {
+            let rebuilt = part.map_children(|child| done.get(&child).copied().unwrap_or(child));
+            done.insert(part, rule(rebuilt));
+        }
+        done.get(&self).copied().unwrap_or(self)
+    }
+
     /// With `new` wherever `old` occurs.
     pub fn replace(self, old: Self, new: Self) -> Self {
         let witness = old.variables().last().copied();

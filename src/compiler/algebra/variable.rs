@@ -13,6 +13,14 @@ pub(crate) enum Law {
     Normal,
     /// A count whose mean is given by its [`Head::Count`](super::Head::Count).
     Poisson,
+    /// A count whose trials and chance are given likewise.
+    Binomial,
+    /// With scale 1, and the shape given by its [`Head::Shaped`](super::Head::Shaped).
+    Gamma,
+    /// With two shapes, given likewise.
+    Beta,
+    /// All that is drawn for the amounts of one [`Head::Compound`](super::Head::Compound).
+    Compound,
 }
 
 /// A variable. The order is the one in which formulas list them.
@@ -58,7 +66,23 @@ impl Var {
     }
 
     pub fn is_count(self) -> bool {
-        matches!(self, Self::Draw(_, Law::Poisson))
+        matches!(self, Self::Draw(_, Law::Poisson | Law::Binomial))
+    }
+
+    pub fn is_shaped(self) -> bool {
+        matches!(self, Self::Draw(_, Law::Gamma | Law::Beta))
+    }
+
+    pub fn is_compound(self) -> bool {
+        matches!(self, Self::Draw(_, Law::Compound))
+    }
+
+    /// For a compound's own variable, whether a variable of its amount is drawn anew each time.
+    pub fn repeats(self, other: Self) -> bool {
+        matches!(
+            (self, other),
+            (Self::Draw(own, Law::Compound), Self::Draw(serial, _) | Self::Choice(serial)) if serial > own
+        )
     }
 
     pub fn is_draw(self) -> bool {
@@ -76,15 +100,19 @@ impl Var {
             Self::Share | Self::OrphanRate => Range::between(0.0, 0.5),
             Self::TieShare | Self::HideChance => Range::between(0.0, 1.0),
             Self::Stages | Self::Lead => Range::between(1.0, f64::INFINITY),
-            Self::Wait | Self::Draw(_, Law::Poisson) => Range::NON_NEGATIVE,
-            Self::Interval | Self::Rate | Self::Time | Self::Draw(_, Law::Exponential) => {
-                Range::POSITIVE
-            }
-            Self::Draw(_, Law::Uniform) => Range::between(0.0, 1.0).without_zero(),
+            Self::Wait | Self::Draw(_, Law::Poisson | Law::Binomial) => Range::NON_NEGATIVE,
+            Self::Interval
+            | Self::Rate
+            | Self::Time
+            | Self::Draw(_, Law::Exponential | Law::Gamma) => Range::POSITIVE,
+            Self::Draw(_, Law::Uniform | Law::Beta) => Range::between(0.0, 1.0).without_zero(),
             Self::Draw(_, Law::Normal) => Range::ANY.without_zero(),
-            Self::Cutoff | Self::Level | Self::HiddenValue | Self::Row | Self::Choice(_) => {
-                Range::ANY
-            }
+            Self::Cutoff
+            | Self::Level
+            | Self::HiddenValue
+            | Self::Row
+            | Self::Choice(_)
+            | Self::Draw(_, Law::Compound) => Range::ANY,
         }
     }
 }

@@ -6,14 +6,20 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::Meaning;
+use super::cases::{Conditions, cases};
 use super::extremes::{Extremes, Side, over_outcomes};
 use super::outcomes::enumerate;
-use crate::compiler::algebra::{Expr, Kind, Rational, Test};
+use super::whole;
+use crate::compiler::algebra::{Expr, Head, Kind, Rational, Test};
+use crate::compiler::distribution::Need;
 use crate::diagnostics::{Fault, Limit, Span};
 use crate::runtime::Check;
 
 /// Slack for a value that cannot be computed exactly, such as a sum of irrational weights.
 const ROUNDING: f64 = 1e-15;
+/// Conditions within one another that are searched for one that implies a rule.
+const DEEPEST_GUARD: usize = 12;
+pub(super) const LOGARITHM: &str = "the argument of `log`";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Rule {
@@ -25,7 +31,19 @@ pub(super) enum Rule {
     Divisor,
     NonNegative(&'static str),
     Positive(&'static str),
+    Whole(&'static str),
     Finite,
+}
+
+impl From<Need> for Rule {
+    fn from(need: Need) -> Self {
+        match need {
+            Need::NonNegative(name) => Self::NonNegative(name),
+            Need::Positive(name) => Self::Positive(name),
+            Need::Whole(name) => Self::Whole(name),
+            Need::Probability => Self::Probability,
+        }
+    }
 }
 
 pub(super) struct Requirement<'g> {
@@ -48,6 +66,11 @@ pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<Condition<'g>>
         if !seen.insert((requirement.value, requirement.rule)) {
             continue;
         }
+        if let Rule::Whole(_) = requirement.rule
+            && whole::coefficients(requirement.value).is_none()
+        {
+            return Err(requirement.check(requirement.value).fault("a fraction", ""));
+        }
         let decisive =
             requirement.decisive_values().and_then(|values| meaning.graph.check().map(|()| values));
         for value in decisive.map_err(|limit| Fault::too_large(limit, requirement.span))? {
@@ -66,6 +89,19 @@ pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<Condition<'g>>
 }
 
 impl Rule {
+    /// Whether its form alone shows that a value obeys this rule.
+    pub fn plainly_holds_for(self, value: Expr<'_>) -> bool {
+        let range = value.range();
+        match self {
+            Self::Probability => range.is_non_negative() && range.high <= 1.0,
+            Self::NonNegative(_) => range.is_non_negative(),
+            Self::Positive(_) => range.is_positive(),
+            Self::Divisor => range.excludes_zero(),
+            Self::Whole(_) => whole::coefficients(value).is_some_and(|open| open.is_empty()),
+            Self::WholeSum | Self::PartialSum | Self::Finite => false,
+        }
+    }
+
     fn holds_for(self, value: &Rational) -> bool {
         match self {
             Self::Probability => !value.is_negative() && *value <= Rational::ONE,
@@ -73,9 +109,22 @@ impl Rule {
             Self::PartialSum => *value <= Rational::ONE,
             Self::NonNegative(_) => !value.is_negative(),
             Self::Divisor | Self::Positive(_) => *value > Rational::ZERO,
+            Self::Whole(_) => value.is_zero(),
             Self::Finite => true,
         }
     }
+}
+
+/// Whether the `if`s around a value say in so many words that it does not pass the test.
+fn never<'g>(value: Expr<'g>, test: Test, known: Conditions<'g>) -> bool {
+    let Some((Head::If(_), _)) = value.applied().filter(|_| known.0.len() < DEEPEST_GUARD) else {
+        return !known.0.is_empty() && known.given(value, test).is_none();
+    };
+    cases(value).into_iter().flatten().all(|(tested, passes, branch)| {
+        value.graph().charge(1);
+        value.graph().check().is_ok()
+            && known.clone().given(tested, passes).is_none_or(|known| never(branch, test, known))
+    })
 }
 
 impl<'g> Requirement<'g> {
@@ -84,9 +133,18 @@ impl<'g> Requirement<'g> {
         let range = self.value.range();
         let (low_holds, high_holds) = (range.is_non_negative(), range.high <= 1.0);
         let sides: &[(Side, bool)] = match self.rule {
+            rule if rule.plainly_holds_for(self.value) => &[],
             Rule::Finite => return Ok(vec![self.value]),
-            Rule::Divisor if range.excludes_zero() => &[],
-            Rule::Positive(_) if range.is_positive() => &[],
+            Rule::Whole(_) => {
+                let unless_whole = |value: Expr<'g>| {
+                    (value - value.floor()).choose(Test::Equal, value.graph().integer(0), value)
+                };
+                let all = whole::coefficients(self.value).into_iter().flatten();
+                return Ok(all.map(unless_whole).collect());
+            }
+            Rule::NonNegative(_) if never(self.value, Test::Below, Conditions::default()) => &[],
+            Rule::Positive(_) if never(self.value, Test::AtMost, Conditions::default()) => &[],
+            Rule::Divisor if never(self.value, Test::Equal, Conditions::default()) => &[],
             Rule::Divisor => {
                 return Ok(vec![self.distance_from_zero(&[Side::Least, Side::Greatest])?]);
             }
@@ -170,6 +228,17 @@ impl<'g> Requirement<'g> {
                 "not be negative",
                 in_time("check its sign", "try `max(…, 0)`"),
             ),
+            Rule::Whole(name) => {
+                let hint = in_time(
+                    "round it",
+                    "a count is made of whole numbers, `poisson` and `binomial`, as in `poisson(rate * t)`",
+                );
+                (0.0, 0.0, name, "be a whole number", hint)
+            }
+            Rule::Positive(LOGARITHM) if varies => {
+                let hint = "try `log(1 + x)`, or a guard: `if(x > 0, log(x), 0)`";
+                (f64::MIN_POSITIVE, f64::INFINITY, LOGARITHM, "be positive", hint)
+            }
             Rule::Positive(name) => {
                 (f64::MIN_POSITIVE, f64::INFINITY, name, "be positive", "check its sign")
             }

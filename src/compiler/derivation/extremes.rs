@@ -1,14 +1,20 @@
 //! The infimum and supremum of an expression over time and draws, as expressions in the params.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::Outcome;
+use super::cases::{cases, jumps, stretches, zeros};
+use super::compound::with_equal_amounts;
+use super::draws::{Drawn, map_draws};
+use super::outcomes::{Outcome, enumerate, has_choice};
 use crate::compiler::algebra::{
     Expr, Graph, Head, Kind, Law, Rational, Test, Var, independent_groups,
 };
 
 /// Numeric searches within one another; each multiplies the cost by a few hundred.
 const MOST_NESTED_SEARCHES: usize = 3;
+/// Jumps in a count that are looked at one by one.
+const MOST_STEPS: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Side {
@@ -37,23 +43,7 @@ pub(super) fn over_outcomes<'g>(
     outcomes: &[Outcome<'g>],
     side: Side,
 ) -> Expr<'g> {
-    let mut extremes = Extremes::everywhere();
-    let mut lowest = |outcome: &Outcome<'g>| {
-        let value = side.orient(outcome.total);
-        let entangled = outcome.weight.depends_on_any(|var| value.depends_on(var));
-        let weight =
-            if entangled { outcome.weight } else { extremes.of(outcome.weight, Side::Greatest) };
-        extremes.of(weight.choose(Test::AtMost, graph.infinity(), value), Side::Least)
-    };
-    side.orient(graph.least(&outcomes.iter().map(&mut lowest).collect::<Vec<_>>()))
-}
-
-/// With each Poisson count replaced by a function of its variable and its mean.
-pub(super) fn map_counts<'g>(expr: Expr<'g>, map: fn(Expr<'g>, Expr<'g>) -> Expr<'g>) -> Expr<'g> {
-    expr.rewrite(&mut |part| match part.applied() {
-        Some((Head::Count, &[count, mean])) => Some(map(count, mean)),
-        _ => (!part.depends_on_any(Var::is_count)).then_some(part),
-    })
+    Extremes::everywhere().over(graph, outcomes, side)
 }
 
 pub(super) struct Extremes<'g> {
@@ -81,11 +71,42 @@ impl<'g> Extremes<'g> {
     }
 
     pub fn of(&mut self, expr: Expr<'g>, side: Side) -> Expr<'g> {
-        let bare = map_counts(expr, |count, mean| match mean.is_fixed() {
-            true => mean.choose(Test::AtMost, mean.graph().integer(0), count),
-            false => count,
-        });
+        let bare = map_draws(with_equal_amounts(expr), &|drawn| self.stand_in(drawn));
         self.bound(bare, side)
+    }
+
+    fn over(&mut self, graph: &'g Graph<'g>, outcomes: &[Outcome<'g>], side: Side) -> Expr<'g> {
+        let mut lowest = |outcome: &Outcome<'g>| {
+            let value = side.orient(outcome.total);
+            let entangled = outcome.weight.depends_on_any(|var| value.depends_on(var));
+            let weight =
+                if entangled { outcome.weight } else { self.of(outcome.weight, Side::Greatest) };
+            self.of(weight.choose(Test::AtMost, graph.infinity(), value), Side::Least)
+        };
+        side.orient(graph.least(&outcomes.iter().map(&mut lowest).collect::<Vec<_>>()))
+    }
+
+    /// What takes the same values as a draw, in its bare variable.
+    fn stand_in(&self, drawn: &Drawn<'g>) -> Expr<'g> {
+        let (bare, graph) = (drawn.bare(), drawn.bare().graph());
+        // A count is certain at the ends of its argument's range, which a smooth one only nears.
+        let at_an_end = |gap: Expr<'g>, certain: Expr<'g>, uncertain: Expr<'g>| {
+            let parts = Expr::walk([gap], |part| !part.is_fixed());
+            match gap.is_fixed() || parts.into_iter().any(|part| cases(part).is_some()) {
+                true => gap.choose(Test::AtMost, certain, uncertain),
+                false => uncertain,
+            }
+        };
+        match (drawn.var, &drawn.arguments[..]) {
+            (Var::Draw(_, Law::Poisson), &[mean]) => at_an_end(mean, graph.integer(0), bare),
+            (Var::Draw(_, Law::Binomial), &[trials, chance]) => {
+                let some = at_an_end(1 - chance, trials, bare.lesser(trials));
+                at_an_end(chance, graph.integer(0), some)
+            }
+            // Its variable reaches as far as an exponential's.
+            (Var::Draw(_, Law::Gamma), &[shape]) if self.reach.is_some() => bare * (1 + shape / 20),
+            _ => bare,
+        }
     }
 
     fn moves(&self, var: Var) -> bool {
@@ -99,12 +120,10 @@ impl<'g> Extremes<'g> {
     fn end(&self, graph: &'g Graph<'g>, var: Var, side: Side) -> Expr<'g> {
         let tiny = || graph.fraction(1, 1_000_000_000);
         let [low, high] = match (var, self.reach) {
-            (Var::Draw(_, Law::Uniform), None) => [graph.integer(0), graph.integer(1)],
-            (Var::Draw(_, Law::Normal), None) => [-graph.infinity(), graph.infinity()],
-            (Var::Draw(_, Law::Poisson), _) | (_, None) => [graph.integer(0), graph.infinity()],
-            (Var::Draw(_, Law::Uniform), Some(_)) => [tiny(), 1 - tiny()],
+            (Var::Draw(_, Law::Poisson | Law::Binomial), _) | (_, None) => graph.ends(var),
+            (Var::Draw(_, Law::Uniform | Law::Beta), Some(_)) => [tiny(), 1 - tiny()],
             (Var::Draw(_, Law::Normal), Some(_)) => [graph.integer(-9), graph.integer(9)],
-            (Var::Draw(_, Law::Exponential), Some(_)) => [tiny(), graph.integer(45)],
+            (Var::Draw(_, Law::Exponential | Law::Gamma), Some(_)) => [tiny(), graph.integer(45)],
             (_, Some(latest_time)) => [tiny(), latest_time],
         };
         if side == Side::Least { low } else { high }
@@ -119,6 +138,7 @@ impl<'g> Extremes<'g> {
         }
         let bound = self
             .by_structure(expr, side)
+            .or_else(|| self.by_cases(expr, side))
             .or_else(|| self.by_monotony(expr, side))
             .unwrap_or_else(|| self.by_search(expr, side));
         self.known.insert((expr, side), bound);
@@ -159,6 +179,12 @@ impl<'g> Extremes<'g> {
                 self.of_product(graph.power_product(groups.concat()), last, side)
             }
             Kind::Apply(Head::Exp, arguments) => self.bound(arguments[0], side).exp(),
+            Kind::Apply(Head::Ln, arguments) => self.bound(arguments[0], side).positive_part().ln(),
+            Kind::Apply(Head::Max, arguments)
+                if side == Side::Least && expr.within_abs().is_some() && self.is_unbroken(expr) =>
+            {
+                self.size(arguments[0], side)
+            }
             Kind::Apply(Head::Held(_), arguments) => self.bound(arguments[0], side),
             Kind::Apply(head @ (Head::Min | Head::Max), arguments) => {
                 let same_way = (*head == Head::Min) == (side == Side::Least);
@@ -198,14 +224,40 @@ impl<'g> Extremes<'g> {
         let side = if exponent.is_negative() { side.opposite() } else { side };
         let size = if base.range().is_non_negative() || !exponent.is_integer() {
             self.bound(base, side).positive_part()
-        } else if exponent.is_even() && !base.depends_on_any(Var::is_count) {
-            self.bound(base, side).greater(-self.bound(base, side.opposite())).positive_part()
+        } else if exponent.is_even() && self.is_unbroken(base) {
+            self.size(base, side)
         } else if !exponent.is_even() && !exponent.is_negative() {
             self.bound(base, side)
         } else {
             return None;
         };
         Some(size.raised(exponent.clone()))
+    }
+
+    /// The extreme of an unbroken value's distance from 0.
+    fn size(&mut self, value: Expr<'g>, side: Side) -> Expr<'g> {
+        self.bound(value, side).greater(-self.bound(value, side.opposite())).positive_part()
+    }
+
+    /// Whether it takes every value between its extremes.
+    fn is_unbroken(&self, expr: Expr<'g>) -> bool {
+        !expr.depends_on_any(|var| var.is_count() || var.is_choice())
+            && jumps(expr, |part| self.varies(part)).is_empty()
+    }
+
+    /// Over the choices of a compound's amount, or over the stretches between jumps.
+    fn by_cases(&mut self, expr: Expr<'g>, side: Side) -> Option<Expr<'g>> {
+        let graph = expr.graph();
+        if has_choice(expr) {
+            let unknown = side.orient(-graph.infinity());
+            return Some(
+                enumerate(graph, &[expr]).map_or(unknown, |all| self.over(graph, &all, side)),
+            );
+        }
+        let pieces = stretches(side.orient(expr), |var| self.moves(var))?;
+        let lowest =
+            pieces.iter().map(|piece| self.bound(piece.value_or(0, graph.infinity()), Side::Least));
+        Some(side.orient(graph.least(&lowest.collect::<Vec<_>>())))
     }
 
     fn by_monotony(&mut self, expr: Expr<'g>, side: Side) -> Option<Expr<'g>> {
@@ -236,7 +288,11 @@ impl<'g> Extremes<'g> {
 
     fn by_search(&mut self, expr: Expr<'g>, side: Side) -> Expr<'g> {
         let graph = expr.graph();
-        let var = expr.variables().iter().copied().find(|&var| self.moves(var));
+        let tested = jumps(expr, |part| self.varies(part)).into_iter().flat_map(Expr::variables);
+        let stepping =
+            tested.copied().find(|&var| var.is_count() && self.moves(var) && expr.depends_on(var));
+        let var =
+            stepping.or_else(|| expr.variables().iter().copied().find(|&var| self.moves(var)));
         let Some(var) = var.filter(|_| self.searches < MOST_NESTED_SEARCHES) else {
             return side.orient(-graph.infinity());
         };
@@ -252,6 +308,24 @@ impl<'g> Extremes<'g> {
             return rest;
         }
         let [low, high] = [Side::Least, Side::Greatest].map(|side| self.end(graph, var, side));
-        side.orient(graph.apply(Head::Least(var), [side.orient(rest), low, high]))
+        let oriented = side.orient(rest);
+        let mut lowest = vec![graph.apply(Head::Least(var), [oriented, low, high])];
+        if stepping.is_some() {
+            lowest.extend(
+                self.beside_steps(oriented, var).map(|count| oriented.substitute(var, count)),
+            );
+        }
+        side.orient(graph.least(&lowest))
+    }
+
+    /// The counts next to the forks in `expr`, which a search on a grid may pass over.
+    fn beside_steps(&self, expr: Expr<'g>, var: Var) -> impl Iterator<Item = Expr<'g>> {
+        let parts = Expr::walk([expr], |part| part.depends_on(var)).into_iter();
+        let switches = parts.filter_map(|part| Some(cases(part)?[0].0));
+        let steps = switches.filter_map(move |switch| zeros(switch, var)).flatten();
+        let steps: IndexSet<_> =
+            steps.filter(|&step| !self.varies(step)).map(Expr::floor).collect();
+        let beside = steps.into_iter().take(MOST_STEPS).flat_map(|step| [step - 1, step, step + 1]);
+        beside.map(Expr::positive_part).chain([expr.graph().integer(0)])
     }
 }

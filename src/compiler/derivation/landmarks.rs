@@ -3,9 +3,12 @@
 use indexmap::IndexSet;
 
 use super::Outcome;
+use super::cases::{branches, stretches};
+use super::compound::with_equal_amounts;
+use super::draws::{Drawn, open_draws};
 use super::extremes::{Extremes, Side, over_outcomes};
-use super::integrate::{branches, open_counts, typical_reach};
-use super::outcomes::enumerate;
+use super::integrate::typical_reach;
+use super::outcomes::{enumerate, has_choice};
 use crate::compiler::algebra::{Expr, Graph, Law, Var};
 use crate::runtime::Landmarks;
 
@@ -27,12 +30,13 @@ pub(super) fn landmarks<'g>(
         .collect();
     let (mut knots, mut lattices) = (IndexSet::new(), IndexSet::new());
     for outcome in outcomes {
-        let mut total = [outcome.total];
-        let counts = open_counts(&mut total);
-        for branch in branches(total[0]) {
+        let mut total = [with_equal_amounts(outcome.total)];
+        let draws = open_draws(&mut total);
+        for branch in smooth_parts(total[0]) {
             knots.extend(corners(branch));
             if let &[count] = branch.variables()
-                && let Some(&(_, mean)) = counts.iter().find(|known| known.0 == count)
+                && count.is_count()
+                && let Some(mean) = draws.iter().find(|drawn| drawn.var == count).map(Drawn::mean)
                 && let Some((first, step)) = branch.affine_in(count)
             {
                 let mut extremes = Extremes::within_reach(typical_reach(graph));
@@ -48,6 +52,24 @@ pub(super) fn landmarks<'g>(
     Landmarks { floors, knots: Vec::from_iter(knots), lattices: Vec::from_iter(lattices).concat() }
 }
 
+/// The branches of a total. Where it jumps, their variables span just the stretch between jumps.
+fn smooth_parts(total: Expr<'_>) -> Vec<Expr<'_>> {
+    let (mut pending, mut found) = (vec![total], IndexSet::new());
+    while let Some(value) = pending.pop().filter(|_| total.graph().check().is_ok()) {
+        if has_choice(value) {
+            let outcomes = enumerate(total.graph(), &[value]).into_iter().flatten();
+            pending.extend(outcomes.map(|outcome| outcome.total).take(MOST_CORNERS));
+        } else if let Some(pieces) =
+            stretches(value, Var::is_random).filter(|_| found.len() < MOST_CORNERS)
+        {
+            pending.extend(pieces.iter().map(|piece| piece.values[0]));
+        } else {
+            found.extend(branches(value));
+        }
+    }
+    found.into_iter().collect()
+}
+
 fn corners<'g>(value: Expr<'g>) -> Vec<Expr<'g>> {
     let graph = value.graph();
     let counts = value.variables().iter().filter(|var| var.is_count()).count();
@@ -60,8 +82,8 @@ fn corners<'g>(value: Expr<'g>) -> Vec<Expr<'g>> {
     let mut found = vec![value];
     for &var in value.variables() {
         let ends = match var {
-            Var::Draw(_, Law::Poisson) => 0..listed_counts,
-            Var::Draw(_, Law::Uniform) => 0..2,
+            Var::Draw(_, Law::Poisson | Law::Binomial) => 0..listed_counts,
+            Var::Draw(_, Law::Uniform | Law::Beta) => 0..2,
             _ => 0..1,
         };
         let at_ends = |corner: Expr<'g>| {

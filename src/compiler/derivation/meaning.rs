@@ -3,11 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::Obstacle;
-use super::checks::{Requirement, Rule};
+use super::checks::{LOGARITHM, Requirement, Rule};
+use super::guards::{Guards, compare, provided};
 use super::integrate::MOST_NESTED_LOOPS;
-use crate::compiler::algebra::{Expr, Graph, Head, Range, Rational, Test, Var};
+use crate::compiler::algebra::{Expr, Graph, Head, Law, Range, Rational, Test, Var};
+use crate::compiler::distribution::{Distribution, Need};
 use crate::compiler::model::{Function, Kind, Model, NodeId};
 use crate::diagnostics::{Fault, Span, SpecErrorKind};
+
+const COUNT: &str = "the count of `compound`";
 
 pub(crate) struct Meaning<'g> {
     pub graph: &'g Graph<'g>,
@@ -20,17 +24,27 @@ pub(crate) struct Meaning<'g> {
     origins: FxHashMap<Var, Span>,
     /// The expression of each node so far.
     values: Vec<Expr<'g>>,
+    guards: Guards<'g>,
 }
 
 impl<'g> Meaning<'g> {
     pub fn new(graph: &'g Graph<'g>, model: &Model) -> Result<Self, Fault> {
         let source_spans = model.sources().map(|source| model.span(source.value)).collect();
         let (defaults, sources, requirements, origins, values) = Default::default();
-        let mut meaning =
-            Self { graph, defaults, sources, source_spans, requirements, origins, values };
+        let mut meaning = Self {
+            graph,
+            defaults,
+            sources,
+            source_spans,
+            requirements,
+            origins,
+            values,
+            guards: Guards::new(model),
+        };
         // Made first, so that formulas list the params in their order.
         (0..model.params.len()).for_each(|index| _ = graph.param(index));
         for (id, node) in model.nodes.iter().enumerate() {
+            meaning.guards.advance(&meaning.values);
             let value = meaning.translate(model, id);
             graph.check().map_err(|limit| Fault::too_large(limit, node.span))?;
             if !matches!(node.kind, Kind::Number(_) | Kind::Param(_) | Kind::Binding(_)) {
@@ -61,7 +75,7 @@ impl<'g> Meaning<'g> {
                 Rule::Positive(_) => requirement.value.assume(Range::POSITIVE),
                 Rule::Probability => requirement.value.assume(Range::between(0.0, 1.0)),
                 Rule::Divisor => requirement.value.assume(Range::ANY.without_zero()),
-                Rule::WholeSum | Rule::PartialSum | Rule::Finite => {}
+                Rule::WholeSum | Rule::PartialSum | Rule::Whole(_) | Rule::Finite => {}
             }
         }
     }
@@ -78,6 +92,9 @@ impl<'g> Meaning<'g> {
             Obstacle::WideCount(var) => {
                 (var, "the mean of this count varies too widely to sum over".into())
             }
+            Obstacle::OpenCompound(var) => {
+                (var, "this use of `compound` needs a distribution that has no formula".into())
+            }
         };
         let hint =
             "`rewardc simulate` runs this spec as it is; for formulas, use fewer or tamer draws";
@@ -89,6 +106,7 @@ impl<'g> Meaning<'g> {
     }
 
     fn require(&mut self, value: Expr<'g>, rule: Rule, span: Span) {
+        let value = self.guards.around(value, !value.is_fixed(), self.graph.integer(1));
         self.requirements.push(Requirement { value, rule, span });
     }
 
@@ -138,7 +156,31 @@ impl<'g> Meaning<'g> {
                         );
                         first.sqrt()
                     }
+                    Function::Ln => {
+                        self.require(first, Rule::Positive(LOGARITHM), model.span(arguments[0]));
+                        logarithm(first)
+                    }
+                    Function::Abs => first.abs(),
                 }
+            }
+            Kind::Comparison(first, rest) => {
+                let mut left = self.values[*first];
+                graph.product(rest.iter().map(|&(relation, right)| {
+                    let right = self.values[right];
+                    compare(std::mem::replace(&mut left, right), relation, right)
+                }))
+            }
+            Kind::If { condition, then, otherwise } => {
+                provided(self.values[*condition], self.values[*then], self.values[*otherwise])
+            }
+            Kind::Compound { count, amount } => {
+                // The amount's nodes are those after the count's.
+                let var = Var::Draw(*count as u32, Law::Compound);
+                self.origins.insert(var, span);
+                let needs = [Need::NonNegative(COUNT), Need::Whole(COUNT)];
+                let needs = needs.map(|need| (self.values[*count], need));
+                let count = self.valid(&[self.values[*count]], &needs, model.span(*count))[0];
+                graph.apply(Head::Compound, [graph.var(var), count, self.values[*amount]])
             }
             Kind::Mix { arms, otherwise } => {
                 for &(weight, _) in arms {
@@ -156,20 +198,49 @@ impl<'g> Meaning<'g> {
                 )
             }
             Kind::Draw(distribution, arguments) => {
-                let var = Var::Draw(id as u32, distribution.law);
-                self.origins.insert(var, span);
-                let definition = (distribution.define)(graph.var(var), &self.all(arguments));
-                definition
-                    .non_negative
-                    .into_iter()
-                    .for_each(|(value, name)| self.require(value, Rule::NonNegative(name), span));
-                definition
-                    .positive
-                    .into_iter()
-                    .for_each(|(value, name)| self.require(value, Rule::Positive(name), span));
-                definition.value
+                self.draw(distribution, Var::Draw(id as u32, distribution.law), arguments, span)
             }
         }
+    }
+
+    fn draw(
+        &mut self,
+        distribution: &Distribution,
+        var: Var,
+        arguments: &[NodeId],
+        span: Span,
+    ) -> Expr<'g> {
+        self.origins.insert(var, span);
+        let (basic, arguments) = (self.graph.var(var), self.all(arguments));
+        let definition = (distribution.define)(basic, &arguments);
+        let valid = self.valid(&arguments, &definition.needs, span);
+        match (var.is_count() || var.is_shaped()) && valid != arguments {
+            true => (distribution.define)(basic, &valid).value,
+            false => definition.value,
+        }
+    }
+
+    /// Requires what a law needs of its arguments, and returns them such that they have it even
+    /// in a branch that is not taken: formulas sum over a law whether or not its draw is used.
+    fn valid(
+        &mut self,
+        arguments: &[Expr<'g>],
+        needs: &[(Expr<'g>, Need)],
+        span: Span,
+    ) -> Vec<Expr<'g>> {
+        let mut valid = arguments.to_vec();
+        for &(value, need) in needs {
+            let rule = Rule::from(need);
+            self.require(value, rule, span);
+            if !rule.plainly_holds_for(value) {
+                let guarded = self.guards.around(value, !value.is_fixed(), self.graph.integer(1));
+                valid
+                    .iter_mut()
+                    .filter(|argument| **argument == value)
+                    .for_each(|argument| *argument = guarded);
+            }
+        }
+        valid
     }
 
     fn all(&self, nodes: &[NodeId]) -> Vec<Expr<'g>> {
@@ -193,14 +264,23 @@ impl<'g> Meaning<'g> {
     ) -> Expr<'g> {
         let listed = self.graph.sum(arms.iter().map(|arm| arm[0]));
         match otherwise {
-            Some(value) => {
-                if arms.len() > 1 {
-                    self.require(listed, Rule::PartialSum, span);
-                }
-                arms.push([1 - listed, value]);
-            }
+            Some(_) if arms.len() > 1 => self.require(listed, Rule::PartialSum, span),
+            Some(_) => {}
             None => self.require(listed, Rule::WholeSum, span),
         }
+        let mut weights = arms.iter().map(|arm| arm[0]).chain([listed]);
+        let plain = weights.all(|weight| Rule::Probability.plainly_holds_for(weight))
+            && (otherwise.is_some() || listed.is_one());
+        if !plain {
+            // In a branch that is not taken, the first arm is.
+            let varies = arms.iter().any(|arm| !arm[0].is_fixed());
+            for (index, [weight, _]) in arms.iter_mut().enumerate() {
+                *weight =
+                    self.guards.around(*weight, varies, self.graph.integer((index == 0).into()));
+            }
+        }
+        let rest = |value| [1 - self.graph.sum(arms.iter().map(|arm| arm[0])), value];
+        arms.extend(otherwise.map(rest));
         let first_value = arms[0][1];
         arms.retain(|arm| !arm[0].is_zero());
         match arms.as_slice() {
@@ -210,6 +290,15 @@ impl<'g> Meaning<'g> {
                 .graph
                 .apply(Head::Mix, [&[self.graph.var(choice)], arms.as_flattened()].concat()),
         }
+    }
+}
+
+/// ln(c·eˣ) as ln c + x, so that the logarithm of a Pareto is an exponential again.
+fn logarithm(x: Expr<'_>) -> Expr<'_> {
+    let mut factors = x.split_coefficient().1.factors().into_iter();
+    match factors.find(|factor| matches!(factor.0.applied(), Some((Head::Exp, _)))) {
+        Some((growth, _)) => (x / growth).ln() + growth.ln(),
+        None => x.ln(),
     }
 }
 

@@ -3,7 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::integrate::{Erlang, expectation, times};
+use super::compound::Compound;
+use super::integrate::{Erlang, by_wald, expectation, times};
 use super::outcomes::{arms, enumerate, has_choice};
 use super::{Meaning, Obstacle};
 use crate::compiler::algebra::{Expr, Graph, Kind, Var, independent_groups};
@@ -26,6 +27,11 @@ fn mean<'g>(value: Expr<'g>, time: Option<Erlang<'g>>) -> Result<Expr<'g>, Obsta
     for (monomial, coefficient) in
         average_choices(value, &mut FxHashMap::default())?.separate(&random)
     {
+        let mut compounds = Compound::outermost(&[monomial]).into_iter();
+        if let Some(same_mean) = compounds.find_map(|compound| by_wald(monomial, compound)) {
+            terms.push(times(coefficient, erlang_mean(same_mean)?));
+            continue;
+        }
         // Draws are multiplied out, to be averaged one at a time. Functions of time alone are not:
         // (1 − e^−t)/t has a mean, and its two terms have none.
         let drawn = |part: Expr<'_>| part.depends_on_any(Var::is_draw);

@@ -5,9 +5,13 @@
 //! averages over time and the other draws. With these, `hidden` and `means` give what depends on
 //! the reward, and `chain` what follows for the miner. The result is one [`Derived`].
 
+mod cases;
 mod chain;
 mod checks;
+mod compound;
+mod draws;
 mod extremes;
+mod guards;
 mod hidden;
 mod integrate;
 mod landmarks;
@@ -17,6 +21,7 @@ mod outcomes;
 mod properties;
 mod stubborn;
 mod table;
+mod whole;
 
 pub(crate) use chain::{Chain, Earnings};
 pub(crate) use checks::conditions;
@@ -40,6 +45,8 @@ pub(crate) enum Obstacle {
     TooManyDraws(Var),
     /// The mean of this count varies too widely to sum over.
     WideCount(Var),
+    /// This compound's distribution is needed, and has no formula.
+    OpenCompound(Var),
 }
 
 impl From<Limit> for Obstacle {

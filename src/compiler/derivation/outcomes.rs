@@ -175,10 +175,15 @@ fn count_totals<'g>(graph: &'g Graph<'g>, groups: &[Rc<[Outcome<'g>]>]) -> Resul
 fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
     let mut users: BTreeMap<Expr<'g>, usize> = BTreeMap::new();
     for &(_, term) in terms {
+        // A compound's amount has choices of its own, which are not made once for the block.
+        let is_open =
+            |part: Expr<'g>| part.depends_on_any(|var| var.is_choice() && term.depends_on(var));
+        let arms =
+            |part: Expr<'g>| arms(part).filter(|_| part.kind().children().take(1).all(is_open));
         let mut pending = vec![term];
         while let Some(root) = pending.pop() {
-            for part in Expr::walk([root], |part| has_choice(part) && arms(part).is_none()) {
-                match arms(part).map(|arms| arms.iter().find(|arm| has_choice(arm[0]))) {
+            for part in Expr::walk([root], |part| is_open(part) && arms(part).is_none()) {
+                match arms(part).map(|arms| arms.iter().find(|arm| is_open(arm[0]))) {
                     Some(Some(unsettled)) => pending.push(unsettled[0]),
                     Some(None) => *users.entry(part).or_default() += 1,
                     None => {}

@@ -3,6 +3,7 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
+use super::gamma::GAMMA;
 use super::{Definition, Distribution};
 use crate::compiler::algebra::Law;
 
@@ -15,4 +16,5 @@ pub(super) const EXPONENTIAL: Distribution = Distribution {
             .if_non_negative(arguments[0], "the mean of `exponential`")
     },
     sample: |arguments, rng| arguments[0] * rng.sample::<f64, _>(Exp1),
+    summed: Some(|count, arguments| (&GAMMA, [count, arguments[0]])),
 };

@@ -17,4 +17,5 @@ pub(super) const LOGNORMAL: Distribution = Distribution {
     sample: |arguments, rng| {
         (arguments[0] + arguments[1] * rng.sample::<f64, _>(StandardNormal)).exp()
     },
+    summed: None,
 };

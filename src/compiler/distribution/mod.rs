@@ -1,26 +1,36 @@
 //! The draws of the language other than `bernoulli` and `mix`.
 //!
 //! To add one, write a file like `pareto.rs` and list it in [`DISTRIBUTIONS`]. Its two halves
-//! stay independent: the derivation reads only `define`, the simulator only `sample`.
+//! stay independent: the derivation reads only `define`, the simulator only `sample` and
+//! `summed`.
 
+mod beta;
+mod binomial;
 mod exponential;
+mod gamma;
 mod lognormal;
 mod normal;
 mod pareto;
 mod poisson;
 mod uniform;
+mod weibull;
 
+pub(crate) use binomial::BINOMIAL;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::compiler::algebra::{Expr, Law};
 
-pub(crate) static DISTRIBUTIONS: [Distribution; 6] = [
+pub(crate) static DISTRIBUTIONS: [Distribution; 10] = [
     poisson::POISSON,
+    binomial::BINOMIAL,
     exponential::EXPONENTIAL,
     uniform::UNIFORM,
     normal::NORMAL,
     lognormal::LOGNORMAL,
     pareto::PARETO,
+    gamma::GAMMA,
+    weibull::WEIBULL,
+    beta::BETA,
 ];
 
 pub(crate) struct Distribution {
@@ -32,28 +42,42 @@ pub(crate) struct Distribution {
     pub define: for<'g> fn(Expr<'g>, &[Expr<'g>]) -> Definition<'g>,
     /// One draw, given valid arguments.
     pub sample: fn(&[f64], &mut Xoshiro256PlusPlus) -> f64,
+    /// A distribution that is the sum of some number of these, if there is one.
+    pub summed: Option<Summed>,
 }
+
+/// From a positive count and the arguments, to the distribution of the sum and its arguments.
+pub(crate) type Summed = fn(f64, &[f64]) -> (&'static Distribution, [f64; 2]);
 
 pub(crate) struct Definition<'g> {
     pub value: Expr<'g>,
-    /// What must not be negative, with its name in an error message.
-    pub non_negative: Vec<(Expr<'g>, &'static str)>,
-    /// What must be positive, likewise.
-    pub positive: Vec<(Expr<'g>, &'static str)>,
+    pub needs: Vec<(Expr<'g>, Need)>,
+}
+
+/// What a value must be, with its name in an error message.
+#[derive(Clone, Copy)]
+pub(crate) enum Need {
+    NonNegative(&'static str),
+    Positive(&'static str),
+    Whole(&'static str),
+    Probability,
 }
 
 impl<'g> Definition<'g> {
     fn new(value: Expr<'g>) -> Self {
-        Self { value, non_negative: Vec::new(), positive: Vec::new() }
+        Self { value, needs: Vec::new() }
     }
 
-    fn if_non_negative(mut self, argument: Expr<'g>, name: &'static str) -> Self {
-        self.non_negative.push((argument, name));
+    fn needing(mut self, argument: Expr<'g>, need: Need) -> Self {
+        self.needs.push((argument, need));
         self
     }
 
-    fn if_positive(mut self, argument: Expr<'g>, name: &'static str) -> Self {
-        self.positive.push((argument, name));
-        self
+    fn if_non_negative(self, argument: Expr<'g>, name: &'static str) -> Self {
+        self.needing(argument, Need::NonNegative(name))
+    }
+
+    fn if_positive(self, argument: Expr<'g>, name: &'static str) -> Self {
+        self.needing(argument, Need::Positive(name))
     }
 }

@@ -15,4 +15,5 @@ pub(super) const NORMAL: Distribution = Distribution {
             .if_non_negative(arguments[1], "the sd of `normal`")
     },
     sample: |arguments, rng| arguments[0] + arguments[1] * rng.sample::<f64, _>(StandardNormal),
+    summed: Some(|count, arguments| (&NORMAL, [count * arguments[0], count.sqrt() * arguments[1]])),
 };

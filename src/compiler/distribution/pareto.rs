@@ -17,4 +17,5 @@ pub(super) const PARETO: Distribution = Distribution {
     sample: |arguments, rng| {
         rand_distr::Pareto::new(arguments[0], arguments[1]).map_or(f64::NAN, |law| rng.sample(law))
     },
+    summed: None,
 };

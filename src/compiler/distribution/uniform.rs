@@ -15,4 +15,5 @@ pub(super) const UNIFORM: Distribution = Distribution {
             .if_non_negative(width, "high − low of `uniform`")
     },
     sample: |arguments, rng| arguments[0] + (arguments[1] - arguments[0]) * rng.random::<f64>(),
+    summed: None,
 };

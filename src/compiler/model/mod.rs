@@ -2,13 +2,17 @@
 //!
 //! The derivation and the simulator both start from a [`Model`], and share nothing after it.
 
+mod calls;
 mod resolve;
+
+pub(crate) use crate::compiler::syntax::Relation;
 
 use crate::compiler::algebra::Rational;
 use crate::compiler::distribution::Distribution;
 use crate::diagnostics::Span;
 
-/// A position in [`Model::nodes`]. Children come before their parents.
+/// A position in [`Model::nodes`]. Children come before their parents, in the order of the text,
+/// so the nodes of an argument are those after the argument before it, up to its own.
 pub(crate) type NodeId = usize;
 
 #[derive(Default)]
@@ -33,6 +37,8 @@ pub(crate) struct Binding {
 pub(crate) struct Node {
     pub kind: Kind,
     pub span: Span,
+    /// Whether a draw is written in it, rather than named by a `let`.
+    has_draw: bool,
 }
 
 pub(crate) enum Kind {
@@ -46,6 +52,19 @@ pub(crate) enum Kind {
     Product(Vec<(NodeId, bool)>),
     Power(NodeId, NodeId),
     Call(Function, Vec<NodeId>),
+    /// 1 if each further operand stands in its relation to the one before, and otherwise 0.
+    Comparison(NodeId, Vec<(Relation, NodeId)>),
+    /// `then` unless the condition is 0. Rules bind a branch only where it is taken.
+    If {
+        condition: NodeId,
+        then: NodeId,
+        otherwise: NodeId,
+    },
+    /// The sum of `count` amounts, for each of which the draws written in `amount` are made anew.
+    Compound {
+        count: NodeId,
+        amount: NodeId,
+    },
     /// Weights with their values. `bernoulli(p)` is `mix { p: 1, else: 0 }`.
     Mix {
         arms: Vec<(NodeId, NodeId)>,
@@ -61,11 +80,17 @@ pub(crate) enum Function {
     Max,
     Exp,
     Sqrt,
+    Ln,
+    Abs,
 }
 
 impl Model {
     pub fn sources(&self) -> impl Iterator<Item = &Binding> {
         self.bindings.iter().filter(|binding| binding.is_source)
+    }
+
+    pub fn draws_within(&self, node: NodeId) -> bool {
+        self.nodes[node].has_draw
     }
 
     pub fn span(&self, node: NodeId) -> Span {

@@ -2,21 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Function, Kind, Model, Node, NodeId, Param};
+use super::calls::{self, Callee};
+use super::{Binding, Kind, Model, Node, NodeId, Param, Relation};
 use crate::compiler::algebra::Rational;
-use crate::compiler::distribution::DISTRIBUTIONS;
-use crate::compiler::syntax::{self, Form, Keyword, Name, Statement, Syntax};
-use crate::diagnostics::{
-    Fault, Limit, Span, SpecErrorKind, did_you_mean, line_and_column, nearest_or_all,
-};
+use crate::compiler::syntax::{self, Argument, Form, Keyword, Name, Statement, Syntax};
+use crate::diagnostics::{Fault, Limit, Span, SpecErrorKind, did_you_mean, line_and_column};
 
 const RESERVED: [&str; 5] = ["t", "param", "let", "source", "else"];
-const FUNCTIONS: [(&str, Function); 4] = [
-    ("min", Function::Min),
-    ("max", Function::Max),
-    ("exp", Function::Exp),
-    ("sqrt", Function::Sqrt),
-];
 
 impl Model {
     pub fn parse(text: &str) -> Result<Self, Fault> {
@@ -27,6 +19,7 @@ impl Model {
             model: Self::default(),
             defined: FxHashMap::default(),
             first_varying: None,
+            last_draw: None,
         };
         if let Some(extra) = statements
             .iter()
@@ -63,6 +56,7 @@ struct Resolver<'a> {
     defined: FxHashMap<&'a str, Definition>,
     /// Where the current statement first uses `t` or a draw.
     first_varying: Option<Span>,
+    last_draw: Option<Span>,
 }
 
 impl<'a> Resolver<'a> {
@@ -119,7 +113,11 @@ impl<'a> Resolver<'a> {
         if matches!(kind, Kind::Time | Kind::Mix { .. } | Kind::Draw(..)) {
             self.first_varying.get_or_insert(span);
         }
-        self.model.nodes.push(Node { kind, span });
+        if matches!(kind, Kind::Mix { .. } | Kind::Draw(..)) {
+            self.last_draw = Some(span);
+        }
+        let has_draw = self.last_draw.is_some_and(|draw| draw.start >= span.start);
+        self.model.nodes.push(Node { kind, span, has_draw });
         self.model.nodes.len() - 1
     }
 
@@ -140,6 +138,7 @@ impl<'a> Resolver<'a> {
                     .collect::<Result<_, _>>()?,
             ),
             Form::Power(parts) => Kind::Power(self.node(&parts[0])?, self.node(&parts[1])?),
+            Form::Comparison(first, rest) => self.comparison(first, rest, syntax.span)?,
             Form::Call(name, arguments) => self.call(*name, arguments, syntax.span)?,
             Form::Mix(arms) => self.mix(arms, syntax.span)?,
         };
@@ -175,11 +174,11 @@ impl<'a> Resolver<'a> {
                 "it is defined only on line {}; move that above its use",
                 self.line(later.name.span)
             ),
-            None if name.text == "e" => "write the exponential function as `exp(…)`".into(),
-            None if callables().contains(&name.text) => {
+            None if Callee::named(name.text).is_some() => {
                 format!("`{0}` is a function: write `{0}(…)`", name.text)
             }
-            None => did_you_mean(name.text, self.defined.keys().copied().chain(["t"]))
+            None => (calls::foreign_name(name.text).map(String::from))
+                .or_else(|| did_you_mean(name.text, self.defined.keys().copied().chain(["t"])))
                 .unwrap_or_else(|| "define it above with `param` or `let`".into()),
         }
     }
@@ -209,100 +208,48 @@ impl<'a> Resolver<'a> {
         if written.is_empty() { Err(malformed(span)) } else { Ok(Kind::Mix { arms, otherwise }) }
     }
 
+    fn comparison(
+        &mut self,
+        first: &Syntax<'a>,
+        rest: &[(Relation, Syntax<'a>)],
+        span: Span,
+    ) -> Result<Kind, Fault> {
+        let all_among = |allowed: [Relation; 2]| rest.iter().all(|link| allowed.contains(&link.0));
+        if rest.len() > 1
+            && !all_among([Relation::Below, Relation::AtMost])
+            && !all_among([Relation::Above, Relation::AtLeast])
+        {
+            let kind = SpecErrorKind::Syntax {
+                expected: "a chain of comparisons that only rises or only falls".into(),
+                found: "one that does neither".into(),
+            };
+            return Err(Fault::new(kind, span, "for both to hold, write `(a < b) * (b > c)`"));
+        }
+        let first = self.node(first)?;
+        let rest = rest.iter().map(|(relation, operand)| Ok((*relation, self.node(operand)?)));
+        Ok(Kind::Comparison(first, rest.collect::<Result<_, _>>()?))
+    }
+
     fn call(
         &mut self,
         name: Name<'a>,
-        arguments: &[Syntax<'a>],
+        arguments: &[Argument<'a>],
         span: Span,
     ) -> Result<Kind, Fault> {
-        if let Some(distribution) =
-            DISTRIBUTIONS.iter().find(|distribution| distribution.name == name.text)
-        {
-            self.check_arguments(name, distribution.arguments, arguments, span)?;
-            return Ok(Kind::Draw(distribution, self.nodes(arguments)?));
-        }
-        if name.text == "bernoulli" {
-            self.check_arguments(name, &["p"], arguments, span)?;
-            let chance = self.node(&arguments[0])?;
-            let [one, zero] =
-                [Rational::ONE, Rational::ZERO].map(|value| self.push(Kind::Number(value), span));
-            return Ok(Kind::Mix { arms: vec![(chance, one)], otherwise: Some(zero) });
-        }
-        let Some(&(_, function)) = FUNCTIONS.iter().find(|function| function.0 == name.text) else {
-            let hint = match name.text {
-                value if value == "t" || self.defined.contains_key(value) => {
-                    format!("write `{value} * (…)` for a product")
-                }
-                "mix" => "a mixture takes braces: `mix { 0.7: 1, else: 5 }`".into(),
-                unknown => nearest_or_all(unknown, "functions", &callables()),
-            };
-            return Err(Fault::new(
-                SpecErrorKind::UnknownFunction { name: name.text.into() },
-                name.span,
-                hint,
-            ));
-        };
-        match function {
-            Function::Exp | Function::Sqrt => {
-                self.check_arguments(name, &["x"], arguments, span)?
+        let call = calls::Call { text: self.text, name, arguments, span };
+        let callee = call.checked(name.text == "t" || self.defined.contains_key(name.text))?;
+        let nodes = arguments.iter().map(|argument| self.node(&argument.value));
+        let nodes: Vec<_> = nodes.collect::<Result<_, _>>()?;
+        Ok(match callee {
+            Callee::Function(function) => Kind::Call(function, nodes),
+            Callee::Draw(distribution) => Kind::Draw(distribution, nodes),
+            Callee::If => Kind::If { condition: nodes[0], then: nodes[1], otherwise: nodes[2] },
+            Callee::Compound => Kind::Compound { count: nodes[0], amount: nodes[1] },
+            Callee::Bernoulli => {
+                let [one, zero] = [Rational::ONE, Rational::ZERO]
+                    .map(|value| self.push(Kind::Number(value), Span { start: span.end, ..span }));
+                Kind::Mix { arms: vec![(nodes[0], one)], otherwise: Some(zero) }
             }
-            // `min(t, 1,5)` would otherwise silently mean min(t, 1).
-            _ if arguments.len() > 2 => self.check_decimal_commas(arguments)?,
-            _ => self.check_arguments(name, &["a", "b"], arguments, span)?,
-        }
-        Ok(Kind::Call(function, self.nodes(arguments)?))
+        })
     }
-
-    fn check_arguments(
-        &self,
-        name: Name<'a>,
-        expected: &[&str],
-        given: &[Syntax<'a>],
-        span: Span,
-    ) -> Result<(), Fault> {
-        if given.len() == expected.len() {
-            return Ok(());
-        }
-        if given.len() > expected.len() {
-            self.check_decimal_commas(given)?;
-        }
-        let count = if expected.len() == 1 {
-            "1 argument".into()
-        } else {
-            format!("{} arguments", expected.len())
-        };
-        let kind = SpecErrorKind::Arguments {
-            function: name.text.into(),
-            expected: count,
-            given: given.len(),
-        };
-        Err(Fault::new(kind, span, format!("write `{}({})`", name.text, expected.join(", "))))
-    }
-
-    fn check_decimal_commas(&self, arguments: &[Syntax<'a>]) -> Result<(), Fault> {
-        for pair in arguments.windows(2) {
-            let (left, right) =
-                (&self.text[pair[0].span.range()], &self.text[pair[1].span.range()]);
-            let digit = |c: char| c.is_ascii_digit();
-            let before_digits = left.trim_end_matches(digit);
-            let ends_in_integer = before_digits.len() < left.len()
-                && !before_digits.ends_with(|c: char| c.is_alphabetic() || "._".contains(c));
-            if ends_in_integer
-                && pair[0].span.end + 1 == pair[1].span.start
-                && right.starts_with(digit)
-            {
-                let start = pair[0].span.start + before_digits.len();
-                return Err(Fault::decimal_comma(Span {
-                    start,
-                    end: pair[1].span.end - right.trim_start_matches(digit).len(),
-                }));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn callables() -> Vec<&'static str> {
-    let distributions = DISTRIBUTIONS.iter().map(|distribution| distribution.name);
-    FUNCTIONS.iter().map(|function| function.0).chain(["bernoulli"]).chain(distributions).collect()
 }

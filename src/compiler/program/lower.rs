@@ -343,7 +343,7 @@ impl<'g, 'a> Lowering<'g, 'a> {
             }
             (Head::Integral { over, cuts }, _) => LoopKind::Integral {
                 support: match over {
-                    Var::Draw(_, Law::Uniform) => Support::Unit,
+                    Var::Draw(_, Law::Uniform | Law::Beta) => Support::Unit,
                     Var::Draw(_, Law::Normal) => Support::Line,
                     _ => Support::HalfLine,
                 },
@@ -410,6 +410,9 @@ fn special_for(head: Head) -> Special {
         Head::GammaP => Special::GammaP,
         Head::GammaQ => Special::GammaQ,
         Head::PoissonMass => Special::PoissonMass,
+        Head::BinomialMass => Special::BinomialMass,
+        Head::BetaI => Special::BetaI,
+        Head::BetaDensity => Special::BetaDensity,
         Head::Rising => Special::Rising,
         Head::Decay => Special::Decay,
         Head::NormalCdf => Special::NormalCdf,

@@ -61,9 +61,10 @@ fn decimal_comma(text: &str, stop: usize) -> Option<Span> {
 
 fn expected(wanted: &[Rule]) -> &'static str {
     let wants = |rule| wanted.contains(&rule);
-    let value = [Rule::sum, Rule::product, Rule::power, Rule::signed, Rule::number, Rule::arm]
-        .into_iter()
-        .any(wants);
+    let value =
+        [Rule::value, Rule::sum, Rule::product, Rule::power, Rule::signed, Rule::number, Rule::arm]
+            .into_iter()
+            .any(wants);
     match () {
         () if wants(Rule::equals) => "`=`",
         () if value => "a value",

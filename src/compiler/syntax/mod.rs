@@ -47,7 +47,25 @@ pub(crate) enum Form<'a> {
     /// Each factor, and whether it divides.
     Product(Vec<(Syntax<'a>, bool)>),
     Power(Box<[Syntax<'a>; 2]>),
-    Call(Name<'a>, Vec<Syntax<'a>>),
+    /// `a < b <= c` as `a` and each further operand with its relation to the one before.
+    Comparison(Box<Syntax<'a>>, Vec<(Relation, Syntax<'a>)>),
+    Call(Name<'a>, Vec<Argument<'a>>),
     /// Each weight, `None` for `else`, with its value.
     Mix(Vec<(Option<Syntax<'a>>, Syntax<'a>)>),
+}
+
+pub(crate) struct Argument<'a> {
+    /// The name written before it, which no function accepts.
+    pub label: Option<Name<'a>>,
+    pub value: Syntax<'a>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Below,
+    AtMost,
+    Above,
+    AtLeast,
+    Equal,
+    Unequal,
 }

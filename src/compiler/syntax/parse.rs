@@ -4,7 +4,7 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use super::grammar::{Grammar, Rule};
-use super::{Form, Keyword, Name, Statement, Syntax, explain, number};
+use super::{Argument, Form, Keyword, Name, Relation, Statement, Syntax, explain, number};
 use crate::diagnostics::{Fault, Limit, Span, SpecErrorKind};
 
 pub(crate) fn parse(text: &str) -> Result<Vec<Statement<'_>>, Fault> {
@@ -67,13 +67,36 @@ fn parts<const N: usize>(pair: Pair<'_, Rule>) -> [Pair<'_, Rule>; N] {
 }
 
 fn statement(pair: Pair<'_, Rule>) -> Result<Statement<'_>, Fault> {
-    let [keyword, defined, _, value] = parts(pair);
+    let [keyword, defined, _, written] = parts(pair);
     let keyword = match keyword.as_str() {
         "param" => Keyword::Param,
         "let" => Keyword::Let,
         _ => Keyword::Source,
     };
-    Ok(Statement { keyword, name: name(&defined), value: sum(value)? })
+    Ok(Statement { keyword, name: name(&defined), value: value(written)? })
+}
+
+fn value(pair: Pair<'_, Rule>) -> Result<Syntax<'_>, Fault> {
+    let mut inner = pair.into_inner();
+    let first = sum(inner.next().expect("the grammar starts a value with a sum"))?;
+    let (mut whole, mut rest) = (first.span, Vec::new());
+    while let Some((sign, operand)) = inner.next().zip(inner.next()) {
+        let relation = match sign.as_str() {
+            "<" => Relation::Below,
+            ">" => Relation::Above,
+            "<=" | "≤" => Relation::AtMost,
+            ">=" | "≥" => Relation::AtLeast,
+            "==" => Relation::Equal,
+            _ => Relation::Unequal,
+        };
+        let operand = sum(operand)?;
+        whole = whole.to(operand.span);
+        rest.push((relation, operand));
+    }
+    Ok(match rest.is_empty() {
+        true => first,
+        false => Syntax { form: Form::Comparison(Box::new(first), rest), span: whole },
+    })
 }
 
 /// The operands of a chain, each with whether the operator before it is `inverse`.
@@ -158,29 +181,36 @@ fn atom(mut pairs: Vec<Pair<'_, Rule>>) -> Result<Syntax<'_>, Fault> {
     let form = match pair.as_rule() {
         Rule::number => Form::Number(number::literal(pair.as_str(), whole)?),
         Rule::name => Form::Name(name(&pair)),
-        Rule::call => {
-            let mut inner = pair.into_inner();
-            let function = name(&inner.next().expect("the grammar starts a call with its name"));
-            Form::Call(
-                function,
-                inner
-                    .filter(|part| part.as_rule() == Rule::sum)
-                    .map(sum)
-                    .collect::<Result<_, _>>()?,
-            )
-        }
+        Rule::call => call(pair)?,
         Rule::mix => Form::Mix(
             pair.into_inner()
                 .filter(|part| part.as_rule() == Rule::arm)
                 .map(arm)
                 .collect::<Result<_, _>>()?,
         ),
-        _ => sum(pair)?.form,
+        _ => value(pair)?.form,
     };
     Ok(Syntax { form, span: whole })
 }
 
+fn call(pair: Pair<'_, Rule>) -> Result<Form<'_>, Fault> {
+    let mut inner = pair.into_inner();
+    let function = name(&inner.next().expect("the grammar starts a call with its name"));
+    let (mut label, mut arguments) = (None, Vec::new());
+    for part in inner {
+        match part.as_rule() {
+            Rule::label => {
+                let text = part.as_str().trim_end_matches(['=', ':']).trim_end();
+                label = Some(Name { text, span: span(&part) });
+            }
+            Rule::value => arguments.push(Argument { label: label.take(), value: value(part)? }),
+            _ => {}
+        }
+    }
+    Ok(Form::Call(function, arguments))
+}
+
 fn arm(pair: Pair<'_, Rule>) -> Result<(Option<Syntax<'_>>, Syntax<'_>), Fault> {
-    let [weight, _, value] = parts(pair);
-    Ok(((weight.as_rule() == Rule::sum).then(|| sum(weight)).transpose()?, sum(value)?))
+    let [weight, _, amount] = parts(pair);
+    Ok(((weight.as_rule() == Rule::value).then(|| value(weight)).transpose()?, value(amount)?))
 }

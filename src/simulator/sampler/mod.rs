@@ -6,7 +6,7 @@
 mod lower;
 mod step;
 
-pub(super) use step::Dice;
+pub(super) use step::{Dice, MOST_AMOUNTS, TOO_MANY_AMOUNTS};
 use step::{Register, Step, Table};
 
 use super::{NewBlock, Random, RewardFunction};

@@ -1,9 +1,15 @@
 //! The steps that a sampler runs.
 
 use crate::compiler::distribution::Distribution;
+use crate::compiler::model::Relation;
 use crate::simulator::Random;
 
 pub(super) type Register = usize;
+
+/// The most amounts that are drawn one by one for a block.
+pub(in crate::simulator) const MOST_AMOUNTS: f64 = 1e8;
+/// What a sum of more comes to: a NaN that arithmetic does not make, but passes on.
+pub(in crate::simulator) const TOO_MANY_AMOUNTS: f64 = f64::from_bits(f64::NAN.to_bits() | 0xA3);
 
 /// Where a sampler's choices come from.
 pub(in crate::simulator) trait Dice {
@@ -11,6 +17,12 @@ pub(in crate::simulator) trait Dice {
     fn pick(&mut self, bounds: &[f64]) -> usize;
 
     fn draw(&mut self, distribution: &'static Distribution, arguments: &[f64]) -> f64;
+
+    /// The sum of `count` amounts, each drawn anew.
+    #[inline]
+    fn repeat(&mut self, count: u32, mut amount: impl FnMut(&mut Self) -> f64) -> f64 {
+        (0..count).fold(0.0, |sum, _| sum + amount(self))
+    }
 }
 
 impl Dice for Random {
@@ -33,12 +45,20 @@ pub(super) enum Operator {
     Power,
     Min,
     Max,
-    /// Of the left operand, as is `Sqrt`.
+    Compare(Relation),
+    /// Of the left operand, as are those below.
     Exp,
     Sqrt,
+    Ln,
+    Abs,
+    Round,
 }
 
 impl Operator {
+    pub fn scaling(divides: bool) -> Self {
+        if divides { Self::Divide } else { Self::Multiply }
+    }
+
     /// NaN is passed on, also by `Min` and `Max`, so that an undefined reward is noticed.
     #[inline(always)]
     pub fn apply(self, left: f64, right: f64) -> f64 {
@@ -57,8 +77,27 @@ impl Operator {
             Operator::Min | Operator::Max => right,
             Operator::Exp => left.exp(),
             Operator::Sqrt => left.sqrt(),
+            Operator::Ln => left.ln(),
+            Operator::Abs => left.abs(),
+            Operator::Round => left.round(),
+            Operator::Compare(relation) => compare(left, relation, right),
         }
     }
+}
+
+/// Values that differ only by rounding are equal.
+fn compare(left: f64, relation: Relation, right: f64) -> f64 {
+    let gap = if left == right { 0.0 } else { Operator::Add.apply(left, -right) };
+    let holds = match relation {
+        _ if gap.is_nan() => return gap,
+        Relation::Below => gap < 0.0,
+        Relation::AtMost => gap <= 0.0,
+        Relation::Above => gap > 0.0,
+        Relation::AtLeast => gap >= 0.0,
+        Relation::Equal => gap == 0.0,
+        Relation::Unequal => gap != 0.0,
+    };
+    holds.into()
 }
 
 /// A mixture of numbers with fixed weights.
@@ -74,7 +113,7 @@ impl Table {
     }
 }
 
-/// An arm of a mixture, whose steps run only if it is picked.
+/// A value whose steps run only when it is needed.
 pub(super) struct Arm {
     pub steps: Vec<Step>,
     pub value: Register,
@@ -93,6 +132,12 @@ pub(super) enum Action {
     /// The arguments are in consecutive registers, as are the bounds of a `Mix`.
     Draw(&'static Distribution, Register),
     Mix(Register, Vec<Arm>),
+    /// The first arm if the register holds 0, and otherwise the second.
+    If(Register, Box<[Arm; 2]>),
+    /// The arm's value, summed over as many runs as the register says.
+    Repeat(Register, Box<Arm>),
+    /// A sum of draws, as one. Their number comes first, and then their arguments.
+    DrawSum(&'static Distribution, Register),
 }
 
 impl Step {
@@ -107,7 +152,48 @@ impl Step {
                 dice.draw(distribution, &registers[first..][..distribution.arguments.len()])
             }
             Action::Mix(first, ref arms) => mix(first, arms, registers, dice),
+            _ => self.action.run_rarer(registers, dice),
         };
+    }
+}
+
+impl Action {
+    /// Kept apart, so that the loop over the common steps stays small.
+    #[inline(never)]
+    fn run_rarer<D: Dice>(&self, registers: &mut [f64], dice: &mut D) -> f64 {
+        match *self {
+            Action::If(first, _) | Action::Repeat(first, _) | Action::DrawSum(_, first)
+                if registers[first].is_nan() =>
+            {
+                registers[first]
+            }
+            Action::If(condition, ref arms) => {
+                arms[usize::from(registers[condition] != 0.0)].value(registers, dice)
+            }
+            Action::Repeat(count, _) if registers[count] > MOST_AMOUNTS => TOO_MANY_AMOUNTS,
+            Action::Repeat(count, ref arm) => match arm.steps[..] {
+                [Step { action: Action::Draw(distribution, first), .. }] => {
+                    let arguments = &registers[first..][..distribution.arguments.len()];
+                    dice.repeat(registers[count] as u32, |dice| dice.draw(distribution, arguments))
+                }
+                _ => dice.repeat(registers[count] as u32, |dice| arm.value(registers, dice)),
+            },
+            Action::DrawSum(&Distribution { summed: Some(summed), .. }, count)
+                if registers[count] > 0.0 =>
+            {
+                let (sum, arguments) = summed(registers[count], &registers[count + 1..]);
+                dice.draw(sum, &arguments[..sum.arguments.len()])
+            }
+            _ => 0.0,
+        }
+    }
+}
+
+impl Arm {
+    #[inline(always)]
+    fn value(&self, registers: &mut [f64], dice: &mut impl Dice) -> f64 {
+        run(&self.steps, registers, dice);
+        registers[self.value]
     }
 }
 
@@ -122,7 +208,5 @@ fn mix(first: Register, arms: &[Arm], registers: &mut [f64], dice: &mut impl Dic
     if bounds.last().is_some_and(|sum| sum.is_nan()) {
         return f64::NAN;
     }
-    let arm = &arms[dice.pick(bounds)];
-    run(&arm.steps, registers, dice);
-    registers[arm.value]
+    arms[dice.pick(bounds)].value(registers, dice)
 }

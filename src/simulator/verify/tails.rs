@@ -12,6 +12,11 @@ use crate::compiler::algebra::Graph;
 use crate::simulator::{Random, Sampler};
 
 const SAMPLES: usize = 1 << 16;
+/// Blocks with thousands of amounts get fewer samples, to stay near this many draws.
+const MOST_DRAWS: usize = 1 << 25;
+const FEWEST_SAMPLES: usize = 1 << 10;
+/// A tilted wait is about this many times as long, and brings that many more amounts.
+const TILTED_WAIT: usize = 7;
 /// A run's own standard error is trusted for the values that it meets this often.
 pub(super) const OFTEN: f64 = 300.0;
 /// If events this unlikely carry more than `REMOTE_SHARE` of the rare values' mean, and enough to
@@ -56,11 +61,13 @@ impl Tails {
             Tails { total: Sides::default(), sources: vec![Sides::default(); rewards.len()] };
         // The dice learn from a first sample how many choices there are to tilt.
         sampler.sample(mean_wait, &mut dice, &mut rewards);
-        for _ in 0..SAMPLES {
+        let samples =
+            (MOST_DRAWS / (TILTED_WAIT * dice.work).max(1)).clamp(FEWEST_SAMPLES, SAMPLES);
+        for _ in 0..samples {
             dice.begin();
             let elapsed = mean_wait * dice.exponential();
             sampler.sample(elapsed, &mut dice, &mut rewards);
-            let chance = dice.weight / SAMPLES as f64;
+            let chance = dice.weight / samples as f64;
             tails.total.add(rewards.iter().sum(), chance);
             tails
                 .sources
@@ -144,6 +151,12 @@ mod tests {
             ("max(0, normal(1, 2) - 13)", 2.0 * 1.563_57e-10),
             ("lognormal(0, 5)", 12.5f64.exp()),
             ("pareto(1, 1.25)", 5.0),
+            ("max(0, gamma(2, 1) - 25)", 27.0 * (-25f64).exp()),
+            ("1 / gamma(1.25, 1)", 4.0),
+            ("max(0, weibull(2, 1) - 5)", 1.362_54e-12),
+            ("max(0, beta(1, 3) - 0.999)", 2.5e-13),
+            ("binomial(8, 0.01) == 8", 1e-16),
+            ("compound(50, pareto(1, 1.25))", 250.0),
         ] {
             let spec = Spec::parse(&format!("source rare = {reward}")).unwrap();
             let octaves = Tails::probe(&spec, 1.0, 1).total.positive.0;

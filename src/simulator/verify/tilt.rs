@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use crate::compiler::algebra::{Expr, Graph, Head, Kind, Law, Var};
 use crate::compiler::distribution::Distribution;
+use crate::runtime::Special;
 use crate::simulator::Random;
 use crate::simulator::sampler::Dice;
 
@@ -21,13 +22,26 @@ pub(super) struct TiltedDice<'g> {
     /// How often a choice is tilted.
     tilt: f64,
     choices: usize,
+    /// How many amounts the current one is among. They share the tilts of one choice.
+    among: f64,
+    /// All choices made so far, amounts included.
+    pub work: usize,
     /// How much likelier the choices since `begin` are under the true law than under these dice.
     pub weight: f64,
 }
 
 impl<'g> TiltedDice<'g> {
     pub fn new(graph: &'g Graph<'g>, random: Random) -> Self {
-        TiltedDice { random, graph, definitions: Vec::new(), tilt: 0.5, choices: 0, weight: 1.0 }
+        TiltedDice {
+            random,
+            graph,
+            definitions: Vec::new(),
+            tilt: 0.5,
+            choices: 0,
+            among: 1.0,
+            work: 0,
+            weight: 1.0,
+        }
     }
 
     /// Starts a sample. About two of its choices are tilted, which keeps its weight below e².
@@ -37,13 +51,15 @@ impl<'g> TiltedDice<'g> {
     }
 
     fn tilts(&mut self) -> bool {
-        self.choices += 1;
-        self.random.uniform() < self.tilt
+        self.choices += usize::from(self.among == 1.0);
+        self.work += 1;
+        self.random.uniform() < self.tilt / self.among
     }
 
     /// Allows for a choice that is `ratio` times as likely when tilted.
     fn weigh(&mut self, ratio: f64) {
-        self.weight /= 1.0 - self.tilt + self.tilt * ratio;
+        let tilt = self.tilt / self.among;
+        self.weight /= 1.0 - tilt + tilt * ratio;
     }
 
     /// Tilted, it is uniform up to `DEPTH` or has a uniform logarithm below 1.
@@ -71,12 +87,60 @@ impl<'g> TiltedDice<'g> {
     }
 
     /// Tilted, its distance from one end has a uniform logarithm.
-    fn uniform(&mut self) -> f64 {
-        let draw = self.random.uniform();
-        let distance = if self.tilts() { (-UNIFORM_DEPTH * draw).exp() } else { draw };
-        let value = if self.random.uniform() < 0.5 { distance } else { 1.0 - distance };
-        self.weigh((value.recip() + (1.0 - value).recip()) / (2.0 * UNIFORM_DEPTH));
+    fn share(
+        &mut self,
+        plain: impl FnOnce(&mut Random) -> f64,
+        density: impl Fn(f64) -> f64,
+    ) -> f64 {
+        let value = if self.tilts() {
+            let distance = (-UNIFORM_DEPTH * self.random.uniform()).exp();
+            if self.random.uniform() < 0.5 { distance } else { 1.0 - distance }
+        } else {
+            plain(&mut self.random)
+        };
+        let explored =
+            |distance: f64| if distance < (-UNIFORM_DEPTH).exp() { 0.0 } else { distance.recip() };
+        self.weigh(ratio(
+            (explored(value) + explored(1.0 - value)) / (2.0 * UNIFORM_DEPTH),
+            density(value),
+        ));
         value
+    }
+
+    /// Tilted, it is uniform over the explored range, or its logarithm is.
+    fn gamma(&mut self, distribution: &'static Distribution, shape: f64) -> f64 {
+        let spread = (2.0 * DEPTH * shape).sqrt();
+        let high = shape + spread + DEPTH;
+        let low = (shape * (-(spread + DEPTH) / shape).exp()).max(1e-300);
+        let decades = (high / low).ln();
+        let value = match (self.tilts(), self.random.uniform() < 0.5) {
+            (false, _) => self.random.draw(distribution, &[shape, 1.0]),
+            (true, true) => low + (high - low) * self.random.uniform(),
+            (true, false) => low * (decades * self.random.uniform()).exp(),
+        };
+        let tilted = match (low..=high).contains(&value) {
+            true => ((high - low).recip() + (value * decades).recip()) / 2.0,
+            false => 0.0,
+        };
+        self.weigh(ratio(tilted, Special::PoissonMass.of([shape - 1.0, value, 0.0, 0.0])));
+        value
+    }
+
+    /// Tilted, its rarer outcome happens some standard deviations more often.
+    fn binomial(&mut self, distribution: &'static Distribution, trials: f64, chance: f64) -> f64 {
+        if chance > 0.5 {
+            return trials - self.binomial(distribution, trials, 1.0 - chance);
+        }
+        let mean = trials * chance;
+        if mean <= 0.0 {
+            return 0.0;
+        }
+        let shifted = ((mean + 3.0 + 4.0 * mean.sqrt()) / trials).min(0.9);
+        let drawn_chance = if self.tilts() { shifted } else { chance };
+        let count = self.random.draw(distribution, &[trials, drawn_chance]);
+        let per_failure = ((chance - shifted) / (1.0 - chance)).ln_1p();
+        self.weigh((count * (shifted / chance).ln() + (trials - count) * per_failure).exp());
+        count
     }
 
     /// Tilted, it has a mean some standard deviations higher.
@@ -124,16 +188,34 @@ impl Dice for TiltedDice<'_> {
         let basic = match distribution.law {
             Law::Exponential => self.exponential(),
             Law::Normal => self.normal(),
-            Law::Uniform => self.uniform(),
-            Law::Poisson if arguments.len() == 1 => {
-                return self.poisson(distribution, arguments[0]);
+            Law::Uniform => self.share(Random::uniform, |_| 1.0),
+            Law::Poisson => return self.poisson(distribution, arguments[0]),
+            Law::Binomial => return self.binomial(distribution, arguments[0], arguments[1]),
+            Law::Gamma => return arguments[1] * self.gamma(distribution, arguments[0]),
+            Law::Beta => {
+                let density = |x| Special::BetaDensity.of([arguments[0], arguments[1], x, 1.0]);
+                return self.share(|random| random.draw(distribution, arguments), density);
             }
-            Law::Poisson => return self.random.draw(distribution, arguments),
+            Law::Compound => unreachable!("a compound is drawn by `repeat`"),
         };
         // A definition that `evaluate` cannot read is sampled as usual, its tail unexplored.
         evaluate(self.definition(distribution), basic, arguments)
             .unwrap_or_else(|| self.random.draw(distribution, arguments))
     }
+
+    fn repeat(&mut self, count: u32, mut amount: impl FnMut(&mut Self) -> f64) -> f64 {
+        self.choices += usize::from(self.among == 1.0);
+        let outer = self.among;
+        self.among *= f64::from(count);
+        let sum = (0..count).fold(0.0, |sum, _| sum + amount(self));
+        self.among = outer;
+        sum
+    }
+}
+
+/// One density over another. A value that rounded to the end of its range is left as it is.
+fn ratio(tilted: f64, plain: f64) -> f64 {
+    if tilted == 0.0 { 0.0 } else { tilted / plain }
 }
 
 fn evaluate(definition: Expr<'_>, basic: f64, arguments: &[f64]) -> Option<f64> {

@@ -1,22 +1,25 @@
 //! Expectations over time and the draws that are not choices.
 //!
-//! One variable goes at a time. `region` solves the conditions for it, `term` writes the integrand
-//! as powers times exponentials, and `moment` integrates those exactly. Whatever variables are
-//! left go to `numeric`, as integrals that know their kinks, and to `count`, as series.
+//! One variable goes at a time. `cases` solves the conditions for it, `term` writes the integrand
+//! as powers times exponentials, and `moment` integrates those exactly, or `uncut` if no condition
+//! has the variable. Whatever variables are left go to `numeric`, as integrals that know their
+//! kinks, and to `count`, as series. `memoryless` merges time with a draw where that is exact.
 
+mod chart;
 mod count;
+mod memoryless;
 mod moment;
 mod numeric;
-mod piece;
-mod region;
 mod term;
+mod uncut;
 
-pub(super) use count::open_counts;
 pub(super) use moment::times;
-pub(super) use numeric::branches;
+pub(super) use uncut::by_wald;
 
-use self::piece::Piece;
 use super::Obstacle;
+use super::cases::Piece;
+use super::compound::Compound;
+use super::draws::{Drawn, open_draws};
 use crate::compiler::algebra::{Expr, Graph, Test, Var};
 
 /// Each integral or series left for run time multiplies the cost by about a hundred.
@@ -54,6 +57,20 @@ impl<'g> Erlang<'g> {
     }
 }
 
+/// The laws of the continuous variables that need more than their [`Var`] to say.
+#[derive(Clone, Copy)]
+struct Laws<'a, 'g> {
+    time: Option<Erlang<'g>>,
+    shaped: &'a [Drawn<'g>],
+}
+
+impl<'a, 'g> Laws<'a, 'g> {
+    /// The shapes of a gamma or a beta, and none for other variables.
+    fn shapes(self, var: Var) -> &'a [Expr<'g>] {
+        self.shaped.iter().find(|drawn| drawn.var == var).map_or(&[], |drawn| &drawn.arguments)
+    }
+}
+
 /// An exponential time is longer than this many means with probability 3e-20.
 pub(super) fn typical_reach<'g>(graph: &'g Graph<'g>) -> Expr<'g> {
     graph.integer(45)
@@ -66,39 +83,56 @@ pub(super) fn expectation<'g>(
     time: Option<Erlang<'g>>,
 ) -> Result<Vec<Expr<'g>>, Obstacle> {
     let graph = values[0].graph();
+    if let Some(parts) = time.and_then(|time| memoryless::parts(&values, excess, time)) {
+        let mut sums = vec![graph.integer(0); values.len()];
+        for part in parts {
+            let means = expectation(part.values, part.excess, Some(part.time))?;
+            sums.iter_mut().zip(means).for_each(|(sum, mean)| *sum = *sum + part.chance * mean);
+        }
+        return Ok(sums);
+    }
     let width = values.len();
-    let mut exprs = count::average_free_counts(values, excess);
+    let mut exprs = values;
     exprs.extend(excess);
-    let counts = open_counts(&mut exprs);
+    while let Some(&compound) = Compound::outermost(&exprs).first() {
+        let sum = compound.as_one_draw().ok_or(Obstacle::OpenCompound(compound.var))?;
+        exprs.iter_mut().for_each(|expr| *expr = expr.replace(compound.node, sum));
+    }
     let excess = excess.and_then(|_| exprs.pop());
-    let masses = count::masses(graph, &counts);
+    let mut exprs = uncut::average_free_draws(exprs, excess);
+    exprs.extend(excess);
+    let (counts, shaped): (Vec<_>, Vec<_>) =
+        open_draws(&mut exprs).into_iter().partition(|drawn| drawn.var.is_count());
+    let excess = excess.and_then(|_| exprs.pop());
+    let masses = graph.product(counts.iter().map(Drawn::mass));
+    let laws = Laws { time, shaped: &shaped };
 
     let whole = Piece::new(exprs.into_iter().map(|value| value * masses).collect());
     let pieces = match excess {
         Some(excess) => whole.given(excess, Test::AtMost).into_iter().collect(),
         None => vec![whole],
     };
-    let (pieces, left) = Planner { time, attempts: 0 }.eliminate(pieces, 0);
+    let (pieces, left) = Planner { laws, attempts: 0 }.eliminate(pieces, 0);
     graph.check()?;
     let mut loops: Vec<Var> =
-        left.iter().copied().chain(counts.iter().map(|count| count.0)).collect();
+        left.iter().copied().chain(counts.iter().map(|count| count.var)).collect();
     loops.sort_unstable();
     if let Some(&extra) = loops.get(MOST_NESTED_LOOPS) {
         return Err(Obstacle::TooManyDraws(extra));
     }
     let sums =
         (0..width).map(|index| graph.sum(pieces.iter().map(|piece| piece.value(index)))).collect();
-    let integrals = numeric::integrals(sums, &left, time);
-    count::series(integrals, &counts, excess, time)
+    let integrals = numeric::integrals(sums, &left, laws);
+    count::series(integrals, &counts, excess, laws)
 }
 
 /// Looks for the order of closed steps that leaves the fewest variables.
-struct Planner<'g> {
-    time: Option<Erlang<'g>>,
+struct Planner<'a, 'g> {
+    laws: Laws<'a, 'g>,
     attempts: usize,
 }
 
-impl<'g> Planner<'g> {
+impl<'g> Planner<'_, 'g> {
     /// The pieces after the best order, and the continuous variables that they still have.
     fn eliminate(
         &mut self,
@@ -107,20 +141,28 @@ impl<'g> Planner<'g> {
     ) -> (Vec<Piece<'g>>, Vec<Var>) {
         let mut open: Vec<Var> =
             pieces.iter().flat_map(Piece::exprs).flat_map(Expr::variables).copied().collect();
+        // A variable in the shape of another has to wait for it.
+        let mut waiting = Vec::new();
+        for drawn in self.laws.shaped.iter().rev() {
+            if open.contains(&drawn.var) {
+                waiting.extend(drawn.arguments.iter().flat_map(|shape| shape.variables()));
+                open.extend(&waiting);
+            }
+        }
         open.retain(|&var| {
-            (var.is_draw() && !var.is_count()) || (var == Var::Time && self.time.is_some())
+            (var.is_draw() && !var.is_count()) || (var == Var::Time && self.laws.time.is_some())
         });
         open.sort_unstable();
         open.dedup();
 
         let mut best: Option<(Vec<Piece<'g>>, Vec<Var>)> = None;
         // Time goes last if it can, so that a formula reads as the CDF averaged over time.
-        for &var in open.iter().rev() {
+        for &var in open.iter().rev().filter(|var| !waiting.contains(var)) {
             if self.attempts >= MOST_ATTEMPTS || best.as_ref().is_some_and(|best| best.1.is_empty())
             {
                 break;
             }
-            let found = moment::integrate_out(&pieces, var, self.time, cut_steps)
+            let found = moment::integrate_out(&pieces, var, self.laws, cut_steps)
                 .filter(|step| cut_steps + step.cuts <= MOST_CUT_STEPS)
                 .map(|step| self.eliminate(step.pieces, cut_steps + step.cuts));
             self.attempts += usize::from(found.as_ref().is_none_or(|found| !found.1.is_empty()));

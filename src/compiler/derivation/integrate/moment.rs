@@ -1,10 +1,14 @@
 //! Partial moments in closed form: one rule for each basic law.
 
-use super::piece::{MOST_PIECES, Piece};
-use super::region::{Region, solve};
 use super::term::{Term, terms};
-use super::{Erlang, MOST_CUT_STEPS};
+use super::{Erlang, Laws, MOST_CUT_STEPS};
 use crate::compiler::algebra::{Expr, Head, Label, Law, Rational, Test, Var};
+use crate::compiler::derivation::cases::{MOST_PIECES, Piece, Region, solve};
+
+/// Up to this whole shape, or sum of a beta's shapes, a density is written out as a polynomial.
+const MOST_WRITTEN_SHAPE: i64 = 8;
+/// Above this shape, the ways for a Poisson count with a gamma mean could overflow.
+const MOST_MIXED_SHAPE: f64 = 50.0;
 
 /// The pieces left when a variable is integrated out.
 pub(super) struct Step<'g> {
@@ -16,7 +20,7 @@ pub(super) struct Step<'g> {
 pub(super) fn integrate_out<'g>(
     pieces: &[Piece<'g>],
     var: Var,
-    time: Option<Erlang<'g>>,
+    laws: Laws<'_, 'g>,
     earlier_cuts: usize,
 ) -> Option<Step<'g>> {
     let mut step = Step { pieces: Vec::new(), cuts: 0 };
@@ -25,12 +29,18 @@ pub(super) fn integrate_out<'g>(
             let integrands: Vec<_> =
                 piece.values.iter().map(|&value| terms(value, var)).collect::<Option<_>>()?;
             for region in solve(&piece.conditions.0, var)? {
-                let limits = Limits::new(piece.values[0], &region, var);
+                let limits = Limits::new(piece.values[0], &region, var, laws.shapes(var));
                 let cut = !(region.lowers.is_empty() && region.uppers.is_empty());
                 // An earlier step's rates can be large, and then a normal's tilted mass overflows.
                 let tilt_is_safe = !cut || earlier_cuts == 0;
                 let integral = |term: &Term<'g>| {
-                    Some(times(term.coefficient, limits.moment(term, var, time, tilt_is_safe)?))
+                    let value =
+                        times(term.coefficient, limits.moment(term, var, laws, tilt_is_safe)?);
+                    Some(if may_be_undefined(term.coefficient) {
+                        limits.unless_empty(value)
+                    } else {
+                        value
+                    })
                 };
                 let sum = |terms: &Vec<Term<'g>>| {
                     Some(
@@ -79,6 +89,28 @@ pub(in crate::compiler::derivation) fn times<'g>(
     }
 }
 
+/// Whether it has a logarithm or a root that only an `if` around it kept valid.
+fn may_be_undefined(coefficient: Expr<'_>) -> bool {
+    let is_guarded =
+        |part: Expr<'_>| matches!(part.applied(), Some((Head::If(_) | Head::Held(Some(_)), _)));
+    Expr::walk([coefficient], |part| !is_guarded(part) && !part.is_fixed()).into_iter().any(
+        |part| {
+            let roots = part.factors().into_iter().filter(|factor| !factor.1.is_integer());
+            let logarithm =
+                part.applied().filter(|found| found.0 == Head::Ln).map(|found| found.1[0]);
+            roots
+                .map(|root| root.0)
+                .chain(logarithm)
+                .any(|inner| !inner.is_fixed() && !inner.range().is_non_negative())
+        },
+    )
+}
+
+/// A shape that is small and whole.
+fn written_shape(shape: Expr<'_>) -> Option<i64> {
+    shape.as_integer().filter(|shape| (1..=MOST_WRITTEN_SHAPE).contains(shape))
+}
+
 fn divides_by_random(limit: Expr<'_>) -> bool {
     let continuous = |part: Expr<'_>| part.depends_on_any(|var| var.is_random() && !var.is_count());
     let parts = Expr::walk([limit], continuous);
@@ -95,19 +127,19 @@ struct Limits<'g> {
 }
 
 impl<'g> Limits<'g> {
-    fn new(any: Expr<'g>, region: &Region<'g>, var: Var) -> Self {
+    fn new(any: Expr<'g>, region: &Region<'g>, var: Var, shapes: &[Expr<'g>]) -> Self {
         let graph = any.graph();
-        let (start, end) = match var {
-            Var::Draw(_, Law::Normal) => (-graph.infinity(), graph.infinity()),
-            Var::Draw(_, Law::Uniform) => (graph.integer(0), graph.integer(1)),
-            _ => (graph.integer(0), graph.infinity()),
-        };
-        let named = |limit: Expr<'g>| match graph.apply(Head::Horizon, [limit]) {
+        // A gamma's mass may lie beyond the horizon, and its moments need none.
+        let clamps = !matches!(shapes, &[shape] if written_shape(shape).is_none());
+        let named = |limit: Expr<'g>| match if clamps {
+            graph.apply(Head::Horizon, [limit])
+        } else {
+            limit
+        } {
             plain if plain.as_number().is_some() || plain.is_infinite() => plain,
             clamped => clamped.named(Label::serial(if var == Var::Time { "τ" } else { "c" })),
         };
-        let low = region.lowers.iter().copied().fold(start, Expr::greater);
-        let high = region.uppers.iter().copied().fold(end, Expr::lesser);
+        let [low, high] = region.ends(graph);
         match (named(low), low.greater(high)) {
             (low_end, empty) if empty == low => Self { low: low_end, high: low_end },
             // One name for both ends lets a symmetric density be computed once.
@@ -118,12 +150,16 @@ impl<'g> Limits<'g> {
         }
     }
 
+    fn unless_empty(&self, value: Expr<'g>) -> Expr<'g> {
+        (self.low - self.high).choose(Test::Below, value, value.graph().integer(0))
+    }
+
     /// The integral of a term, without its coefficient, against the variable's density.
     fn moment(
         &self,
         term: &Term<'g>,
         var: Var,
-        time: Option<Erlang<'g>>,
+        laws: Laws<'_, 'g>,
         tilt_is_safe: bool,
     ) -> Option<Expr<'g>> {
         let graph = self.low.graph();
@@ -134,9 +170,23 @@ impl<'g> Limits<'g> {
             Var::Draw(_, Law::Normal) => {
                 self.normal(term).filter(|_| tilt_is_safe || term.rate.is_zero())
             }
+            Var::Draw(_, Law::Beta) => self.beta(term, laws.shapes(var).try_into().ok()?),
+            Var::Draw(_, Law::Gamma) => {
+                let shape = laws.shapes(var)[0];
+                match written_shape(shape) {
+                    Some(stages) => {
+                        let term = Term { power: term.power + shape - 1, ..*term };
+                        Some(self.gamma(&term, one, one)? / graph.factorial(stages - 1))
+                    }
+                    None if term.arrivals.is_some() && shape.range().high > MOST_MIXED_SHAPE => {
+                        None
+                    }
+                    None => self.gamma(term, shape, one),
+                }
+            }
             Var::Draw(..) => self.gamma(term, one, one),
             _ => {
-                let Erlang { stages, interval, .. } = time?;
+                let Erlang { stages, interval, .. } = laws.time?;
                 let moment = self.gamma(term, stages, interval)?;
                 let plain_chance =
                     term.power.is_zero() && term.rate.is_zero() && term.offset.is_zero();
@@ -181,6 +231,26 @@ impl<'g> Limits<'g> {
             }
             None => None,
         }
+    }
+
+    /// A power of x raises the first shape. With an exponential, only a polynomial density will do.
+    fn beta(&self, term: &Term<'g>, [a, b]: [Expr<'g>; 2]) -> Option<Expr<'g>> {
+        let graph = a.graph();
+        let rising = |from, steps| graph.apply(Head::Rising, [from, steps]);
+        if !term.rate.is_zero() {
+            let degree = written_shape(a + b).and(written_shape(a)).and(written_shape(b))? - 1;
+            let powers = (0..=degree).map(|n| {
+                let moment = self.uniform(&Term { power: term.power + a - 1 + n, ..*term })?;
+                Some(graph.binomial(degree, n) * graph.integer(-1).powi(n) * moment)
+            });
+            let sum = graph.sum(powers.collect::<Option<Vec<_>>>()?);
+            return Some(sum * rising(a, b) / graph.factorial(degree));
+        }
+        let raised = Some(a + term.power)
+            .filter(|raised| raised.range().is_positive() && term.arrivals.is_none())?;
+        let below = |x| graph.apply(Head::BetaI, [raised, b, x]);
+        let share = rising(a, term.power) / rising(a + b, term.power);
+        Some(term.offset.exp() * share * (below(self.high) - below(self.low)))
     }
 
     /// Tilting by e^(qz) shifts the normal by q; its powers then follow by parts.

@@ -2,30 +2,33 @@
 
 use indexmap::IndexSet;
 
-use super::Erlang;
-use super::piece::cases;
-use super::region::solve;
-use crate::compiler::algebra::{Expr, Head, Law, Test, Var};
-
-/// Branches followed through nested `min` and `max`.
-const MOST_BRANCHES: usize = 16;
+use super::Laws;
+use super::chart::Chart;
+use crate::compiler::algebra::{Expr, Head, Law, Var};
+use crate::compiler::derivation::cases::{branches_in, cases, jumps, zeros};
 
 /// Integrates each body over `variables`, the first outermost.
 pub(super) fn integrals<'g>(
     mut bodies: Vec<Expr<'g>>,
     variables: &[Var],
-    time: Option<Erlang<'g>>,
+    laws: Laws<'_, 'g>,
 ) -> Vec<Expr<'g>> {
     if variables.is_empty() {
         return bodies;
     }
     let graph = bodies[0].graph();
-    let (mut switches, bells) = (switches(&bodies), bells(&bodies));
+    let shapes: Vec<_> = variables.iter().flat_map(|&var| laws.shapes(var)).copied().collect();
+    let (mut switches, bells) = (switches(&[&bodies[..], &shapes].concat()), bells(&bodies));
     for &var in variables.iter().rev() {
         let (mut cuts, mut unsolved) = (IndexSet::new(), Vec::new());
         for &switch in switches.iter().filter(|switch| switch.depends_on(var)) {
             match zeros(switch, var) {
                 Some(zeros) => cuts.extend(zeros),
+                // Beside a jump, two changes of sign could hide each other.
+                None if !jumps(switch, |part| part.depends_on(var)).is_empty() => {
+                    let smooth = branches_in(switch, var).unwrap_or(vec![switch]);
+                    unsolved.extend(smooth.into_iter().filter(|branch| branch.depends_on(var)))
+                }
                 None => unsolved.push(switch),
             }
         }
@@ -37,26 +40,27 @@ pub(super) fn integrals<'g>(
         let only_outer =
             |top: &Expr<'g>| !top.depends_on_any(|other| other > var && variables.contains(&other));
         cuts.extend(slopes.filter_map(|slope| zeros(slope, var)).flatten().filter(only_outer));
-        let at = graph.var(var);
-        let (density, scale) = match (var, time) {
-            (Var::Draw(_, Law::Uniform), _) => (graph.integer(1), graph.integer(1)),
-            (Var::Draw(_, Law::Normal), _) => (at.normal_density(), graph.integer(1)),
-            (Var::Time, Some(time)) => (
-                graph.apply(Head::PoissonMass, [time.stages - 1, at / time.interval])
-                    / time.interval,
-                time.scale,
-            ),
-            _ => ((-at).exp(), graph.integer(1)),
-        };
+        let chart = Chart::new(graph.var(var), laws);
+        let (density, scale) = (chart.density, chart.scale);
+        let cuts: Vec<_> = (cuts.into_iter().map(|cut| chart.coordinate(cut)))
+            .chain(chart.cuts.iter().copied())
+            .collect();
+        let unsolved = unsolved.into_iter().map(|switch| chart.function(switch));
         // Hints only: the solver's derivatives must not depend on them.
         let steady = |hint: Expr<'g>| {
-            if scale.is_one() { hint.substitute(Var::Interval, scale) } else { hint }
+            if scale.is_one() || var.is_shaped() {
+                hint.substitute(Var::Interval, graph.integer(1))
+            } else {
+                hint
+            }
         };
         let head = Head::Integral { over: var, cuts: cuts.len() };
         let hints: Vec<_> = cuts.into_iter().chain(unsolved).map(steady).collect();
         bodies = bodies
             .into_iter()
-            .map(|body| graph.apply(head, [&[density * body, scale], &hints[..]].concat()))
+            .map(|body| {
+                graph.apply(head, [&[density * chart.function(body), scale], &hints[..]].concat())
+            })
             .collect();
         switches = switches.into_iter().flat_map(|switch| at_ends(switch, var)).collect();
     }
@@ -96,53 +100,11 @@ fn at_ends(switch: Expr<'_>, var: Var) -> Vec<Expr<'_>> {
     let graph = switch.graph();
     let ends = match var {
         _ if !switch.depends_on(var) => return vec![switch],
-        Var::Draw(_, Law::Uniform) => vec![graph.integer(0), graph.integer(1)],
+        Var::Draw(_, Law::Uniform | Law::Beta) => vec![graph.integer(0), graph.integer(1)],
         Var::Draw(_, Law::Normal) => vec![graph.integer(0), -graph.infinity()],
         _ => vec![graph.integer(0)],
     };
     let opened = switch.opened_for(var);
     let finite = |end: &Expr<'_>| !Expr::walk([*end], |_| true).into_iter().any(Expr::is_infinite);
     ends.into_iter().map(|end| opened.substitute(var, end)).filter(finite).collect()
-}
-
-/// Every place at which `switch` can be zero, and maybe some more.
-fn zeros(switch: Expr<'_>, var: Var) -> Option<Vec<Expr<'_>>> {
-    let branches = branches_in(switch.opened_for(var), |part| part.depends_on(var));
-    let mut found = Vec::new();
-    for &branch in branches.get(..).filter(|all| all.len() < MOST_BRANCHES)? {
-        let regions = solve(&[(branch, Test::AtMost)], var)?;
-        found.extend(
-            regions.into_iter().flat_map(|region| [region.lowers, region.uppers]).flatten(),
-        );
-    }
-    found.retain(|zero| {
-        !zero.is_infinite() && !zero.is_zero() || (zero.is_zero() && !var.range().is_non_negative())
-    });
-    Some(found)
-}
-
-/// The smooth expressions that `value` is pieced together from; the first few, if they are many.
-pub(in crate::compiler::derivation) fn branches(value: Expr<'_>) -> Vec<Expr<'_>> {
-    branches_in(value, |part| !part.is_fixed())
-}
-
-fn branches_in<'g>(value: Expr<'g>, varies: impl Fn(Expr<'g>) -> bool + Copy) -> Vec<Expr<'g>> {
-    let mut pending = vec![value];
-    let mut smooth = IndexSet::new();
-    while let Some(value) =
-        pending.pop().filter(|value| smooth.len() < MOST_BRANCHES && value.graph().check().is_ok())
-    {
-        match Expr::walk([value], varies)
-            .into_iter()
-            .rev()
-            .filter(|&part| varies(part))
-            .find_map(|part| Some((part, cases(part)?)))
-        {
-            Some((fork, cases)) => {
-                pending.extend(cases.into_iter().map(|case| value.replace(fork, case.2)))
-            }
-            None => _ = smooth.insert(value),
-        }
-    }
-    smooth.into_iter().collect()
 }

@@ -6,6 +6,7 @@ use crate::compiler::algebra::{Expr, Head, Kind, Var};
 const SMALLEST_SAFE_RATE: f64 = 1e-3;
 
 /// coefficient · v^power · e^(offset − rate·v), times a Poisson mass with a mean proportional to v.
+#[derive(Clone, Copy)]
 pub(super) struct Term<'g> {
     pub coefficient: Expr<'g>,
     pub power: Expr<'g>,

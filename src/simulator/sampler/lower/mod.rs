@@ -1,8 +1,10 @@
 //! From the checked model to a sampler's steps, with constants folded.
 
+mod compound;
+
 use super::step::{Action, Arm, Operator, Register, Step, Table};
 use super::{Sampler, TIME};
-use crate::compiler::model::{Function, Kind, Model, NodeId};
+use crate::compiler::model::{Function, Kind, Model, NodeId, Relation};
 
 pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
     let mut lowering =
@@ -88,20 +90,23 @@ impl Lowering<'_> {
             Kind::Binding(index) => self.bindings[*index].into(),
             Kind::Neg(inner) => self.fold(Value::Constant(-1.0), [(Operator::Multiply, *inner)]),
             Kind::Sum(terms) => self.reduce(Operator::Add, terms),
-            Kind::Product(factors) => {
-                let operator = |divides| {
-                    if divides { Operator::Divide } else { Operator::Multiply }
-                };
-                self.fold(
-                    Value::Constant(1.0),
-                    factors.iter().map(|&(factor, divides)| (operator(divides), factor)),
-                )
-            }
+            Kind::Product(factors) => self.fold(
+                Value::Constant(1.0),
+                factors.iter().map(|&(factor, divides)| (Operator::scaling(divides), factor)),
+            ),
             Kind::Power(base, exponent) => self.reduce(Operator::Power, &[*base, *exponent]),
             Kind::Call(Function::Min, arguments) => self.reduce(Operator::Min, arguments),
             Kind::Call(Function::Max, arguments) => self.reduce(Operator::Max, arguments),
             Kind::Call(Function::Exp, arguments) => self.unary(Operator::Exp, arguments[0]),
             Kind::Call(Function::Sqrt, arguments) => self.unary(Operator::Sqrt, arguments[0]),
+            Kind::Call(Function::Ln, arguments) => self.unary(Operator::Ln, arguments[0]),
+            Kind::Call(Function::Abs, arguments) => self.unary(Operator::Abs, arguments[0]),
+            Kind::Comparison(first, rest) => self.comparison(*first, rest),
+            &Kind::If { condition, then, otherwise } => {
+                let condition = self.shared(condition);
+                self.branch(condition, |this| this.value(then), |this| this.value(otherwise))
+            }
+            &Kind::Compound { count, amount } => self.compound(count, amount),
             Kind::Mix { arms, otherwise } => self.mix(arms, *otherwise),
             Kind::Draw(distribution, arguments) => {
                 let arguments = arguments.iter().map(|&argument| self.value(argument)).collect();
@@ -109,6 +114,52 @@ impl Lowering<'_> {
                 Value::Stored(self.push(Action::Draw(distribution, first)))
             }
         }
+    }
+
+    fn shared(&mut self, node: NodeId) -> Shared {
+        let value = self.value(node);
+        self.share(value)
+    }
+
+    fn share(&mut self, value: Value) -> Shared {
+        match value {
+            Value::Constant(value) => Shared::Constant(value),
+            varying => Shared::Stored(self.store(varying)),
+        }
+    }
+
+    fn comparison(&mut self, first: NodeId, rest: &[(Relation, NodeId)]) -> Value {
+        let mut left = self.shared(first);
+        rest.iter().fold(Value::Constant(1.0), |all, &(relation, right)| {
+            let right = self.shared(right);
+            let holds = self.apply(Operator::Compare(relation), left.into(), right.into());
+            left = right;
+            self.apply(Operator::Multiply, all, holds)
+        })
+    }
+
+    /// Only the branch that is taken runs, as the other may be undefined.
+    fn branch(
+        &mut self,
+        condition: Shared,
+        then: impl FnOnce(&mut Self) -> Value,
+        otherwise: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        match condition {
+            Shared::Constant(0.0) => otherwise(self),
+            Shared::Constant(_) => then(self),
+            Shared::Stored(condition) => {
+                let arms = Box::new([self.apart(otherwise), self.apart(then)]);
+                Value::Stored(self.push(Action::If(condition, arms)))
+            }
+        }
+    }
+
+    /// A value with its steps set apart.
+    fn apart(&mut self, value: impl FnOnce(&mut Self) -> Value) -> Arm {
+        let outer = std::mem::take(&mut self.steps);
+        let value = value(self);
+        Arm { value: self.store(value), steps: std::mem::replace(&mut self.steps, outer) }
     }
 
     fn unary(&mut self, operator: Operator, operand: NodeId) -> Value {
@@ -157,10 +208,8 @@ impl Lowering<'_> {
         let mut bounds = Vec::new();
         let mut sum = Shared::Constant(0.0);
         for &(weight, _) in &weighted[..nodes.len() - 1] {
-            sum = match self.fold(sum.into(), [(Operator::Add, weight)]) {
-                Value::Constant(value) => Shared::Constant(value),
-                varying => Shared::Stored(self.store(varying)),
-            };
+            let more = self.fold(sum.into(), [(Operator::Add, weight)]);
+            sum = self.share(more);
             bounds.push(Value::from(sum));
         }
         let outer = std::mem::take(&mut self.steps);

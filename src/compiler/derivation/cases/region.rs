@@ -1,11 +1,11 @@
 //! Solves conditions for one continuous variable, by undoing one operation after another.
 
 use super::piece::{Conditions, MOST_PIECES};
-use crate::compiler::algebra::{Expr, Head, Kind, Rational, Test, Var};
+use crate::compiler::algebra::{Expr, Graph, Head, Kind, Rational, Test, Var};
 
 /// Where the variable lies above all `lowers` and below all `uppers`, under conditions on the rest.
 #[derive(Clone)]
-pub(super) struct Region<'g> {
+pub(in crate::compiler::derivation) struct Region<'g> {
     var: Var,
     pub conditions: Conditions<'g>,
     pub lowers: Vec<Expr<'g>>,
@@ -16,7 +16,10 @@ pub(super) struct Region<'g> {
 type Solved<'g> = Option<Vec<Region<'g>>>;
 
 /// The regions in which all the conditions hold. They must have no `min` or `max` of `var`.
-pub(super) fn solve<'g>(conditions: &[(Expr<'g>, Test)], var: Var) -> Solved<'g> {
+pub(in crate::compiler::derivation) fn solve<'g>(
+    conditions: &[(Expr<'g>, Test)],
+    var: Var,
+) -> Solved<'g> {
     let everywhere =
         Region { var, conditions: Conditions::default(), lowers: Vec::new(), uppers: Vec::new() };
     // Those on other variables go first, as they may settle a sign.
@@ -40,6 +43,15 @@ fn union<'g, const N: usize>(parts: [Solved<'g>; N]) -> Solved<'g> {
 }
 
 impl<'g> Region<'g> {
+    /// Its ends within the variable's range. It is empty unless the first is the lesser.
+    pub fn ends(&self, graph: &'g Graph<'g>) -> [Expr<'g>; 2] {
+        let [start, end] = graph.ends(self.var);
+        [
+            self.lowers.iter().copied().fold(start, Expr::greater),
+            self.uppers.iter().copied().fold(end, Expr::lesser),
+        ]
+    }
+
     fn given(&self, tested: Expr<'g>, test: Test) -> Option<Self> {
         Some(Self { conditions: self.conditions.clone().given(tested, test)?, ..self.clone() })
     }

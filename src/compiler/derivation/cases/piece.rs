@@ -1,9 +1,11 @@
 //! Integrands that count only where some conditions hold.
 
-use crate::compiler::algebra::{Expr, Head, Rational, Test, Var};
+use std::cmp::Ordering;
+
+use crate::compiler::algebra::{Expr, Head, Kind, Rational, Test, Var};
 
 /// More pieces than this are cheaper to integrate numerically than to write out.
-pub(super) const MOST_PIECES: usize = 96;
+pub(in crate::compiler::derivation) const MOST_PIECES: usize = 96;
 
 /// Which of negative, zero and positive a value may be.
 type Signs = [bool; 3];
@@ -14,7 +16,7 @@ fn signs_of(test: Test) -> Signs {
 
 /// Tests against zero that all hold.
 #[derive(Clone, Default)]
-pub(super) struct Conditions<'g>(pub Vec<(Expr<'g>, Test)>);
+pub(in crate::compiler::derivation) struct Conditions<'g>(pub Vec<(Expr<'g>, Test)>);
 
 impl<'g> Conditions<'g> {
     /// With one more test, or `None` if that cannot hold.
@@ -34,14 +36,34 @@ impl<'g> Conditions<'g> {
             // Too small for the interval to show its sign.
             possible = [true, false, true];
         }
-        for &(known, test) in self.0.iter().filter(|(known, _)| [tested, negated].contains(known)) {
-            let mut allowed = signs_of(test);
-            if known != tested {
-                allowed.reverse();
+        for &(known, test) in &self.0 {
+            for (like, is_negated) in [(tested, false), (negated, true)] {
+                // Once t − 1 ≤ 0, also t − 2 < 0.
+                let mut allowed = match offset(like, known) {
+                    Some(Ordering::Equal) => signs_of(test),
+                    Some(Ordering::Less) => [true, false, false],
+                    Some(Ordering::Greater) if test == Test::Equal => [false, false, true],
+                    _ => continue,
+                };
+                if is_negated {
+                    allowed.reverse();
+                }
+                possible = [0, 1, 2].map(|sign| possible[sign] && allowed[sign]);
             }
-            possible = [0, 1, 2].map(|sign| possible[sign] && allowed[sign]);
         }
         possible
+    }
+}
+
+/// How `a` compares with `b`, if they differ by a number.
+fn offset<'g>(a: Expr<'g>, b: Expr<'g>) -> Option<Ordering> {
+    let is_only = |terms: &[(Expr<'g>, Rational)], other: Expr<'g>| matches!(terms, [(term, coefficient)] if *term == other && coefficient.is_one());
+    match (a.kind(), b.kind()) {
+        _ if a == b => Some(Ordering::Equal),
+        (Kind::Sum(x, these), Kind::Sum(y, those)) if these == those => Some(x.cmp(y)),
+        (Kind::Sum(x, terms), _) if is_only(terms, b) => Some(x.cmp(&Rational::ZERO)),
+        (_, Kind::Sum(y, terms)) if is_only(terms, a) => Some(Rational::ZERO.cmp(y)),
+        _ => None,
     }
 }
 
@@ -61,7 +83,7 @@ fn without_known_factors(tested: Expr<'_>) -> Expr<'_> {
 }
 
 #[derive(Clone)]
-pub(super) struct Piece<'g> {
+pub(in crate::compiler::derivation) struct Piece<'g> {
     pub conditions: Conditions<'g>,
     pub values: Vec<Expr<'g>>,
 }
@@ -85,12 +107,14 @@ impl<'g> Piece<'g> {
 
     /// One of the values where the conditions hold, and 0 elsewhere.
     pub fn value(&self, index: usize) -> Expr<'g> {
-        let zero = self.values[index].graph().integer(0);
-        self.conditions
-            .0
-            .iter()
-            .rev()
-            .fold(self.values[index], |value, &(tested, test)| tested.choose(test, value, zero))
+        self.value_or(index, self.values[index].graph().integer(0))
+    }
+
+    pub fn value_or(&self, index: usize, elsewhere: Expr<'g>) -> Expr<'g> {
+        let conditions = self.conditions.0.iter().rev();
+        conditions.fold(self.values[index], |value, &(tested, test)| {
+            tested.choose(test, value, elsewhere)
+        })
     }
 
     fn map(&self, change: impl Fn(Expr<'g>) -> Expr<'g>) -> Option<Self> {
@@ -108,11 +132,12 @@ impl<'g> Piece<'g> {
         while let Some(piece) = pending.pop() {
             piece.values[0].graph().check().ok()?;
             let parts = Expr::walk(piece.exprs(), |part| part.depends_on(var));
-            match parts
-                .into_iter()
-                .filter(|part| part.depends_on(var))
-                .find_map(|part| Some((part, cases(part)?)))
-            {
+            let mut forks = parts.into_iter().filter(|part| part.depends_on(var));
+            // An `if` goes before what is in it, which may be undefined in its other case.
+            let outermost_if =
+                forks.clone().rfind(|part| matches!(part.applied(), Some((Head::If(_), _))));
+            let with_cases = |part: Expr<'g>| Some((part, cases(part)?));
+            match outermost_if.and_then(with_cases).or_else(|| forks.find_map(with_cases)) {
                 Some((fork, cases)) => {
                     pending.extend(cases.into_iter().rev().filter_map(|(tested, test, value)| {
                         piece
@@ -132,7 +157,9 @@ impl<'g> Piece<'g> {
 }
 
 /// The disjoint cases of a `min`, `max` or choice, each as a test and the value under it.
-pub(super) fn cases(fork: Expr<'_>) -> Option<Vec<(Expr<'_>, Test, Expr<'_>)>> {
+pub(in crate::compiler::derivation) fn cases(
+    fork: Expr<'_>,
+) -> Option<Vec<(Expr<'_>, Test, Expr<'_>)>> {
     Some(match fork.applied()? {
         (Head::Min, &[a, b]) => vec![(a - b, Test::AtMost, a), (b - a, Test::Below, b)],
         (Head::Max, &[a, b]) => vec![(b - a, Test::AtMost, a), (a - b, Test::Below, b)],
