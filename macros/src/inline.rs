@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
 #[derive(Default)]
 pub struct Inline {
@@ -66,7 +66,11 @@ impl Inline {
                     // Written close, so that `3,125` is seen as a decimal comma.
                     self.joined |= matches!(character, ',' | ';' | ':');
                     self.push(&character.to_string(), punct.span());
+                    let starts_relation = "<>=!".contains(character)
+                        && punct.spacing() == Spacing::Joint
+                        && matches!(tokens.peek(), Some(TokenTree::Punct(next)) if next.as_char() == '=');
                     self.joined = character == '.'
+                        || starts_relation
                         || (character == ',' && touches(punct.span(), tokens.peek()));
                 }
                 TokenTree::Ident(ident) => {

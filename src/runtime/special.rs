@@ -26,7 +26,8 @@ impl Special {
         match self {
             Self::Ln | Self::Floor | Self::NormalCdf => 1,
             Self::Pow | Self::GammaP | Self::GammaQ | Self::PoissonMass | Self::Rising => 2,
-            _ => 4,
+            Self::BinomialMass | Self::BetaI => 3,
+            Self::BetaDensity | Self::Decay => 4,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::sampler::{MOST_AMOUNTS, TOO_MANY_AMOUNTS};
 use super::tree::{Block, Node, Tree};
 use super::{Game, NewBlock, Random, RewardFunction, SimulationError, Strategy, View};
 
@@ -280,7 +281,11 @@ impl<'a, R: RewardFunction> Board<'a, R> {
     }
 
     fn not_finite(&self, (source, value, elapsed): (usize, f64, f64)) -> SimulationError {
-        SimulationError::NotFinite { reward: self.source_name(source), value, elapsed }
+        let reward = self.source_name(source);
+        match value.abs().to_bits() == TOO_MANY_AMOUNTS.to_bits() {
+            true => SimulationError::TooManyAmounts { reward, most: MOST_AMOUNTS },
+            false => SimulationError::NotFinite { reward, value, elapsed },
+        }
     }
 
     fn source_name(&self, source: usize) -> String {

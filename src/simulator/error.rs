@@ -120,6 +120,18 @@ pub enum SimulationError {
         /// What it was offered.
         offered: f64,
     },
+    /// A `compound` has more amounts than can be drawn one by one, and no shortcut.
+    #[error(
+        "a `compound` in source `{reward}` has more than {most:e} amounts in one block, too many to \
+         draw one by one; only exponential, gamma, normal, poisson and binomial amounts have no limit"
+    )]
+    #[non_exhaustive]
+    TooManyAmounts {
+        /// The source's name.
+        reward: String,
+        /// The limit.
+        most: f64,
+    },
     /// A block's reward is infinite or undefined.
     #[error(
         "source `{reward}` is {} for a block found at t = {:?} after its parent",

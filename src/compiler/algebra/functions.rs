@@ -162,7 +162,7 @@ impl<'g> Expr<'g> {
     }
 
     /// Whether the two add up to 0. It builds nothing.
-    pub(super) fn is_opposite_of(self, other: Self) -> bool {
+    pub fn is_opposite_of(self, other: Self) -> bool {
         let is_sum = |expr: Self| matches!(expr.kind(), Kind::Sum(..));
         let negated = self.terms().into_iter().map(|(term, coefficient)| (term, -&coefficient));
         (is_sum(self) || is_sum(other)) && negated.eq(other.terms())

@@ -199,10 +199,10 @@ fn describe_outcomes<'g>(
         let line = Line::Outcome { total: layout.math(total), weight: layout.math(weight) };
         layout.lines.push(line);
     }
-    let counts: Vec<_> = Expr::walk(outcomes.concat(), |_| true)
+    let with_arguments: Vec<_> = Expr::walk(outcomes.concat(), |_| true)
         .into_iter()
         .filter_map(Expr::applied)
-        .filter(|(head, _)| *head == Head::Count)
+        .filter(|(head, _)| matches!(head, Head::Count | Head::Shaped | Head::Compound))
         .collect();
     for &draw in draws {
         let number = |value| Math::Number(Rational::integer(value));
@@ -213,11 +213,23 @@ fn describe_outcomes<'g>(
             },
             Var::Draw(_, Law::Uniform) => vec![("uniform", vec![number(0), number(1)])],
             Var::Draw(_, Law::Normal) => vec![("normal", vec![number(0), number(1)])],
-            // A count has one mean for each outcome of the choices in it.
-            _ => counts
+            // A law has arguments for each outcome of the choices in them.
+            _ => with_arguments
                 .iter()
                 .filter(|(_, parts)| parts[0] == graph.var(draw))
-                .map(|(_, parts)| ("poisson", vec![layout.math(parts[1])]))
+                .map(|(_, parts)| {
+                    let mut arguments: Vec<_> =
+                        parts[1..].iter().map(|&part| layout.math(part)).collect();
+                    let law = match draw {
+                        Var::Draw(_, Law::Poisson) => "poisson",
+                        Var::Draw(_, Law::Binomial) => "binomial",
+                        Var::Draw(_, Law::Gamma) => "gamma",
+                        Var::Draw(_, Law::Beta) => "beta",
+                        _ => "compound",
+                    };
+                    arguments.extend((law == "gamma").then(|| number(1)));
+                    (law, arguments)
+                })
                 .collect(),
         };
         let name = layout.variable(draw);

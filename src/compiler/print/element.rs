@@ -45,6 +45,7 @@ pub(super) type Fence = [Sign; 2];
 
 pub(super) const ROUND: Fence = [sign("(", "(", "("), sign(")", ")", ")")];
 pub(super) const SQUARE: Fence = [sign("[", "[", "["), sign("]", "]", "]")];
+pub(super) const BARS: Fence = [sign("abs(", "\\lvert ", "|"), sign(")", "\\rvert ", "|")];
 pub(super) const FLOOR: Fence = [sign("floor(", "\\lfloor ", "⌊"), sign(")", "\\rfloor ", "⌋")];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -161,6 +161,12 @@ fn written_out(expr: Expr<'_>) -> Option<Expr<'_>> {
         (Head::GammaP, &[stages, x]) if stages.as_integer().is_some_and(|stages| stages <= 3) => {
             Some(erlang_cdf(stages, x))
         }
+        (Head::BetaDensity, &[a, b, u, stretch]) => {
+            let rising = |from, steps| graph.apply(Head::Rising, [from, steps]);
+            let powers = u.pow(a * stretch - 1) * (1 - u).pow(b * stretch - 1);
+            let size = stretch * rising(a, b) / rising(graph.integer(1), b - 1);
+            Some(size * powers / (u.pow(stretch) + (1 - u).pow(stretch)).pow(a + b))
+        }
         (Head::Decay, &[n, rate, length, offset]) => {
             let (stages, rate) = (n + 1, rate.held());
             let general = graph.apply(Head::Rising, [graph.integer(1), n])

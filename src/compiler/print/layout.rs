@@ -65,6 +65,10 @@ impl<'g> Layout<'g> {
             Var::Draw(_, Law::Uniform) => "u",
             Var::Draw(_, Law::Normal) => "z",
             Var::Draw(_, Law::Poisson) => "n",
+            Var::Draw(_, Law::Binomial) => "N",
+            Var::Draw(_, Law::Gamma) => "g",
+            Var::Draw(_, Law::Beta) => "q",
+            Var::Draw(_, Law::Compound) => "S",
             Var::Rate | Var::HideChance | Var::HiddenValue | Var::Choice(_) => {
                 unreachable!("{var:?} is in no printed formula")
             }
@@ -269,14 +273,26 @@ impl<'g> Layout<'g> {
             (Head::Ln, _) => self.call(Function::LN, arguments),
             (Head::Floor, _) => self.call(Function::FLOOR, arguments),
             (Head::Min, _) => self.call(Function::MIN, arguments),
+            (Head::Max, &[a, b]) if a.is_opposite_of(b) => self.call(Function::ABS, &[a]),
             (Head::Max, _) => self.call(Function::MAX, arguments),
             (Head::GammaP, _) => self.call(Function::GAMMA_P, arguments),
             (Head::GammaQ, _) => self.call(Function::GAMMA_Q, arguments),
             (Head::NormalCdf, _) => self.call(Function::NORMAL_CDF, arguments),
+            (Head::BetaI, _) => self.call(Function::BETA_I, arguments),
+            (Head::Mix, [_, arms @ ..]) => self.call(Function::MIX, arms),
+            (Head::BinomialMass, &[k, n, p]) => {
+                let ways = self.call(Function::BINOMIAL, &[n, k]);
+                Math::Product(
+                    vec![ways, self.math(p.pow(k)), self.math((1 - p).pow(n - k))],
+                    Vec::new(),
+                )
+            }
             (Head::Pow, &[base, exponent]) => {
                 Math::Power(Box::new([self.math(base), self.math(exponent)]))
             }
-            (Head::Held(_) | Head::Count, &[inner, ..]) => self.math(inner),
+            (Head::Held(_) | Head::Count | Head::Shaped | Head::Compound, &[inner, ..]) => {
+                self.math(inner)
+            }
             (Head::PoissonMass, &[n, mean]) => Math::Product(
                 vec![self.math(mean.pow(n)), self.math((-mean).exp())],
                 vec![self.call(Function::FACTORIAL, &[n])],

@@ -32,6 +32,7 @@ impl Function {
     pub const SQRT: Self = Self::new("sqrt", "sp.sqrt(#)");
     pub const LN: Self = Self::new("ln", "sp.log(#)");
     pub const FLOOR: Self = Self::new("floor", "sp.floor(#)");
+    pub const ABS: Self = Self::new("abs", "sp.Abs(#)");
     pub const MIN: Self = Self::new("min", "sp.Min(#)");
     pub const MAX: Self = Self::new("max", "sp.Max(#)");
     pub const FACTORIAL: Self = Self::new("factorial", "sp.factorial(#)");
@@ -40,6 +41,17 @@ impl Function {
         .which("is the regularised lower incomplete gamma function");
     pub const GAMMA_Q: Self = Self::new("Q", "(sp.uppergamma(#)/sp.gamma(@))")
         .which("is the regularised upper incomplete gamma function");
+    pub const BETA_I: Self = Self::new(
+        "I",
+        "(lambda a, b, x: sp.betainc_regularized(a, b, 0, x))(#)",
+    )
+    .which(
+        "is the regularised incomplete beta function: the CDF of beta(a, b) at its last argument",
+    );
+    pub const BINOMIAL: Self =
+        Self::new("binom", "sp.binomial(#)").which("is the binomial coefficient");
+    /// It stands only in the law of a compound, which the SymPy module leaves out.
+    pub const MIX: Self = Self::new("mix", "").which("lists chances, each followed by its value");
     pub const NORMAL_CDF: Self =
         Self::new("Φ", "(sp.erfc(-(#)/sp.sqrt(2))/2)").which("is the standard normal CDF");
 

@@ -12,7 +12,7 @@ const DEEP: usize = 24;
 /// The children that print, which leaves out the hints for quadrature.
 fn printed_children(expr: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
     let count = match expr.applied() {
-        Some((Head::Integral { .. } | Head::Count, _)) => 1,
+        Some((Head::Integral { .. } | Head::Count | Head::Shaped, _)) => 1,
         Some((Head::Series(_), _)) => 2,
         _ => usize::MAX,
     };

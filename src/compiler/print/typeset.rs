@@ -197,6 +197,7 @@ impl<'a> Typesetter<'a> {
             }
             Math::Call(called, arguments) => match *called {
                 Function::SQRT => Element::Root(Box::new(self.math(&arguments[0]))),
+                Function::ABS => self.math(&arguments[0]).fenced(&BARS),
                 Function::FLOOR => self.math(&arguments[0]).fenced(&FLOOR),
                 Function::FACTORIAL => row![self.bound(&arguments[0], Binding::Atom), FACTORIAL],
                 _ => row![function(called.name), self.list(arguments, COMMA).fenced(&ROUND)],
