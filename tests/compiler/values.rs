@@ -1,6 +1,6 @@
 //! Against values computed without the compiler: `affine.json` by summing the series over states in
-//! 50-digit arithmetic, `general.json` by adaptive quadrature to about 1e-11, and `more.json` by
-//! `more.py`.
+//! 50-digit arithmetic, `general.json` by adaptive quadrature to about 1e-11, and `more.json` and
+//! `forms.json` by the scripts of those names.
 
 use rewardc::{Compiled, Objective, Reward};
 use serde_json::{Value, json};
@@ -105,6 +105,11 @@ fn affine_rewards() {
 fn general_rewards() {
     check("general.json", 1e-10);
     check("more.json", 1e-10);
+}
+
+#[test]
+fn each_function_and_draw() {
+    check("forms.json", 1e-10);
 }
 
 /// With `more.json`, this gives every example, and so every snapshot, an independent value.

@@ -242,7 +242,10 @@ impl<'g, 'a> Lowering<'g, 'a> {
                 }
             }
             (Head::If(test), &[tested, then, otherwise]) => {
-                let zero = self.zero_for(test, tested);
+                let (test, tested, zero) = match counted_tie(test, tested) {
+                    Some((test, tested, slack)) => (test, tested, self.value(slack)),
+                    None => (test, tested, self.zero_for(test, tested)),
+                };
                 Op::Select(
                     test,
                     [self.value(tested), zero, self.value(then), self.value(otherwise)],
@@ -396,6 +399,28 @@ pub(super) fn constant(value: Expr<'_>) -> Number {
     narrow
         .filter(|&Number(value, _, error)| error <= 1e-10 * value.abs())
         .unwrap_or_else(|| at(Precision::Wide))
+}
+
+/// A test of counts against a slack in place of zero, so that 0.1·n ties with 0.3.
+fn counted_tie(test: Test, tested: Expr<'_>) -> Option<(Test, Expr<'_>, Expr<'_>)> {
+    let is_exact = |(term, scale): &(Expr<'_>, Rational)| {
+        scale.is_integer() && matches!(term.kind(), Kind::Var(_) | Kind::Number(_))
+    };
+    if !tested.depends_on_any(Var::is_count)
+        || tested.depends_on_any(|var| !var.is_count() && var != Var::Row)
+        || tested.terms().iter().all(is_exact)
+    {
+        return None;
+    }
+    let graph = tested.graph();
+    let sizes = tested.terms().into_iter().map(|(term, scale)| term.abs().scaled(scale.abs()));
+    let slack = graph.sum(sizes) / (TIE_SLACK.recip().round() as i64);
+    Some(match test {
+        Test::AtMost => (test, tested, slack),
+        Test::Below => (test, tested, -slack),
+        Test::Equal => (Test::AtMost, tested.abs(), slack),
+    })
+    .filter(|_| tested.terms().len() > 1)
 }
 
 fn is_reciprocal(expr: Expr<'_>) -> bool {

@@ -117,7 +117,7 @@ def expect(reward, alpha, gamma, beta):
         def weighted(t):
             return mean(t) * exp((k - 1) * log(t / mu) - t / mu - lgamma(k)) / mu
 
-        return integral(weighted, [0, k * mu, 4 * k + 60])
+        return integral(weighted, sorted({*cuts[:-2], k * mu, 4 * k + 60}))
 
     def imbalance(mu):
         return 1 - mu - chain(mu)[1] * rest**2 / (1 - 2 * alpha)
@@ -138,12 +138,16 @@ def expect(reward, alpha, gamma, beta):
     }
 
 
-if __name__ == "__main__":
+def write(script, rewards):
     cases = [
         {"text": text, "command": "eval", "alpha": a, "gamma": g, "beta": b}
         | {"expect": expect(reward, float(a), float(g), float(b))}
-        for text, reward in REWARDS.items()
+        for text, reward in rewards.items()
         for a, g, b in [("0.3", "0", "2.2"), ("0.4", "0.7", "1.4")]
     ]
     lines = ",\n".join(json.dumps(case) for case in cases)
-    Path(__file__).with_suffix(".json").write_text(f"[\n{lines}\n]\n")
+    Path(script).with_suffix(".json").write_text(f"[\n{lines}\n]\n")
+
+
+if __name__ == "__main__":
+    write(__file__, REWARDS)

@@ -157,6 +157,12 @@ impl<'g> Region<'g> {
             }
             Kind::Apply(Head::Exp, inner) => self.restrict(sign * (inner[0] - logarithm()), test),
             Kind::Apply(Head::Ln, inner) => self.restrict(sign * (inner[0] - level.exp()), test),
+            Kind::Apply(Head::Pow, parts)
+                if parts.iter().all(|part| part.range().is_positive())
+                    && !parts[1].depends_on(self.var) =>
+            {
+                self.restrict(sign * (parts[0] - level.positive_part().pow(1 / parts[1])), test)
+            }
             Kind::Apply(Head::Pow, parts) if parts[0].range().is_positive() => {
                 self.restrict(sign * (parts[1] * parts[0].ln() - logarithm()), test)
             }

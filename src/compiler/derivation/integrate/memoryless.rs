@@ -2,6 +2,7 @@
 //! matters only through one of them, that one takes its place, and a sum or an integral is saved.
 
 use super::Erlang;
+use super::mirror::normals_within_abs;
 use crate::compiler::algebra::{Expr, Law, Var};
 use crate::compiler::derivation::compound::Compound;
 use crate::compiler::derivation::draws::Drawn;
@@ -75,9 +76,7 @@ fn stream<'g>(exprs: &[Expr<'g>], interval: Expr<'g>) -> Option<Vec<Case<'g>>> {
 /// z·√t has a Laplace distribution, so its absolute value is exponential with mean √(μ/2).
 fn walk<'g>(exprs: &[Expr<'g>], interval: Expr<'g>) -> Option<Vec<Case<'g>>> {
     let graph = interval.graph();
-    let parts = Expr::walk(exprs.iter().copied(), |part| part.depends_on_any(Var::is_draw));
-    let mut within_abs = parts.into_iter().filter_map(Expr::within_abs).flat_map(Expr::variables);
-    let var = *within_abs.find(|var| matches!(var, Var::Draw(_, Law::Normal)))?;
+    let var = *normals_within_abs(exprs).first()?;
     let (old, root) = (graph.var(var), graph.var(Var::Time).sqrt());
     if exprs.iter().any(|expr| expr.replace(old, old / root).depends_on(Var::Time)) {
         return None;

@@ -3,11 +3,13 @@
 //! One variable goes at a time. `cases` solves the conditions for it, `term` writes the integrand
 //! as powers times exponentials, and `moment` integrates those exactly, or `uncut` if no condition
 //! has the variable. Whatever variables are left go to `numeric`, as integrals that know their
-//! kinks, and to `count`, as series. `memoryless` merges time with a draw where that is exact.
+//! kinks, and to `count`, as series. `memoryless` merges time with a draw where that is exact,
+//! and `mirror` halves a normal.
 
 mod chart;
 mod count;
 mod memoryless;
+mod mirror;
 mod moment;
 mod numeric;
 mod term;
@@ -101,17 +103,20 @@ pub(super) fn expectation<'g>(
     let excess = excess.and_then(|_| exprs.pop());
     let mut exprs = uncut::average_free_draws(exprs, excess);
     exprs.extend(excess);
+    let halves = mirror::fold_normals(&mut exprs);
     let (counts, shaped): (Vec<_>, Vec<_>) =
         open_draws(&mut exprs).into_iter().partition(|drawn| drawn.var.is_count());
     let excess = excess.and_then(|_| exprs.pop());
-    let masses = graph.product(counts.iter().map(Drawn::mass));
+    let masses =
+        graph.product(counts.iter().map(Drawn::mass)) * graph.integer(2).powi(halves.len() as i64);
     let laws = Laws { time, shaped: &shaped };
 
     let whole = Piece::new(exprs.into_iter().map(|value| value * masses).collect());
-    let pieces = match excess {
-        Some(excess) => whole.given(excess, Test::AtMost).into_iter().collect(),
-        None => vec![whole],
-    };
+    let mut conditions = (halves.into_iter().map(|normal| (-normal, Test::Below)))
+        .chain(excess.map(|excess| (excess, Test::AtMost)));
+    let pieces = Vec::from_iter(
+        conditions.try_fold(whole, |piece, (tested, test)| piece.given(tested, test)),
+    );
     let (pieces, left) = Planner { laws, attempts: 0 }.eliminate(pieces, 0);
     graph.check()?;
     let mut loops: Vec<Var> =
