@@ -2,9 +2,10 @@
 //!
 //! A [`Graph`] owns the nodes and hands out [`Expr`] handles, which are equal exactly when the
 //! expressions have the same canonical form. `arithmetic` and `functions` build that form,
-//! `range` bounds it, `rewrite` and `differentiate` transform it.
+//! `bounds` gives it a `range`, `rewrite` and `differentiate` transform it.
 
 mod arithmetic;
+mod bounds;
 mod differentiate;
 mod functions;
 mod graph;

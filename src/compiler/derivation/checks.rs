@@ -9,48 +9,16 @@ use super::Meaning;
 use super::cases::{Conditions, cases};
 use super::extremes::{Extremes, Side, over_outcomes};
 use super::outcomes::enumerate;
+use super::rule::{LOGARITHM, Requirement, Rule};
 use super::whole;
-use crate::compiler::algebra::{Expr, Head, Kind, Rational, Test};
-use crate::compiler::distribution::Need;
-use crate::diagnostics::{Fault, Limit, Span};
+use crate::compiler::algebra::{Expr, Head, Kind, Test};
+use crate::diagnostics::{Fault, Limit};
 use crate::runtime::Check;
 
 /// Slack for a value that cannot be computed exactly, such as a sum of irrational weights.
 const ROUNDING: f64 = 1e-15;
 /// Conditions within one another that are searched for one that implies a rule.
 const DEEPEST_GUARD: usize = 12;
-pub(super) const LOGARITHM: &str = "the argument of `log`";
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Rule {
-    Probability,
-    /// The weights of a `mix` without `else`.
-    WholeSum,
-    /// The weights of a `mix` with `else`.
-    PartialSum,
-    Divisor,
-    NonNegative(&'static str),
-    Positive(&'static str),
-    Whole(&'static str),
-    Finite,
-}
-
-impl From<Need> for Rule {
-    fn from(need: Need) -> Self {
-        match need {
-            Need::NonNegative(name) => Self::NonNegative(name),
-            Need::Positive(name) => Self::Positive(name),
-            Need::Whole(name) => Self::Whole(name),
-            Need::Probability => Self::Probability,
-        }
-    }
-}
-
-pub(super) struct Requirement<'g> {
-    pub value: Expr<'g>,
-    pub rule: Rule,
-    pub span: Span,
-}
 
 /// A value in the params, and the check that it must pass.
 pub(crate) struct Condition<'g> {
@@ -86,33 +54,6 @@ pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<Condition<'g>>
         }
     }
     Ok(found)
-}
-
-impl Rule {
-    /// Whether its form alone shows that a value obeys this rule.
-    pub fn plainly_holds_for(self, value: Expr<'_>) -> bool {
-        let range = value.range();
-        match self {
-            Self::Probability => range.is_non_negative() && range.high <= 1.0,
-            Self::NonNegative(_) => range.is_non_negative(),
-            Self::Positive(_) => range.is_positive(),
-            Self::Divisor => range.excludes_zero(),
-            Self::Whole(_) => whole::coefficients(value).is_some_and(|open| open.is_empty()),
-            Self::WholeSum | Self::PartialSum | Self::Finite => false,
-        }
-    }
-
-    fn holds_for(self, value: &Rational) -> bool {
-        match self {
-            Self::Probability => !value.is_negative() && *value <= Rational::ONE,
-            Self::WholeSum => value.is_one(),
-            Self::PartialSum => *value <= Rational::ONE,
-            Self::NonNegative(_) => !value.is_negative(),
-            Self::Divisor | Self::Positive(_) => *value > Rational::ZERO,
-            Self::Whole(_) => value.is_zero(),
-            Self::Finite => true,
-        }
-    }
 }
 
 /// Whether the `if`s around a value say in so many words that it does not pass the test.

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Obstacle;
-use super::checks::{LOGARITHM, Requirement, Rule};
 use super::guards::{Guards, compare, provided};
 use super::integrate::MOST_NESTED_LOOPS;
+use super::rule::{LOGARITHM, Requirement, Rule};
 use crate::compiler::algebra::{Expr, Graph, Head, Law, Range, Rational, Test, Var};
 use crate::compiler::distribution::{Distribution, Need};
 use crate::compiler::model::{Function, Kind, Model, NodeId};

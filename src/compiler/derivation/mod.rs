@@ -19,6 +19,7 @@ mod meaning;
 mod means;
 mod outcomes;
 mod properties;
+mod rule;
 mod stubborn;
 mod table;
 mod whole;

@@ -103,8 +103,10 @@ impl<'g> Layout<'g> {
 
     /// The model's symbols all depend on α, β and μ, so only a numbered one lists those.
     fn arguments(&mut self, label: Label, variables: &[Var]) -> Vec<Name> {
-        let (bound, free): (Vec<Var>, Vec<Var>) =
-            variables.iter().partition(|&&var| var.is_random() || var == Var::Row);
+        let (bound, free): (Vec<Var>, Vec<Var>) = variables
+            .iter()
+            .filter(|var| !var.is_choice())
+            .partition(|&&var| var.is_random() || var == Var::Row);
         let free = free.into_iter().filter(|_| label.index == Index::Serial);
         bound.into_iter().chain(free).map(|var| self.variable(var)).collect()
     }

@@ -414,7 +414,7 @@ fn counted_tie(test: Test, tested: Expr<'_>) -> Option<(Test, Expr<'_>, Expr<'_>
     }
     let graph = tested.graph();
     let sizes = tested.terms().into_iter().map(|(term, scale)| term.abs().scaled(scale.abs()));
-    let slack = graph.sum(sizes) / (TIE_SLACK.recip().round() as i64);
+    let slack = graph.sum(sizes) / (TIE_SLACK.0.recip().round() as i64);
     Some(match test {
         Test::AtMost => (test, tested, slack),
         Test::Below => (test, tested, -slack),

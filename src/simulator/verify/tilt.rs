@@ -122,7 +122,7 @@ impl<'g> TiltedDice<'g> {
             true => ((high - low).recip() + (value * decades).recip()) / 2.0,
             false => 0.0,
         };
-        self.weigh(ratio(tilted, Special::PoissonMass.of([shape - 1.0, value, 0.0, 0.0])));
+        self.weigh(ratio(tilted, Special::PoissonMass.of_floats([shape - 1.0, value, 0.0, 0.0])));
         value
     }
 
@@ -193,7 +193,8 @@ impl Dice for TiltedDice<'_> {
             Law::Binomial => return self.binomial(distribution, arguments[0], arguments[1]),
             Law::Gamma => return arguments[1] * self.gamma(distribution, arguments[0]),
             Law::Beta => {
-                let density = |x| Special::BetaDensity.of([arguments[0], arguments[1], x, 1.0]);
+                let density =
+                    |x| Special::BetaDensity.of_floats([arguments[0], arguments[1], x, 1.0]);
                 return self.share(|random| random.draw(distribution, arguments), density);
             }
             Law::Compound => unreachable!("a compound is drawn by `repeat`"),

@@ -1,0 +1,66 @@
+//! What a spec requires of its values.
+
+use super::whole;
+use crate::compiler::algebra::{Expr, Rational};
+use crate::compiler::distribution::Need;
+use crate::diagnostics::Span;
+
+pub(super) const LOGARITHM: &str = "the argument of `log`";
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Rule {
+    Probability,
+    /// The weights of a `mix` without `else`.
+    WholeSum,
+    /// The weights of a `mix` with `else`.
+    PartialSum,
+    Divisor,
+    NonNegative(&'static str),
+    Positive(&'static str),
+    Whole(&'static str),
+    Finite,
+}
+
+impl From<Need> for Rule {
+    fn from(need: Need) -> Self {
+        match need {
+            Need::NonNegative(name) => Self::NonNegative(name),
+            Need::Positive(name) => Self::Positive(name),
+            Need::Whole(name) => Self::Whole(name),
+            Need::Probability => Self::Probability,
+        }
+    }
+}
+
+pub(super) struct Requirement<'g> {
+    pub value: Expr<'g>,
+    pub rule: Rule,
+    pub span: Span,
+}
+
+impl Rule {
+    /// Whether its form alone shows that a value obeys this rule.
+    pub fn plainly_holds_for(self, value: Expr<'_>) -> bool {
+        let range = value.range();
+        match self {
+            Self::Probability => range.is_non_negative() && range.high <= 1.0,
+            Self::NonNegative(_) => range.is_non_negative(),
+            Self::Positive(_) => range.is_positive(),
+            Self::Divisor => range.excludes_zero(),
+            Self::Whole(_) => whole::coefficients(value).is_some_and(|open| open.is_empty()),
+            Self::WholeSum | Self::PartialSum | Self::Finite => false,
+        }
+    }
+
+    pub fn holds_for(self, value: &Rational) -> bool {
+        match self {
+            Self::Probability => !value.is_negative() && *value <= Rational::ONE,
+            Self::WholeSum => value.is_one(),
+            Self::PartialSum => *value <= Rational::ONE,
+            Self::NonNegative(_) => !value.is_negative(),
+            Self::Divisor | Self::Positive(_) => *value > Rational::ZERO,
+            Self::Whole(_) => value.is_zero(),
+            Self::Finite => true,
+        }
+    }
+}
