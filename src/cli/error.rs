@@ -1,10 +1,8 @@
 //! Why a command stopped, and the exit status that says so.
 
 use std::error::Error;
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
-
-use super::output;
 
 pub type Result<T> = std::result::Result<T, CliError>;
 
@@ -42,11 +40,13 @@ impl CliError {
 
     /// Tells the user, on standard error.
     pub fn report(self) -> ExitCode {
-        match &self {
+        let message = match &self {
             Self::ClosedPipe => return ExitCode::SUCCESS,
-            Self::Rendered(diagnostic) => output::note(diagnostic.trim_end()),
-            other => output::note(&format!("error: {other}")),
-        }
+            Self::Rendered(diagnostic) => diagnostic.trim_end().to_owned(),
+            other => format!("error: {other}"),
+        };
+        // If standard error is gone, there is nobody left to tell.
+        let _ = writeln!(io::stderr(), "{message}");
         ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
     }
 }

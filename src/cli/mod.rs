@@ -121,6 +121,7 @@ fn command() -> clap::Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    interrupt::watch();
     let cli = Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
     run(cli).map_or_else(CliError::report, |()| ExitCode::SUCCESS)
 }

@@ -8,7 +8,6 @@ mod grid;
 mod params;
 mod stream;
 
-use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use indicatif::ProgressBar;
@@ -227,7 +226,7 @@ impl Sweep<'_> {
             return Err(CliError::Usage(reason));
         }
         // Rows on the terminal show progress themselves, and a bar would tear them.
-        Ok(if self.output.is_stdout() && io::stdout().is_terminal() {
+        Ok(if self.output.is_terminal() {
             ProgressBar::hidden()
         } else {
             progress::bar(rows, "rows")

@@ -1,12 +1,13 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
+mod draft;
+
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
-use std::path::{self, Path, PathBuf};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::{self, Path};
 
-use tempfile::NamedTempFile;
-
-use super::{CliError, Result, interrupt};
+use super::{CliError, Result};
+use draft::Draft;
 
 /// Linux's own limit on a chain of symbolic links.
 const MAX_LINKS: usize = 40;
@@ -40,10 +41,7 @@ enum Sink {
     Stdout,
     /// A device, a pipe or an open descriptor, which cannot be replaced.
     Stream(File),
-    Draft {
-        draft: NamedTempFile,
-        target: PathBuf,
-    },
+    Draft(Draft),
 }
 
 impl Output {
@@ -53,7 +51,8 @@ impl Output {
             Some("-") => "standard output".to_owned(),
             _ => path.display().to_string(),
         };
-        let sink = Sink::open(path).map_err(|source| write_error(&name, source))?;
+        let sink =
+            Sink::open(path).map_err(|source| CliError::Write { name: name.clone(), source })?;
         Ok(Self { name, sink })
     }
 
@@ -62,22 +61,32 @@ impl Output {
         matches!(self.sink, Sink::Stdout)
     }
 
+    /// Whether a progress bar would tear this.
+    pub fn is_terminal(&self) -> bool {
+        match &self.sink {
+            Sink::Stdout => io::stdout().is_terminal(),
+            Sink::Stream(file) => file.is_terminal(),
+            Sink::Draft(_) => false,
+        }
+    }
+
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
         match &mut self.sink {
             Sink::Stdout => io::stdout().write_all(bytes.as_ref()),
             Sink::Stream(file) => file.write_all(bytes.as_ref()),
-            Sink::Draft { draft, .. } => draft.as_file_mut().write_all(bytes.as_ref()),
+            Sink::Draft(draft) => draft.file().write_all(bytes.as_ref()),
         }
-        .map_err(|source| write_error(&self.name, source))
+        .map_err(|source| write_error(&self.name, self.is_stdout(), source))
     }
 
     pub fn finish(self) -> Result<()> {
+        let is_stdout = self.is_stdout();
         match self.sink {
             Sink::Stdout => io::stdout().flush(),
             Sink::Stream(_) => Ok(()),
-            Sink::Draft { draft, target } => draft.persist(target).map(drop).map_err(|e| e.error),
+            Sink::Draft(draft) => draft.publish(),
         }
-        .map_err(|source| write_error(&self.name, source))
+        .map_err(|source| write_error(&self.name, is_stdout, source))
     }
 }
 
@@ -90,13 +99,11 @@ impl Sink {
         // the shell redirected it to, which must be written to and not replaced.
         let mut target = path.to_owned();
         for _ in 0..MAX_LINKS {
-            if ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
-                .iter()
-                .any(|name| target == Path::new(name))
-            {
-                return Ok(Self::Stdout);
+            #[cfg(unix)]
+            if let Some(number) = own_descriptor(&target) {
+                return Self::of_descriptor(number);
             }
-            if target.starts_with("/dev/fd") || target.starts_with("/proc") {
+            if target.starts_with("/proc") {
                 return File::options().append(true).open(target).map(Self::Stream);
             }
             match fs::read_link(&target) {
@@ -105,9 +112,9 @@ impl Sink {
             }
         }
         // Opening without truncating tells whether the user may write here.
-        let permissions = match File::options().write(true).open(&target) {
+        let old = match File::options().write(true).open(&target) {
             Ok(file) if !file.metadata()?.is_file() => return Ok(Self::Stream(file)),
-            Ok(file) => Some(file.metadata()?.permissions()),
+            Ok(file) => Some(file),
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
@@ -117,15 +124,35 @@ impl Sink {
             let reason = format!("there is no directory {}", directory.display());
             return Err(io::Error::new(ErrorKind::NotFound, reason));
         }
-        // A file made this way honours the umask, where the crate's default is a private one.
-        let draft = tempfile::Builder::new()
-            .prefix(".rewardc-")
-            .make_in(directory, interrupt::create_draft)?;
-        if let Some(permissions) = permissions {
-            draft.as_file().set_permissions(permissions)?;
-        }
-        Ok(Self::Draft { draft, target })
+        Draft::new(directory, &target, old).map(Self::Draft)
     }
+
+    /// A copy of the descriptor shares its place in the file. Opened anew it would not, and the
+    /// next write to the original would land on top of ours.
+    #[cfg(unix)]
+    fn of_descriptor(number: i32) -> io::Result<Self> {
+        if number == 1 {
+            return Ok(Self::Stdout);
+        }
+        let copy = filedescriptor::FileDescriptor::dup(&number).and_then(|copy| copy.as_file());
+        let file =
+            copy.map_err(|_| io::Error::other(format!("descriptor {number} is not open")))?;
+        // Writing nothing tells whether it is open for writing.
+        (&file).write(&[]).map(|_| Self::Stream(file))
+    }
+}
+
+/// The N of `/dev/fd/N`, under any of that folder's names.
+#[cfg(unix)]
+fn own_descriptor(path: &Path) -> Option<i32> {
+    let number = path.file_name()?.to_str()?.parse().ok()?;
+    let directory = directory_of(path);
+    let resolved = fs::canonicalize(directory).ok();
+    let is_named = |name: &&str| {
+        directory == Path::new(name)
+            || resolved.is_some() && fs::canonicalize(name).ok() == resolved
+    };
+    ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"].iter().any(is_named).then_some(number)
 }
 
 fn directory_of(path: &Path) -> &Path {
@@ -135,9 +162,10 @@ fn directory_of(path: &Path) -> &Path {
     }
 }
 
-fn write_error(name: &str, source: io::Error) -> CliError {
+/// Only the reader of standard output may leave early, as `head` does. Elsewhere output was lost.
+fn write_error(name: &str, is_stdout: bool, source: io::Error) -> CliError {
     match source.kind() {
-        ErrorKind::BrokenPipe => CliError::ClosedPipe,
+        ErrorKind::BrokenPipe if is_stdout => CliError::ClosedPipe,
         _ => CliError::Write { name: name.to_owned(), source },
     }
 }
