@@ -17,6 +17,7 @@ use super::Unit;
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The column of block heights. A nested JSON field is named by its path, `extras.height`.
+    /// Columns with no header are named by their numbers, from `1`.
     pub height_column: Option<String>,
     /// The column of timestamps.
     pub time_column: Option<String>,
@@ -24,6 +25,10 @@ pub struct ReadOptions {
     pub fee_column: Option<String>,
     /// The column of subsidies, fees excluded.
     pub subsidy_column: Option<String>,
+    /// The column of whole rewards. Fees are then what is left after the subsidy.
+    pub reward_column: Option<String>,
+    /// The column of the fees that are burnt, which the miner does not get.
+    pub burnt_column: Option<String>,
     /// The unit of the amounts.
     pub unit: Option<Unit>,
     /// The subsidy in whole coins, whatever the files say.

@@ -48,6 +48,9 @@ impl Unit {
     pub const COIN: Self = Self { decimals: 0 };
     /// 10⁻⁸ coins, the base unit of Bitcoin and the chains derived from it.
     pub const SATOSHI: Self = Self { decimals: 8 };
+    pub(super) const GWEI: Self = Self { decimals: 9 };
+    pub(super) const PICONERO: Self = Self { decimals: 12 };
+    pub(super) const WEI: Self = Self { decimals: 18 };
 
     pub(super) fn from_word(word: &str) -> Option<Self> {
         let is_word = |known: &&str| known.eq_ignore_ascii_case(word);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::wording::rounded;
+use super::wording::{quoted, rounded};
 
 /// A reason to trust a fit less. Its `Display` is a plain sentence or two.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,23 @@ pub enum Warning {
     Spike { height: u64, share: f64 },
     /// There are enough blocks for a rough fit only.
     FewBlocks { used: usize },
+    /// Some rewards are not the subsidy plus the fees. `difference` is their sum of absolute
+    /// differences, and the fields after it are of the block with the largest. Amounts are in coins.
+    RewardsDisagree {
+        count: usize,
+        of: usize,
+        difference: f64,
+        height: u64,
+        reward: f64,
+        expected: f64,
+        are_rewards_trusted: bool,
+    },
+    /// The column that was named for fees seems to have the subsidy in it.
+    WholeReward { column: String, is_subsidy_subtracted: bool },
+    /// What is left of the rewards after the subsidy never falls below `floor` for many blocks.
+    SubsidyInFees { height: u64, floor: f64 },
+    /// The fees always cover what is burnt, yet the rewards have all of them.
+    BurntFeesKept,
 }
 
 impl fmt::Display for Warning {
@@ -73,6 +90,47 @@ impl fmt::Display for Warning {
             Self::FewBlocks { used } => write!(
                 f,
                 "This is a rough fit: {used} blocks say little about rare fees or other days."
+            ),
+            Self::RewardsDisagree {
+                count,
+                of,
+                difference,
+                height,
+                reward,
+                expected,
+                are_rewards_trusted,
+            } => write!(
+                f,
+                "In {count} of {of} rows the reward disagrees with the subsidy plus fees, by {} \
+                 coins in all. The most is at height {height}: {} where they make {}. {}",
+                rounded(difference, 4),
+                rounded(reward, 6),
+                rounded(expected, 6),
+                match are_rewards_trusted {
+                    true => "The fees of those rows are taken as the reward less the subsidy.",
+                    false => "Their fees are kept as they are.",
+                }
+            ),
+            Self::WholeReward { ref column, is_subsidy_subtracted } => write!(
+                f,
+                "{} looks like the whole reward, not the fees alone{}",
+                quoted(column),
+                match is_subsidy_subtracted {
+                    true => ", so the subsidy was taken off it.",
+                    false =>
+                        ". If so, the subsidy counts twice and the threshold is wrong: name the \
+                         column with --reward-column instead.",
+                }
+            ),
+            Self::SubsidyInFees { height, floor } => write!(
+                f,
+                "From height {height} the rewards stay a steady {} coins or so above the subsidy. \
+                 If the subsidy was higher there, that part of it counts as fees.",
+                rounded(floor, 3)
+            ),
+            Self::BurntFeesKept => f.write_str(
+                "Burnt fees were not subtracted, since the rewards are the subsidy plus all fees. \
+                 If the rewards count what was burnt too, remove their column.",
             ),
         }
     }

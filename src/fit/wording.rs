@@ -1,6 +1,7 @@
 //! Small pieces of the sentences in notes, errors and the spec's comments.
 
 const MAX_QUOTED_CHARS: usize = 60;
+const MAX_REPLY_CHARS: usize = 300;
 
 /// Text from outside, unable to end a comment, start a line or steer a terminal.
 pub fn one_line(text: &str) -> String {
@@ -13,7 +14,16 @@ pub fn one_line(text: &str) -> String {
 
 /// A cell or a column's name, cut short.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(MAX_QUOTED_CHARS) {
+    quoted_up_to(text, MAX_QUOTED_CHARS)
+}
+
+/// A node's own words, which take more room.
+pub fn reply(text: &str) -> String {
+    quoted_up_to(text, MAX_REPLY_CHARS)
+}
+
+fn quoted_up_to(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
         Some((end, _)) => format!("`{}…`", one_line(&text[..end])),
         None => format!("`{}`", one_line(text)),
     }

@@ -119,3 +119,60 @@ fn json_without_fees_asks_for_them() {
     let named = options(|o| o.fee_column = Some("paid.sum".to_owned()));
     assert_says(&read_all(&[esplora], named).unwrap_err().to_string(), &["1 read"]);
 }
+
+#[test]
+fn a_file_with_no_header_is_told_so_and_its_columns_can_be_numbered() {
+    let blocks = small();
+    let dated =
+        |b: &Block| format!("{}\t{}\t{}\t{}\tab12", b.height, b.date("%F %T"), b.fee, b.subsidy);
+    let plain = table("", &blocks, Block::csv);
+    for text in [plain.replace(',', " "), table("Export", &blocks, dated), plain] {
+        assert_says(&refusal(text.trim()), &["no header", "--height-column"]);
+        assert_holds(&read_with(text.trim(), by_number), &blocks);
+    }
+}
+
+#[test]
+fn wei_is_suggested_where_the_size_fits() {
+    let in_wei = |b: &Block| format!("{},{},{}0000000000", b.height, b.time, b.fee);
+    assert_says(&refusal(table("height,time,fees", &small(), in_wei)), &["--unit wei"]);
+    assert!(!refusal(without_subsidy("height,time,fees", &small())).contains("wei"));
+}
+
+#[test]
+fn no_flag_is_asked_for_twice() {
+    let blocks = small();
+    let days = |b: &Block| format!("{},{},{},{}", b.height, b.date("%F"), b.fee, b.subsidy);
+    let erratic = |b: &Block| Block { subsidy: b.subsidy + 99 * b.fee, ..*b }.csv();
+    let files = [
+        table(HEADER, &blocks, days),
+        table(HEADER, &blocks, erratic),
+        table("", &blocks, Block::csv),
+        table("height,time,totalfee,totalfee", &blocks, Block::csv),
+        table("a,b,c,d", &blocks, Block::csv),
+        table("height,time,c,d", &blocks, Block::csv),
+        table("height,time,reward,d", &blocks, Block::csv),
+        without_subsidy("height,time,totalfee", &blocks),
+    ];
+    type Set = fn(&mut ReadOptions);
+    let flags: [(&str, Set); 6] = [
+        ("--height-column", |o| o.height_column = Some("height".into())),
+        ("--time-column", |o| o.time_column = Some("time".into())),
+        ("--fee-column", |o| o.fee_column = Some("totalfee".into())),
+        ("--subsidy-column", |o| o.subsidy_column = Some("subsidy".into())),
+        ("--reward-column", |o| o.reward_column = Some("reward".into())),
+        ("--subsidy,", |o| o.subsidy = Some(3.125)),
+    ];
+    let mut refused = 0;
+    for chosen in 0..1 << flags.len() {
+        let passed =
+            || flags.iter().zip(0..).filter(|(_, bit)| chosen >> bit & 1 == 1).map(|f| f.0);
+        let options = options(|options| passed().for_each(|(_, set)| set(options)));
+        for error in files.iter().filter_map(|file| read_all(&[file], options.clone()).err()) {
+            let message = error.to_string();
+            assert!(passed().all(|(flag, _)| !message.contains(flag)), "{chosen:b}: {message}");
+            refused += 1;
+        }
+    }
+    assert!(refused > 400, "{refused}");
+}

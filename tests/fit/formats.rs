@@ -1,18 +1,9 @@
 //! The same blocks, however they are written down, read the same.
 
-use std::io::Write;
-
-use flate2::write::GzEncoder;
 use rewardc::fit::ReadOptions;
 use serde_json::{Value, json};
 
 use crate::sample::*;
-
-fn gzipped(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes.as_ref()).unwrap();
-    encoder.finish().unwrap()
-}
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
@@ -63,6 +54,7 @@ fn a_spreadsheets_copy_gives_the_same_spec() {
             "NUL in a remark",
             plain.replace("subsidy\n", "subsidy,pool\n").replace("0000\n", "0000,a\0b\n").into(),
         ),
+        ("heights as an unnamed index", plain.replacen("height", "", 1).into()),
         ("upper case", plain.to_uppercase().into()),
         ("padding", plain.replace(',', " , ").into()),
         (
@@ -75,6 +67,12 @@ fn a_spreadsheets_copy_gives_the_same_spec() {
         ("bars", plain.replace(',', " | ").into()),
         ("spaces", plain.replace(',', " ").into()),
         ("gzip", gzipped(&plain)),
+        ("padded gzip", [gzipped(&plain), vec![0; 100_000]].concat()),
+        (
+            "gzip joined across padding",
+            [gzipped(&plain[..999]), vec![0; 7], gzipped(&plain[999..]), vec![b'\n']].concat(),
+        ),
+        ("rows of missing values", plain.replace("0000\n", "0000\nNA,NA,NA,NA\n").into()),
     ];
     let expected = fit(&read(&plain), 0).spec;
     for (name, copy) in copies {
@@ -229,4 +227,41 @@ fn what_is_left_out_is_counted_and_placed() {
             "1 height whose rows disagree; the first is at a, line 242, column 1",
         ],
     );
+}
+
+#[test]
+fn every_word_for_a_missing_value_is_an_empty_cell() {
+    let blocks = small();
+    let Block { height, time, fee, subsidy } = blocks[9];
+    for word in ["NA", "N/A", "#N/A", "n/a", "NaN", "nan", "<NA>", "None", "NULL"] {
+        for (row, used) in [
+            (format!("{word},{time},{fee},{subsidy}"), 237),
+            (format!("{height},{word},{fee},{subsidy}"), 237),
+            (format!("{height},{time},{word},{subsidy}"), 238),
+            (format!("{height},{time},{fee},{word}"), 239),
+        ] {
+            assert_eq!(read(with_line(&csv(&blocks), 11, &row)).blocks_used, used, "{row}");
+        }
+        let text = table("", &blocks, Block::json)
+            .replace(&format!(":{fee}}}"), &format!(":\"{word}\"}}"));
+        assert_eq!(read(text).blocks_used, 238, "{word}");
+    }
+}
+
+#[test]
+fn a_row_that_is_left_out_is_counted_once() {
+    let mut blocks = small();
+    blocks[99].time = 0;
+    blocks.remove(49);
+    // No fee in the first row, after a gap, at a wrong time, and in a row that comes again.
+    let row = |b: &Block| match b.height - 2_500_000 {
+        0 | 50 | 99 => format!("{},{},,{}", b.height, b.time, b.subsidy),
+        150 => format!("{},{},,{}\n{}", b.height, b.time, b.subsidy, b.csv()),
+        _ => b.csv(),
+    };
+    let read = read(table(HEADER, &blocks, row));
+    let counts =
+        read.notes.iter().filter_map(|note| note.strip_prefix("Left out ")?.split(' ').next());
+    let left_out: usize = counts.map(|count| count.parse::<usize>().unwrap()).sum();
+    assert_eq!((read.rows_read, read.blocks_used, left_out), (240, 235, 5), "{:?}", read.notes);
 }

@@ -3,7 +3,12 @@
 mod command;
 mod doubts;
 mod formats;
+mod income;
+mod json;
+mod parquet;
+mod parquet_file;
 mod recovery;
 mod refusals;
 mod sample;
 mod trust;
+mod workbook;

@@ -19,13 +19,12 @@ fn a_bad_cell_has_its_file_line_and_column() {
         (2, "-5"),
         (3, "abc"),
         (3, "-1"),
-        (3, "NaN"),
         (3, "inf"),
         (3, "1e999"),
         (3, "12 34"),
         (3, "$40"),
         (3, "5 BTC"),
-        (4, "n/a"),
+        (4, "unknown"),
     ] {
         let row = blocks[9].csv();
         let mut cells: Vec<&str> = row.split(',').collect();
@@ -109,18 +108,19 @@ fn times_that_are_not_the_blocks_own() {
 fn files_that_hold_no_table() {
     let files: [(&[u8], &str); 9] = [
         (b"", "empty"),
-        (b"PK\x03\x04rest", "save it as CSV"),
+        (b"PK\x03\x04rest", "zip archive, cut short"),
         (b"PAR1", "Parquet"),
         (b"\x1f\x8b\x08\0\0\0", "cannot read a"),
         (b"\x7fELF\x02\x01\x01\0\x01", "not text"),
         (b"<!DOCTYPE html>", "HTML"),
         (b"[]", "no object for each block"),
-        (br#"{"height":{"0":1},"time":{"0":2}}"#, "no object for each block"),
+        (br#"{"height":{"0":1,"1":2},"time":{"0":2,"1":3}}"#, "no column of total fees"),
         (b"height,time,fees,fees\n", "two columns named `fees`"),
     ];
     for (bytes, cause) in files {
         assert_says(&refusal(bytes), &[cause]);
     }
+    assert_says(&refusal([gzipped(HEADER), b"more".into()].concat()), &["follows the gzip"]);
     assert_says(&refusal("// blocks\n{\"height\": 1}"), &["line 1, column 1", "not JSON"]);
     assert_says(&refusal("{\"a\":".repeat(100_000)), &["recursion limit"]);
 }

@@ -1,5 +1,8 @@
 //! Made-up chains, the ways to write them down, and the ways to read them back.
 
+use std::io::Write;
+
+use flate2::write::GzEncoder;
 use jiff::Timestamp;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
@@ -88,6 +91,12 @@ pub fn csv(blocks: &[Block]) -> String {
     table(HEADER, blocks, Block::csv)
 }
 
+pub fn gzipped(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// The text with one line, counted from 1, replaced.
 pub fn with_line(text: &str, number: usize, line: &str) -> String {
     let mut lines: Vec<&str> = text.lines().collect();
@@ -99,6 +108,17 @@ pub fn options(set: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
     let mut options = ReadOptions::default();
     set(&mut options);
     options
+}
+
+/// Gives the columns of [`HEADER`] by their numbers.
+pub fn by_number(options: &mut ReadOptions) {
+    [options.height_column, options.time_column, options.fee_column, options.subsidy_column] =
+        ["1", "2", "3", "4"].map(|number| Some(number.to_owned()));
+}
+
+/// Of the blocks after the first, in coins.
+pub fn mean_fee(blocks: &[Block]) -> f64 {
+    blocks[1..].iter().map(Block::fee_coins).sum::<f64>() / (blocks.len() - 1) as f64
 }
 
 /// The files are named `a`, `b`, and so on.
@@ -135,7 +155,7 @@ pub fn fit(blocks: &Blocks, resamples: usize) -> Fit {
 #[track_caller]
 pub fn assert_holds(read: &Blocks, blocks: &[Block]) {
     let (last, used) = (blocks[blocks.len() - 1], (blocks.len() - 1) as f64);
-    let mean_fee = blocks[1..].iter().map(Block::fee_coins).sum::<f64>() / used;
+    let mean_fee = mean_fee(blocks);
     let waits = blocks.windows(2).map(|pair| (pair[1].time - pair[0].time).max(0));
     let context = read.notes.join("\n");
     assert_eq!((read.blocks_read, read.blocks_used), (blocks.len(), blocks.len() - 1), "{context}");

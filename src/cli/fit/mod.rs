@@ -3,7 +3,7 @@
 mod summary;
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rewardc::fit::{
@@ -19,8 +19,8 @@ use super::{CliError, Globals, Result, flags, json, number, progress};
   rewardc fit blocks.csv -o chain.reward
   rewardc threshold chain.reward --margin 0.001 --set subsidy=1.5625")]
 pub struct Args {
-    /// CSV, TSV or JSON files with each block's height, time and fees, plain or gzipped; - is
-    /// standard input
+    /// CSV, TSV, JSON, Parquet or .xlsx files with each block's height, time and fees, plain or
+    /// gzipped; - is standard input
     #[arg(required = true)]
     data: Vec<PathBuf>,
 
@@ -59,7 +59,7 @@ struct Reading {
     #[arg(long)]
     unit: Option<Unit>,
 
-    /// The column of block heights
+    /// The column of block heights; without a header, columns go by their numbers, from 1
     #[arg(long, value_name = "NAME")]
     height_column: Option<String>,
 
@@ -74,6 +74,14 @@ struct Reading {
     /// The column of subsidies, fees excluded
     #[arg(long, value_name = "NAME")]
     subsidy_column: Option<String>,
+
+    /// The column of whole rewards; fees are then what is left after the subsidy
+    #[arg(long, value_name = "NAME")]
+    reward_column: Option<String>,
+
+    /// The column of burnt fees, which are subtracted from the total
+    #[arg(long, value_name = "NAME")]
+    burnt_column: Option<String>,
 
     /// How to read a date such as 01/02/03
     #[arg(long, value_name = "ORDER", ignore_case = true)]
@@ -106,6 +114,8 @@ impl Reading {
         options.time_column = self.time_column;
         options.fee_column = self.fee_column;
         options.subsidy_column = self.subsidy_column;
+        options.reward_column = self.reward_column;
+        options.burnt_column = self.burnt_column;
         options.date_order = self.date_order.map(|order| match order {
             Order::Dmy => DateOrder::DayMonthYear,
             Order::Mdy => DateOrder::MonthDayYear,
@@ -184,16 +194,17 @@ fn read(mut reader: Reader, paths: &[PathBuf]) -> Result<Blocks> {
     let sizes = paths.iter().filter_map(|path| fs::metadata(path).ok()).map(|file| file.len());
     let bar = progress::bar(sizes.sum(), "bytes");
     for path in paths {
-        let (name, input): (String, Box<dyn Read>) = if path == Path::new("-") {
-            ("standard input".to_owned(), Box::new(io::stdin()))
+        let name = path.display().to_string();
+        if path == Path::new("-") {
+            reader.read("standard input", io::stdin())
         } else {
-            let name = path.display().to_string();
             match File::open(path) {
-                Ok(file) => (name, Box::new(bar.wrap_read(file))),
+                Ok(file) if path.is_file() => reader.read_seekable(&name, bar.wrap_read(file)),
+                Ok(pipe) => reader.read(&name, pipe),
                 Err(source) => return Err(CliError::Read { name, source }),
             }
-        };
-        reader.read(&name, input).map_err(refusal)?;
+        }
+        .map_err(refusal)?;
     }
     reader.finish().map_err(refusal)
 }

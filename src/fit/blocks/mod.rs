@@ -1,21 +1,24 @@
-//! From files to one chain of blocks in whole coins: [`units`], [`rows`], [`waits`], [`subsidy`].
+//! From files to one chain of blocks in whole coins: [`units`], [`income`], [`merge`], [`waits`],
+//! [`subsidy`].
 
 mod bitcoin;
+mod income;
+mod merge;
 mod notes;
-mod rows;
+mod row;
 mod subsidy;
 mod units;
 mod waits;
 
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::ops::RangeInclusive;
 
 use super::cells::{self, Cells};
 use super::error::{FitError, Result};
 use super::mixture::Sample;
-use super::read::{self, Table};
+use super::read::{self, Contents, Table};
 use super::{ReadOptions, Warning, wording};
-use rows::Merged;
+use merge::Merged;
 use waits::Waits;
 
 /// With fewer, the low end of the fees rests on a handful of blocks.
@@ -35,7 +38,10 @@ const LEAST_FEES_PER_SUBSIDY: f64 = 1e-7;
 /// ```
 pub struct Reader {
     options: ReadOptions,
+    files: Vec<String>,
     tables: Vec<Table>,
+    /// Why each empty page or failed request has no blocks.
+    blanks: Vec<FitError>,
 }
 
 /// The blocks of one chain in whole coins, with what was assumed and left out to get them.
@@ -71,31 +77,66 @@ impl Reader {
         if options.subsidy.is_some_and(|coins| !(0.0..=1e30).contains(&coins)) {
             return Err(FitError::BadOption { flag: "--subsidy", expected: "from 0 to 1e30" });
         }
-        Ok(Self { options, tables: Vec::new() })
+        Ok(Self { options, files: Vec::new(), tables: Vec::new(), blanks: Vec::new() })
     }
 
-    /// Adds CSV, TSV or JSON, plain or gzipped. The content decides which; `name` is for messages.
-    pub fn read(&mut self, name: &str, input: impl Read) -> Result<()> {
-        self.tables.push(read::table(&wording::one_line(name), input, &self.options)?);
+    /// Adds CSV, TSV, JSON, Parquet or an `.xlsx` workbook, plain or gzipped. The content decides
+    /// which; `name` is for messages.
+    ///
+    /// Parquet and workbooks are held in memory whole, up to 256 MiB, which
+    /// [`read_seekable`](Self::read_seekable) avoids. If their reader panics on a damaged file, that
+    /// becomes an error, and is kept from the process's panic hook.
+    pub fn read(&mut self, name: &str, mut input: impl Read) -> Result<()> {
+        self.add(name, |name, options| read::stream(name, &mut input, options))
+    }
+
+    /// The same for a whole file, of which only the parts that matter are then read.
+    pub fn read_seekable(
+        &mut self,
+        name: &str,
+        input: impl Read + Seek + Send + 'static,
+    ) -> Result<()> {
+        self.add(name, |name, options| read::seekable(name, Box::new(input), options))
+    }
+
+    fn add(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&str, &ReadOptions) -> Result<Contents>,
+    ) -> Result<()> {
+        let name = wording::one_line(name);
+        match read(&name, &self.options)? {
+            Contents::Tables(tables) => self.tables.extend(tables),
+            Contents::Nothing(reason) => self.blanks.push(reason),
+        }
+        self.files.push(name);
         Ok(())
     }
 
     /// Parses the cells of all files and joins their blocks.
     pub fn finish(self) -> Result<Blocks> {
-        let Self { options, mut tables } = self;
-        let names = tables.iter().map(|table| table.file.clone()).collect();
+        let Self { options, files: names, mut tables, mut blanks } = self;
         tables.retain(|table| table.rows() > 0);
+        blanks.sort_by_key(|reason| !matches!(reason, FitError::NodeError { .. }));
+        if tables.is_empty() && !blanks.is_empty() {
+            return Err(blanks.swap_remove(0));
+        }
         let files = cells::parse(&tables, &options)?;
         // No flag would help with too few blocks, so that is said before any is asked for.
         check_count(&files)?;
-        let merged = Merged::new(&files, &units::of_fees(&files, &options)?)?;
+        let income = income::find(&files, &units::of_fees(&files, &options)?, &options)?;
+        let merged = Merged::new(income.rows, &files)?;
         let waits = Waits::new(&merged.rows, &files);
         enough(merged.rows.len(), waits.samples.len())?;
-        waits.check()?;
-        let subsidy = subsidy::find(&merged.rows, options.subsidy)?;
+        waits.check(&options)?;
+        let subsidy = subsidy::find(&merged.rows, &options)?;
 
         let mut notes = notes::on_columns(&files);
-        notes.extend(merged.readings.iter().cloned().chain([subsidy.note]));
+        notes.extend(income.notes.into_iter().chain(subsidy.notes));
+        if let Some(first) = blanks.first() {
+            let count = wording::counted(blanks.len(), "file");
+            notes.push(format!("Left out {count} with no blocks; of the first, {first}."));
+        }
         notes.extend(notes::on_rows(&files, &merged, &waits));
         let mean = |of: fn(&Sample) -> f64| cells::mean(waits.samples.iter().map(of));
         let mean_fee = mean(|sample| sample.fee);
@@ -109,8 +150,8 @@ impl Reader {
             mean_fee,
             subsidy: subsidy.coins,
             notes,
-            warnings: odd_units(mean_fee, subsidy.coins)
-                .into_iter()
+            warnings: (income.warnings.into_iter())
+                .chain(odd_units(mean_fee, subsidy.coins))
                 .chain(subsidy.warning)
                 .collect(),
             samples: waits.samples,

@@ -1,12 +1,14 @@
 //! What was assumed and what was left out, in sentences.
 
-use super::rows::{Merged, Tally};
+use super::merge::Merged;
+use super::row::{Row, Tally};
 use super::waits::Waits;
 use crate::fit::cells::{Cells, mean};
 use crate::fit::columns::Role;
 use crate::fit::wording::{counted, quoted, rounded};
 
 const NOTABLE_DIFFERENCE: f64 = 0.01;
+const MAX_FILE_NOTES: usize = 5;
 
 /// One sentence for each different choice of columns.
 pub fn on_columns(files: &[Cells]) -> Vec<String> {
@@ -15,7 +17,7 @@ pub fn on_columns(files: &[Cells]) -> Vec<String> {
         let columns = Role::ALL.into_iter().filter_map(|role| {
             let name = quoted(&file.table.column(role)?.name);
             match role {
-                Role::Date => None,
+                _ if role == Role::Date || !file.table.relies_on(role) => None,
                 Role::Time => Some(format!("times in {name} ({})", file.time_form)),
                 _ => Some(format!("{} in {name}", role.contents())),
             }
@@ -26,6 +28,11 @@ pub fn on_columns(files: &[Cells]) -> Vec<String> {
             notes.push(note);
         }
     }
+    let unread = files.iter().flat_map(|file| &file.unread).take(1);
+    notes.extend(
+        unread.map(|error| format!("Passed over a column that could check the fees: {error}.")),
+    );
+    notes.extend(files.iter().flat_map(|file| &file.table.notes).take(MAX_FILE_NOTES).cloned());
     notes
 }
 
@@ -52,7 +59,7 @@ pub fn on_rows(files: &[Cells], merged: &Merged, waits: &Waits) -> Vec<String> {
     note("Kept", waits.backwards, "block", "dated before the parent, with a wait of 0");
     let feeless = waits.samples.iter().filter(|sample| sample.fee == 0.0).count();
     note("Kept", feeless, "block", "without fees");
-    let all = mean(merged.rows.iter().filter_map(|row| row.fee));
+    let all = mean(merged.rows.iter().filter_map(Row::fee));
     let used = mean(waits.samples.iter().map(|sample| sample.fee));
     if (all - used).abs() > NOTABLE_DIFFERENCE * used {
         let [all, used] = [all, used].map(|fee| rounded(fee, 4));

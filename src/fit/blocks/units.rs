@@ -21,6 +21,13 @@ const SATOSHI_AMOUNTS: RangeInclusive<f64> = 1e2..=1e14;
 /// Larger fees with a fraction may be dollars or averaged base units.
 const MOST_COIN_FEES: f64 = 1e3;
 
+/// From a thousandth of a coin up. No chain with fewer decimals has amounts so large.
+const WEI_AMOUNTS: RangeInclusive<f64> = 1e15..=1e24;
+/// The lowest rewards, in subsidies. The range is short of the factor between any two units.
+const LOW_REWARDS: std::ops::Range<f64> = 0.45..4.4;
+/// A base fee this low is not in wei.
+const MOST_BASE_FEE_IN_COINS: f64 = 1e-5;
+
 /// A file's unit of fees, and how it is known.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Finding {
@@ -43,12 +50,40 @@ pub fn of_fees(files: &[Cells], options: &ReadOptions) -> Result<Vec<Finding>> {
         let unit = shared.ok_or_else(|| FitError::AmbiguousUnit {
             file: file.table.file.clone(),
             name: fees.column.name.clone(),
-            reason,
+            reason: format!("{reason}. {}", advice(fees.typical())),
             needs_subsidy: options.subsidy.is_none() && rewards_of(file).is_none(),
         })?;
         Ok(Finding { unit, because: "as in the other files" })
     };
     files.iter().zip(findings).map(settle).collect()
+}
+
+/// The units to try, the likeliest first.
+fn advice(fee: f64) -> String {
+    let wei =
+        if fee > *SATOSHI_AMOUNTS.end() / 100.0 { "--unit wei for 1e-18 coins, " } else { "" };
+    format!(
+        "Pass {wei}--unit sat for 1e-8 coins, --unit coin for whole coins, or a unit's worth, as \
+         in --unit 1e-12"
+    )
+}
+
+/// The unit of burnt fees: that of the fees, unless only one of the two is in coins.
+pub fn of_burnt(burnt: &Amounts, fee_unit: Unit) -> Unit {
+    burnt.stated_unit.unwrap_or_else(|| match burnt.typical() {
+        typical if typical <= MOST_COIN_FEES && !burnt.are_whole() => Unit::COIN,
+        typical if typical > MOST_PLAIN_SATOSHIS && fee_unit == Unit::COIN => Unit::WEI,
+        _ => fee_unit,
+    })
+}
+
+/// Nodes give base fees in wei, and explorers in gwei with a fraction.
+pub fn of_base_fees(base_fees: &Amounts) -> Unit {
+    base_fees.stated_unit.unwrap_or_else(|| match base_fees.typical() {
+        _ if base_fees.are_whole() => Unit::WEI,
+        ..MOST_BASE_FEE_IN_COINS => Unit::COIN,
+        _ => Unit::GWEI,
+    })
 }
 
 /// The unit of a subsidy or a reward. It is that of the fees unless no chain would pay so much or
@@ -73,6 +108,15 @@ fn rewards_of<'c, 't>(file: &'c Cells<'t>) -> Option<&'c Amounts<'t>> {
     file.subsidies.as_ref().or(file.rewards.as_ref())
 }
 
+/// The unit in which the lower rewards are about the subsidy.
+fn beside_subsidy(rewards: &Amounts, subsidy: f64) -> Option<Unit> {
+    let typical = rewards.typical();
+    let low = cells::median(rewards.values.iter().flatten().copied().filter(|&r| r <= typical));
+    [Unit::COIN, Unit::SATOSHI, Unit::GWEI, Unit::PICONERO, Unit::WEI]
+        .into_iter()
+        .find(|unit| LOW_REWARDS.contains(&(unit.to_coins(low) / subsidy)))
+}
+
 /// The finding, or why there is none.
 fn find(file: &Cells, options: &ReadOptions) -> std::result::Result<Finding, String> {
     let found = |unit, because| Ok(Finding { unit, because });
@@ -81,6 +125,12 @@ fn find(file: &Cells, options: &ReadOptions) -> std::result::Result<Finding, Str
         return found(unit, "as given");
     } else if let Some(unit) = fees.stated_unit {
         return found(unit, "as the column says");
+    }
+    if file.fees.is_none()
+        && file.subsidies.is_none()
+        && let Some(unit) = options.subsidy.and_then(|subsidy| beside_subsidy(fees, subsidy))
+    {
+        return found(unit, "going by the subsidy given");
     }
     let (fee, rewards) = (fees.typical(), rewards_of(file));
     let reward = rewards.map_or(0.0, Amounts::typical);
@@ -109,6 +159,11 @@ fn find(file: &Cells, options: &ReadOptions) -> std::result::Result<Finding, Str
 
     let is_known = columns::is_known_export(&fees.column.name);
     let is_whole_reward = rewards.is_some_and(Amounts::are_whole);
+    let is_ethereum = is_known || file.burnt.is_some() || file.base_fees.is_some();
+    let largest = fee.max(reward);
+    if is_ethereum && reward_unit.is_none() && !has_coin_reward && WEI_AMOUNTS.contains(&largest) {
+        return found(Unit::WEI, "going by their size and the columns' names");
+    }
     if is_base_reward && is_whole_reward {
         let most = if is_known { *SATOSHI_AMOUNTS.end() } else { MOST_PLAIN_SATOSHIS };
         if let Some(unit) = reward_unit {

@@ -1,6 +1,7 @@
 //! The time from each block's parent to it.
 
-use super::rows::{Row, Tally};
+use super::row::{Row, Tally};
+use crate::fit::ReadOptions;
 use crate::fit::cells::{Cells, median};
 use crate::fit::columns::Role;
 use crate::fit::error::{FitError, Result};
@@ -17,6 +18,7 @@ pub struct Waits {
     /// Waits in seconds, for the blocks that have fees and a parent in the data.
     pub samples: Vec<Sample>,
     pub heights: Vec<u64>,
+    /// Blocks without fees are counted for that alone, in the merge.
     pub without_parent: usize,
     /// Blocks dated before their parents. Their wait counts as 0.
     pub backwards: usize,
@@ -29,12 +31,15 @@ impl Waits {
         let pairs = || rows.windows(2).filter(|pair| pair[0].height + 1 == pair[1].height);
         let steps = pairs().map(|pair| (pair[1].time - pair[0].time).abs());
         let longest = MAX_MEDIANS * median(steps.filter(|&step| step > 0.0));
-        let mut waits = Self { without_parent: rows.len() - pairs().count(), ..Self::default() };
+        let without_parent = rows.iter().filter_map(Row::fee).count();
+        let mut waits = Self { without_parent, ..Self::default() };
         for pair in pairs() {
             let (block, wait) = (pair[1], pair[1].time - pair[0].time);
+            let Some(fee) = block.fee() else { continue };
+            waits.without_parent -= 1;
             if wait.abs() > longest {
                 waits.implausible.add(|| block.place(files, Role::Time));
-            } else if let Some(fee) = block.fee {
+            } else {
                 waits.backwards += usize::from(wait < 0.0);
                 waits.samples.push(Sample { wait: wait.max(0.0), fee });
                 waits.heights.push(block.height);
@@ -44,7 +49,7 @@ impl Waits {
     }
 
     /// Refuses times that are not those of the blocks.
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self, options: &ReadOptions) -> Result<()> {
         let (all, backwards) = (self.samples.len(), self.backwards);
         let simultaneous = self.samples.iter().filter(|s| s.wait == 0.0).count() - backwards;
         let reason = if backwards as f64 > MAX_BACKWARD_SHARE * all as f64 {
@@ -56,6 +61,13 @@ impl Waits {
             )
         } else {
             return Ok(());
+        };
+        let roles = [Role::Time, Role::Height].into_iter();
+        let flags: Vec<_> = roles.filter(|r| r.given(options).is_none()).map(Role::flag).collect();
+        let reason = match &flags[..] {
+            [] => reason + ": check that those columns hold the blocks' own times and heights",
+            [flag] => format!("{reason}: name another column with {flag}"),
+            flags => format!("{reason}: name the columns with {}", flags.join(" and ")),
         };
         Err(FitError::BadTimes { reason })
     }

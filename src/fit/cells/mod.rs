@@ -31,6 +31,11 @@ pub struct Cells<'t> {
     pub fees: Option<Amounts<'t>>,
     pub subsidies: Option<Amounts<'t>>,
     pub rewards: Option<Amounts<'t>>,
+    pub burnt: Option<Amounts<'t>>,
+    pub base_fees: Option<Amounts<'t>>,
+    pub gas_used: Option<Amounts<'t>>,
+    /// Why a column that only checks the others could not be read.
+    pub unread: Vec<FitError>,
 }
 
 pub struct Amounts<'t> {
@@ -74,7 +79,8 @@ impl Notation {
     fn proven_by(table: &Table) -> Self {
         let has_dates = time::has_dates(table);
         let roles = [Role::Fee, Role::Subsidy, Role::Reward, Role::Height, Role::Time];
-        let mut numeric = roles.into_iter().filter(|&role| role != Role::Time || !has_dates);
+        let mut numeric = (roles.into_iter())
+            .filter(|&role| table.relies_on(role) && (role != Role::Time || !has_dates));
         Self {
             mark: numeric.find_map(|role| proven_mark(table.column(role)?, role)),
             order: if has_dates { time::proven_order(table) } else { None },
@@ -89,14 +95,23 @@ impl Notation {
                 None => default_mark(table, column),
             }
         };
-        let amounts = |role| match table.column(role) {
-            Some(column) => parse_amounts(column, role, mark(role)?).map(Some),
-            None => Ok(None),
+        let mut unread = Vec::new();
+        let mut amounts = |role| {
+            let Some(column) = table.column(role) else { return Ok(None) };
+            match mark(role).and_then(|mark| parse_amounts(column, role, mark)) {
+                Err(error) if !table.relies_on(role) => {
+                    unread.push(error);
+                    Ok(None)
+                }
+                read => read.map(Some),
+            }
         };
         let height_mark = mark(Role::Height)?;
-        let heights = table.required(Role::Height).parse("a block height", |_, text| {
-            number::parse(text, height_mark).filter(|&h| h.fract() == 0.0 && h < MAX_HEIGHT)
-        })?;
+        let heights = table.required(Role::Height).numbers(
+            "a block height",
+            |text| number::parse(text, height_mark),
+            |height| (height.fract() == 0.0 && height < MAX_HEIGHT).then_some(height),
+        )?;
         let (times, time_form) = match time::has_dates(table) {
             true => time::from_dates(table, self.order)?,
             false => time::from_numbers(table, mark(Role::Time)?)?,
@@ -110,13 +125,20 @@ impl Notation {
             fees: amounts(Role::Fee)?,
             subsidies: amounts(Role::Subsidy)?,
             rewards: amounts(Role::Reward)?,
+            burnt: amounts(Role::Burnt)?,
+            base_fees: amounts(Role::BaseFee)?,
+            gas_used: amounts(Role::GasUsed)?,
+            unread,
         })
     }
 }
 
 /// The mark that most cells show; the others are then reported as bad.
 fn proven_mark(column: &Column, role: Role) -> Option<DecimalMark> {
-    let shown = column.filled().filter_map(|(_, text)| match number::evidence(text) {
+    if !column.is_text() {
+        return None;
+    }
+    let shown = column.filled().filter_map(|(_, text)| match number::evidence(&text) {
         Evidence::Shows(mark) => Some(mark),
         // A height has no fraction.
         Evidence::Either(mark) if role == Role::Height => Some(mark.other()),
@@ -135,20 +157,23 @@ fn proven_mark(column: &Column, role: Role) -> Option<DecimalMark> {
 
 /// With nothing to go by, a column is only read if the mark makes no difference to it.
 fn default_mark(table: &Table, column: &Column) -> Result<DecimalMark> {
-    let is_in_doubt = |text| match number::evidence(text) {
+    if !column.is_text() {
+        return Ok(DecimalMark::Point);
+    }
+    let is_in_doubt = |text: &str| match number::evidence(text) {
         Evidence::Either(mark) => mark == DecimalMark::Comma || !table.favours_point,
         _ => false,
     };
     match column.filled().find(|(_, text)| is_in_doubt(text)) {
         Some((row, text)) => {
-            Err(FitError::AmbiguousNumber { place: column.place(row), text: text.to_owned() })
+            Err(FitError::AmbiguousNumber { place: column.place(row), text: text.into_owned() })
         }
         None => Ok(DecimalMark::Point),
     }
 }
 
 fn parse_amounts(column: &Column, role: Role, mark: DecimalMark) -> Result<Amounts<'_>> {
-    let first_unit = column.filled().next().and_then(|(_, text)| number::split_unit(text).1);
+    let first_unit = column.filled().next().and_then(|(_, text)| number::split_unit(&text).1);
     let stated_unit = first_unit.or_else(|| columns::unit_in_name(role, &column.name));
     let expected = match mark {
         DecimalMark::Point => "an amount of 0 or more, written like the rest of its column",
@@ -156,15 +181,13 @@ fn parse_amounts(column: &Column, role: Role, mark: DecimalMark) -> Result<Amoun
             "an amount of 0 or more with a decimal comma, like the rest of its column"
         }
     };
-    let values = column.parse(expected, |_, text| {
+    let read = |text: &str| {
         let (number, unit) = number::split_unit(text);
-        let value = number::parse(number, mark).filter(|&value| value < MAX_AMOUNT)?;
-        (unit.is_none() || unit == stated_unit).then_some(if value < MIN_AMOUNT {
-            0.0
-        } else {
-            value
-        })
-    })?;
+        number::parse(number, mark).filter(|_| unit.is_none() || unit == stated_unit)
+    };
+    let accept =
+        |value| (value < MAX_AMOUNT).then_some(if value < MIN_AMOUNT { 0.0 } else { value });
+    let values = column.numbers(expected, read, accept)?;
     Ok(Amounts { column, values, stated_unit })
 }
 

@@ -45,8 +45,11 @@ pub fn evidence(cell: &str) -> Evidence {
     }
 }
 
-/// `0.02 BTC` or `₿0.02` as the number and its unit.
+/// `0.02 BTC` or `₿0.02` as the number and its unit, without the share that Etherscan adds in
+/// `0.02 (84.1%)`.
 pub fn split_unit(cell: &str) -> (&str, Option<Unit>) {
+    let with_share = cell.strip_suffix("%)").and_then(|cell| cell.rsplit_once('('));
+    let cell = with_share.map_or(cell, |(amount, _)| amount.trim_end());
     let is_letter = |c: char| c.is_alphabetic() || c == '₿';
     let (before, after) = (cell.trim_end_matches(is_letter), cell.trim_start_matches(is_letter));
     let splits = [(before, &cell[before.len()..]), (after, &cell[..cell.len() - after.len()])];

@@ -1,5 +1,7 @@
 //! A column of times as Unix seconds.
 
+use std::borrow::Cow;
+
 use super::date::{self, Date};
 use super::{median, number};
 use crate::fit::columns::Role;
@@ -22,8 +24,8 @@ const SERIAL_EPOCH: f64 = 25_569.0;
 pub fn has_dates(table: &Table) -> bool {
     // A few cells vote, so that a bad first one is reported as bad.
     let first_cells: Vec<_> = table.required(Role::Time).filled().take(9).collect();
-    let is_date = |&&(row, text): &&(usize, &str)| {
-        date::expand_compact(text).is_some() || (!is_number(text) && date_at(table, row).is_some())
+    let is_date = |(row, text): &&(usize, Cow<str>)| {
+        date::expand_compact(text).is_some() || (!is_number(text) && date_at(table, *row).is_some())
     };
     2 * first_cells.iter().filter(is_date).count() > first_cells.len()
 }
@@ -35,8 +37,8 @@ fn is_number(text: &str) -> bool {
 fn date_at(table: &Table, row: usize) -> Option<Date> {
     let time = table.required(Role::Time).text(row);
     match table.column(Role::Date) {
-        Some(days) if date::is_clock(time) => Date::parse(&format!("{} {time}", days.text(row))),
-        _ => Date::parse(time),
+        Some(days) if date::is_clock(&time) => Date::parse(&format!("{} {time}", days.text(row))),
+        _ => Date::parse(&time),
     }
 }
 
@@ -86,7 +88,7 @@ pub fn from_dates(
         (Some(_), Some(DateOrder::MonthDayYear)) => "dates, month first",
         (Some(_), Some(DateOrder::YearMonthDay)) => "dates, year first",
         (Some(row), None) => {
-            let text = column.text(row).to_owned();
+            let text = column.text(row).into_owned();
             return Err(FitError::AmbiguousDate { place: column.place(row), text });
         }
     };
@@ -95,9 +97,12 @@ pub fn from_dates(
 
 /// The times, and how they were read. The unit cancels out of the fit, but not out of its checks.
 pub fn from_numbers(table: &Table, mark: DecimalMark) -> Result<(Vec<Option<f64>>, &'static str)> {
-    let mut times = table
-        .required(Role::Time)
-        .parse(EXPECTED, |_, text| number::parse(text, mark).filter(|&time| time < 1e20))?;
+    let column = table.required(Role::Time);
+    let read = |text: &str| number::parse(text, mark);
+    let mut times = column.numbers(EXPECTED, read, |time| (time < 1e20).then_some(time))?;
+    if column.has_instants() {
+        return Ok((times, "timestamps"));
+    }
     let typical = median(times.iter().flatten().copied());
     let is_serial = times.iter().flatten().all(|time| SERIAL_DAYS.contains(time))
         && times.iter().flatten().any(|time| time.fract() != 0.0);

@@ -4,17 +4,14 @@ use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
 use crate::fit::error::{FitError, Result};
 
 /// How much of a file decides its encoding, its format and its header.
 const START_BYTES: u64 = 1 << 16;
-const GZIP: &[u8] = b"\x1f\x8b";
-const OTHER_FORMATS: [(&[u8], &str); 10] = [
-    (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
-    (b"\xd0\xcf\x11\xe0", "a workbook; save it as CSV"),
-    (b"PAR1", "a Parquet file; export it as CSV"),
+const OTHER_FORMATS: [(&[u8], &str); 9] = [
+    (b"\xd0\xcf\x11\xe0", "an old or a locked workbook; save it as .xlsx with no password"),
+    (b"ARROW1", "an Arrow or Feather file; export it as Parquet"),
     (b"SQLite format", "a database; export the blocks as CSV"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
     (b"\xfd7zXZ", "compressed with xz; unpack it first"),
@@ -24,25 +21,19 @@ const OTHER_FORMATS: [(&[u8], &str); 10] = [
     (b"version https://git-lfs", "a Git LFS pointer; fetch the data with `git lfs pull`"),
 ];
 
-/// The start of the text, and a reader of all of it.
-pub fn text<'a>(file: &str, input: impl Read + 'a) -> Result<(String, impl Read + 'a)> {
-    let failed = |source| FitError::Io { file: file.to_owned(), source };
-    let refused = |kind: &str| FitError::Unsupported {
-        file: file.to_owned(),
-        reason: format!("it is {kind}"),
-    };
-    let (mut start, mut bytes) = peek(input).map_err(failed)?;
-    // Twice, for a download that the server compressed again.
-    for _ in 0..2 {
-        if start.starts_with(GZIP) {
-            (start, bytes) = peek(MultiGzDecoder::new(bytes)).map_err(failed)?;
-        }
-    }
+/// The start of the text, and a reader of all of it, given the same of the bytes.
+pub fn text<'a>(
+    file: &str,
+    start: &[u8],
+    bytes: Box<dyn Read + 'a>,
+) -> Result<(String, impl Read + use<'a>)> {
+    let failed = |source| FitError::io(file, source);
+    let refused = |kind: &str| FitError::unsupported(file, format!("it is {kind}"));
     if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| start.starts_with(magic)) {
         return Err(refused(kind));
     }
     let decoded = DecodeReaderBytesBuilder::new()
-        .encoding(Some(encoding_without_mark(&start)))
+        .encoding(Some(encoding_without_mark(start)))
         .bom_override(true)
         .strip_bom(true)
         .build(bytes);
@@ -50,7 +41,6 @@ pub fn text<'a>(file: &str, input: impl Read + 'a) -> Result<(String, impl Read 
     let (start, text) = peek(lines).map_err(failed)?;
     let start = String::from_utf8_lossy(&start).into_owned();
     match start.trim_start() {
-        "" => Err(refused("empty")),
         binary if binary.lines().take(1).any(|line| line.contains('\0')) => {
             Err(refused("not text; export it as CSV or JSON"))
         }
@@ -59,7 +49,8 @@ pub fn text<'a>(file: &str, input: impl Read + 'a) -> Result<(String, impl Read 
     }
 }
 
-fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+/// The start of the input, and a reader of all of it.
+pub fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
     let mut start = Vec::new();
     input.by_ref().take(START_BYTES).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(input))))

@@ -1,7 +1,17 @@
 //! The parser's line and column, which serde_json only tells in an error.
 
 use std::cell::Cell;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, Read};
+
+use super::lenient::Lenient;
+
+/// A value as text, and where it starts.
+#[derive(Clone, Default)]
+pub struct Field {
+    pub text: String,
+    pub line: usize,
+    pub column: usize,
+}
 
 #[derive(Default)]
 pub struct Position {
@@ -42,24 +52,22 @@ impl Position {
 
 /// serde_json reads a byte at a time, so this sees exactly what it has consumed.
 pub struct Tracked<'p, R> {
-    text: BufReader<R>,
+    text: Lenient<R>,
     position: &'p Position,
 }
 
 impl<'p, R: Read> Tracked<'p, R> {
     pub fn new(text: R, position: &'p Position) -> Self {
-        Self { text: BufReader::with_capacity(1 << 16, text), position }
+        Self { text: Lenient::new(text), position }
     }
 }
 
 impl<R: Read> Read for Tracked<'_, R> {
     #[inline]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (Some(&byte), Some(slot)) = (self.text.fill_buf()?.first(), buffer.first_mut()) else {
-            return Ok(0);
-        };
+        let Some(slot) = buffer.first_mut() else { return Ok(0) };
+        let Some(byte) = self.text.next_byte()? else { return Ok(0) };
         *slot = byte;
-        self.text.consume(1);
         self.position.advance(byte);
         Ok(1)
     }

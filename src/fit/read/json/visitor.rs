@@ -4,13 +4,25 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::walk::Walk;
+use super::walk::{KeyStart, Walk};
+use crate::fit::error::FitError;
+use crate::fit::read::column::shortened;
 
 /// Any JSON value.
 pub struct Value<'w, 'a> {
     pub walk: &'w mut Walk<'a>,
-    /// Whether it has a key, unlike a document or an item of a list.
-    pub is_member: bool,
+    pub key: KeyStart,
+}
+
+/// Sets our own error aside, and stops the parser with one of its kind.
+fn attempt<'a, T, E: de::Error>(
+    walk: &mut Walk<'a>,
+    step: impl FnOnce(&mut Walk<'a>) -> Result<T, FitError>,
+) -> Result<T, E> {
+    step(walk).map_err(|refusal| {
+        walk.refusal = Some(refusal);
+        E::custom("refused")
+    })
 }
 
 impl<'de> DeserializeSeed<'de> for Value<'_, '_> {
@@ -24,11 +36,8 @@ impl<'de> DeserializeSeed<'de> for Value<'_, '_> {
 
 macro_rules! visit_scalars {
     ($($method:ident($type:ty)),*) => {$(
-        fn $method<E>(self, value: $type) -> Result<(), E> {
-            if self.is_member {
-                self.walk.scalar(value);
-            }
-            Ok(())
+        fn $method<E: de::Error>(self, value: $type) -> Result<(), E> {
+            attempt(self.walk, |walk| walk.scalar(self.key, &value))
         }
     )*};
 }
@@ -53,25 +62,28 @@ impl<'de> Visitor<'de> for Value<'_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        if self.walk.open_list() {
-            while items.next_element_seed(Value { walk: self.walk, is_member: false })?.is_some() {}
-        } else {
+        let Self { walk, key } = self;
+        if !attempt(walk, |walk| walk.open_list(key))? {
             while items.next_element::<IgnoredAny>()?.is_some() {}
+            return Ok(());
         }
-        Ok(())
+        let mut is_empty = true;
+        while items.next_element_seed(Value { walk, key: None })?.is_some() {
+            is_empty = false;
+        }
+        attempt(walk, |walk| walk.close_list(key, is_empty))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        let Self { walk, is_member } = self;
-        let (path_length, first_field) = (walk.path.len(), walk.open_object());
+        let Self { walk, key } = self;
+        let first_field = attempt(walk, |walk| walk.open_object(key))?;
+        let (path_length, mut is_empty) = (walk.path.len(), true);
         while members.next_key_seed(Key(&mut walk.path))?.is_some() {
-            members.next_value_seed(Value { walk, is_member: true })?;
+            members.next_value_seed(Value { walk, key: Some(path_length + 1) })?;
             walk.path.truncate(path_length);
+            is_empty = false;
         }
-        walk.close_object(first_field, is_member).map_err(|refusal| {
-            walk.refusal = Some(refusal);
-            de::Error::custom("refused")
-        })
+        attempt(walk, |walk| walk.close_object(key, first_field, is_empty))
     }
 }
 
@@ -94,7 +106,7 @@ impl Visitor<'_> for Key<'_> {
     }
 
     fn visit_str<E>(self, key: &str) -> Result<(), E> {
-        self.0.extend([".", key]);
+        self.0.extend([".", &shortened(key)]);
         Ok(())
     }
 }

@@ -1,16 +1,20 @@
-//! Which objects are blocks.
+//! Which parts of the JSON are blocks.
 //!
-//! The first object with a height, a time and fees, its own or in objects nested in it, is the
-//! header. Every later object as deep as that one is a row, so wrappers such as
-//! `{"result": …}` and `{"blocks": […]}` need no rule of their own.
+//! The first object with a height, a time and fees, its own or in objects nested in it, starts the
+//! [`Records`]. Until there is one, [`Frames`] looks for a table of another shape.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
-use super::position::Position;
+use super::frames::Frames;
+use super::position::{Field, Position};
+use super::records::{Records, Site};
+use super::replies::Replies;
 use crate::fit::ReadOptions;
-use crate::fit::columns::{Header, Role};
+use crate::fit::columns::{Header, INDEX, Role};
 use crate::fit::error::{FitError, Result};
-use crate::fit::read::Table;
+use crate::fit::read::column::shortened;
+use crate::fit::read::table::Contents;
+use crate::fit::wording::reply;
 
 /// A block's transactions have a height, a time and a fee too.
 const NEVER_BLOCKS: [&str; 5] = ["tx", "txs", "transactions", "orphans", "uncles"];
@@ -18,25 +22,8 @@ const NEVER_BLOCKS: [&str; 5] = ["tx", "txs", "transactions", "orphans", "uncles
 const MAX_FIELDS: usize = 1_000;
 const MAX_SEARCHED_FIELDS: usize = 500_000;
 
-#[derive(Clone, Default)]
-struct Field {
-    /// The path while the header is sought.
-    path: String,
-    text: String,
-    line: usize,
-    column: usize,
-}
-
-struct Rows {
-    table: Table,
-    /// How many objects enclose a row, itself included.
-    depth: usize,
-    /// The paths to read, from the row.
-    paths: Vec<(Role, String)>,
-    /// Where the row's own part of [`Walk::path`] starts, inside a row.
-    path_start: Option<usize>,
-    cells: [Field; Role::ALL.len()],
-}
+/// Where a value's key starts in [`Walk::path`]. A document or an item of a list has none.
+pub type KeyStart = Option<usize>;
 
 pub struct Walk<'a> {
     file: &'a str,
@@ -45,12 +32,15 @@ pub struct Walk<'a> {
     /// The keys from the document down to here, each after a dot.
     pub path: String,
     depth: usize,
-    /// The fields of the open objects, while the header is sought.
+    /// The paths and fields of the open objects, while the header is sought.
+    paths: Vec<String>,
     fields: Vec<Field>,
     searched: usize,
     closest: Header,
     not_blocks: usize,
-    rows: Option<Rows>,
+    records: Option<Records>,
+    frames: Frames<'a>,
+    replies: Replies,
     /// Our own error, which serde cannot carry.
     pub refusal: Option<FitError>,
 }
@@ -63,109 +53,148 @@ impl<'a> Walk<'a> {
             position,
             path: String::new(),
             depth: 0,
+            paths: Vec::new(),
             fields: Vec::new(),
             searched: 0,
             closest: Header::default(),
             not_blocks: 0,
-            rows: None,
+            records: None,
+            frames: Frames::new(file, options),
+            replies: Replies::default(),
             refusal: None,
         }
     }
 
-    pub fn finish(self) -> Result<Table> {
-        let Some(Rows { mut table, .. }) = self.rows else {
-            return Err(self.no_blocks());
+    pub fn finish(mut self) -> Result<Contents> {
+        if self.records.is_none() {
+            self.frames.close()?;
+        }
+        let records = self.records.take().map(|records| records.table);
+        let Some(mut table) = records.or(self.frames.table.take()) else {
+            let is_page = !self.has_seen_block()
+                && (self.replies.error.is_some()
+                    || self.replies.has_empty_list
+                    || self.replies.has_empty_payload);
+            let error = self.no_blocks();
+            return if is_page { Ok(Contents::Nothing(error)) } else { Err(error) };
         };
-        table.not_blocks = self.not_blocks;
-        Ok(table)
+        if let Some(error) = &self.replies.error {
+            table.notes.push(format!(
+                "Some replies in {} are errors: {}.",
+                self.file,
+                reply(error)
+            ));
+        }
+        Ok(table.into())
     }
 
-    /// Starts a list, and tells whether there may be blocks in it.
-    pub fn open_list(&mut self) -> bool {
-        self.container("[…]");
-        let in_row = self.rows.as_ref().is_some_and(|rows| rows.path_start.is_some());
-        !in_row && !NEVER_BLOCKS.contains(&self.path.rsplit('.').next().unwrap_or_default())
-    }
-
-    pub fn scalar(&mut self, value: impl fmt::Display) {
+    pub fn scalar(&mut self, key: KeyStart, value: &dyn fmt::Display) -> Result<()> {
         let (line, column) = self.position.value_start();
-        let Some(rows) = &mut self.rows else {
-            if self.depth > 0 && self.fields.len() < MAX_FIELDS {
-                let (path, text) = (self.path.clone(), value.to_string());
-                self.fields.push(Field { path, text, line, column });
+        if key.is_some() && self.replies.heeds(&self.path) {
+            self.replies.scalar(&self.path, &value.to_string());
+        }
+        if let Some(records) = &mut self.records {
+            if key.is_some() {
+                records.scalar(&self.path, value, (line, column));
             }
-            return;
-        };
-        let Some(path) = rows.path_start.and_then(|start| self.path.get(start..)) else {
-            return;
-        };
-        for (role, _) in rows.paths.iter().filter(|(_, wanted)| wanted.eq_ignore_ascii_case(path)) {
-            let cell = &mut rows.cells[*role as usize];
-            (cell.line, cell.column) = (line, column);
-            cell.text.clear();
-            write!(cell.text, "{value}").expect("a string takes any text");
+            return Ok(());
+        }
+        let field = Field { text: shortened(&value.to_string()).into_owned(), line, column };
+        if key.is_some() && self.fields.len() < MAX_FIELDS {
+            self.paths.push(self.path.clone());
+            self.fields.push(field.clone());
+        }
+        self.frames.scalar(key.map(|start| &self.path[start..]), field)
+    }
+
+    /// Starts a list, unless there can be no blocks in it.
+    pub fn open_list(&mut self, key: KeyStart) -> Result<bool> {
+        let place = self.position.value_start();
+        let is_skipped = NEVER_BLOCKS.contains(&self.path.rsplit('.').next().unwrap_or_default());
+        match &mut self.records {
+            Some(records) => {
+                // Where a row's number belongs it is a bad cell, and not an empty one.
+                records.scalar(&self.path, &"[…]", place);
+                Ok(!is_skipped && !records.is_in_row())
+            }
+            None if is_skipped => Ok(false),
+            None => self.frames.open(key.map(|at| &self.path[at..]), true, place).map(|()| true),
         }
     }
 
-    /// A list or an object where a row's number belongs is a bad cell, and not an empty one.
-    fn container(&mut self, text: &str) {
-        if self.rows.is_some() {
-            self.scalar(text);
+    pub fn close_list(&mut self, key: KeyStart, is_empty: bool) -> Result<()> {
+        if self.records.is_some() {
+            return Ok(());
+        } else if is_empty {
+            self.replies.empty_container(key.map(|start| &self.path[start..]));
         }
+        self.frames.close()
     }
 
     /// Returns where the object's fields start, for [`Self::close_object`].
-    pub fn open_object(&mut self) -> usize {
-        self.container("{…}");
+    pub fn open_object(&mut self, key: KeyStart) -> Result<usize> {
         self.depth += 1;
-        if let Some(rows) = self.rows.as_mut().filter(|rows| rows.depth == self.depth) {
-            rows.path_start = Some(self.path.len() + 1);
-            for cell in &mut rows.cells {
-                cell.text.clear();
-                (cell.line, cell.column) = self.position.here();
+        let (key, place) = (key.map(|start| &self.path[start..]), self.position.value_start());
+        match &mut self.records {
+            Some(records) => {
+                records.scalar(&self.path, &"{…}", place);
+                records.open(Site { path: &self.path, key, depth: self.depth }, place);
             }
+            None => self.frames.open(key, false, place)?,
         }
-        self.fields.len()
+        Ok(self.fields.len())
     }
 
-    pub fn close_object(&mut self, first_field: usize, is_member: bool) -> Result<()> {
-        if self.rows.is_none() {
-            self.try_as_header(first_field, is_member)?;
-        }
-        if let Some(rows) = self.rows.as_mut().filter(|rows| rows.depth == self.depth) {
-            rows.path_start = None;
-            let cell = |role: Role| &rows.cells[role as usize];
-            if cell(Role::Height).text.is_empty() && cell(Role::Time).text.is_empty() {
-                self.not_blocks += 1;
-            } else {
-                rows.table.push(|role| (&cell(role).text, cell(role).line, cell(role).column))?;
+    pub fn close_object(
+        &mut self,
+        key: KeyStart,
+        first_field: usize,
+        is_empty: bool,
+    ) -> Result<()> {
+        if self.records.is_none() {
+            self.close_list(key, is_empty)?;
+            if self.frames.table.is_none() {
+                self.try_as_header(key, first_field)?;
             }
+        }
+        if let Some(records) = &mut self.records {
+            let key = key.map(|start| &self.path[start..]);
+            records.close(Site { path: &self.path, key, depth: self.depth })?;
         }
         self.depth -= 1;
         Ok(())
     }
 
-    fn try_as_header(&mut self, first_field: usize, is_member: bool) -> Result<()> {
-        let fields = &self.fields[first_field..];
-        let names = fields.iter().map(|field| field.path[self.path.len() + 1..].to_owned());
-        let header = Header::new(names.collect(), self.options);
+    fn try_as_header(&mut self, key: KeyStart, first_field: usize) -> Result<()> {
+        let site =
+            Site { path: &self.path, key: key.map(|start| &self.path[start..]), depth: self.depth };
+        let own = self.paths[first_field..].iter().map(|path| &path[self.path.len() + 1..]);
+        let mut names: Vec<String> = own.map(str::to_owned).collect();
+        let mut fields = self.fields[first_field..].to_vec();
+        let row_label = site.key.filter(|key| key.starts_with(|c: char| c.is_ascii_digit()));
+        let mut key_position = None;
+        if let Some(label) = row_label.filter(|_| !names.iter().any(|name| name == INDEX)) {
+            let (line, column) = self.position.here();
+            key_position = Some(names.len());
+            names.push(INDEX.to_owned());
+            fields.push(Field { text: label.to_owned(), line, column });
+        }
+        let mut header = Header::new(names, self.options);
+        if let Some(position) = header.names.iter().position(|name| name == INDEX) {
+            header.adopt_index(position, &fields[position].text, self.options);
+        }
         if header.missing(self.options).is_none() {
             header.check(self.file, self.options)?;
-            let path = |role| Some((role, header.names[header.index(role)?].clone()));
-            let cell = |index: usize| fields[index].clone();
-            self.rows = Some(Rows {
-                table: Table::new(self.file, &header, true),
-                depth: self.depth,
-                paths: Role::ALL.into_iter().filter_map(path).collect(),
-                path_start: None,
-                cells: Role::ALL.map(|role| header.index(role).map(cell).unwrap_or_default()),
-            });
+            let mut records = Records::new(self.file, &header, &fields, key_position, site);
+            records.table.not_blocks = self.not_blocks;
+            self.records = Some(records);
             return Ok(());
         }
         self.searched += fields.len() + 1;
         // A member's fields are also its parent's, as with `extras.totalFees`.
-        if !is_member {
+        if key.is_none() {
             self.not_blocks += usize::from(header.roles_found() > 0);
+            self.paths.truncate(first_field);
             self.fields.truncate(first_field);
         }
         if self.closest.names.is_empty() || header.roles_found() > self.closest.roles_found() {
@@ -174,16 +203,27 @@ impl<'a> Walk<'a> {
         if self.searched > MAX_SEARCHED_FIELDS { Err(self.no_blocks()) } else { Ok(()) }
     }
 
-    fn no_blocks(&self) -> FitError {
-        // Fields keyed by row number are what pandas writes by default.
-        let is_column = |name: &String| name.rsplit('.').next().is_some_and(|key| key == "0");
-        let has_rows = !self.closest.names.is_empty() && !self.closest.names.iter().any(is_column);
-        match self.closest.check(self.file, self.options) {
-            Err(error) if has_rows => error,
-            _ => FitError::Unsupported {
-                file: self.file.to_owned(),
-                reason: "it has no object for each block, as in [{\"height\": …}, …]".to_owned(),
-            },
-        }
+    /// Whether some object had a height and a time side by side.
+    fn has_seen_block(&self) -> bool {
+        let depth = |role| Some(self.closest.names[self.closest.index(role)?].matches('.').count());
+        let is_id = |index: usize| self.closest.names[index].ends_with("id");
+        // An envelope has an `id` too.
+        let height = self.closest.index(Role::Height);
+        height.is_some_and(|index| !(self.replies.has_empty_payload && is_id(index)))
+            && depth(Role::Height) == depth(Role::Time)
+    }
+
+    fn no_blocks(&mut self) -> FitError {
+        let no_objects = "it has no object for each block, as in [{\"height\": …}, …]";
+        let lacking = self.closest.check(self.file, self.options).err();
+        let lacking = lacking.filter(|_| !self.closest.names.is_empty());
+        let error = if self.has_seen_block() {
+            lacking
+        } else if let Some(message) = self.replies.error.take() {
+            Some(FitError::NodeError { file: self.file.to_owned(), message })
+        } else {
+            self.frames.failure.take().or(lacking.filter(|_| !self.replies.has_empty_payload))
+        };
+        error.unwrap_or_else(|| FitError::unsupported(self.file, no_objects))
     }
 }

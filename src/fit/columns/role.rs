@@ -1,10 +1,7 @@
-//! Which column holds what, from the names alone.
+//! What a column can hold, and the names that it goes by.
 
-use super::error::{FitError, Result};
-use super::wording::{listed, quoted};
-use super::{ReadOptions, Unit};
+use crate::fit::{ReadOptions, Unit};
 
-const MAX_LISTED_COLUMNS: usize = 40;
 /// What may follow the name of a time, as in `timestamp_ms` or `Time (UTC)`.
 const TIME_SUFFIXES: [&str; 12] = [
     "utc",
@@ -21,6 +18,9 @@ const TIME_SUFFIXES: [&str; 12] = [
     "milliseconds",
 ];
 
+/// How cryo names the readable copies of a 256-bit number.
+const TYPE_SUFFIXES: [&str; 2] = ["f64", "string"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Height,
@@ -31,11 +31,35 @@ pub enum Role {
     Subsidy,
     /// Subsidy plus fees in most exports, the subsidy alone in some.
     Reward,
+    /// The part of the fees that is destroyed, as on Ethereum since London.
+    Burnt,
+    /// Per unit of gas. Times the gas used, it is what was burnt.
+    BaseFee,
+    GasUsed,
 }
 
 impl Role {
-    pub const ALL: [Self; 6] =
-        [Self::Height, Self::Time, Self::Date, Self::Fee, Self::Subsidy, Self::Reward];
+    pub const ALL: [Self; 9] = [
+        Self::Height,
+        Self::Time,
+        Self::Date,
+        Self::Fee,
+        Self::Subsidy,
+        Self::Reward,
+        Self::Burnt,
+        Self::BaseFee,
+        Self::GasUsed,
+    ];
+
+    /// Whether a column only checks or corrects the others, given which roles are filled. A fit
+    /// goes on without such a column if it cannot be read.
+    pub fn is_evidence(self, has: impl Fn(Self) -> bool) -> bool {
+        match self {
+            Self::Reward => has(Self::Fee) && has(Self::Subsidy),
+            Self::BaseFee | Self::GasUsed => true,
+            _ => false,
+        }
+    }
 
     /// In lower case without punctuation, the surest first. Only whole names count, which keeps
     /// out `median_time`, `avgfee` and `fee_total_usd`.
@@ -93,6 +117,10 @@ impl Role {
                 "txnfees",
                 "fees",
                 "fee",
+                "totalpriorityfees",
+                "priorityfees",
+                "totaltips",
+                "tips",
             ],
             Self::Subsidy => &[
                 "subsidy",
@@ -104,6 +132,9 @@ impl Role {
                 "staticreward",
                 "issuance",
                 "minted",
+                "staticblockreward",
+                "baseblockreward",
+                "blockbasereward",
             ],
             Self::Reward => &[
                 "totalreward",
@@ -114,26 +145,60 @@ impl Role {
                 "minerreward",
                 "coinbasereward",
                 "coinbasevalue",
+                "netblockreward",
             ],
+            Self::Burnt => &[
+                "burntfees",
+                "burnedfees",
+                "burntfee",
+                "burnedfee",
+                "feesburnt",
+                "feesburned",
+                "feeburnt",
+                "feeburned",
+                "totalburntfees",
+                "totalburnedfees",
+                "totalfeesburnt",
+                "totalfeesburned",
+                "basefeeburnt",
+                "basefeeburned",
+                "basefeesburnt",
+                "basefeesburned",
+                "burnedtotal",
+                "burnttotal",
+                "totalburnt",
+                "totalburned",
+                "ethburnt",
+                "ethburned",
+                "burnt",
+                "burned",
+                "burn",
+            ],
+            Self::BaseFee => &["basefeepergas", "basefee"],
+            Self::GasUsed => &["gasused", "totalgasused"],
         }
     }
 
-    fn given(self, options: &ReadOptions) -> Option<&str> {
+    pub fn given(self, options: &ReadOptions) -> Option<&str> {
         match self {
             Self::Height => options.height_column.as_deref(),
             Self::Time => options.time_column.as_deref(),
             Self::Fee => options.fee_column.as_deref(),
             Self::Subsidy => options.subsidy_column.as_deref(),
-            Self::Date | Self::Reward => None,
+            Self::Reward => options.reward_column.as_deref(),
+            Self::Burnt => options.burnt_column.as_deref(),
+            Self::Date | Self::BaseFee | Self::GasUsed => None,
         }
     }
 
-    fn flag(self) -> &'static str {
+    pub fn flag(self) -> &'static str {
         match self {
             Self::Height => "--height-column",
             Self::Time | Self::Date => "--time-column",
             Self::Fee => "--fee-column",
-            Self::Subsidy | Self::Reward => "--subsidy-column",
+            Self::Subsidy => "--subsidy-column",
+            Self::Reward => "--reward-column",
+            Self::Burnt | Self::BaseFee | Self::GasUsed => "--burnt-column",
         }
     }
 
@@ -145,6 +210,9 @@ impl Role {
             Self::Fee => "total fees",
             Self::Subsidy => "subsidies",
             Self::Reward => "rewards",
+            Self::Burnt => "burnt fees",
+            Self::BaseFee => "base fees",
+            Self::GasUsed => "gas",
         }
     }
 
@@ -157,13 +225,14 @@ impl Role {
                 _ if suffix.is_empty() => Some((rank, None)),
                 Self::Height => None,
                 Self::Time | Self::Date => TIME_SUFFIXES.contains(&suffix).then_some((rank, None)),
+                _ if TYPE_SUFFIXES.contains(&suffix) => Some((rank, None)),
                 _ => Unit::from_word(suffix).map(|unit| (rank, Some(unit))),
             }
         })
     }
 
     /// Lower is better: the surer name, then the less deeply nested.
-    fn rank(self, name: &Name, options: &ReadOptions) -> Option<(usize, usize)> {
+    pub(super) fn rank(self, name: &Name, options: &ReadOptions) -> Option<(usize, usize)> {
         let rank = match self.given(options) {
             Some(given) if given == name.text => 0,
             Some(given) => {
@@ -176,100 +245,16 @@ impl Role {
     }
 }
 
-struct Name<'a> {
+pub(super) struct Name<'a> {
     text: &'a str,
     /// The whole name, and the last step of a path such as `extras.totalFees`.
     plain: [String; 2],
 }
 
 impl<'a> Name<'a> {
-    fn new(text: &'a str) -> Self {
+    pub(super) fn new(text: &'a str) -> Self {
         let last_step = text.rsplit('.').next().unwrap_or(text);
         Self { text, plain: [plain(text), plain(last_step)] }
-    }
-}
-
-/// A row of names, and the one chosen for each role.
-#[derive(Clone, Default)]
-pub struct Header {
-    pub names: Vec<String>,
-    chosen: [Option<usize>; Role::ALL.len()],
-}
-
-impl Header {
-    pub fn new(names: Vec<String>, options: &ReadOptions) -> Self {
-        let parsed: Vec<Name> = names.iter().map(|name| Name::new(name)).collect();
-        let mut chosen = Role::ALL.map(|role| {
-            let ranks = parsed.iter().map(|name| role.rank(name, options));
-            ranks.zip(0..).filter_map(|(rank, index)| Some((rank?, index))).min().map(|best| best.1)
-        });
-        // A column that a flag names has no second role.
-        for named in Role::ALL.into_iter().filter(|role| role.given(options).is_some()) {
-            for role in Role::ALL.into_iter().filter(|role| role.given(options).is_none()) {
-                if chosen[role as usize] == chosen[named as usize] {
-                    chosen[role as usize] = None;
-                }
-            }
-        }
-        if chosen[Role::Time as usize].is_none() && options.time_column.is_none() {
-            chosen.swap(Role::Time as usize, Role::Date as usize);
-        }
-        let has = |role: Role| chosen[role as usize].is_some();
-        if has(Role::Fee) && has(Role::Subsidy) {
-            chosen[Role::Reward as usize] = None;
-        }
-        Self { names, chosen }
-    }
-
-    pub fn index(&self, role: Role) -> Option<usize> {
-        self.chosen[role as usize]
-    }
-
-    pub fn roles_found(&self) -> usize {
-        self.chosen.iter().flatten().count()
-    }
-
-    /// The first role that a fit cannot do without and no column fills.
-    pub fn missing(&self, options: &ReadOptions) -> Option<Role> {
-        let has = |role| self.index(role).is_some();
-        let is_needed = |role: Role| match role {
-            _ if role.given(options).is_some() => true,
-            Role::Height | Role::Time => true,
-            Role::Fee => !(has(Role::Reward) && has(Role::Subsidy)),
-            _ => false,
-        };
-        Role::ALL.into_iter().find(|&role| is_needed(role) && !has(role))
-    }
-
-    /// Refuses a header that lacks a column, or has a chosen name twice.
-    pub fn check(&self, file: &str, options: &ReadOptions) -> Result<()> {
-        let file = file.to_owned();
-        if let Some(role) = self.missing(options) {
-            let names = self.names.iter().filter(|name| !name.is_empty());
-            let names: Vec<String> = names.map(|name| quoted(name)).collect();
-            return Err(FitError::MissingColumn {
-                file,
-                wanted: match role.given(options) {
-                    Some(given) => quoted(given),
-                    None => format!("of {} under a known name", role.contents()),
-                },
-                flag: role.flag(),
-                columns: listed(&names, MAX_LISTED_COLUMNS),
-            });
-        }
-        for role in Role::ALL {
-            let Some(name) = self.index(role).map(|index| &self.names[index]) else {
-                continue;
-            };
-            if self.names.iter().filter(|other| *other == name).count() > 1 {
-                return Err(FitError::RepeatedColumn {
-                    file,
-                    name: name.clone(),
-                    flag: role.flag(),
-                });
-            }
-        }
-        Ok(())
     }
 }
 
@@ -290,4 +275,19 @@ pub fn is_known_export(fee_name: &str) -> bool {
 
 fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether a name says that burnt fees are not in it.
+pub fn is_net_of_burn(fee_name: &str) -> bool {
+    ["tip", "priority", "miner", "net"].iter().any(|word| plain(fee_name).contains(word))
+}
+
+pub fn is_reward_name(name: &str) -> bool {
+    Name::new(name).plain.iter().any(|plain| Role::Reward.recognise(plain).is_some())
+}
+
+/// Whether a column could be chosen for anything, whatever the others are.
+pub fn may_have_role(name: &str, options: &ReadOptions) -> bool {
+    let name = Name::new(name);
+    Role::ALL.into_iter().any(|role| role.rank(&name, options).is_some())
 }
