@@ -45,8 +45,8 @@ pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourcePrope
 pub use diagnostics::{Limit, SpecError, SpecErrorKind};
 pub use strategy::{
     Analysis, Attack, Attacker, BestCutoff, Error, Evaluation, Impact, Margin, Method, Objective,
-    Outcome, Play, Reorgs, Reward, SourceOutcome, Stubborn, Threshold, ThresholdEstimate, Timing,
-    Transitions, Watch,
+    OptimalAttack, OptimalSolver, Outcome, Play, Policy, Reorgs, Reward, SourceOutcome, Stubborn,
+    Threshold, ThresholdEstimate, Timing, Transitions, Watch,
 };
 
 /// For generated code, `rewardc-macros` and the benchmarks. Not part of the stable API.

@@ -6,7 +6,7 @@ use super::accuracy::Accuracy;
 use super::error::Result;
 use super::flags::ObjectiveArgs;
 use super::spec::SpecFile;
-use super::{impact, json, outcome, output, progress, text};
+use super::{impact, json, outcome, output, policy, progress, text};
 
 pub struct Question<'a> {
     pub file: &'a SpecFile,
@@ -66,6 +66,7 @@ impl Question<'_> {
             Play::Cutoff(cutoff) => {
                 format!("hiding blocks worth at most {} {comparison}.", text::exact(*cutoff))
             }
+            Play::Optimal(best) => policy::verdict(self.reward, best, &comparison),
             named => format!("{named} {comparison}."),
         }
     }

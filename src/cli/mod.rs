@@ -25,6 +25,7 @@ mod json;
 mod number;
 mod outcome;
 mod output;
+mod policy;
 mod progress;
 mod spec;
 mod strategy;

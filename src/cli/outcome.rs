@@ -1,11 +1,11 @@
 //! One strategy's results, as `eval`, `optimize` and `sweep` show them.
 
-use rewardc::{Evaluation, Outcome, Reward, SourceOutcome};
+use rewardc::{Evaluation, Outcome, Play, Reward, SourceOutcome};
 use serde_json::{Value, json};
 
 use super::accuracy::Accuracy;
 use super::spec::SpecFile;
-use super::{json, text};
+use super::{json, policy, text};
 
 /// The states whose expected reward is shown: f_0 to f_5.
 pub const STATES: std::ops::Range<u32> = 0..6;
@@ -51,6 +51,9 @@ pub fn to_json(file: &SpecFile, reward: &impl Reward, evaluation: &Evaluation) -
     for (name, source) in reward.source_names().into_iter().zip(&evaluation.sources) {
         object["sources"][name] = source.revenue.into();
         object["source_gains"][name] = source.gain.into();
+    }
+    if let Play::Optimal(best) = &evaluation.play {
+        policy::add_to(&mut object, best);
     }
     object["params"] = file.params_json();
     Accuracy::of(evaluation).add_to(&mut object);
@@ -101,8 +104,12 @@ pub fn tables(reward: &impl Reward, evaluation: &Evaluation) -> String {
             ("p1", outcome.p1, "the share of blocks found at a lead of one"),
         ]
     }));
+    let error =
+        if let Play::Optimal(best) = &evaluation.play { best.orphan_rate_error } else { 0.0 };
     let chain: Vec<_> = (chain.into_iter())
-        .map(|(name, value, meaning)| [name.to_owned(), text::figure(value), meaning.to_owned()])
+        .map(|(name, value, meaning)| {
+            [name.to_owned(), text::figure_within(value, error), meaning.to_owned()]
+        })
         .collect();
     format!("{}\n{}", revenue_table(reward, evaluation), text::table("<><", &chain))
 }

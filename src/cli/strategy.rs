@@ -3,9 +3,11 @@
 use std::ffi::OsStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
-use rewardc::{Analysis, Attack, Reward, Stubborn};
+use rewardc::{Analysis, Attack, OptimalSolver, Reward, Stubborn};
 
 use super::error::{CliError, Result};
+use super::flags::Parsed;
+use super::number;
 
 #[derive(Clone, clap::Args)]
 pub struct StrategyArgs {
@@ -13,6 +15,11 @@ pub struct StrategyArgs {
     /// trail-stubborn:N, or stubborn ones joined by + [default: cutoff]
     #[arg(long, value_name = "NAME", value_parser = AttackParser, hide_possible_values = true)]
     strategy: Option<Attack>,
+
+    /// The error that the optimal strategy stays below, as a share of the revenue, or of the hash
+    /// power for a threshold [default: 1e-4; 1e-9 for a few whole multiples of one amount]
+    #[arg(long, value_name = "SHARE", value_parser = tolerance)]
+    tolerance: Option<f64>,
 }
 
 impl StrategyArgs {
@@ -37,8 +44,13 @@ impl StrategyArgs {
     }
 
     pub fn analysis<'a>(&self, reward: &'a impl Reward, attack: Attack) -> Analysis<'a> {
-        Analysis::new(reward, attack)
+        let analysis = Analysis::new(reward, attack);
+        self.tolerance.into_iter().fold(analysis, Analysis::tolerance)
     }
+}
+
+fn tolerance(text: &str) -> Parsed<f64> {
+    Ok(OptimalSolver::checked_tolerance(number::real(text)?)?)
 }
 
 pub fn needless_cutoff(attack: &Attack) -> CliError {

@@ -8,7 +8,7 @@ use super::answer::wider_search;
 use super::flags::{self, ObjectiveArgs};
 use super::spec::SpecArgs;
 use super::strategy::StrategyArgs;
-use super::{Globals, Result, json, outcome, output, progress, text};
+use super::{Globals, Result, json, outcome, output, policy, progress, text};
 
 /// Find the least hash share at which selfish mining pays
 #[derive(clap::Args)]
@@ -45,8 +45,15 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         analysis.clone().watch(watch).threshold(args.gamma, args.margin)
     })?;
     if !globals.json {
-        let caveat = caveat(found, reward.method());
-        return output::print(&format!("{}\n{caveat}", answer(&args, found)));
+        let caveat = caveat(
+            found,
+            if args.strategy.attack() == Attack::Optimal {
+                Method::Numeric
+            } else {
+                reward.method()
+            },
+        );
+        return output::print(&format!("{}\n{caveat}", answer(&args, &reward, found)));
     }
     let mut object = json!({
         "threshold": found.alpha(),
@@ -55,6 +62,9 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         "strategy": analysis.attack().to_string(),
         "gamma": args.gamma,
     });
+    if args.strategy.attack() == Attack::Optimal {
+        object["sniping"] = (args.margin.is_zero() && policy::snipes_at_any_share(&reward)).into();
+    }
     json::add_margin(&mut object, args.margin);
     object["objective"] = args.objective.json(&reward);
     object["params"] = file.params_json();
@@ -90,7 +100,7 @@ fn add_evaluation(
     Ok(())
 }
 
-fn answer(args: &Args, found: ThresholdEstimate) -> String {
+fn answer(args: &Args, reward: &Compiled, found: ThresholdEstimate) -> String {
     let (gamma, from) = (text::exact(args.gamma), args.objective.phrase());
     let (earns, gains) = match args.margin {
         margin if margin.is_zero() => ("earn", format!("more{from} than honest mining")),
@@ -99,6 +109,7 @@ fn answer(args: &Args, found: ThresholdEstimate) -> String {
     let attack = args.strategy.attack();
     let (some, none) = match &attack {
         Attack::BestCutoff => ("some cutoff".to_owned(), "no cutoff".to_owned()),
+        Attack::Optimal => ("some strategy".to_owned(), "no strategy".to_owned()),
         named => (named.to_string(), format!("{named} never")),
     };
     let mut answer = match found.alpha() {
@@ -120,6 +131,9 @@ fn answer(args: &Args, found: ThresholdEstimate) -> String {
     };
     if attack == Attack::BestCutoff && found.alpha() != Some(0.0) {
         answer += &format!("\nOther strategies may pay sooner: {}.", wider_search(&from));
+    }
+    if attack == Attack::Optimal && args.margin.is_zero() {
+        answer.extend(policy::sniping_remark(reward));
     }
     answer
 }

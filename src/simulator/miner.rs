@@ -4,6 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
+use super::optimal::OptimalMiner;
 use super::{Cutoff, EyalSirer, Honest, SimulationError, Strategy, StubbornMiner};
 use crate::strategy::Play;
 
@@ -60,6 +61,9 @@ impl Miner {
             Play::Cutoff(f64::NEG_INFINITY) => Self::new(name, share, Honest),
             Play::Cutoff(cutoff) => Self::new(name, share, Cutoff::new(cutoff)),
             Play::Stubborn(rules) => Self::new(name, share, StubbornMiner::new(rules)),
+            Play::Optimal(ref best) => {
+                Self::new(name, share, OptimalMiner::new(best.policy.clone()))
+            }
         }
     }
 

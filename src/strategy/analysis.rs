@@ -7,6 +7,7 @@ use super::evaluation::{Evaluation, Play};
 use super::impact::{Impact, Timing};
 use super::margin::Margin;
 use super::objective::Objective;
+use super::optimal::solver::OptimalSolver;
 use super::outcome::Attacker;
 use super::reward::Reward;
 use super::watch::Watch;
@@ -37,18 +38,28 @@ pub struct Analysis<'a> {
     attack: Attack,
     objective: Objective,
     watch: Watch<'a>,
+    /// For the optimal attack. Clones share its tables.
+    solver: Option<Result<OptimalSolver<'a>, Error>>,
 }
 
 impl<'a> Analysis<'a> {
     /// For the whole revenue.
     pub fn new(reward: &'a dyn Reward, attack: Attack) -> Self {
-        Self { reward, attack, objective: Objective::total(), watch: Watch::NONE }
+        let solver = (attack == Attack::Optimal).then(|| OptimalSolver::new(reward));
+        Self { reward, attack, objective: Objective::total(), watch: Watch::NONE, solver }
     }
 
     /// Sets the sources whose gain counts.
     #[must_use]
     pub fn objective(self, objective: Objective) -> Self {
         Self { objective, ..self }
+    }
+
+    /// Sets the optimal attack's [tolerance](OptimalSolver::tolerance). The other strategies have
+    /// no grid to refine.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { solver: self.solver.map(|solver| solver?.tolerance(tolerance)), ..self }
     }
 
     /// Sets who is told how far a search has come, and may stop it.
@@ -80,6 +91,7 @@ impl<'a> Analysis<'a> {
             Attack::Stubborn(strategy) => {
                 stubborn::revenue::evaluate(reward, strategy, attacker, &sources)
             }
+            Attack::Optimal => self.solver()?.solve(attacker).map(Evaluation::from),
         }
     }
 
@@ -98,6 +110,7 @@ impl<'a> Analysis<'a> {
             Attack::BestCutoff => {
                 cutoff::threshold::threshold(reward.engine(), gamma, margin, &sources, self.watch)
             }
+            Attack::Optimal => self.solver()?.threshold(gamma, margin),
             Attack::Cutoff(_) => Err(Error::ThresholdOfOneCutoff),
             Attack::Stubborn(strategy) => stubborn::threshold::threshold(
                 reward, strategy, gamma, margin, &sources, self.watch,
@@ -114,11 +127,24 @@ impl<'a> Analysis<'a> {
         let footprint = match evaluation.play {
             Play::Cutoff(cutoff) => one_cutoff::footprint(reward, cutoff, evaluation),
             Play::Stubborn(strategy) => stubborn::revenue::footprint(reward, strategy, evaluation),
+            Play::Optimal(ref best) => self.solver()?.footprint(best)?.unwrap_or_else(|| {
+                one_cutoff::footprint(reward, best.best_cutoff.cutoff, evaluation)
+            }),
         };
         if footprint.early_gain.is_nan() {
             return Err(Error::NotFinite(evaluation.attacker.alpha()));
         }
         Ok(footprint.impact(evaluation, timing))
+    }
+
+    fn solver(&self) -> Result<OptimalSolver<'a>, Error> {
+        let solver = self.solver.clone().unwrap_or_else(|| OptimalSolver::new(self.reward));
+        match self.sources()?.len() {
+            count if count == 0 || count == self.reward.source_names().len() => {
+                Ok(solver?.watch(self.watch))
+            }
+            _ => Err(Error::OptimalObjective),
+        }
     }
 
     fn sources(&self) -> Result<Vec<usize>, Error> {

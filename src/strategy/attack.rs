@@ -27,6 +27,8 @@ pub enum Attack {
     Cutoff(f64),
     /// Eyal and Sirer's strategy, or a stubborn one.
     Stubborn(Stubborn),
+    /// The best of all strategies with one private fork; see [`OptimalSolver`](crate::OptimalSolver).
+    Optimal,
 }
 
 impl Attack {
@@ -41,7 +43,7 @@ impl Attack {
 }
 
 /// The names that are not those of stubborn strategies.
-const NAMES: [&str; 1] = ["cutoff"];
+const NAMES: [&str; 2] = ["cutoff", "optimal"];
 
 impl FromStr for Attack {
     type Err = Error;
@@ -49,6 +51,7 @@ impl FromStr for Attack {
     fn from_str(text: &str) -> Result<Self, Error> {
         match text.trim().to_lowercase().as_str() {
             "cutoff" => Ok(Self::BestCutoff),
+            "optimal" => Ok(Self::Optimal),
             name if Stubborn::claims(name) => text.parse().map(Self::Stubborn),
             name => {
                 let known = [&NAMES[..], &rules::NAMES].concat();
@@ -63,6 +66,7 @@ impl fmt::Display for Attack {
         match self {
             Self::BestCutoff | Self::Cutoff(_) => formatter.pad("cutoff"),
             Self::Stubborn(strategy) => strategy.fmt(formatter),
+            Self::Optimal => formatter.pad("optimal"),
         }
     }
 }

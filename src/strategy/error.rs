@@ -46,6 +46,27 @@ pub enum Error {
     /// A threshold is asked for one cutoff.
     #[error("a threshold is for the best cutoff at each hash share, so it takes no cutoff")]
     ThresholdOfOneCutoff,
+    /// The optimal attack is asked for a reward that can be this low, below 0.
+    #[error(
+        "the optimal attack needs a reward that cannot be negative, since it takes a larger stake to be \
+         more worth winning, but this one can be as low as {0}; bound it with `max(…, 0)`, or try another strategy"
+    )]
+    NegativeReward(f64),
+    /// The optimal attack is asked for some of the sources.
+    #[error(
+        "the optimal attack takes no objective, since its decisions rest on the whole reward; \
+         write a spec with only those sources, or try another strategy"
+    )]
+    OptimalObjective,
+    /// The optimal attack is asked for a hash share above its limit.
+    #[error(
+        "the optimal attack is solved up to α = 0.49, since races grow without bound towards 1/2, \
+         but α is {0}; the other strategies go further"
+    )]
+    BeyondOptimal(f64),
+    /// The tolerance is outside its range.
+    #[error("the tolerance must be from 1e-12 to 0.1, but it is {0}")]
+    Tolerance(f64),
     /// The block time is not a positive number of a plausible size.
     #[error("the block time must be from 1e-9 to 1e12 seconds, but it is {0}")]
     BlockTime(f64),

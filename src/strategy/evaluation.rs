@@ -1,7 +1,9 @@
 //! What any strategy yields.
 
 use std::fmt;
+use std::sync::Arc;
 
+use super::optimum::OptimalAttack;
 use super::outcome::{Attacker, Outcome, SourceOutcome};
 use super::reward::Method;
 use super::rules::Stubborn;
@@ -15,6 +17,8 @@ pub enum Play {
     Cutoff(f64),
     /// Eyal and Sirer's strategy, or a stubborn one.
     Stubborn(Stubborn),
+    /// The policy of an optimal attack, with all else that was found about it.
+    Optimal(Arc<OptimalAttack>),
 }
 
 impl Play {
@@ -27,6 +31,7 @@ impl fmt::Display for Play {
         match self {
             Self::Cutoff(_) => formatter.pad("cutoff"),
             Self::Stubborn(strategy) => strategy.fmt(formatter),
+            Self::Optimal(_) => formatter.pad("optimal"),
         }
     }
 }
@@ -62,4 +67,24 @@ pub struct Evaluation {
     pub gain_error: f64,
     /// For a cutoff, the state of its chain.
     pub cutoff_outcome: Option<Outcome>,
+}
+
+impl From<OptimalAttack> for Evaluation {
+    fn from(best: OptimalAttack) -> Self {
+        Self {
+            attacker: best.attacker,
+            revenue: best.revenue,
+            honest_revenue: best.honest_revenue,
+            gain: best.gain,
+            orphan_rate: best.orphan_rate,
+            objective_gain: best.gain,
+            objective_honest_revenue: best.honest_revenue,
+            sources: Vec::new(),
+            method: Method::Numeric,
+            error_estimate: best.error_estimate,
+            gain_error: best.error_estimate,
+            cutoff_outcome: None,
+            play: Play::Optimal(Arc::new(best)),
+        }
+    }
 }
