@@ -46,5 +46,6 @@ pub use error::{FitError, Place};
 pub use estimate::Fit;
 pub use mixture::Line;
 pub use options::{DateOrder, DecimalMark, FitOptions, ReadOptions};
+pub use read::Values;
 pub use unit::Unit;
 pub use warning::Warning;

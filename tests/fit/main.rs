@@ -5,6 +5,7 @@ mod doubts;
 mod formats;
 mod income;
 mod json;
+mod memory;
 mod parquet;
 mod parquet_file;
 mod recovery;

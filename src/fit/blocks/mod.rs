@@ -10,13 +10,13 @@ mod subsidy;
 mod units;
 mod waits;
 
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek};
 use std::ops::RangeInclusive;
 
 use super::cells::{self, Cells};
 use super::error::{FitError, Result};
 use super::mixture::Sample;
-use super::read::{self, Contents, Table};
+use super::read::{self, Contents, Table, Values};
 use super::{ReadOptions, Warning, wording};
 use merge::Merged;
 use waits::Waits;
@@ -97,6 +97,36 @@ impl Reader {
         input: impl Read + Seek + Send + 'static,
     ) -> Result<()> {
         self.add(name, |name, options| read::seekable(name, Box::new(input), options))
+    }
+
+    /// Adds a table that is in memory, such as a data frame. Its columns are chosen among `names`
+    /// as a file's are, and `load` is asked once for each that is needed, by its position. Row
+    /// labels that have no name go under `index`.
+    ///
+    /// ```
+    /// use rewardc::fit::{ReadOptions, Reader, Values};
+    ///
+    /// let heights = || (1..=200).map(f64::from);
+    /// let mut reader = Reader::new(ReadOptions::default())?;
+    /// reader.read_columns("frame", ["height", "time", "fees_btc", "subsidy"], |position| {
+    ///     Ok(match position {
+    ///         0 => Values::Numbers(heights().collect()),
+    ///         1 => Values::Instants(heights().map(|height| 600.0 * height).collect()),
+    ///         2 => Values::Text(vec!["0.25".to_owned(); 200]),
+    ///         _ => Values::Numbers(vec![6.25; 200]),
+    ///     })
+    /// })?;
+    /// assert_eq!(reader.finish()?.mean_fee, 0.25);
+    /// # Ok::<(), rewardc::fit::FitError>(())
+    /// ```
+    pub fn read_columns(
+        &mut self,
+        name: &str,
+        names: impl IntoIterator<Item = impl Into<String>>,
+        load: impl FnMut(usize) -> io::Result<Values>,
+    ) -> Result<()> {
+        let names = names.into_iter().map(Into::into).collect();
+        self.add(name, |name, options| read::columns(name, names, options, load))
     }
 
     fn add(

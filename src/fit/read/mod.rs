@@ -2,8 +2,8 @@
 //!
 //! [`gzip`] and [`decode`] undo the compression, the encoding and the line ends. Formats that come
 //! row by row ([`delimited`], [`workbook`]) go through [`grid`], and those that come column by
-//! column ([`parquet`], some [`json`]) through [`frame`]. Text is parsed later, since it takes a
-//! whole column to tell what one cell means.
+//! column ([`parquet`], [`memory`], some [`json`]) through [`frame`]. Text is parsed later, since it
+//! takes a whole column to tell what one cell means.
 
 mod column;
 mod contained;
@@ -13,6 +13,7 @@ mod frame;
 mod grid;
 mod gzip;
 mod json;
+mod memory;
 mod parquet;
 mod table;
 mod workbook;
@@ -20,6 +21,7 @@ mod workbook;
 use std::io::{Cursor, Read, Seek};
 
 pub use column::Column;
+pub use memory::{Values, read as columns};
 pub use table::{Contents, Table};
 
 use super::ReadOptions;
