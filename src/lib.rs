@@ -25,12 +25,20 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `cli` (default) | the `rewardc` command, and all of the below |
+//! | `cli` (default) | the `rewardc` command, its answers in the `answer` module, and all of the below |
 //! | `codegen` | `Spec::to_rust` |
 //! | `fit` | the `fit` module: specs from block data |
 //! | `parallel` | simulations on all cores |
 //! | `report` | the `report` module: figures and an HTML page |
 
+// The command names the library as its users do.
+#[cfg(feature = "cli")]
+extern crate self as rewardc;
+
+#[cfg(feature = "cli")]
+pub mod answer;
+#[cfg(feature = "cli")]
+mod cli;
 mod compiler;
 mod diagnostics;
 #[cfg(feature = "fit")]
@@ -49,9 +57,11 @@ pub use strategy::{
     Threshold, ThresholdEstimate, Timing, Transitions, Watch,
 };
 
-/// For generated code, `rewardc-macros` and the benchmarks. Not part of the stable API.
+/// For generated code, `rewardc-macros`, the command and the benchmarks. Not part of the stable API.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "cli")]
+    pub use crate::cli::main as command;
     #[cfg(feature = "codegen")]
     pub use crate::compiler::rust::{Declaration, generate};
     pub use crate::runtime::pack::Path;

@@ -1,7 +1,5 @@
-//! The `rewardc` command: a thin shell over the library.
-
-mod cli;
+//! The `rewardc` command. Its code is in the library, where the Python package finds it too.
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    rewardc::__private::command(std::env::args_os()).into()
 }

@@ -7,7 +7,17 @@ use std::path::Path;
 
 /// Each may use those before it.
 const LAYERS: [&[&str]; 2] = [
-    &["diagnostics", "runtime", "compiler", "strategy", "simulator", "fit", "report", "cli"],
+    &[
+        "diagnostics",
+        "runtime",
+        "compiler",
+        "strategy",
+        "simulator",
+        "fit",
+        "report",
+        "answer",
+        "cli",
+    ],
     &[
         "algebra",
         "distribution",

@@ -2,7 +2,8 @@
 
 use std::error::Error;
 use std::io::{self, Write};
-use std::process::ExitCode;
+
+use rewardc::simulator::SimulationError;
 
 pub type Result<T> = std::result::Result<T, CliError>;
 
@@ -27,6 +28,18 @@ pub enum CliError {
     ClosedPipe,
 }
 
+/// A number of blocks that is wrong for any spec is a usage error.
+impl From<SimulationError> for CliError {
+    fn from(error: SimulationError) -> Self {
+        match error {
+            SimulationError::TooFewBlocks { .. } | SimulationError::TooManyBlocks { .. } => {
+                Self::invalid("--blocks", error)
+            }
+            other => Self::failed(other),
+        }
+    }
+}
+
 impl CliError {
     /// Any error or message that ends the run with exit status 1.
     pub fn failed(error: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
@@ -38,15 +51,15 @@ impl CliError {
         Self::Usage(format!("invalid value for '{flag}': {reason}"))
     }
 
-    /// Tells the user, on standard error.
-    pub fn report(self) -> ExitCode {
+    /// Tells the user, on standard error, and returns the exit status.
+    pub fn report(self) -> u8 {
         let message = match &self {
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
             Self::Rendered(diagnostic) => diagnostic.trim_end().to_owned(),
             other => format!("error: {other}"),
         };
         // If standard error is gone, there is nobody left to tell.
         let _ = writeln!(io::stderr(), "{message}");
-        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+        if matches!(self, Self::Usage(_)) { 2 } else { 1 }
     }
 }

@@ -1,11 +1,11 @@
 //! `rewardc eval`.
 
-use super::answer::Question;
-use super::flags::AttackerArgs;
-use super::impact::TimingArgs;
+use rewardc::answer::Earnings;
+
+use super::flags::{AttackerArgs, TimingArgs};
 use super::spec::SpecArgs;
 use super::strategy::StrategyArgs;
-use super::{Globals, Result, number};
+use super::{Globals, Result, number, reply};
 
 /// Work out what one strategy earns
 #[derive(clap::Args)]
@@ -32,15 +32,9 @@ pub struct Args {
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let attack = args.strategy.attack_with(args.beta)?;
-    let file = args.spec.load()?;
-    let reward = file.compile()?;
-    let question = Question {
-        file: &file,
-        reward: &reward,
-        analysis: args.strategy.analysis(&reward, attack),
-        attacker: args.attacker.attacker()?,
-        objective: None,
-        timing: args.timing.timing()?,
-    };
-    question.answer(globals.json)
+    let reward = args.spec.load()?.compile()?;
+    let (attacker, timing) = (args.attacker.attacker()?, args.timing.timing()?);
+    reply::print_search(args.strategy.analysis(&reward, attack), |analysis| {
+        reply::page(&Earnings::new(&reward, analysis, attacker, timing)?, globals)
+    })
 }

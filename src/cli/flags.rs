@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rewardc::{Attacker, Margin, Objective, Reward};
+use rewardc::{Attacker, Margin, Objective, Reward, Timing};
 
 use super::{CliError, Result, number};
 
@@ -78,23 +78,29 @@ impl ObjectiveArgs {
         }
         Ok(Objective::sources(reward, &self.sources)?)
     }
+}
 
-    /// A phrase to follow a verb: " from block + fees", or nothing for the total.
-    pub fn phrase(&self) -> String {
-        if self.sources.is_empty() {
-            String::new()
-        } else {
-            format!(" from {}", self.sources.join(" + "))
-        }
-    }
+#[derive(clap::Args)]
+pub struct TimingArgs {
+    /// The chain's mean seconds between blocks; adds the days until the attack has paid back, and
+    /// between reorganisations of each depth
+    #[arg(long, value_name = "SECONDS", value_parser = block_time)]
+    block_time: Option<f64>,
 
-    /// The sources that count, by name.
-    pub fn json(&self, reward: &impl Reward) -> serde_json::Value {
-        if self.sources.is_empty() {
-            reward.source_names().into()
-        } else {
-            self.sources.as_slice().into()
-        }
+    /// With --block-time, the blocks between adjustments of the difficulty
+    #[arg(long, value_name = "BLOCKS", requires = "block_time",
+          default_value_t = Timing::DEFAULT_RETARGET,
+          value_parser = |text: &str| number::whole_between(text, 1, u64::MAX))]
+    retarget: u64,
+}
+
+fn block_time(text: &str) -> Parsed<f64> {
+    Ok(Timing::new(number::real(text)?, Timing::DEFAULT_RETARGET)?.block_time())
+}
+
+impl TimingArgs {
+    pub fn timing(&self) -> Result<Option<Timing>> {
+        Ok(self.block_time.map(|seconds| Timing::new(seconds, self.retarget)).transpose()?)
     }
 }
 

@@ -15,23 +15,18 @@ mod threshold;
 mod verify;
 
 // Shared pieces
-mod accuracy;
-mod answer;
 mod error;
 mod flags;
-mod impact;
 mod interrupt;
 mod json;
 mod number;
-mod outcome;
 mod output;
-mod policy;
 mod progress;
+mod reply;
 mod spec;
 mod strategy;
-mod text;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
@@ -120,9 +115,10 @@ fn command() -> clap::Command {
     })
 }
 
-/// Runs the command that the process was started with.
-pub fn main() -> ExitCode {
+/// Runs a command line as the whole of a process, and returns its exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     interrupt::watch();
-    let cli = Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
-    run(cli).map_or_else(CliError::report, |()| ExitCode::SUCCESS)
+    let matches = command().get_matches_from(arguments);
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    run(cli).map_or_else(CliError::report, |()| 0)
 }

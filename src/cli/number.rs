@@ -57,15 +57,6 @@ pub fn cutoff(text: &str) -> Result<f64> {
     }
 }
 
-/// The word for an infinite cutoff.
-pub fn cutoff_word(cutoff: f64) -> Option<&'static str> {
-    match cutoff {
-        f64::INFINITY => Some("inf"),
-        f64::NEG_INFINITY => Some("honest"),
-        _ => None,
-    }
-}
-
 /// A count or a seed: `1000000`, `1_000_000`, `1e6`.
 pub fn whole(text: &str) -> Result<u64> {
     whole_between(text, 0, u64::MAX)

@@ -1,11 +1,11 @@
 //! `rewardc optimize`.
 
-use super::answer::Question;
-use super::flags::{AttackerArgs, ObjectiveArgs};
-use super::impact::TimingArgs;
+use rewardc::answer::Earnings;
+
+use super::flags::{AttackerArgs, ObjectiveArgs, TimingArgs};
 use super::spec::SpecArgs;
 use super::strategy::StrategyArgs;
-use super::{Globals, Result};
+use super::{Globals, Result, reply};
 
 /// Find the cutoff, or the attack, that earns the most
 #[derive(clap::Args)]
@@ -31,16 +31,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
-    let file = args.spec.load()?;
-    let reward = file.compile()?;
-    let analysis = args.strategy.analysis(&reward, args.strategy.attack());
-    let question = Question {
-        file: &file,
-        reward: &reward,
-        analysis: analysis.objective(args.objective.resolve(&reward)?),
-        attacker: args.attacker.attacker()?,
-        objective: Some(&args.objective),
-        timing: args.timing.timing()?,
-    };
-    question.answer(globals.json)
+    let reward = args.spec.load()?.compile()?;
+    let analysis = (args.strategy.analysis(&reward, args.strategy.attack()))
+        .objective(args.objective.resolve(&reward)?);
+    let (attacker, timing) = (args.attacker.attacker()?, args.timing.timing()?);
+    reply::print_search(analysis, |analysis| {
+        reply::page(&Earnings::new(&reward, analysis, attacker, timing)?.with_objective(), globals)
+    })
 }

@@ -22,6 +22,15 @@ pub fn bar(total: u64, unit: &str) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
+/// Runs work that says how far it has come, under a [`bar`].
+pub fn counted<T>(total: u64, unit: &str, work: impl FnOnce(Watch<'_>) -> T) -> T {
+    let bar = bar(total, unit);
+    work(Watch::new(&|done| {
+        bar.set_position((done * total as f64) as u64);
+        ControlFlow::Continue(())
+    }))
+}
+
 /// Runs a search, and shows how far it has come once it has taken half a second.
 pub fn watched<T>(search: impl FnOnce(Watch<'_>) -> T) -> T {
     const STEPS: u64 = 1000;

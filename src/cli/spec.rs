@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use num_rational::BigRational;
+use rewardc::answer::Refusal;
 use rewardc::{Compiled, Spec, SpecError};
-use serde_json::Value;
 
 use super::{CliError, Result, number};
 
@@ -73,14 +73,18 @@ impl SpecFile {
         self.spec.compile().map_err(|e| self.error(e))
     }
 
+    /// As [`error`](Self::error), for whatever may stop an answer.
+    pub fn refusal(&self, refusal: Refusal) -> CliError {
+        match refusal {
+            Refusal::Spec(error) => self.error(error),
+            Refusal::Model(error) => error.into(),
+            Refusal::Simulation(error) => error.into(),
+        }
+    }
+
     /// The error with its source line and hint.
     pub fn error(&self, error: SpecError) -> CliError {
         diagnostic(&self.name, &error)
-    }
-
-    /// Each param's name and current value.
-    pub fn params_json(&self) -> Value {
-        self.spec.params().into_iter().collect()
     }
 }
 

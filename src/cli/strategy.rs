@@ -19,7 +19,7 @@ pub struct StrategyArgs {
     /// The error that the optimal strategy stays below, as a share of the revenue, or of the hash
     /// power for a threshold [default: 1e-4; 1e-9 for a few whole multiples of one amount]
     #[arg(long, value_name = "SHARE", value_parser = tolerance)]
-    tolerance: Option<f64>,
+    pub tolerance: Option<f64>,
 }
 
 impl StrategyArgs {

@@ -1,28 +1,11 @@
 //! `rewardc verify`.
 
-use rewardc::Play;
-use rewardc::simulator::{Comparison, Quantity, Verification, VerifiedPoint, Verifier};
-use serde_json::{Value, json};
+use rewardc::answer::Verified;
+use rewardc::simulator::Verifier;
 
-use super::simulate::game_error;
 use super::spec::SpecArgs;
 use super::strategy::StrategyArgs;
-use super::{CliError, Globals, Result, json, number, output, progress, text};
-
-const INFINITE_VARIANCE: &str = "
-This reward has infinite variance, so its revenue has no true standard error.
-";
-const RARE_EVENTS: &str = "
-Part of this reward comes from events too rare for a run of this length to measure well.
-";
-const HEAVY_ROWS: &str = "\
-Rows without * are checked as usual. In rows with *, z also allows for the rare rewards that a run
-can miss: an error well above the figure shown would be caught, and a smaller one cannot be ruled out.
-";
-const UNCONFIRMED_ROWS: &str = "\
-Where a row is not confirmed, much of the mean lies in events that no run would meet. The game can
-then show that a closed form counts too little of them, but not that it counts too much.
-";
+use super::{CliError, Globals, Result, number, progress, reply};
 
 /// Check the closed forms against the simulated game; exit status 1 if they disagree
 #[derive(clap::Args)]
@@ -46,157 +29,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
-    let file = args.spec.load()?;
-    let reward = file.compile()?;
+    let reward = args.spec.load()?.compile()?;
     let analysis = args.strategy.analysis(&reward, args.strategy.attack());
-    let bar = progress::bar(args.blocks.saturating_mul(Verifier::POINTS as u64), "blocks");
-    let result = Verifier::new(&reward)
-        .analysis(&analysis)
-        .blocks(args.blocks)
-        .seed(args.seed)
-        .progress(&|blocks| bar.inc(blocks))
-        .run();
-    drop(bar);
-    let verification = result.map_err(game_error)?;
-    let printed = if globals.json {
-        json::print(&json!({
-            "passed": verification.passed(),
-            "strategy": analysis.attack().to_string(),
-            "largest_z": largest_z(&verification),
-            "z_limit": Comparison::Z_LIMIT,
-            "finite_variance": has_finite_variance(&verification),
-            "blocks": args.blocks,
-            "seed": args.seed,
-            "params": file.params_json(),
-            "points": verification.points.iter().map(point_json).collect::<Value>(),
-        }))
-    } else {
-        output::print(&format!(
-            "Played {} blocks for each strategy, with seed {}.\n\n{}\n{}\n{}",
-            args.blocks,
-            args.seed,
-            table(&verification),
-            verdict(&verification),
-            caveats(&verification),
-        ))
-    };
+    let blocks = args.blocks.saturating_mul(Verifier::POINTS as u64);
+    let verified = progress::counted(blocks, "blocks", |watch| {
+        Verified::new(&reward, &analysis, args.blocks, args.seed, watch)
+    })?;
+    let printed = reply::print(&verified, globals);
     // The verdict decides the exit status even if the reader has closed the pipe.
-    match verification.comparisons().filter(|comparison| comparison.disagrees()).count() {
-        0 => printed,
-        count => Err(CliError::failed(format!(
-            "the closed forms disagree with the simulation in {count} of {} comparisons",
-            verification.comparisons().count(),
-        ))),
-    }
-}
-
-fn largest_z(verification: &Verification) -> f64 {
-    verification.comparisons().map(|comparison| comparison.z.abs()).fold(0.0, f64::max)
-}
-
-fn has_finite_variance(verification: &Verification) -> bool {
-    verification.points.iter().all(|point| point.finite_variance)
-}
-
-fn point_json(point: &VerifiedPoint) -> Value {
-    let mut object = json!({
-        "alpha": point.attacker.alpha(),
-        "gamma": point.attacker.gamma(),
-        "strategy": point.play.to_string(),
-    });
-    if let Play::Cutoff(cutoff) = point.play {
-        object["beta"] = json::cutoff(cutoff);
-    }
-    object["finite_variance"] = point.finite_variance.into();
-    for comparison in &point.comparisons {
-        let entry = match &comparison.quantity {
-            Quantity::Source(name) => &mut object["sources"][name],
-            Quantity::OrphanRate => &mut object["orphan_rate"],
-            _ => &mut object["revenue"],
-        };
-        *entry = json!({
-            "closed_form": comparison.predicted,
-            "simulated": comparison.simulated.value,
-            "se": comparison.simulated.standard_error,
-            "z": comparison.z,
-            "tolerance": comparison.tolerance,
-            "heavy_tailed": comparison.heavy_tailed,
-            "agrees": !comparison.disagrees(),
-        });
-    }
-    object
-}
-
-fn table(verification: &Verification) -> String {
-    let are_cutoffs = verification.points.iter().all(|point| matches!(point.play, Play::Cutoff(_)));
-    let played = if are_cutoffs { "β" } else { "strategy" };
-    let mut rows = vec![
-        ["α", "γ", played, "", "closed form", "simulated", "std. error", "z", ""].map(String::from),
-    ];
-    for point in &verification.points {
-        let mut strategy = [
-            text::exact(point.attacker.alpha()),
-            text::exact(point.attacker.gamma()),
-            if are_cutoffs { text::cutoff(point.cutoff) } else { point.play.to_string() },
-        ];
-        for comparison in &point.comparisons {
-            let [alpha, gamma, cutoff] = std::mem::take(&mut strategy);
-            rows.push([
-                alpha,
-                gamma,
-                cutoff,
-                comparison.quantity.to_string(),
-                text::figure(comparison.predicted),
-                text::figure(comparison.simulated.value),
-                standard_error(comparison),
-                format!("{:+.2}", comparison.z),
-                remark(comparison),
-            ]);
-        }
-    }
-    text::table("<<<<>>>><", &rows)
-}
-
-/// To the same place as the figures beside it, while that leaves two digits.
-fn standard_error(comparison: &Comparison) -> String {
-    match comparison.simulated.standard_error {
-        error if (1e-5..1e-3).contains(&error) => format!("{error:.6}"),
-        error => text::figure(error),
-    }
-}
-
-fn remark(comparison: &Comparison) -> String {
-    match comparison.tolerance {
-        _ if comparison.disagrees() => "DISAGREES".into(),
-        _ if !comparison.heavy_tailed => String::new(),
-        f64::INFINITY => "* not confirmed".into(),
-        tolerance => format!("* to within {tolerance:.1e}"),
-    }
-}
-
-fn verdict(verification: &Verification) -> String {
-    let (count, largest, limit) =
-        (verification.comparisons().count(), largest_z(verification), Comparison::Z_LIMIT);
-    if verification.passed() {
-        format!(
-            "Passed: none of {count} comparisons disagrees. The largest |z| is {largest:.2}, and the limit is {limit}."
-        )
-    } else {
-        format!("Failed: the largest |z| is {largest:.2}, and chance explains at most {limit}.")
-    }
-}
-
-/// What the run can and cannot conclude about a reward with heavy tails.
-fn caveats(verification: &Verification) -> String {
-    let heavy = || verification.comparisons().filter(|comparison| comparison.heavy_tailed);
-    let (any_heavy, finite_variance) = (heavy().count() > 0, has_finite_variance(verification));
-    [
-        (!finite_variance, INFINITE_VARIANCE),
-        (finite_variance && any_heavy, RARE_EVENTS),
-        (any_heavy, HEAVY_ROWS),
-        (heavy().any(|comparison| comparison.tolerance.is_infinite()), UNCONFIRMED_ROWS),
-    ]
-    .into_iter()
-    .filter_map(|(applies, caveat)| applies.then_some(caveat))
-    .collect()
+    verified.disagreement().map_or(printed, |sentence| Err(CliError::failed(sentence)))
 }

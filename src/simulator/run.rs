@@ -1,6 +1,6 @@
 //! A run of a game, as independent replicas.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::board::Conduct;
 use super::replica::{Replica, Tally};
 use super::{Game, Random, RewardFunction, Simulation, SimulationError};
+use crate::strategy::{Error, Watch};
 
 const MOST_BLOCKS: u64 = 1_000_000_000_000_000;
 /// The number of replicas depends on the blocks alone, never on the machine.
@@ -36,6 +37,36 @@ impl Game {
         seed: u64,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Simulation, SimulationError> {
+        self.play_while(rewards, blocks, seed, &|played| {
+            progress(played);
+            true
+        })
+    }
+
+    /// As [`play`](Self::play), and tells `watch` now and then, from any thread, what share of the
+    /// blocks is done. It may stop the game.
+    pub fn play_watched(
+        &self,
+        rewards: &impl RewardFunction,
+        blocks: u64,
+        seed: u64,
+        watch: Watch<'_>,
+    ) -> Result<Simulation, SimulationError> {
+        let done = AtomicU64::new(0);
+        self.play_while(rewards, blocks, seed, &|played| {
+            let done = done.fetch_add(played, Ordering::Relaxed) + played;
+            watch.report(done as f64 / blocks as f64).is_ok()
+        })
+    }
+
+    /// `goes_on` hears how many more blocks are done.
+    pub(super) fn play_while(
+        &self,
+        rewards: &impl RewardFunction,
+        blocks: u64,
+        seed: u64,
+        goes_on: &(dyn Fn(u64) -> bool + Sync),
+    ) -> Result<Simulation, SimulationError> {
         if blocks < Self::LEAST_BLOCKS {
             return Err(SimulationError::TooFewBlocks { blocks, least: Self::LEAST_BLOCKS });
         }
@@ -48,12 +79,14 @@ impl Game {
 
         // Only replicas after a failed one stop early, so that the first error is always the same.
         let first_failed = AtomicUsize::new(usize::MAX);
+        let stopped = AtomicBool::new(false);
+        let progress = &|played| _ = stopped.fetch_or(!goes_on(played), Ordering::Relaxed);
         let measure = |(index, random): (usize, &Random)| {
             let share = blocks / count + u64::from((index as u64) < blocks % count);
-            let mut meter = Meter { progress, unreported: 0 };
+            let mut meter = Meter { progress, unreported: 0, epochs: 0 };
             let mut go_on = |played| {
                 meter.add(played);
-                first_failed.load(Ordering::Relaxed) > index
+                first_failed.load(Ordering::Relaxed) > index && !stopped.load(Ordering::Relaxed)
             };
             let replica = Replica::new(self, rewards, random.clone());
             replica.measure(warm_up.max(share / 64), share, &mut go_on).inspect_err(|_| {
@@ -65,6 +98,9 @@ impl Game {
         #[cfg(not(feature = "parallel"))]
         let streams = streams[1..].iter();
         let tallies: Vec<_> = streams.enumerate().map(measure).collect();
+        if stopped.into_inner() {
+            return Err(Error::Stopped.into());
+        }
         let tallies = tallies.into_iter().collect::<Result<Vec<_>, _>>()?;
         Conduct::check(&pooled_conduct(&tallies), self)?;
         Simulation::from_tallies(self, &rewards.source_names(), &tallies)
@@ -83,12 +119,14 @@ fn pooled_conduct(tallies: &[Tally]) -> Vec<Conduct> {
 struct Meter<'a> {
     progress: &'a (dyn Fn(u64) + Sync),
     unreported: u64,
+    epochs: u64,
 }
 
 impl Meter<'_> {
     fn add(&mut self, blocks: u64) {
         self.unreported += blocks;
-        if self.unreported >= 1 << 18 {
+        self.epochs += 1;
+        if self.epochs.is_multiple_of(64) {
             (self.progress)(std::mem::take(&mut self.unreported));
         }
     }

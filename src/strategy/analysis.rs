@@ -73,6 +73,11 @@ impl<'a> Analysis<'a> {
         &self.attack
     }
 
+    /// The sources whose gain counts.
+    pub fn counted(&self) -> &Objective {
+        &self.objective
+    }
+
     /// What the strategy yields, or the best of the family.
     ///
     /// # Errors

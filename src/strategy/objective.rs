@@ -25,6 +25,11 @@ impl Objective {
         Self::default()
     }
 
+    /// The sources as they were named; none for the total.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
     /// The positions of the sources among `known`, or none if they are all of them.
     pub(super) fn indices(&self, known: &[&str]) -> Result<Vec<usize>, Error> {
         let position = |name: &String| {

@@ -1,11 +1,10 @@
 //! `rewardc fit`.
 
-mod summary;
-
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use rewardc::answer::{Answer, Fitted};
 use rewardc::fit::{
     Blocks, DateOrder, DecimalMark, FitError, FitOptions, ReadOptions, Reader, Unit,
 };
@@ -161,16 +160,17 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         destination.write(fit.spec.text())?;
     }
     destination.finish()?;
+    let fitted = Fitted { blocks: &blocks, options: &options, fit: &fit };
     if globals.json {
         for warning in &fit.warnings {
             output::note(&format!("warning: {warning}"));
         }
-        json::print(&summary::as_json(&blocks, &fit, &options))
+        json::print(&fitted.json()?)
     } else if is_stdout {
-        output::note(summary::as_text(&blocks, &fit, &options).trim_end());
+        output::note(fitted.text().trim_end());
         Ok(())
     } else {
-        let summary = summary::as_text(&blocks, &fit, &options);
+        let summary = fitted.text();
         output::print(&format!("{summary}\nWrote {}\n", args.output.display()))
     }
 }

@@ -1,19 +1,17 @@
 //! Who plays: `--alpha` with `--beta` or `--strategy`, or a `--miner` for each seat.
 
-use num_rational::BigRational;
-use rewardc::simulator::{Game, Miner};
-use rewardc::{Attack, Attacker, Play, Stubborn};
+use rewardc::answer::Seat;
+use rewardc::{Attack, Stubborn};
 
 use crate::cli::flags::Parsed;
-use crate::cli::spec::SpecFile;
 use crate::cli::strategy::StrategyArgs;
-use crate::cli::{CliError, Result, flags, number, progress, text};
+use crate::cli::{CliError, Result, flags, number};
 
 #[derive(clap::Args)]
 pub struct SeatArgs {
     /// The attacker's share of the hash power, α; the rest is honest
     #[arg(long, required_unless_present = "miner", value_parser = share)]
-    alpha: Option<BigRational>,
+    alpha: Option<f64>,
 
     /// The share of honest miners who build on the later block in a tie, γ, from 0 to 1
     #[arg(long, default_value = "0", value_parser = flags::gamma)]
@@ -24,7 +22,7 @@ pub struct SeatArgs {
     beta: Option<f64>,
 
     #[command(flatten)]
-    strategy: StrategyArgs,
+    pub strategy: StrategyArgs,
 
     /// Seat a miner, in place of --alpha; repeat until the shares sum to 1. STRATEGY is a cutoff
     /// as for --beta, or a name as for --strategy
@@ -37,91 +35,29 @@ pub struct SeatArgs {
     miner: Vec<Seat<Attack>>,
 }
 
-/// A miner, with the [`Attack`] asked for or the [`Play`] that it comes to.
-#[derive(Clone)]
-pub struct Seat<S = Play> {
-    pub name: String,
-    pub share: f64,
-    pub strategy: S,
-}
-
-impl<S> Seat<S> {
-    fn with<T>(&self, strategy: T) -> Seat<T> {
-        Seat { name: self.name.clone(), share: self.share, strategy }
-    }
-}
-
-impl Seat {
-    pub fn withholds(&self) -> bool {
-        self.strategy != Play::HONEST
-    }
-
-    pub fn strategy_name(&self) -> String {
-        match &self.strategy {
-            Play::Cutoff(f64::NEG_INFINITY) => "honest".to_owned(),
-            Play::Cutoff(cutoff) => format!("cutoff {}", text::cutoff(*cutoff)),
-            other => other.to_string(),
-        }
-    }
-}
-
 impl SeatArgs {
     /// Refuses what is wrong whatever the spec.
     pub fn wishes(&self) -> Result<Vec<Seat<Attack>>> {
-        let seats = match &self.alpha {
+        let seats = match self.alpha {
             Some(alpha) => self.against_honest(alpha)?,
-            None => (1..)
-                .zip(self.miner.clone())
-                .map(|(number, seat)| match seat.name.as_str() {
-                    "" => Seat { name: format!("miner {number}"), ..seat },
-                    _ => seat,
-                })
-                .collect(),
+            None => Seat::named(self.miner.clone()),
         };
-        // Whatever a search finds, it withholds.
-        let stand_in =
-            |seat: &Seat<Attack>| seat.with(seat.strategy.play().unwrap_or(Play::Cutoff(0.0)));
-        game(&seats.iter().map(stand_in).collect::<Vec<_>>(), self.gamma)?;
+        Seat::check(&seats, self.gamma).map_err(|error| CliError::Usage(error.to_string()))?;
         Ok(seats)
     }
 
-    fn against_honest(&self, alpha: &BigRational) -> Result<Vec<Seat<Attack>>> {
+    fn against_honest(&self, alpha: f64) -> Result<Vec<Seat<Attack>>> {
         // Eyal and Sirer's miner does hide every block.
         let is_implied = self.beta == Some(f64::INFINITY)
             && self.strategy.attack() == Stubborn::EYAL_SIRER.into();
         let attack = self.strategy.attack_with(self.beta.filter(|_| !is_implied))?;
-        // Subtracting before rounding leaves 0.67 of 0.33, and not 0.6699999999999999.
-        let rest = number::nearest(&(BigRational::from_integer(1.into()) - alpha));
-        Ok(vec![
-            Seat { name: "attacker".into(), share: number::nearest(alpha), strategy: attack },
-            Seat {
-                name: "honest".into(),
-                share: rest,
-                strategy: Attack::Cutoff(f64::NEG_INFINITY),
-            },
-        ])
-    }
-
-    /// A strategy that takes a search is the best against honest miners alone.
-    pub fn settle(&self, wish: &Seat<Attack>, file: &SpecFile) -> Result<Seat> {
-        if let Some(play) = wish.strategy.play() {
-            return Ok(wish.with(play));
-        }
-        let reward = file.compile()?;
-        let analysis = self.strategy.analysis(&reward, wish.strategy.clone());
-        let attacker = Attacker::new(wish.share, self.gamma)?;
-        Ok(wish.with(progress::watched(|watch| analysis.watch(watch).evaluate(attacker))?.play))
+        Ok(Seat::against_honest(alpha, attack))
     }
 }
 
-pub fn game(seats: &[Seat], gamma: f64) -> Result<Game> {
-    let miners = seats.iter().map(|seat| Miner::playing(&seat.name, seat.share, &seat.strategy));
-    Game::new(miners.collect(), gamma).map_err(|error| CliError::Usage(error.to_string()))
-}
-
-fn share(text: &str) -> Parsed<BigRational> {
-    let share = number::exact(text)?;
-    if (0.0..=1.0).contains(&number::nearest(&share)) {
+fn share(text: &str) -> Parsed<f64> {
+    let share = number::nearest(&number::exact(text)?);
+    if (0.0..=1.0).contains(&share) {
         Ok(share)
     } else {
         Err("a hash share lies between 0 and 1".into())
@@ -143,5 +79,5 @@ fn seat(text: &str) -> Parsed<Seat<Attack>> {
     if name.contains(char::is_control) {
         return Err("a miner's name cannot hold control characters".into());
     }
-    Ok(Seat { name: name.trim().to_owned(), share: number::nearest(&share(share_text)?), strategy })
+    Ok(Seat { name: name.trim().to_owned(), share: share(share_text)?, strategy })
 }

@@ -3,7 +3,8 @@
 use rewardc::{Attack, Compiled, Evaluation, Margin, Outcome, Reward, ThresholdEstimate};
 
 use super::encode::Cell;
-use crate::cli::{CliError, Result, accuracy, json, number, outcome};
+use crate::answer::{accuracy, json, outcome, text};
+use crate::cli::{CliError, Result};
 
 /// A point of a sweep over cutoffs.
 pub struct CutoffRow {
@@ -90,7 +91,7 @@ pub fn of_cutoffs(sources: &[&str], given: Given) -> Vec<Column<CutoffRow>> {
         C::number("alpha", |_, row| row.outcome.attacker.alpha()),
         C::number("gamma", |_, row| row.outcome.attacker.gamma()),
         C::new("beta", |_, row| {
-            number::cutoff_word(row.outcome.cutoff)
+            text::cutoff_word(row.outcome.cutoff)
                 .map_or(Cell::Number(row.outcome.cutoff), Cell::Word)
         }),
     ];

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use rewardc::{Compiled, SpecError};
 
 use super::axis::{Axis, Range};
+use crate::answer::text;
 use crate::cli::spec::SpecFile;
-use crate::cli::{CliError, Result, text};
+use crate::cli::{CliError, Result};
 
 pub type Values<'a> = Vec<(&'a str, f64)>;
 

@@ -10,9 +10,12 @@ mod tilt;
 
 pub use comparison::{Comparison, Quantity};
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{Game, Honest, Miner, Simulation, SimulationError};
 use crate::compiler::Compiled;
-use crate::strategy::{Analysis, Attack, Attacker, Error, Evaluation, Play, Reward};
+use crate::strategy::{Analysis, Attack, Attacker, Error, Evaluation, Play, Reward, Watch};
 use tails::Tails;
 
 /// What formulas say about one strategy.
@@ -119,6 +122,7 @@ pub struct Verifier<'a> {
     blocks: u64,
     seed: u64,
     progress: &'a (dyn Fn(u64) + Sync),
+    watch: Watch<'a>,
 }
 
 impl<'a> Verifier<'a> {
@@ -135,6 +139,7 @@ impl<'a> Verifier<'a> {
             blocks: Self::DEFAULT_BLOCKS,
             seed: 0,
             progress: &|_| (),
+            watch: Watch::NONE,
         }
     }
 
@@ -164,18 +169,24 @@ impl<'a> Verifier<'a> {
         Verifier { progress, ..self }
     }
 
+    /// Sets who is told what share of all blocks is done, and may stop the run.
+    #[must_use]
+    pub fn watch(self, watch: Watch<'a>) -> Self {
+        Verifier { watch, ..self }
+    }
+
     /// Checks the compiler's closed forms.
     pub fn run(&self) -> Result<Verification, SimulationError> {
         let Some(analysis) = self.analysis else {
             return self
                 .run_against(|attacker, cutoff| Prediction::of(self.reward, attacker, cutoff));
         };
-        let verify = |(attacker, seed)| {
+        let verify = |(attacker, point)| {
             let evaluation = points::where_finite(attacker, |at| analysis.evaluate(at))?;
             let predicted = Prediction::from(&evaluation);
-            self.verify(evaluation.attacker, evaluation.play, &predicted, seed)
+            self.verify(evaluation.attacker, evaluation.play, &predicted, point)
         };
-        let points = points::attackers()?.into_iter().zip(self.seeds()).map(verify);
+        let points = points::attackers()?.into_iter().zip(0..).map(verify);
         Ok(Verification { points: points.collect::<Result<_, _>>()? })
     }
 
@@ -187,14 +198,13 @@ impl<'a> Verifier<'a> {
     ) -> Result<Verification, SimulationError> {
         let spec = self.reward.spec();
         let mut verified = Vec::new();
-        for ((attacker, cutoff), seed) in points::choose(self.reward)?.into_iter().zip(self.seeds())
-        {
+        for ((attacker, cutoff), point) in points::choose(self.reward)?.into_iter().zip(0..) {
             let predicted = predict(attacker, cutoff)?;
             let (given, expected) = (predicted.sources.len(), spec.source_names().len());
             if given != expected {
                 return Err(SimulationError::PredictedSources { given, expected });
             }
-            verified.push(self.verify(attacker, Play::Cutoff(cutoff), &predicted, seed)?);
+            verified.push(self.verify(attacker, Play::Cutoff(cutoff), &predicted, point)?);
         }
         Ok(Verification { points: verified })
     }
@@ -204,7 +214,7 @@ impl<'a> Verifier<'a> {
         attacker: Attacker,
         play: Play,
         predicted: &Prediction,
-        seed: u64,
+        point: u64,
     ) -> Result<VerifiedPoint, SimulationError> {
         let (spec, alpha) = (self.reward.spec(), attacker.alpha());
         let miners = vec![
@@ -212,7 +222,14 @@ impl<'a> Verifier<'a> {
             Miner::new("honest", 1.0 - alpha, Honest),
         ];
         let game = Game::new(miners, attacker.gamma())?;
-        let played = game.play_with_progress(spec, self.blocks, seed, self.progress)?;
+        // No seed of a point is shared with a neighbouring seed of the run.
+        let seed = self.seed.wrapping_mul(Self::POINTS as u64).wrapping_add(point);
+        let done = AtomicU64::new(0);
+        let played = game.play_while(spec, self.blocks, seed, &|played| {
+            (self.progress)(played);
+            let share = (done.fetch_add(played, Relaxed) + played) as f64 / self.blocks as f64;
+            self.watch.report((point as f64 + share) / Self::POINTS as f64).is_ok()
+        })?;
         let wait = longest_mean_wait(&played);
         let tails = Tails::probe(spec, wait, seed);
         Ok(VerifiedPoint {
@@ -222,11 +239,6 @@ impl<'a> Verifier<'a> {
             finite_variance: spec.has_finite_variance(wait),
             comparisons: comparison::compare(predicted, &played, &tails),
         })
-    }
-
-    /// One for each point, none of them shared with a neighbouring seed.
-    fn seeds(&self) -> impl Iterator<Item = u64> {
-        (0..).map(|point| self.seed.wrapping_mul(Self::POINTS as u64).wrapping_add(point))
     }
 }
 

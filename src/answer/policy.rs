@@ -1,9 +1,10 @@
 //! The optimal attack in words and as JSON.
 
-use rewardc::{Compiled, OptimalAttack, OptimalSolver, Policy, Reward};
 use serde_json::{Value, json};
 
 use super::text;
+use crate::compiler::Compiled;
+use crate::strategy::{OptimalAttack, OptimalSolver, Policy, Reward};
 
 /// How many depths behind are spelled out. JSON has them all.
 const SHOWN_DEPTHS: usize = 3;
@@ -21,13 +22,14 @@ pub fn verdict(reward: &Compiled, best: &OptimalAttack, comparison: &str) -> Str
             best.error_estimate
         ),
     };
-    if best.error_estimate > best.tolerance * best.revenue {
-        verdict += &format!(
-            "\n\nThe finest grid did not reach the tolerance of {}.",
-            text::exact(best.tolerance)
-        );
-    }
+    verdict.extend(shortfall(best).map(|sentence| format!("\n\n{sentence}")));
     verdict
+}
+
+pub fn shortfall(best: &OptimalAttack) -> Option<String> {
+    (best.error_estimate > best.tolerance * best.revenue).then(|| {
+        format!("The finest grid did not reach the tolerance of {}.", text::exact(best.tolerance))
+    })
 }
 
 fn beside_the_cutoff(best: &OptimalAttack) -> String {
@@ -151,7 +153,7 @@ pub fn sniping_remark(reward: &Compiled) -> Option<&'static str> {
     )
 }
 
-pub fn snipes_at_any_share(reward: &Compiled) -> bool {
+fn snipes_at_any_share(reward: &Compiled) -> bool {
     OptimalSolver::new(reward).is_ok_and(|solver| solver.snipes_at_any_share())
 }
 

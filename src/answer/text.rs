@@ -1,7 +1,8 @@
 //! Figures and tables for people to read.
 
-use rewardc::Margin;
 use unicode_width::UnicodeWidthStr;
+
+use crate::strategy::{Margin, Objective};
 
 /// A result to six decimals, or in scientific notation where that would keep under four digits.
 pub fn figure(value: f64) -> String {
@@ -72,7 +73,29 @@ pub fn exact(value: f64) -> String {
 
 /// A cutoff as `--beta` takes it.
 pub fn cutoff(cutoff: f64) -> String {
-    super::number::cutoff_word(cutoff).map_or_else(|| exact(cutoff), str::to_owned)
+    cutoff_word(cutoff).map_or_else(|| exact(cutoff), str::to_owned)
+}
+
+/// The word for an infinite cutoff.
+pub fn cutoff_word(cutoff: f64) -> Option<&'static str> {
+    match cutoff {
+        f64::INFINITY => Some("inf"),
+        f64::NEG_INFINITY => Some("honest"),
+        _ => None,
+    }
+}
+
+/// A phrase to follow a verb: " from block + fees", or nothing for the total.
+pub fn objective(objective: &Objective) -> String {
+    match objective.names() {
+        [] => String::new(),
+        names => format!(" from {}", names.join(" + ")),
+    }
+}
+
+/// A paragraph on one line, as a warning stands.
+pub fn unwrapped(paragraph: &str) -> String {
+    paragraph.trim().replace('\n', " ")
 }
 
 /// A share as a percentage, to two decimals or two significant digits.

@@ -1,11 +1,11 @@
 //! One strategy's results, as `eval`, `optimize` and `sweep` show them.
 
-use rewardc::{Evaluation, Outcome, Play, Reward, SourceOutcome};
 use serde_json::{Value, json};
 
 use super::accuracy::Accuracy;
-use super::spec::SpecFile;
 use super::{json, policy, text};
+use crate::compiler::Compiled;
+use crate::strategy::{Evaluation, Outcome, Play, Reward, SourceOutcome};
 
 /// The states whose expected reward is shown: f_0 to f_5.
 pub const STATES: std::ops::Range<u32> = 0..6;
@@ -32,7 +32,7 @@ pub const CUTOFF_FIELDS: [Field<Outcome>; 8] = [
     ("p1", |outcome| outcome.p1),
 ];
 
-pub fn to_json(file: &SpecFile, reward: &impl Reward, evaluation: &Evaluation) -> Value {
+pub fn to_json(reward: &Compiled, evaluation: &Evaluation) -> Value {
     let mut object = json!({
         "strategy": evaluation.play.to_string(),
         "alpha": evaluation.attacker.alpha(),
@@ -55,7 +55,7 @@ pub fn to_json(file: &SpecFile, reward: &impl Reward, evaluation: &Evaluation) -
     if let Play::Optimal(best) = &evaluation.play {
         policy::add_to(&mut object, best);
     }
-    object["params"] = file.params_json();
+    object["params"] = json::params(reward.spec());
     Accuracy::of(evaluation).add_to(&mut object);
     object
 }

@@ -1,14 +1,38 @@
 //! What `rewardc fit` says about a fit, as text and as JSON.
 
-use rewardc::Threshold;
-use rewardc::fit::{Blocks, Fit, FitOptions, Quantile};
 use serde_json::{Value, json};
 
-use crate::cli::text;
+use super::{Answer, text};
+use crate::fit::{Blocks, Fit, FitOptions, Quantile};
+use crate::strategy::{Error, Threshold};
 
 const TEXT_WIDTH: usize = 100;
 
-pub fn as_json(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> Value {
+/// A fit with what it was made from: the answer of `fit`.
+pub struct Fitted<'a> {
+    /// The data.
+    pub blocks: &'a Blocks,
+    /// What was asked for.
+    pub options: &'a FitOptions,
+    /// The result.
+    pub fit: &'a Fit,
+}
+
+impl Answer for Fitted<'_> {
+    fn json(&self) -> Result<Value, Error> {
+        Ok(as_json(self.blocks, self.fit, self.options))
+    }
+
+    fn text(&self) -> String {
+        as_text(self.blocks, self.fit, self.options)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.fit.warnings.iter().map(ToString::to_string).collect()
+    }
+}
+
+fn as_json(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> Value {
     let lines = (fit.lines.iter())
         .map(|line| json!({ "weight": line.weight, "base": line.base, "slope": line.slope }));
     let quantiles = (fit.quantiles.iter())
@@ -40,7 +64,7 @@ pub fn as_json(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> Value {
     })
 }
 
-pub fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
+fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
     let mut summary = format!(
         "Read {} blocks at heights {} to {}, and fitted {} of them, {:.1} s apart on average.\n",
         blocks.blocks_read,

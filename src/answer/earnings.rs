@@ -1,56 +1,85 @@
 //! What `eval` and `optimize` print, for any strategy.
 
-use rewardc::{Analysis, Attack, Attacker, Compiled, Evaluation, Outcome, Play, Reward, Timing};
+use serde_json::Value;
 
 use super::accuracy::Accuracy;
-use super::error::Result;
-use super::flags::ObjectiveArgs;
-use super::spec::SpecFile;
-use super::{impact, json, outcome, output, policy, progress, text};
+use super::{Answer, impact, json, outcome, policy, text};
+use crate::compiler::Compiled;
+use crate::strategy::{
+    Analysis, Attack, Attacker, Error, Evaluation, Impact, Outcome, Play, Reward, Timing,
+};
 
-pub struct Question<'a> {
-    pub file: &'a SpecFile,
-    pub reward: &'a Compiled,
-    pub analysis: Analysis<'a>,
-    pub attacker: Attacker,
-    /// For a command that takes one.
-    pub objective: Option<&'a ObjectiveArgs>,
-    pub timing: Option<Timing>,
+/// What a strategy earns: the answer of `eval` and of `optimize`.
+pub struct Earnings<'a> {
+    reward: &'a Compiled,
+    analysis: &'a Analysis<'a>,
+    evaluation: Evaluation,
+    impact: Option<(Timing, Impact)>,
+    states_objective: bool,
 }
 
-impl Question<'_> {
-    pub fn answer(&self, as_json: bool) -> Result<()> {
-        let evaluation =
-            progress::watched(|watch| self.analysis.clone().watch(watch).evaluate(self.attacker))?;
-        let impact = match self.timing {
-            Some(timing) => Some((timing, self.analysis.impact(&evaluation, timing)?)),
+impl Answer for Earnings<'_> {
+    fn json(&self) -> Result<Value, Error> {
+        let mut object = outcome::to_json(self.reward, &self.evaluation);
+        if self.states_objective {
+            object["objective"] = json::objective(self.analysis.counted(), self.reward);
+            object["objective_gain"] = self.evaluation.objective_gain.into();
+        }
+        if let Some((timing, impact)) = &self.impact {
+            impact::add_to(&mut object, *timing, impact);
+        }
+        Ok(object)
+    }
+
+    fn text(&self) -> String {
+        let evaluation @ Evaluation { attacker, .. } = &self.evaluation;
+        let [alpha, gamma] = [attacker.alpha(), attacker.gamma()].map(text::exact);
+        format!(
+            "At α = {alpha} and γ = {gamma}, {}\n\n{}{}{}",
+            self.verdict(evaluation),
+            outcome::tables(self.reward, evaluation),
+            self.impact.as_ref().map_or_else(String::new, |(timing, impact)| {
+                impact::paragraphs(evaluation, *timing, impact)
+            }),
+            Accuracy::of(evaluation).caveat(evaluation.revenue),
+        )
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        match &self.evaluation.play {
+            Play::Optimal(best) => policy::shortfall(best).into_iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl<'a> Earnings<'a> {
+    /// Evaluates an analysis of `reward`. A `timing` adds what the attack does to the chain.
+    ///
+    /// # Errors
+    /// As [`Analysis::evaluate`] and [`Analysis::impact`].
+    pub fn new(
+        reward: &'a Compiled,
+        analysis: &'a Analysis<'a>,
+        attacker: Attacker,
+        timing: Option<Timing>,
+    ) -> Result<Self, Error> {
+        let evaluation = analysis.evaluate(attacker)?;
+        let impact = match timing {
+            Some(timing) => Some((timing, analysis.impact(&evaluation, timing)?)),
             None => None,
         };
-        if as_json {
-            let mut object = outcome::to_json(self.file, self.reward, &evaluation);
-            if let Some(objective) = self.objective {
-                object["objective"] = objective.json(self.reward);
-                object["objective_gain"] = evaluation.objective_gain.into();
-            }
-            if let Some((timing, impact)) = &impact {
-                impact::add_to(&mut object, *timing, impact);
-            }
-            return json::print(&object);
-        }
-        let [alpha, gamma] = [self.attacker.alpha(), self.attacker.gamma()].map(text::exact);
-        output::print(&format!(
-            "At α = {alpha} and γ = {gamma}, {}\n\n{}{}{}",
-            self.verdict(&evaluation),
-            outcome::tables(self.reward, &evaluation),
-            impact.map_or_else(String::new, |(timing, impact)| {
-                impact::paragraphs(&evaluation, timing, &impact)
-            }),
-            Accuracy::of(&evaluation).caveat(evaluation.revenue),
-        ))
+        Ok(Self { reward, analysis, evaluation, impact, states_objective: false })
+    }
+
+    /// Adds the objective and its gain to the JSON, as `optimize` does.
+    #[must_use]
+    pub fn with_objective(self) -> Self {
+        Self { states_objective: true, ..self }
     }
 
     fn verdict(&self, evaluation: &Evaluation) -> String {
-        let from = self.objective.map(ObjectiveArgs::phrase).unwrap_or_default();
+        let from = text::objective(self.analysis.counted());
         let comparison = outcome::comparison(evaluation, &from);
         if let (Attack::BestCutoff, Some(best)) =
             (self.analysis.attack(), evaluation.cutoff_outcome)
@@ -104,7 +133,7 @@ impl Question<'_> {
     fn shortest_equivalent(&self, best: &Evaluation, cutoff: f64) -> f64 {
         let tables = outcome::tables(self.reward, best);
         let is_equivalent = |&cutoff: &f64| {
-            let pasted = Analysis::new(self.reward, Attack::Cutoff(cutoff)).evaluate(self.attacker);
+            let pasted = Analysis::new(self.reward, Attack::Cutoff(cutoff)).evaluate(best.attacker);
             pasted.is_ok_and(|pasted| outcome::tables(self.reward, &pasted) == tables)
         };
         (6..17).map(|digits| text::rounded(cutoff, digits)).find(is_equivalent).unwrap_or(cutoff)

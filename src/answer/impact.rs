@@ -1,38 +1,12 @@
-//! `--block-time` and `--retarget`: what an attack does to a chain, in days.
+//! What an attack does to a chain, in days.
 
-use rewardc::{Evaluation, Impact, Timing};
 use serde_json::{Value, json};
 
-use super::error::Result;
-use super::flags::Parsed;
-use super::{number, text};
+use super::text;
+use crate::strategy::{Evaluation, Impact, Timing};
 
 /// The depths that the text shows. JSON has them all.
 const SHOWN_DEPTHS: [u32; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20];
-
-#[derive(clap::Args)]
-pub struct TimingArgs {
-    /// The chain's mean seconds between blocks; adds the days until the attack has paid back, and
-    /// between reorganisations of each depth
-    #[arg(long, value_name = "SECONDS", value_parser = block_time)]
-    block_time: Option<f64>,
-
-    /// With --block-time, the blocks between adjustments of the difficulty
-    #[arg(long, value_name = "BLOCKS", requires = "block_time",
-          default_value_t = Timing::DEFAULT_RETARGET,
-          value_parser = |text: &str| number::whole_between(text, 1, u64::MAX))]
-    retarget: u64,
-}
-
-fn block_time(text: &str) -> Parsed<f64> {
-    Ok(Timing::new(number::real(text)?, Timing::DEFAULT_RETARGET)?.block_time())
-}
-
-impl TimingArgs {
-    pub fn timing(&self) -> Result<Option<Timing>> {
-        Ok(self.block_time.map(|seconds| Timing::new(seconds, self.retarget)).transpose()?)
-    }
-}
 
 pub fn add_to(object: &mut Value, timing: Timing, impact: &Impact) {
     object["block_time"] = timing.block_time().into();

@@ -1,0 +1,80 @@
+//! What `check` prints.
+
+use serde_json::{Value, json};
+
+use super::accuracy::{Accuracy, TYPICAL_ALPHA};
+use super::{Answer, Refusal, json, text};
+use crate::compiler::{Compiled, Property, SourceProperties, Spec};
+use crate::strategy::Error;
+
+/// A spec's params and the properties of its sources: the answer of `check`.
+pub struct Checked<'a> {
+    name: &'a str,
+    spec: &'a Spec,
+    sources: Vec<SourceProperties>,
+    accuracy: Accuracy,
+}
+
+impl<'a> Checked<'a> {
+    /// The text calls the spec `name`.
+    ///
+    /// # Errors
+    /// If its properties are past a limit, or a numeric reward cannot be evaluated.
+    pub fn new(name: &'a str, reward: &'a Compiled) -> Result<Self, Refusal> {
+        let spec = reward.spec();
+        let sources = spec.properties()?;
+        Ok(Self { name, spec, sources, accuracy: Accuracy::probe(reward, TYPICAL_ALPHA, 0.0)? })
+    }
+}
+
+impl Answer for Checked<'_> {
+    fn json(&self) -> Result<Value, Error> {
+        let sources: Value =
+            self.sources.iter().map(|source| (&source.name, source_json(source))).collect();
+        let mut object = json!({ "params": json::params(self.spec), "sources": sources });
+        self.accuracy.add_to(&mut object);
+        Ok(object)
+    }
+
+    fn text(&self) -> String {
+        describe(self)
+    }
+}
+
+fn source_json(source: &SourceProperties) -> Value {
+    json!({
+        "static": true,
+        "random": source.random.holds,
+        "linear": source.linear.holds,
+        "persistent": source.persistent.holds,
+        "reasons": {
+            "random": source.random.reason,
+            "linear": source.linear.reason,
+            "persistent": source.persistent.reason,
+        },
+    })
+}
+
+fn describe(Checked { name, spec, sources, accuracy }: &Checked<'_>) -> String {
+    let mut page = format!("{name} is valid.\n{}", accuracy.sentence());
+    let params: Vec<_> = (spec.params().into_iter())
+        .map(|(name, value)| [name.to_owned(), text::exact(value)])
+        .collect();
+    if !params.is_empty() {
+        page += &format!("\nParams:\n{}", text::table("<<", &params));
+    }
+    let rows: Vec<_> = (sources.iter())
+        .flat_map(|source| {
+            [
+                row(&source.name, &source.random, "random", "deterministic"),
+                row("", &source.linear, "linear", "nonlinear"),
+                row("", &source.persistent, "persistent", "ephemeral"),
+            ]
+        })
+        .collect();
+    page + &format!("\nSources, all static:\n{}", text::table("<<<", &rows))
+}
+
+fn row(name: &str, property: &Property, yes: &str, no: &str) -> [String; 3] {
+    [name, if property.holds { yes } else { no }, &property.reason].map(str::to_owned)
+}

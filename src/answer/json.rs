@@ -1,0 +1,40 @@
+//! The keys that several answers share.
+
+use serde_json::Value;
+
+use super::text;
+use crate::compiler::Spec;
+use crate::strategy::{Margin, Objective, Reward};
+
+/// `margin` and `margin_share`, of which one is null.
+pub fn add_margin(object: &mut Value, margin: Margin) {
+    let [amount, share] = margin_parts(margin);
+    object["margin"] = amount.into();
+    object["margin_share"] = share.into();
+}
+
+/// The margin if it is an amount, and if it is a share.
+pub fn margin_parts(margin: Margin) -> [Option<f64>; 2] {
+    match margin {
+        Margin::Share(share) => [None, Some(share)],
+        amount => [Some(amount.amount(0.0)), None],
+    }
+}
+
+/// A cutoff as `--beta` spells it, since JSON has no infinities.
+pub fn cutoff(cutoff: f64) -> Value {
+    text::cutoff_word(cutoff).map_or_else(|| cutoff.into(), Value::from)
+}
+
+/// Each param's name and current value.
+pub fn params(spec: &Spec) -> Value {
+    spec.params().into_iter().collect()
+}
+
+/// The sources that count, by name.
+pub fn objective(objective: &Objective, reward: &impl Reward) -> Value {
+    match objective.names() {
+        [] => reward.source_names().into(),
+        names => names.into(),
+    }
+}

@@ -1,0 +1,158 @@
+//! What `threshold` prints.
+
+use serde_json::{Value, json};
+
+use super::accuracy::{Accuracy, TYPICAL_ALPHA};
+use super::earnings::wider_search;
+use super::{Answer, json, outcome, policy, text};
+use crate::compiler::Compiled;
+use crate::strategy::{
+    Analysis, Attack, Attacker, Error, Margin, Method, Reward, ThresholdEstimate,
+};
+
+/// The hash share from which a strategy pays: the answer of `threshold`.
+pub struct Onset<'a> {
+    reward: &'a Compiled,
+    analysis: &'a Analysis<'a>,
+    gamma: f64,
+    margin: Margin,
+    found: ThresholdEstimate,
+}
+
+impl<'a> Onset<'a> {
+    /// Searches with an analysis of `reward`.
+    ///
+    /// # Errors
+    /// As [`Analysis::threshold`].
+    pub fn new(
+        reward: &'a Compiled,
+        analysis: &'a Analysis<'a>,
+        gamma: f64,
+        margin: Margin,
+    ) -> Result<Self, Error> {
+        Ok(Self { reward, analysis, gamma, margin, found: analysis.threshold(gamma, margin)? })
+    }
+
+    /// The threshold, if there is one below 1/2.
+    pub fn alpha(&self) -> Option<f64> {
+        self.found.alpha()
+    }
+
+    fn is_optimal(&self) -> bool {
+        *self.analysis.attack() == Attack::Optimal
+    }
+
+    fn sniping_remark(&self) -> Option<&'static str> {
+        (self.is_optimal() && self.margin.is_zero()).then(|| policy::sniping_remark(self.reward))?
+    }
+}
+
+impl Answer for Onset<'_> {
+    fn json(&self) -> Result<Value, Error> {
+        let Self { reward, analysis, gamma, margin, found } = *self;
+        let mut object = json!({
+            "threshold": found.alpha(),
+            "threshold_error": found.error,
+            "diverges": found.diverges,
+            "strategy": analysis.attack().to_string(),
+            "gamma": gamma,
+        });
+        if self.is_optimal() {
+            object["sniping"] = self.sniping_remark().is_some().into();
+        }
+        json::add_margin(&mut object, margin);
+        object["objective"] = json::objective(analysis.counted(), reward);
+        object["params"] = json::params(reward.spec());
+        add_evaluation(&mut object, reward, analysis, found, gamma)?;
+        Ok(object)
+    }
+
+    fn text(&self) -> String {
+        let method = if self.is_optimal() { Method::Numeric } else { self.reward.method() };
+        format!("{}\n{}", answer(self), caveat(self.found, method))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let remark = self.sniping_remark().map(text::unwrapped);
+        remark.map(|remark| format!("The threshold is α = 0. {remark}")).into_iter().collect()
+    }
+}
+
+/// What the strategy yields at the threshold, and how accurately.
+fn add_evaluation(
+    object: &mut Value,
+    reward: &Compiled,
+    analysis: &Analysis<'_>,
+    found: ThresholdEstimate,
+    gamma: f64,
+) -> Result<(), Error> {
+    let attacker = found.alpha().map(|alpha| Attacker::new(alpha, gamma)).transpose()?;
+    // A threshold can lie so near a divergence that it has no evaluation.
+    let evaluation = match attacker.map(|attacker| analysis.evaluate(attacker)) {
+        Some(Err(Error::Stopped)) => return Err(Error::Stopped),
+        result => result.and_then(Result::ok),
+    };
+    object["alpha"] = found.alpha().into();
+    for (key, field) in outcome::COMMON_FIELDS {
+        object[key] = evaluation.as_ref().map(field).into();
+    }
+    let alpha = found.alpha().filter(|&alpha| alpha > 0.0);
+    let accuracy = match (analysis.attack(), &evaluation) {
+        (Attack::BestCutoff, _) | (_, None) => {
+            Accuracy::probe(reward, alpha.unwrap_or(TYPICAL_ALPHA), gamma)?
+        }
+        (_, Some(evaluation)) => Accuracy::of(evaluation),
+    };
+    accuracy.add_to(object);
+    Ok(())
+}
+
+fn answer(onset @ &Onset { found, analysis, .. }: &Onset<'_>) -> String {
+    let (gamma, from) = (text::exact(onset.gamma), text::objective(analysis.counted()));
+    let (earns, gains) = match onset.margin {
+        margin if margin.is_zero() => ("earn", format!("more{from} than honest mining")),
+        margin => ("gain", format!("more than {}{from}", text::margin(margin))),
+    };
+    let attack = analysis.attack().clone();
+    let (some, none) = match &attack {
+        Attack::BestCutoff => ("some cutoff".to_owned(), "no cutoff".to_owned()),
+        Attack::Optimal => ("some strategy".to_owned(), "no strategy".to_owned()),
+        named => (named.to_string(), format!("{named} never")),
+    };
+    let mut answer = match found.alpha() {
+        None => format!(
+            "At γ = {gamma} there is no threshold.\nWith less than half of the hash power, {none} {earns}s {gains}."
+        ),
+        Some(0.0) => format!(
+            "At γ = {gamma} the threshold is α = 0.\nWith any share of the hash power, {some} {earns}s {gains}."
+        ),
+        Some(alpha) if found.diverges => format!(
+            "At γ = {gamma} the threshold is α = {}, where the revenue becomes infinite.\nBelow it, {none} {earns}s {gains}.",
+            text::figure_within(alpha, found.error),
+        ),
+        Some(alpha) => format!(
+            "At γ = {gamma} the threshold is α = {}.\nFrom about {} of the hash power, {some} {earns}s {gains}.",
+            text::figure_within(alpha, found.error),
+            text::percent_within(alpha, found.error),
+        ),
+    };
+    if attack == Attack::BestCutoff && found.alpha() != Some(0.0) {
+        answer += &format!("\nOther strategies may pay sooner: {}.", wider_search(&from));
+    }
+    answer.extend(onset.sniping_remark());
+    answer
+}
+
+/// A closing paragraph, if the threshold is numeric or its error has cost it digits.
+fn caveat(found: ThresholdEstimate, method: Method) -> String {
+    let error = found.error;
+    match (found.alpha(), method) {
+        (Some(alpha), Method::Numeric) if alpha > 0.0 => {
+            format!("\nResults are numeric: the threshold's estimated error is {error:.1e}.\n")
+        }
+        (Some(alpha), _) if text::figure_within(alpha, error) != text::figure(alpha) => {
+            format!("\nThe threshold's estimated error is {error:.1e}.\n")
+        }
+        _ => String::new(),
+    }
+}
