@@ -122,7 +122,7 @@ fn bad_input_is_refused_with_its_cause() {
     for (arguments, spec, status, message) in [
         ("simulate --miner 0.3:inf --miner 0.6:honest", COMBINED, 2, "shares sum to 0.9"),
         ("simulate --miner 0.3", COMBINED, 2, "expected SHARE:STRATEGY"),
-        ("simulate --miner 1:lazy", COMBINED, 2, "a strategy is a cutoff"),
+        ("simulate --miner 1:lazy", COMBINED, 2, "`lazy` is not a strategy"),
         ("simulate --miner 1:honest --alpha 0.3", COMBINED, 2, "cannot be used with"),
         ("simulate --alpha 0.3", COMBINED, 2, "needs '--beta"),
         ("simulate --alpha 0.3 --beta 2 --strategy eyal-sirer", COMBINED, 2, "leave it out"),
