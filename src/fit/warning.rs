@@ -35,12 +35,14 @@ pub enum Warning {
         expected: f64,
         are_rewards_trusted: bool,
     },
-    /// The column that was named for fees seems to have the subsidy in it.
+    /// The column of fees seems to have the subsidy in it.
     WholeReward { column: String, is_subsidy_subtracted: bool },
     /// What is left of the rewards after the subsidy never falls below `floor` for many blocks.
     SubsidyInFees { height: u64, floor: f64 },
     /// The fees always cover what is burnt, yet the rewards have all of them.
     BurntFeesKept,
+    /// A column's name speaks of burning, and is no known name for burnt fees.
+    BurnUnread { column: String },
 }
 
 impl fmt::Display for Warning {
@@ -127,6 +129,12 @@ impl fmt::Display for Warning {
                 "From height {height} the rewards stay a steady {} coins or so above the subsidy. \
                  If the subsidy was higher there, that part of it counts as fees.",
                 rounded(floor, 3)
+            ),
+            Self::BurnUnread { ref column } => write!(
+                f,
+                "{} was passed over, and all fees count as the miner's. If it holds the fees that \
+                 were burnt, name it with --burnt-column.",
+                quoted(column)
             ),
             Self::BurntFeesKept => f.write_str(
                 "Burnt fees were not subtracted, since the rewards are the subsidy plus all fees. \

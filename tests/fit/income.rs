@@ -30,15 +30,17 @@ fn wei(amount: u64) -> String {
 /// A table whose columns after the height and the time are picked by their names.
 fn export(names: &str, blocks: &[Block], amount: fn(u64) -> String) -> String {
     let cell = |b: &Block, name: &str| match name {
-        "TxnFees" | "fee_total" => amount(b.fee + burnt(b)),
-        "fees" | "tips" | "paid" => amount(b.fee),
+        "TxnFees" | "fee_total" | "Reward_TxFees" => amount(b.fee + burnt(b)),
+        "fees" | "tips" | "paid" | "transactionFee" => amount(b.fee),
         "BurntFees" | "burned_total" | "gone" => amount(burnt(b)),
-        "StaticBlockReward" | "generation" => amount(b.subsidy),
+        "Reward_Total" => amount(b.subsidy + b.fee + burnt(b)),
+        "StaticBlockReward" | "generation" | "Reward_Static" => amount(b.subsidy),
         "BlockReward" | "reward" | "Value" => amount(b.subsidy + b.fee),
         "Burnt Fees (ETH)" => format!("{} (84.1%)", coins(burnt(b))),
         "base_fee_per_gas" => format!("{}000000000", gas(b).0),
         "Base Fee" => format!("{} Gwei", gas(b).0),
         "gas_used" => gas(b).1.to_string(),
+        _ if name.to_lowercase().contains("burn") => amount(burnt(b)),
         _ => unreachable!("{name}"),
     };
     table(&format!("height,time,{names}"), blocks, |b| {
@@ -71,6 +73,10 @@ fn burnt_fees_are_subtracted() {
         ("BlockReward,TxnFees,BurntFees", wei),
         ("generation,TxnFees,base_fee_per_gas,gas_used", wei),
         ("generation,TxnFees,Base Fee,gas_used", coins),
+        ("Reward_Static,Reward_TxFees,Reward_Total,Reward_BurntFees", coins),
+        ("generation,TxnFees,total_base_fees_burned_eth", coins),
+        ("generation,TxnFees,ethBurnt", wei),
+        ("generation,TxnFees,eip1559_burn_amount", wei),
     ] {
         assert_clean(&read(export(names, &blocks, amount)), &blocks, "Subtracted the burnt fees");
     }
@@ -78,6 +84,39 @@ fn burnt_fees_are_subtracted() {
         (o.burnt_column, o.subsidy) = (Some("gone".into()), Some(2.0));
     });
     assert_clean(&named, &blocks, "`gone`, from `TxnFees`");
+}
+
+#[test]
+fn a_burn_under_an_unknown_name_is_not_passed_over_in_silence() {
+    for name in ["burned_total_usd", "cumulative_burn"] {
+        let read = read(export(&format!("generation,TxnFees,{name}"), &ethereum(), coins));
+        assert!(read.mean_fee > 2.0 * mean_fee(&ethereum()));
+        assert!(warnings(&read).contains(&Warning::BurnUnread { column: name.into() }));
+    }
+}
+
+#[test]
+fn ethereums_name_for_the_subsidy_settles_the_unit() {
+    let blocks = ethereum();
+    assert_clean(&read(export("StaticBlockReward,transactionFee", &blocks, wei)), &blocks, "1e-18");
+}
+
+#[test]
+fn fees_that_start_at_the_subsidy_are_doubted_under_any_name() {
+    let text = export("generation,reward", &small(), coins).replacen("reward", "fees", 1);
+    let doubt = Warning::WholeReward { column: "fees".into(), is_subsidy_subtracted: false };
+    assert_eq!(warnings(&read(text)), [doubt]);
+}
+
+#[test]
+fn a_falling_subsidy_is_seen_through_rounding() {
+    let subsidy = |b: &Block| 2.1 * (1.0 - 2e-6 * (b.height - 2_500_000) as f64);
+    let blocks = small();
+    let read = read(table("height,time,reward,fees", &blocks, |b| {
+        format!("{},{},{:.4},{:.6}", b.height, b.time, subsidy(b) + b.fee_coins(), b.fee_coins())
+    }));
+    assert!((read.subsidy - subsidy(&blocks[239])).abs() < 1e-4, "{}", read.subsidy);
+    assert!((read.mean_fee - mean_fee(&blocks)).abs() < 1e-6);
 }
 
 #[test]
@@ -126,6 +165,7 @@ fn fees_that_the_reward_cannot_hold_give_way_to_it() {
     for (names, amounts) in [
         ("generation,fees,reward", format!("{subsidy},2000000000,{reward}")),
         ("generation,fees,reward", format!("0,2000000000,{reward}")),
+        ("generation,fees,reward", format!("-{},2000000000,{reward}", 2_000_000_000 - reward)),
         ("fees,reward", format!("2000000000,{reward}")),
     ] {
         let text = export(names, &blocks, |sats| sats.to_string());
@@ -134,6 +174,11 @@ fn fees_that_the_reward_cannot_hold_give_way_to_it() {
         let [warning] = &warnings(&read)[..] else { panic!("{:?}", warnings(&read)) };
         assert_says(&warning.to_string(), &["1 of 240 rows", "by 19.9", "height 2500070"]);
     }
+    // These the reward could hold, but not with the subsidy of the blocks around.
+    let text = export("fees,reward", &blocks, |sats| sats.to_string());
+    let read = read(with_line(&text, 72, &format!("{height},{time},200000000,{reward}")));
+    assert_holds(&read, &blocks);
+    assert!(matches!(warnings(&read)[..], [Warning::RewardsDisagree { count: 1, .. }]));
 }
 
 #[test]

@@ -138,9 +138,11 @@ fn an_envelope_is_no_block_and_an_empty_page_is_fine() {
         assert_holds(&read, &blocks);
         assert_eq!(read.rows_read, 240);
     }
-    let read = read_all(&[&pages[..], &[String::new()]].concat(), ReadOptions::default()).unwrap();
+    let read =
+        read_all(&[&pages[..], &[String::new(), "null".into()]].concat(), ReadOptions::default())
+            .unwrap();
     assert_holds(&read, &blocks);
-    assert_says(&read.notes.join("\n"), &["4 files with no blocks"]);
+    assert_says(&read.notes.join("\n"), &["5 files with no blocks"]);
     assert_says(&refusal(page(&[])), &["no object for each block"]);
 }
 

@@ -159,7 +159,8 @@ fn find(file: &Cells, options: &ReadOptions) -> std::result::Result<Finding, Str
 
     let is_known = columns::is_known_export(&fees.column.name);
     let is_whole_reward = rewards.is_some_and(Amounts::are_whole);
-    let is_ethereum = is_known || file.burnt.is_some() || file.base_fees.is_some();
+    let is_static = rewards.is_some_and(|rewards| columns::is_static_reward(&rewards.column.name));
+    let is_ethereum = is_known || is_static || file.burnt.is_some() || file.base_fees.is_some();
     let largest = fee.max(reward);
     if is_ethereum && reward_unit.is_none() && !has_coin_reward && WEI_AMOUNTS.contains(&largest) {
         return found(Unit::WEI, "going by their size and the columns' names");

@@ -97,8 +97,10 @@ impl Notation {
         };
         let mut unread = Vec::new();
         let mut amounts = |role| {
-            let Some(column) = table.column(role) else { return Ok(None) };
-            match mark(role).and_then(|mark| parse_amounts(column, role, mark)) {
+            if table.column(role).is_none() {
+                return Ok(None);
+            }
+            match mark(role).and_then(|mark| parse_amounts(table, role, mark)) {
                 Err(error) if !table.relies_on(role) => {
                     unread.push(error);
                     Ok(None)
@@ -110,7 +112,9 @@ impl Notation {
         let heights = table.required(Role::Height).numbers(
             "a block height",
             |text| number::parse(text, height_mark),
-            |height| (height.fract() == 0.0 && height < MAX_HEIGHT).then_some(height),
+            |height| {
+                (height.fract() == 0.0 && (0.0..MAX_HEIGHT).contains(&height)).then_some(height)
+            },
         )?;
         let (times, time_form) = match time::has_dates(table) {
             true => time::from_dates(table, self.order)?,
@@ -172,7 +176,12 @@ fn default_mark(table: &Table, column: &Column) -> Result<DecimalMark> {
     }
 }
 
-fn parse_amounts(column: &Column, role: Role, mark: DecimalMark) -> Result<Amounts<'_>> {
+fn parse_amounts(table: &Table, role: Role, mark: DecimalMark) -> Result<Amounts<'_>> {
+    let column = table.required(role);
+    // An export that works the subsidy out from wrong fees can get less than nothing. It is read as
+    // 0, which the reward then contradicts.
+    let may_be_negative = role == Role::Subsidy
+        && [Role::Fee, Role::Reward].iter().all(|&other| table.column(other).is_some());
     let first_unit = column.filled().next().and_then(|(_, text)| number::split_unit(&text).1);
     let stated_unit = first_unit.or_else(|| columns::unit_in_name(role, &column.name));
     let expected = match mark {
@@ -183,10 +192,16 @@ fn parse_amounts(column: &Column, role: Role, mark: DecimalMark) -> Result<Amoun
     };
     let read = |text: &str| {
         let (number, unit) = number::split_unit(text);
-        number::parse(number, mark).filter(|_| unit.is_none() || unit == stated_unit)
+        let value = match number.strip_prefix('-').filter(|_| may_be_negative) {
+            Some(size) => number::parse(size, mark).map(|size| -size),
+            None => number::parse(number, mark),
+        };
+        value.filter(|_| unit.is_none() || unit == stated_unit)
     };
-    let accept =
-        |value| (value < MAX_AMOUNT).then_some(if value < MIN_AMOUNT { 0.0 } else { value });
+    let accept = |value: f64| {
+        let is_amount = value.abs() < MAX_AMOUNT && (value >= 0.0 || may_be_negative);
+        is_amount.then_some(if value < MIN_AMOUNT { 0.0 } else { value })
+    };
     let values = column.numbers(expected, read, accept)?;
     Ok(Amounts { column, values, stated_unit })
 }

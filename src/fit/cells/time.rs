@@ -99,7 +99,8 @@ pub fn from_dates(
 pub fn from_numbers(table: &Table, mark: DecimalMark) -> Result<(Vec<Option<f64>>, &'static str)> {
     let column = table.required(Role::Time);
     let read = |text: &str| number::parse(text, mark);
-    let mut times = column.numbers(EXPECTED, read, |time| (time < 1e20).then_some(time))?;
+    let mut times =
+        column.numbers(EXPECTED, read, |time| (0.0..1e20).contains(&time).then_some(time))?;
     if column.has_instants() {
         return Ok((times, "timestamps"));
     }

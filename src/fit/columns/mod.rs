@@ -3,7 +3,8 @@
 mod role;
 
 pub use role::{
-    Role, is_known_export, is_net_of_burn, is_reward_name, may_have_role, unit_in_name,
+    Role, is_known_export, is_net_of_burn, is_reward_name, is_static_reward, may_have_role,
+    unit_in_name,
 };
 
 use super::ReadOptions;
@@ -100,6 +101,14 @@ impl Header {
 
     fn has_subsidy(&self, options: &ReadOptions) -> bool {
         self.has(Role::Subsidy) || options.subsidy.is_some()
+    }
+
+    /// A column that may hold burnt fees, if the fees have nothing to take off them.
+    pub fn unread_burn(&self) -> Option<String> {
+        let is_settled = !self.has(Role::Fee) || self.has(Role::Burnt) || self.has(Role::BaseFee);
+        let mut unread = (self.names.iter().zip(0..))
+            .filter(|&(_, index)| !is_settled && !self.chosen.contains(&Some(index)));
+        unread.find(|(name, _)| role::speaks_of_burning(name)).map(|(name, _)| name.clone())
     }
 
     /// The roles and positions of the columns that a fit cannot pass over.

@@ -18,6 +18,24 @@ const TIME_SUFFIXES: [&str; 12] = [
     "milliseconds",
 ];
 
+/// What may stand around a word for burning, as in `total_fees_burned` or `Reward_BurntFees`.
+const BURN_WORDS: [&str; 14] = [
+    "total",
+    "sum",
+    "amount",
+    "value",
+    "block",
+    "reward",
+    "base",
+    "gasfees",
+    "txn",
+    "tx",
+    "fees",
+    "fee",
+    "eip1559",
+    "transaction",
+];
+
 /// How cryo names the readable copies of a 256-bit number.
 const TYPE_SUFFIXES: [&str; 2] = ["f64", "string"];
 
@@ -121,6 +139,11 @@ impl Role {
                 "priorityfees",
                 "totaltips",
                 "tips",
+                "tipsfees",
+                "rewardtxfees",
+                "transactionfee",
+                "txfee",
+                "txnfee",
             ],
             Self::Subsidy => &[
                 "subsidy",
@@ -135,6 +158,7 @@ impl Role {
                 "staticblockreward",
                 "baseblockreward",
                 "blockbasereward",
+                "rewardstatic",
             ],
             Self::Reward => &[
                 "totalreward",
@@ -147,33 +171,9 @@ impl Role {
                 "coinbasevalue",
                 "netblockreward",
             ],
-            Self::Burnt => &[
-                "burntfees",
-                "burnedfees",
-                "burntfee",
-                "burnedfee",
-                "feesburnt",
-                "feesburned",
-                "feeburnt",
-                "feeburned",
-                "totalburntfees",
-                "totalburnedfees",
-                "totalfeesburnt",
-                "totalfeesburned",
-                "basefeeburnt",
-                "basefeeburned",
-                "basefeesburnt",
-                "basefeesburned",
-                "burnedtotal",
-                "burnttotal",
-                "totalburnt",
-                "totalburned",
-                "ethburnt",
-                "ethburned",
-                "burnt",
-                "burned",
-                "burn",
-            ],
+            Self::Burnt => {
+                &["burntfees", "burnt", "burned", "burn", "totalbasefees", "totalbasefee"]
+            }
             Self::BaseFee => &["basefeepergas", "basefee"],
             Self::GasUsed => &["gasused", "totalgasused"],
         }
@@ -218,6 +218,17 @@ impl Role {
 
     /// The place of a plain name among [`Self::names`], and the unit that follows it.
     fn recognise(self, plain: &str) -> Option<(usize, Option<Unit>)> {
+        match self {
+            Self::Burnt => self.recognise_whole(plain).or_else(|| {
+                // A coin that is named first, as in `eth_burnt`, says what and not in which unit.
+                let bare = without_burn_words(plain.strip_prefix("eth").unwrap_or(plain));
+                self.recognise_whole(&bare).map(|(rank, unit)| (self.names().len() + rank, unit))
+            }),
+            _ => self.recognise_whole(plain),
+        }
+    }
+
+    fn recognise_whole(self, plain: &str) -> Option<(usize, Option<Unit>)> {
         self.names().iter().enumerate().find_map(|(rank, name)| {
             let suffix = plain.strip_prefix(name)?;
             let suffix = suffix.strip_prefix("in").filter(|s| !s.is_empty()).unwrap_or(suffix);
@@ -275,6 +286,23 @@ pub fn is_known_export(fee_name: &str) -> bool {
 
 fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn without_burn_words(plain: &str) -> String {
+    match plain.contains("burn") {
+        true => BURN_WORDS.iter().fold(plain.to_owned(), |rest, word| rest.replace(word, "")),
+        false => String::new(),
+    }
+}
+
+/// Whether a column that has no role might still hold burnt fees.
+pub fn speaks_of_burning(name: &str) -> bool {
+    plain(name).contains("burn")
+}
+
+/// Whether a name is one that only Ethereum's exports give the subsidy.
+pub fn is_static_reward(subsidy_name: &str) -> bool {
+    plain(subsidy_name).contains("static")
 }
 
 /// Whether a name says that burnt fees are not in it.

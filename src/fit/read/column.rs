@@ -117,7 +117,7 @@ impl Column {
         let mut values = vec![None; numbers.len()];
         for (row, &number) in numbers.iter().enumerate().filter(|(_, number)| !number.is_nan()) {
             // Adding 0 turns -0 into 0.
-            let value = Some(number + 0.0).filter(|&number| number >= 0.0).and_then(&accept);
+            let value = accept(number + 0.0);
             values[row] = Some(value.ok_or_else(|| self.bad_cell(row, expected))?);
         }
         Ok(values)

@@ -42,5 +42,5 @@ pub fn table(
     {
         return Err(FitError::uneven_columns(file, &first.name, &other.name));
     }
-    Ok(Table::of_columns(file, columns))
+    Ok(Table::of_columns(file, &header, columns))
 }

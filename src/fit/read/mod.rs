@@ -54,7 +54,7 @@ pub fn stream(file: &str, input: &mut dyn Read, options: &ReadOptions) -> Result
         return seekable(file, Box::new(Cursor::new(held)), options);
     }
     let (start, text) = decode::text(file, &start, bytes)?;
-    if start.trim_start().is_empty() {
+    if matches!(start.trim(), "" | "null") {
         Ok(Contents::Nothing(FitError::unsupported(file, "it is empty")))
     } else if let Some(message) = client_error(&start) {
         Err(FitError::NodeError { file: file.to_owned(), message })

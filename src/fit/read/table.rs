@@ -24,6 +24,8 @@ pub struct Table {
     pub favours_point: bool,
     /// Titles, repeated headers and totals, or JSON objects of another kind.
     pub not_blocks: usize,
+    /// The name of a column that was passed over, and may hold burnt fees.
+    pub unread_burn: Option<String>,
     /// What else the user should know of this file, a sentence each.
     pub notes: Vec<String>,
 }
@@ -33,13 +35,17 @@ impl Table {
     pub fn new(origin: &Place, header: &Header, favours_point: bool) -> Self {
         let column = |index: usize| Column::new(&header.names[index], origin.clone());
         let columns = Role::ALL.map(|role| header.index(role).map(column));
-        Self { favours_point, ..Self::of_columns(&origin.file, columns) }
+        Self { favours_point, ..Self::of_columns(&origin.file, header, columns) }
     }
 
     /// The columns are equally long, and in the order of [`Role::ALL`].
-    pub fn of_columns(file: &str, columns: [Option<Column>; Role::ALL.len()]) -> Self {
-        let file = file.to_owned();
-        Self { file, columns, favours_point: true, not_blocks: 0, notes: Vec::new() }
+    pub fn of_columns(
+        file: &str,
+        header: &Header,
+        columns: [Option<Column>; Role::ALL.len()],
+    ) -> Self {
+        let (file, unread_burn) = (file.to_owned(), header.unread_burn());
+        Self { file, columns, favours_point: true, not_blocks: 0, unread_burn, notes: Vec::new() }
     }
 
     pub fn column(&self, role: Role) -> Option<&Column> {

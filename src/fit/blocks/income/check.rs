@@ -15,6 +15,8 @@ const RELATIVE_SLACK: f64 = 3e-7;
 const MAX_UNDERPAID_SHARE: f64 = 0.1;
 /// An excess of more subsidies than this is a payment to a treasury.
 const MAX_EXCESS: f64 = 10.0;
+/// A block that has less of the subsidy than its neighbours, by this share, has no mere rounding.
+const LEAST_DIP: f64 = 0.02;
 /// Blocks on each side that show what a block's subsidy should be.
 const NEIGHBOURS: usize = 3;
 
@@ -69,9 +71,19 @@ pub fn against_subsidies(part: &mut Part) -> Result<()> {
     Ok(())
 }
 
-/// Where the subsidy is the reward less fees, fees above the whole reward are wrong.
+/// Where the subsidy is the reward less fees, fees that leave too little for it are wrong.
 pub fn fees_within_rewards(part: &mut Part) {
-    let rows = part.rows.iter().enumerate().filter(|(_, row)| row.subsidy < 0.0);
+    let dips = |index: usize| {
+        let around = index.checked_sub(1).and_then(|before| part.rows.get(before..=index + 1));
+        around.is_some_and(|rows| {
+            [0, 2].iter().all(|&side| rows[1].subsidy < (1.0 - LEAST_DIP) * rows[side].subsidy)
+        })
+    };
+    let is_too_low = |&(index, row): &(usize, &Row)| {
+        row.subsidy < 0.0
+            || dips(index) && row.subsidy < (1.0 - LEAST_DIP) * usual_subsidy(part.rows, index)
+    };
+    let rows = part.rows.iter().enumerate().filter(is_too_low);
     let mismatch =
         |(index, _)| Mismatch { index, subsidy: usual_subsidy(part.rows, index).max(0.0) };
     let mismatches: Vec<_> = rows.map(mismatch).collect();

@@ -20,9 +20,14 @@ pub fn surplus(total: f64, part: f64) -> f64 {
 
 /// The share of values that equal the one before, or continue a smooth fall.
 pub fn steady_share(series: impl Iterator<Item = f64> + Clone) -> f64 {
+    steady_share_within(series, 0.0)
+}
+
+/// The same for values that were rounded, and so may step by `slack` either way.
+pub fn steady_share_within(series: impl Iterator<Item = f64> + Clone, slack: f64) -> f64 {
     let known = series.filter(|value| !value.is_nan());
     share(known.clone().zip(known.skip(1)).map(|(a, b)| {
-        a >= 0.0 && (is_close(a, b) || (0.0..MAX_SMOOTH_FALL * a).contains(&(a - b)))
+        a >= 0.0 && (is_close(a, b) || (-slack..MAX_SMOOTH_FALL * a + slack).contains(&(a - b)))
     }))
 }
 

@@ -1,7 +1,10 @@
 //! A whole reward as a subsidy and fees.
 
 use super::part::Part;
-use super::series::{LEAST_STEADY_SHARE, difference, quantiles, share, steady_share, surplus};
+use super::series::{
+    LEAST_STEADY_SHARE, difference, quantiles, resolution, share, steady_share,
+    steady_share_within, surplus,
+};
 use crate::fit::Warning;
 use crate::fit::blocks::row::{Row, is_close};
 use crate::fit::columns::{self, Role};
@@ -70,7 +73,16 @@ pub fn subsidies_from_rewards(part: &mut Part) -> bool {
     let name = part.name(Role::Reward);
     let net = |row: &Row| difference(row.reward, row.fee);
     let as_is = steady_share(part.series(|row| row.reward));
-    if steady_share(part.series(net)) >= as_is.max(LEAST_STEADY_SHARE) {
+    let is_steady_but_for_rounding = || {
+        let slack =
+            resolution(part.series(|row| row.reward)) + resolution(part.series(|row| row.fee));
+        let steady = |of: &dyn Fn(&Row) -> f64| steady_share_within(part.series(of), 1.01 * slack);
+        as_is < LEAST_STEADY_SHARE
+            && steady(&net) >= steady(&|row| row.reward).max(LEAST_STEADY_SHARE)
+    };
+    if steady_share(part.series(net)) >= as_is.max(LEAST_STEADY_SHARE)
+        || is_steady_but_for_rounding()
+    {
         part.readings.push(format!("The subsidy is {name} less fees"));
         part.rows.iter_mut().for_each(|row| row.subsidy = net(row));
     } else if as_is >= LEAST_STEADY_SHARE {
@@ -82,25 +94,28 @@ pub fn subsidies_from_rewards(part: &mut Part) -> bool {
     true
 }
 
-/// The lowest fees and the lower quarter of them, in subsidies, if the user named their column.
-fn low_fees(part: &Part) -> Option<[f64; 2]> {
-    part.options.fee_column.as_ref()?;
+/// The lowest fees and the lower quarter of them, in subsidies.
+fn low_fees(part: &Part) -> [f64; 2] {
     let given = part.options.subsidy.unwrap_or(f64::NAN);
     let shares = part.series(|row| row.fee / row.subsidy().unwrap_or(given));
-    Some(quantiles(shares.filter(|share| share.is_finite()), [0.02, 0.25]))
+    quantiles(shares.filter(|share| share.is_finite()), [0.02, 0.25])
 }
 
 /// Whether the column named for fees is called a reward, and never falls below the subsidy.
 pub fn are_rewards_by_name(part: &Part) -> bool {
-    part.file.table.name(Role::Fee).is_some_and(columns::is_reward_name)
-        && low_fees(part).is_some_and(|[floor, _]| floor >= 1.0 - 1e-9)
+    part.options.fee_column.is_some()
+        && part.file.table.name(Role::Fee).is_some_and(columns::is_reward_name)
+        && low_fees(part)[0] >= 1.0 - 1e-9
 }
 
-/// Whether the column named for fees starts at the subsidy, or has a flat floor of its size.
+/// Whether the fees start at the subsidy. A column that had to be named is doubted sooner: also
+/// where it starts near the subsidy, or has a flat floor of its size.
 pub fn look_like_rewards(part: &Part) -> bool {
-    low_fees(part).is_some_and(|[floor, quarter]| {
-        (0.98..2.0).contains(&floor) || floor > 0.25 && quarter < 1.1 * floor
-    })
+    let [floor, quarter] = low_fees(part);
+    match part.options.fee_column {
+        Some(_) => (0.98..2.0).contains(&floor) || floor > 0.25 && quarter < 1.1 * floor,
+        None => floor >= 1.0 - 1e-9 && quarter < 1.1,
+    }
 }
 
 pub fn whole_reward(part: &Part, is_subsidy_subtracted: bool) -> Warning {
