@@ -51,10 +51,11 @@ mod strategy;
 
 pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourceProperties, Spec};
 pub use diagnostics::{Limit, SpecError, SpecErrorKind};
+pub use runtime::Regime;
 pub use strategy::{
-    Analysis, Attack, Attacker, BestCutoff, Error, Evaluation, Impact, Margin, Method, Objective,
-    OptimalAttack, OptimalSolver, Outcome, Play, Policy, Reorgs, Reward, SourceOutcome, Stubborn,
-    Threshold, ThresholdEstimate, Timing, Transitions, Watch,
+    Analysis, Attack, Attacker, BestCutoff, ByRegime, Cutoffs, Error, Evaluation, Impact, Margin,
+    Method, Objective, OptimalAttack, OptimalSolver, Outcome, Play, Policy, RegimeOutcome, Reorgs,
+    Reward, SourceOutcome, Stubborn, Threshold, ThresholdEstimate, Timing, Transitions, Watch,
 };
 
 /// For generated code, `rewardc-macros`, the command and the benchmarks. Not part of the stable API.
@@ -73,5 +74,6 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/macro.md")]
+#[doc = include_str!("../docs/regimes.md")]
 #[cfg_attr(feature = "report", doc = include_str!("../docs/report.md"))]
 struct Manual;

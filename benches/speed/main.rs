@@ -9,6 +9,7 @@ mod affine;
 mod by_hand;
 mod measure;
 mod numeric;
+mod regime;
 mod scaling;
 #[path = "../support/mod.rs"]
 mod support;
@@ -18,10 +19,11 @@ use measure::Result;
 
 fn main() -> Result<()> {
     type Part = (&'static str, fn() -> Result<()>);
-    let parts: [Part; 6] = [
+    let parts: [Part; 7] = [
         ("affine", affine::evaluations),
         ("derive", affine::derivation),
         ("numeric", numeric::evaluations),
+        ("regime", regime::evaluations),
         ("scaling", scaling::evaluations),
         ("sweep", sweep::time_and_memory),
         ("build", scaling::build_time),

@@ -105,7 +105,7 @@ impl Points {
     }
 }
 
-fn agree(found: &[f64], expected: &[f64], tolerance: f64) -> Result<()> {
+pub fn agree(found: &[f64], expected: &[f64], tolerance: f64) -> Result<()> {
     let close = |(a, b): (&f64, &f64)| (a - b).abs() <= tolerance * b.abs();
     match found.iter().zip(expected).position(|pair| !close(pair)) {
         None if found.len() == expected.len() => Ok(()),

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::accuracy::{Accuracy, TYPICAL_ALPHA};
-use super::{Answer, Refusal, json, text};
+use super::{Answer, Refusal, json, regime, text};
 use crate::compiler::{Compiled, Property, SourceProperties, Spec};
 use crate::strategy::Error;
 
@@ -32,6 +32,9 @@ impl Answer for Checked<'_> {
         let sources: Value =
             self.sources.iter().map(|source| (&source.name, source_json(source))).collect();
         let mut object = json!({ "params": json::params(self.spec), "sources": sources });
+        if let Some(regime) = self.spec.regime() {
+            object["regime"] = regime::to_json(regime);
+        }
         self.accuracy.add_to(&mut object);
         Ok(object)
     }
@@ -43,7 +46,7 @@ impl Answer for Checked<'_> {
 
 fn source_json(source: &SourceProperties) -> Value {
     json!({
-        "static": true,
+        "static": source.is_static.holds,
         "random": source.random.holds,
         "linear": source.linear.holds,
         "persistent": source.persistent.holds,
@@ -63,16 +66,19 @@ fn describe(Checked { name, spec, sources, accuracy }: &Checked<'_>) -> String {
     if !params.is_empty() {
         page += &format!("\nParams:\n{}", text::table("<<", &params));
     }
-    let rows: Vec<_> = (sources.iter())
-        .flat_map(|source| {
-            [
-                row(&source.name, &source.random, "random", "deterministic"),
-                row("", &source.linear, "linear", "nonlinear"),
-                row("", &source.persistent, "persistent", "ephemeral"),
-            ]
-        })
-        .collect();
-    page + &format!("\nSources, all static:\n{}", text::table("<<<", &rows))
+    page.extend(spec.regime().map(regime::describe));
+    let all_static = sources.iter().all(|source| source.is_static.holds);
+    let mut rows = Vec::new();
+    for source in sources {
+        rows.extend([
+            row(&source.name, &source.random, "random", "deterministic"),
+            row("", &source.linear, "linear", "nonlinear"),
+            row("", &source.persistent, "persistent", "ephemeral"),
+        ]);
+        rows.extend((!all_static).then(|| row("", &source.is_static, "static", "not static")));
+    }
+    let heading = if all_static { "Sources, all static" } else { "Sources" };
+    page + &format!("\n{heading}:\n{}", text::table("<<<", &rows))
 }
 
 fn row(name: &str, property: &Property, yes: &str, no: &str) -> [String; 3] {

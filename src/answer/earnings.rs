@@ -3,10 +3,11 @@
 use serde_json::Value;
 
 use super::accuracy::Accuracy;
-use super::{Answer, impact, json, outcome, policy, text};
+use super::{Answer, impact, json, outcome, policy, regime, text};
 use crate::compiler::Compiled;
 use crate::strategy::{
-    Analysis, Attack, Attacker, Error, Evaluation, Impact, Outcome, Play, Reward, Timing,
+    Analysis, Attack, Attacker, ByRegime, Cutoffs, Error, Evaluation, Impact, Outcome, Play,
+    RegimeOutcome, Reward, Timing,
 };
 
 /// What a strategy earns: the answer of `eval` and of `optimize`.
@@ -86,7 +87,20 @@ impl<'a> Earnings<'a> {
         {
             return self.best_cutoff(evaluation, &best, &comparison, &from);
         }
-        match &evaluation.play {
+        let mut play = evaluation.play.clone();
+        if let Some((reward, outcome)) = self.reward.by_regime().zip(evaluation.regime_outcome) {
+            match (self.analysis.attack(), outcome.cutoffs.common()) {
+                (Attack::BestCutoff, _) => {
+                    return self.best_cutoffs(reward, &outcome, &comparison, &from);
+                }
+                (_, Some(cutoff)) => play = Play::Cutoff(cutoff),
+                (_, None) => {
+                    let rules = regime::rules(reward.regime(), &outcome.cutoffs);
+                    return format!("this strategy {comparison}:{rules}");
+                }
+            }
+        }
+        match &play {
             Play::Cutoff(f64::NEG_INFINITY) => {
                 let revenue = text::figure_within(evaluation.revenue, evaluation.error_estimate);
                 format!("honest mining earns {revenue} per block interval.")
@@ -108,15 +122,12 @@ impl<'a> Earnings<'a> {
         from: &str,
     ) -> String {
         match best.cutoff {
-            f64::NEG_INFINITY => format!(
-                "no cutoff earns more{from} than honest mining.\nOther strategies may: {}.",
-                wider_search(from),
-            ),
+            f64::NEG_INFINITY => self.none_gains(from),
             f64::INFINITY => {
                 format!("the best cutoff is β = inf.\nHiding every block {comparison}.")
             }
             _ => {
-                let cutoff = text::exact(self.shortest_equivalent(evaluation, best.cutoff));
+                let cutoff = text::exact(self.shortest_equivalent(evaluation, &[best.cutoff])[0]);
                 let mut answer = format!(
                     "the best cutoff is β = {cutoff}.\nHiding blocks worth at most {cutoff} {comparison}."
                 );
@@ -129,20 +140,57 @@ impl<'a> Earnings<'a> {
         }
     }
 
-    /// The cutoff with as few digits as still give the same tables when pasted into `eval`.
-    fn shortest_equivalent(&self, best: &Evaluation, cutoff: f64) -> f64 {
+    fn best_cutoffs(
+        &self,
+        reward: ByRegime<'_>,
+        best: &RegimeOutcome,
+        comparison: &str,
+        from: &str,
+    ) -> String {
+        if best.cutoffs.common() == Some(f64::NEG_INFINITY) {
+            return self.none_gains(from);
+        }
+        let cutoffs = self.shortest_equivalent(&self.evaluation, &best.cutoffs);
+        let mut answer = format!(
+            "the best cutoffs are β = {}:{}\nThat {comparison}.",
+            text::cutoffs(&cutoffs),
+            regime::rules(reward.regime(), &cutoffs),
+        );
+        if regime::is_just_below_a_jump(reward, best, self.reward.erlang_mean(1, 1.0)) {
+            answer +=
+                "\nThe gain jumps down just above one of these cutoffs, so do not round them up.";
+        }
+        answer
+    }
+
+    fn none_gains(&self, from: &str) -> String {
+        let elsewhere = wider_search(self.reward, from);
+        format!(
+            "no cutoff earns more{from} than honest mining.\nOther strategies may: {elsewhere}."
+        )
+    }
+
+    /// The cutoffs with as few digits as still give the same tables when pasted into `eval`.
+    fn shortest_equivalent(&self, best: &Evaluation, cutoffs: &[f64]) -> Vec<f64> {
         let tables = outcome::tables(self.reward, best);
-        let is_equivalent = |&cutoff: &f64| {
-            let pasted = Analysis::new(self.reward, Attack::Cutoff(cutoff)).evaluate(best.attacker);
+        let is_equivalent = |cutoffs: &Vec<f64>| {
+            let pasted = Cutoffs::new(cutoffs).and_then(|cutoffs| {
+                Analysis::new(self.reward, Attack::Cutoffs(cutoffs)).evaluate(best.attacker)
+            });
             pasted.is_ok_and(|pasted| outcome::tables(self.reward, &pasted) == tables)
         };
-        (6..17).map(|digits| text::rounded(cutoff, digits)).find(is_equivalent).unwrap_or(cutoff)
+        let rounded =
+            |digits| cutoffs.iter().map(|&cutoff| text::rounded(cutoff, digits)).collect();
+        (6..17).map(rounded).find(is_equivalent).unwrap_or_else(|| cutoffs.to_vec())
     }
 }
 
-/// Where to look beyond the cutoffs. The optimal strategy takes no objective.
-pub fn wider_search(objective_phrase: &str) -> &'static str {
-    if objective_phrase.is_empty() { "try --strategy optimal" } else { "see --strategy" }
+/// Where to look beyond the cutoffs. The optimal strategy takes no objective and no regime.
+pub fn wider_search(reward: &Compiled, objective_phrase: &str) -> &'static str {
+    match objective_phrase.is_empty() && reward.spec().regime().is_none() {
+        true => "try --strategy optimal",
+        false => "see --strategy",
+    }
 }
 
 /// Whether rounding up would hide far more blocks than rounding down would publish.

@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use super::text;
 use crate::compiler::Spec;
-use crate::strategy::{Margin, Objective, Reward};
+use crate::runtime::Regime;
+use crate::strategy::{Margin, Objective, Play, Reward};
 
 /// `margin` and `margin_share`, of which one is null.
 pub fn add_margin(object: &mut Value, margin: Margin) {
@@ -36,5 +37,15 @@ pub fn objective(objective: &Objective, reward: &impl Reward) -> Value {
     match objective.names() {
         [] => reward.source_names().into(),
         names => names.into(),
+    }
+}
+
+/// `beta` for a play that has one: a list under a regime.
+pub fn beta(play: &Play, regime: Option<&Regime>) -> Option<Value> {
+    match (play, regime) {
+        (&Play::Cutoff(own), None) => Some(cutoff(own)),
+        (&Play::Cutoff(own), Some(regime)) => Some(vec![cutoff(own); regime.values().len()].into()),
+        (Play::Cutoffs(all), _) => Some(all.iter().copied().map(cutoff).collect()),
+        _ => None,
     }
 }

@@ -27,6 +27,7 @@ mod impact;
 pub(crate) mod json;
 pub(crate) mod outcome;
 mod policy;
+mod regime;
 mod seat;
 pub(crate) mod text;
 

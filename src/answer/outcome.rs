@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::accuracy::Accuracy;
-use super::{json, policy, text};
+use super::{json, policy, regime, text};
 use crate::compiler::Compiled;
 use crate::strategy::{Evaluation, Outcome, Play, Reward, SourceOutcome};
 
@@ -32,18 +32,32 @@ pub const CUTOFF_FIELDS: [Field<Outcome>; 8] = [
     ("p1", |outcome| outcome.p1),
 ];
 
+/// The state of the chain, for a cutoff or for one in each value of a regime.
+fn figures(evaluation: &Evaluation) -> Option<Outcome> {
+    evaluation.cutoff_outcome.or(evaluation.regime_outcome.map(|outcome| outcome.figures()))
+}
+
 pub fn to_json(reward: &Compiled, evaluation: &Evaluation) -> Value {
     let mut object = json!({
         "strategy": evaluation.play.to_string(),
         "alpha": evaluation.attacker.alpha(),
         "gamma": evaluation.attacker.gamma(),
     });
-    if let Some(outcome) = &evaluation.cutoff_outcome {
-        object["beta"] = json::cutoff(outcome.cutoff);
+    if let Some(beta) = json::beta(&evaluation.play, reward.spec().regime()) {
+        object["beta"] = beta;
+    }
+    if let Some(outcome) = &figures(evaluation) {
         for (key, field) in CUTOFF_FIELDS {
             object[key] = field(outcome).into();
         }
-        object["f"] = STATES.map(|state| reward.state_reward(outcome, state)).collect();
+        let state_reward = |state| match reward.by_regime().zip(evaluation.regime_outcome) {
+            Some((reward, outcome)) => reward.state_reward(&outcome, state),
+            None => reward.state_reward(outcome, state),
+        };
+        object["f"] = STATES.map(state_reward).collect();
+    }
+    if let Some(regime) = reward.spec().regime() {
+        object["regime"] = regime::to_json(regime);
     }
     for (key, field) in COMMON_FIELDS {
         object[key] = field(evaluation).into();
@@ -88,7 +102,7 @@ pub fn tables(reward: &impl Reward, evaluation: &Evaluation) -> String {
         evaluation.orphan_rate,
         "λ: the share of all blocks that is orphaned",
     )];
-    chain.extend(evaluation.cutoff_outcome.iter().flat_map(|outcome| {
+    chain.extend(figures(evaluation).iter().flat_map(|outcome| {
         [
             (
                 "p_hide",

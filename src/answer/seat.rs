@@ -60,13 +60,14 @@ impl Seat {
     }
 
     pub(super) fn withholds(&self) -> bool {
-        self.strategy != Play::HONEST
+        !self.strategy.is_honest()
     }
 
     pub(super) fn strategy_name(&self) -> String {
         match &self.strategy {
             Play::Cutoff(f64::NEG_INFINITY) => "honest".to_owned(),
             Play::Cutoff(cutoff) => format!("cutoff {}", text::cutoff(*cutoff)),
+            Play::Cutoffs(cutoffs) => format!("cutoff {}", text::cutoffs(cutoffs)),
             other => other.to_string(),
         }
     }

@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::seat::Seat;
-use super::{Answer, Refusal, json, text};
+use super::{Answer, Refusal, json, regime, text};
 use crate::compiler::{Compiled, Spec};
 use crate::diagnostics::SpecErrorKind;
 use crate::simulator::{Estimate, MinerResult, Simulation, SimulationError};
-use crate::strategy::{Analysis, Attack, Attacker, Error, Play, Reward, Watch};
+use crate::strategy::{Analysis, Attack, Attacker, Error, Reward, Watch};
 
 /// Reorganisations deeper than this share a row of the text output.
 const SHOWN_DEPTHS: u64 = 20;
@@ -85,19 +85,22 @@ pub struct Played<'a> {
 }
 
 impl Played<'_> {
-    fn caveat(&self) -> Option<&'static str> {
-        match self.finite_variance {
+    fn caveats(&self) -> impl Iterator<Item = String> {
+        let of_variance = match self.finite_variance {
             Some(true) => None,
             Some(false) => Some(INFINITE_VARIANCE),
             None => Some(UNKNOWN_VARIANCE),
-        }
+        };
+        let of_spells = (self.lineup.spec.regime())
+            .and_then(|regime| regime::few_spells(regime, self.played.spells(regime)));
+        of_variance.map(String::from).into_iter().chain(of_spells)
     }
 }
 
 impl Answer for Played<'_> {
     fn json(&self) -> Result<Value, Error> {
         let Self { lineup: Lineup { spec, reward, seats, gamma }, played, .. } = self;
-        let mut object = to_json(seats, *gamma, played);
+        let mut object = to_json(spec, seats, *gamma, played);
         let (first, revenue) = (seats[0].share, played.miners[0].revenue);
         let honest_revenue = reward.as_ref().map(|reward| first * reward.erlang_mean(1, 1.0));
         object["honest_revenue"] = honest_revenue.into();
@@ -117,12 +120,12 @@ impl Answer for Played<'_> {
             self.seed,
             miners_table(&self.lineup.seats, &self.played),
             chain_tables(&self.played),
-            self.caveat().unwrap_or_default(),
+            self.caveats().collect::<String>(),
         )
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.caveat().map(text::unwrapped).into_iter().collect()
+        self.caveats().map(|caveat| text::unwrapped(&caveat)).collect()
     }
 }
 
@@ -140,7 +143,8 @@ fn check_finite_mean(
         }
         Err(_) => return Ok(None),
     };
-    let mut withholding = seats.iter().filter(|seat| seat.strategy.play() != Some(Play::HONEST));
+    let mut withholding =
+        seats.iter().filter(|seat| !seat.strategy.play().is_some_and(|play| play.is_honest()));
     if let (Some(lone), None) = (withholding.next(), withholding.next())
         && lone.strategy.play().is_some()
         && let Err(error @ Error::Diverges(_)) = Analysis::new(&reward, lone.strategy.clone())
@@ -165,11 +169,11 @@ fn add(object: &mut Value, key: &str, estimate: Estimate) {
     object[format!("{key}_se")] = estimate.standard_error.into();
 }
 
-fn miner_json(seat: &Seat, miner: &MinerResult, played: &Simulation) -> Value {
+fn miner_json(spec: &Spec, seat: &Seat, miner: &MinerResult, played: &Simulation) -> Value {
     let mut object = json!({ "name": seat.name, "alpha": seat.share });
     object["strategy"] = seat.strategy.to_string().into();
-    if let Play::Cutoff(cutoff) = seat.strategy {
-        object["beta"] = json::cutoff(cutoff);
+    if let Some(beta) = json::beta(&seat.strategy, spec.regime()) {
+        object["beta"] = beta;
     }
     add(&mut object, "revenue", miner.revenue);
     for (name, source) in played.source_names.iter().zip(&miner.sources) {
@@ -181,11 +185,11 @@ fn miner_json(seat: &Seat, miner: &MinerResult, played: &Simulation) -> Value {
 }
 
 /// The first miner's figures also stand at the top, under the keys of `eval`.
-fn to_json(seats: &[Seat], gamma: f64, played: &Simulation) -> Value {
+fn to_json(spec: &Spec, seats: &[Seat], gamma: f64, played: &Simulation) -> Value {
     let miners: Vec<Value> = seats
         .iter()
         .zip(&played.miners)
-        .map(|(seat, miner)| miner_json(seat, miner, played))
+        .map(|(seat, miner)| miner_json(spec, seat, miner, played))
         .collect();
     let mut object = miners[0].clone();
     object["gamma"] = gamma.into();

@@ -76,6 +76,11 @@ pub fn cutoff(cutoff: f64) -> String {
     cutoff_word(cutoff).map_or_else(|| exact(cutoff), str::to_owned)
 }
 
+/// The same for a list of them.
+pub fn cutoffs(cutoffs: &[f64]) -> String {
+    cutoffs.iter().map(|&own| cutoff(own)).collect::<Vec<_>>().join(",")
+}
+
 /// The word for an infinite cutoff.
 pub fn cutoff_word(cutoff: f64) -> Option<&'static str> {
     match cutoff {

@@ -137,7 +137,8 @@ fn answer(onset @ &Onset { found, analysis, .. }: &Onset<'_>) -> String {
         ),
     };
     if attack == Attack::BestCutoff && found.alpha() != Some(0.0) {
-        answer += &format!("\nOther strategies may pay sooner: {}.", wider_search(&from));
+        answer +=
+            &format!("\nOther strategies may pay sooner: {}.", wider_search(onset.reward, &from));
     }
     answer.extend(onset.sniping_remark());
     answer

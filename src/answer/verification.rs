@@ -109,8 +109,8 @@ fn point_json(point: &VerifiedPoint) -> Value {
         "gamma": point.attacker.gamma(),
         "strategy": point.play.to_string(),
     });
-    if let Play::Cutoff(cutoff) = point.play {
-        object["beta"] = json::cutoff(cutoff);
+    if let Some(beta) = json::beta(&point.play, None) {
+        object["beta"] = beta;
     }
     object["finite_variance"] = point.finite_variance.into();
     for comparison in &point.comparisons {
@@ -133,7 +133,10 @@ fn point_json(point: &VerifiedPoint) -> Value {
 }
 
 fn table(verification: &Verification) -> String {
-    let are_cutoffs = verification.points.iter().all(|point| matches!(point.play, Play::Cutoff(_)));
+    let are_cutoffs = verification
+        .points
+        .iter()
+        .all(|point| matches!(point.play, Play::Cutoff(_) | Play::Cutoffs(_)));
     let played = if are_cutoffs { "β" } else { "strategy" };
     let mut rows = vec![
         ["α", "γ", played, "", "closed form", "simulated", "std. error", "z", ""].map(String::from),
@@ -142,7 +145,11 @@ fn table(verification: &Verification) -> String {
         let mut strategy = [
             text::exact(point.attacker.alpha()),
             text::exact(point.attacker.gamma()),
-            if are_cutoffs { text::cutoff(point.cutoff) } else { point.play.to_string() },
+            match &point.play {
+                Play::Cutoff(cutoff) => text::cutoff(*cutoff),
+                Play::Cutoffs(cutoffs) => text::cutoffs(cutoffs),
+                named => named.to_string(),
+            },
         ];
         for comparison in &point.comparisons {
             let [alpha, gamma, cutoff] = std::mem::take(&mut strategy);

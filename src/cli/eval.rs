@@ -1,11 +1,12 @@
 //! `rewardc eval`.
 
+use rewardc::Cutoffs;
 use rewardc::answer::Earnings;
 
 use super::flags::{AttackerArgs, TimingArgs};
 use super::spec::SpecArgs;
-use super::strategy::StrategyArgs;
-use super::{Globals, Result, number, reply};
+use super::strategy::{self, StrategyArgs};
+use super::{Globals, Result, reply};
 
 /// Work out what one strategy earns
 #[derive(clap::Args)]
@@ -19,9 +20,10 @@ pub struct Args {
     #[command(flatten)]
     attacker: AttackerArgs,
 
-    /// Hide a block worth at most this, β: a number, `inf` (always) or `honest` (never)
-    #[arg(long, value_parser = number::cutoff, required_unless_present = "strategy")]
-    beta: Option<f64>,
+    /// Hide a block worth at most this, β: a number, `inf` (always) or `honest` (never). Under
+    /// a regime, one for each of its values from the lowest up, as in 1.4,3, or one for all
+    #[arg(long, value_parser = strategy::cutoffs, required_unless_present = "strategy")]
+    beta: Option<Cutoffs>,
 
     #[command(flatten)]
     strategy: StrategyArgs,
@@ -33,6 +35,7 @@ pub struct Args {
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let attack = args.strategy.attack_with(args.beta)?;
     let reward = args.spec.load()?.compile()?;
+    strategy::check_cutoffs("--beta", &attack, reward.spec())?;
     let (attacker, timing) = (args.attacker.attacker()?, args.timing.timing()?);
     reply::print_search(args.strategy.analysis(&reward, attack), |analysis| {
         reply::page(&Earnings::new(&reward, analysis, attacker, timing)?, globals)

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
-use rewardc::{Analysis, Attack, OptimalSolver, Reward, Stubborn};
+use rewardc::{Analysis, Attack, Cutoffs, OptimalSolver, Reward, Spec, Stubborn};
 
 use super::error::{CliError, Result};
 use super::flags::Parsed;
@@ -32,9 +32,9 @@ impl StrategyArgs {
     }
 
     /// The attack for a command that needs `--beta` with a cutoff.
-    pub fn attack_with(&self, cutoff: Option<f64>) -> Result<Attack> {
+    pub fn attack_with(&self, cutoff: Option<Cutoffs>) -> Result<Attack> {
         match (self.attack(), cutoff) {
-            (Attack::BestCutoff, Some(cutoff)) => Ok(Attack::Cutoff(cutoff)),
+            (Attack::BestCutoff, Some(cutoff)) => Ok(of_cutoffs(cutoff)),
             (Attack::BestCutoff, None) => {
                 Err(CliError::Usage("the cutoff strategy needs '--beta <BETA>'".into()))
             }
@@ -47,6 +47,23 @@ impl StrategyArgs {
         let analysis = Analysis::new(reward, attack);
         self.tolerance.into_iter().fold(analysis, Analysis::tolerance)
     }
+}
+
+/// One cutoff, or one for each value of a regime with commas between them.
+pub fn cutoffs(text: &str) -> Parsed<Cutoffs> {
+    Ok(Cutoffs::new(
+        &text.split(',').map(number::cutoff).collect::<std::result::Result<Vec<_>, _>>()?,
+    )?)
+}
+
+pub fn of_cutoffs(cutoffs: Cutoffs) -> Attack {
+    if let [only] = *cutoffs { Attack::Cutoff(only) } else { Attack::Cutoffs(cutoffs) }
+}
+
+/// Refuses a list of cutoffs that does not suit the spec, in the name of the flag that gave it.
+pub fn check_cutoffs(flag: &str, attack: &Attack, spec: &Spec) -> Result<()> {
+    let Attack::Cutoffs(cutoffs) = attack else { return Ok(()) };
+    cutoffs.for_regime(spec.regime()).map(drop).map_err(|error| CliError::invalid(flag, error))
 }
 
 fn tolerance(text: &str) -> Parsed<f64> {

@@ -9,7 +9,7 @@ use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
 use crate::runtime::{
     Arguments, Balance, Below, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
-    Precision, Quadrature, Settled, Single, Traits, Trial, ready,
+    Precision, Quadrature, Settled, Single, Spells, Traits, Trial, ready,
 };
 
 /// A spec's formulas, ready to evaluate through [`Reward`](crate::Reward). It runs the same
@@ -30,6 +30,9 @@ pub struct Compiled {
     program: Arc<Program>,
     slots: Vec<Number>,
     precision: Precision,
+    /// A program for each arm of the regime.
+    arms: Arc<[Arc<Program>]>,
+    spells: Option<Spells<Self>>,
 }
 
 impl Spec {
@@ -38,10 +41,15 @@ impl Spec {
     /// # Errors
     /// If a source has no finite mean, the reward cannot be integrated, or it is past a [`Limit`](crate::Limit).
     pub fn compile(&self) -> Result<Compiled, SpecError> {
-        let program = self.with_meaning(|meaning| {
-            Ok(Program::new(&meaning.defaults, &Derived::new(meaning)?, &[]).for_tape())
-        })?;
-        Compiled::new(self, &Arc::new(program))
+        let program = self.program()?;
+        let arms = (0..self.arms()).map(|arm| self.in_arm(arm).program());
+        Compiled::new(self, &program)?.with_spells(arms.collect::<Result<_, _>>()?)
+    }
+
+    fn program(&self) -> Result<Arc<Program>, SpecError> {
+        self.with_meaning(|meaning| {
+            Ok(Arc::new(Program::new(&meaning.defaults, &Derived::new(meaning)?, &[]).for_tape()))
+        })
     }
 }
 
@@ -49,9 +57,22 @@ impl Compiled {
     fn new(spec: &Spec, program: &Arc<Program>) -> Result<Self, SpecError> {
         let make = |precision| {
             let slots = Tape::run_setup(&program.setup, spec.given(), precision);
-            Self { spec: spec.clone(), program: Arc::clone(program), slots, precision }
+            Self {
+                spec: spec.clone(),
+                program: Arc::clone(program),
+                arms: Arc::default(),
+                spells: None,
+                slots,
+                precision,
+            }
         };
         spec.with_signature(|signature| ready(signature, make))
+    }
+
+    fn with_spells(self, arms: Arc<[Arc<Program>]>) -> Result<Self, SpecError> {
+        let of_arm = |arm: usize| Self::new(&self.spec.in_arm(arm), &arms[arm]);
+        let spells = self.spec.regime().map(|regime| Spells::new(regime.clone(), of_arm));
+        Ok(Self { spells: spells.transpose()?, arms, ..self })
     }
 
     /// The same formulas with some params set. Nothing is derived again.
@@ -59,7 +80,8 @@ impl Compiled {
     /// # Errors
     /// As [`Spec::with_params`], or if a source then has no finite mean.
     pub fn with_params(&self, values: &[(&str, f64)]) -> Result<Self, SpecError> {
-        Self::new(&self.spec.with_params(values)?, &self.program)
+        Self::new(&self.spec.with_params(values)?, &self.program)?
+            .with_spells(Arc::clone(&self.arms))
     }
 
     /// The spec, with the current values of its params.
@@ -81,6 +103,7 @@ pub struct Registers<V> {
     payoff: Vec<V>,
     revenue: Vec<V>,
     below: Vec<V>,
+    mean: Vec<V>,
 }
 
 macro_rules! on_tape {
@@ -94,10 +117,19 @@ macro_rules! on_tape {
 
 #[doc(hidden)]
 impl Kernels for Compiled {
+    const MAY_HAVE_REGIME: bool = true;
+
     type Scratch<V: Lanes> = Registers<V>;
 
     fn scratch<V: Lanes>(&self) -> Registers<V> {
-        Registers { settle: vec![], hidden: vec![], payoff: vec![], revenue: vec![], below: vec![] }
+        Registers {
+            settle: vec![],
+            hidden: vec![],
+            payoff: vec![],
+            revenue: vec![],
+            below: vec![],
+            mean: vec![],
+        }
     }
 
     on_tape!(settle: Trial -> Balance, hidden: Trial -> Hidden, below: Place -> Below);
@@ -111,6 +143,22 @@ impl Kernels for Compiled {
     ) -> V {
         let kernel = self.program.formulas.get(&formula).unwrap_or_else(|| formula.missing());
         self.tape().run::<_, Single<_>>(kernel, &mut Vec::new(), quadrature, inputs).value
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn mean<V: Lanes>(
+        &self,
+        scratch: &mut Registers<V>,
+        quadrature: &mut Quadrature,
+        inputs: Arguments<V>,
+    ) -> V {
+        let kernel = &self.program.formulas[&Formula::ErlangMean];
+        self.tape().run::<_, Single<_>>(kernel, &mut scratch.mean, quadrature, inputs).value
+    }
+
+    #[inline(always)]
+    fn spells(&self) -> Option<&Spells<impl Kernels>> {
+        self.spells.as_ref()
     }
 
     fn slots(&self) -> &[Number] {

@@ -11,7 +11,7 @@ use crate::compiler::model::Model;
 use crate::compiler::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
 use crate::compiler::syntax::{decode, with_unix_newlines};
 use crate::diagnostics::{Fault, Limit, Span, SpecError};
-use crate::runtime::{Check, Number, Precision, Signature};
+use crate::runtime::{Check, Number, Precision, Regime, Signature};
 
 /// A `.reward` spec that has been parsed and checked, with values for its params.
 ///
@@ -30,13 +30,17 @@ pub struct Spec {
     /// The params that were set, with NaN for those that follow their defaults.
     given: Vec<Number>,
     values: Vec<f64>,
+    regime: Option<Regime>,
+    /// Set for the static reward that holds in one arm of the regime.
+    arm: Option<usize>,
 }
 
 /// What does not change with the params.
 pub(crate) struct Checked {
     pub text: String,
     pub model: Model,
-    /// From the given params to all params, and then to a value for each of `checks`.
+    /// From the given params to all params, and then to a value for each of `checks`. Those of a
+    /// regime follow: its duration, and each arm's weight and value.
     pub conditions: Kernel,
     pub checks: Vec<Check>,
 }
@@ -68,10 +72,13 @@ impl Spec {
         let (model, conditions, checks) = Limit::with_deep_stack(|| {
             let (model, graph) = (Model::parse(&text)?, Graph::default());
             let meaning = Meaning::new(&graph, &model)?;
-            let (values, checks): (Vec<_>, Vec<_>) = derivation::conditions(&meaning)?
+            let (mut values, checks): (Vec<_>, Vec<_>) = derivation::conditions(&meaning)?
                 .into_iter()
                 .map(|found| (found.value, found.check))
                 .unzip();
+            if let Some(regime) = &meaning.regime {
+                values.extend([&[regime.duration], regime.arms.as_flattened()].concat());
+            }
             let conditions = conditions_kernel(&meaning.defaults, &values);
             meaning.within_limits().map(|()| (model, conditions, checks))
         })
@@ -81,6 +88,8 @@ impl Spec {
             checked: Arc::new(Checked { text, model, conditions, checks }),
             given,
             values: Vec::new(),
+            regime: None,
+            arm: None,
         }
         .with_params(&[])
     }
@@ -103,6 +112,11 @@ impl Spec {
     /// The sources, in order.
     pub fn source_names(&self) -> Vec<&str> {
         self.model().sources().map(|source| source.name.as_str()).collect()
+    }
+
+    /// Its regime at the current params, if it has one.
+    pub fn regime(&self) -> Option<&Regime> {
+        self.regime.as_ref()
     }
 
     /// The same spec with some params set. A default that uses one of them follows it.
@@ -133,7 +147,10 @@ impl Spec {
             let checked = Tape::run_setup(&self.checked.conditions, &given, Precision::Float);
             signature.validate(&checked)?;
             let values = checked[..given.len()].iter().map(|value| value.0).collect();
-            Ok(Self { checked: Arc::clone(&self.checked), given, values })
+            let regime = (self.arms() > 0).then(|| {
+                Regime::new(self.model().regime_name(), &checked[self.regime_numbers()..])
+            });
+            Ok(Self { checked: Arc::clone(&self.checked), given, values, regime, arm: self.arm })
         })
     }
 
@@ -168,6 +185,27 @@ impl Spec {
         &self.checked.model
     }
 
+    /// The arms of its regime, as written; none if it is static.
+    pub(crate) fn arms(&self) -> usize {
+        let numbers = self.checked.conditions.body.results.len() - self.regime_numbers();
+        if self.arm.is_some() { 0 } else { numbers / 2 }
+    }
+
+    /// Where the regime's numbers start among the results of the conditions.
+    pub(crate) fn regime_numbers(&self) -> usize {
+        self.given.len() + self.checked.checks.len()
+    }
+
+    /// The static reward that holds while the regime is in this arm.
+    pub(crate) fn in_arm(&self, arm: usize) -> Self {
+        Self { regime: None, arm: Some(arm), ..self.clone() }
+    }
+
+    #[cfg(feature = "codegen")]
+    pub(crate) fn is_arm(&self) -> bool {
+        self.arm.is_some()
+    }
+
     pub(crate) fn param_values(&self) -> &[f64] {
         &self.values
     }
@@ -189,6 +227,7 @@ impl Spec {
         Limit::with_deep_stack(|| {
             let graph = Graph::default();
             let meaning = Meaning::new(&graph, self.model())?;
+            let meaning = self.arm.map(|arm| meaning.in_arm(arm)).unwrap_or(meaning);
             let result = stage(&meaning)?;
             meaning.within_limits().map(|()| result)
         })

@@ -85,6 +85,15 @@ pub enum SpecErrorKind {
     /// The spec is past a stated limit.
     #[error("{0}")]
     TooLarge(Limit),
+    /// A spec has more than one `regime`.
+    #[error("a spec can have only one `regime`")]
+    SecondRegime,
+    /// The first argument of `regime` is not written as a `bernoulli` or a `mix`.
+    #[error("a `regime` takes a `bernoulli` or a `mix`, written in place")]
+    RegimeDraw,
+    /// A weight, a value or the duration of a `regime` depends on `t` or on a draw.
+    #[error("the weights, values and duration of a `regime` cannot depend on `t` or on a draw")]
+    VaryingRegime,
 }
 
 /// An error that is not yet tied to the text that it points into.

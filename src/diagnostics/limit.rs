@@ -20,6 +20,8 @@ pub enum Limit {
     NumberSize,
     /// The symbolic terms built during a derivation.
     Terms,
+    /// The values of a `regime`.
+    RegimeValues,
 }
 
 impl Limit {
@@ -27,6 +29,7 @@ impl Limit {
     pub(crate) const NESTING: usize = 100;
     pub(crate) const DEPTH: usize = 2_000;
     pub(crate) const NAMES: usize = 10_000;
+    pub(crate) const REGIME_VALUES: usize = 16;
     pub(crate) const OUTCOMES: usize = 1 << 16;
     pub(crate) const NUMBER_BITS: u64 = 1 << 12;
     pub(crate) const POISSON_TERMS: f64 = 250_000.0;
@@ -41,6 +44,7 @@ impl Limit {
     pub(crate) fn hint(self) -> &'static str {
         match self {
             Self::Bytes => "check that this is the right file: a spec is usually a few lines",
+            Self::RegimeValues => "merge values that are close to each other",
             Self::Nesting => "name the inner parts with `let`",
             Self::Depth | Self::Terms => "simplify the spec, or replace params by numbers",
             Self::Names => "write numbers in place, and add small sources together",
@@ -59,6 +63,9 @@ impl fmt::Display for Limit {
         match self {
             Self::Bytes => {
                 write!(f, "the spec is longer than the limit of {} MiB", Self::BYTES >> 20)
+            }
+            Self::RegimeValues => {
+                write!(f, "the regime has more values than the limit of {}", Self::REGIME_VALUES)
             }
             Self::Nesting => write!(f, "nesting is deeper than the limit of {}", Self::NESTING),
             Self::Depth => write!(

@@ -61,6 +61,9 @@ pub(super) fn along<T: Send>(
 impl Subject {
     pub fn new(name: &str, spec: &Spec) -> Result<Subject, ReportError> {
         let name = name.to_owned();
+        if spec.regime().is_some() {
+            return Err(Error::BestOfSeveralCutoffs.into());
+        }
         match spec.compile() {
             Ok(reward) => Ok(Subject {
                 name,

@@ -2,7 +2,7 @@
 
 use super::{
     Arguments, Balance, Below, Hidden, Lanes, Number, Payoff, Place, Precision, Quadrature,
-    Settled, Single, Trial,
+    Settled, Single, Spells, Trial,
 };
 
 /// The formulas that are only ever needed one point at a time.
@@ -66,7 +66,13 @@ impl<List> Landmarks<List> {
 }
 
 /// The lowered formulas of one reward, with its params in place.
-pub trait Kernels: Send + Sync {
+///
+/// They treat a regime as if it were drawn afresh for each block. What its lasting adds is worked
+/// out from [`spells`](Self::spells).
+pub trait Kernels: Send + Sync + Sized {
+    /// Whether it can have spells. Otherwise none of the code for them is compiled.
+    const MAY_HAVE_REGIME: bool = false;
+
     /// Working memory for the vector kernels.
     type Scratch<V: Lanes>;
 
@@ -117,6 +123,21 @@ pub trait Kernels: Send + Sync {
         quadrature: &mut Quadrature,
         inputs: Arguments<V>,
     ) -> V;
+
+    /// [`Formula::ErlangMean`], for the batches of a regime that this reward is a value of.
+    fn mean<V: Lanes>(
+        &self,
+        _: &mut Self::Scratch<V>,
+        quadrature: &mut Quadrature,
+        inputs: Arguments<V>,
+    ) -> V {
+        self.formula(Formula::ErlangMean, quadrature, inputs)
+    }
+
+    #[inline(always)]
+    fn spells(&self) -> Option<&Spells<impl Kernels>> {
+        None::<&Spells<Self>>
+    }
 
     /// What depends on the params alone. The first are the sources' means under honest mining.
     fn slots(&self) -> &[Number];

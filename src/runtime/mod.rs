@@ -20,6 +20,7 @@ mod precise;
 mod quadrature;
 mod readiness;
 mod record;
+mod regime;
 pub(crate) mod root;
 mod signature;
 mod special;
@@ -34,6 +35,8 @@ pub(crate) use quadrature::{PANEL_POINTS, Row};
 pub use readiness::ready;
 pub use record::{Arguments, Balance, Below, Hidden, Payoff, Place, Settled, Single, Trial};
 pub(crate) use record::{Record, Shape};
+pub(crate) use regime::State;
+pub use regime::{Regime, Spells};
 pub use signature::{Check, Signature};
 pub use special::Special;
 

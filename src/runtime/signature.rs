@@ -134,7 +134,7 @@ impl<'a> Signature<'a> {
     }
 }
 
-fn readable(value: f64) -> String {
+pub(super) fn readable(value: f64) -> String {
     if value == 0.0 || (1e-6..1e15).contains(&value.abs()) {
         (value + 0.0).to_string()
     } else {

@@ -131,7 +131,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
         time: f64,
         found: Option<Block>,
     ) -> bool {
-        let view = View { tree: &self.tree, miner, time, tip: self.tree.tip };
+        let view = self.view(miner, time, self.tree.tip);
         let Some(block) = strategy.publish(&view, found) else {
             return false;
         };
@@ -174,7 +174,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
         found: Option<Block>,
         conduct: &mut Conduct,
     ) -> Result<bool, SimulationError> {
-        let view = View { tree: &self.tree, miner, time, tip: self.tree.tip };
+        let view = self.view(miner, time, self.tree.tip);
         let Some(block) = strategy.publish(&view, found) else {
             return Ok(false);
         };
@@ -199,7 +199,12 @@ impl<'a, R: RewardFunction> Board<'a, R> {
             ref rivals => rivals[self.race.0.random_range(..rivals.len())],
         };
         let (miner, time) = self.next_find();
-        View { tree: &self.tree, miner, time, tip }
+        self.view(miner, time, tip)
+    }
+
+    #[inline(always)]
+    fn view(&self, miner: usize, time: f64, tip: Block) -> View<'_> {
+        View { tree: &self.tree, miner, time, tip, regime: self.rewards.spell(&self.world) }
     }
 
     #[inline(always)]

@@ -69,6 +69,20 @@ pub enum SimulationError {
         /// How many are needed.
         least: u64,
     },
+    /// The run is too short for a regime that lasts as long as this spec's.
+    #[error(
+        "{blocks} blocks are too few for an error bar, since the regime is drawn only every \
+         {duration:e} block intervals: play at least {least:e}"
+    )]
+    #[non_exhaustive]
+    SpellsTooLong {
+        /// How many blocks were asked for.
+        blocks: u64,
+        /// The regime's duration.
+        duration: f64,
+        /// How many are needed.
+        least: f64,
+    },
     /// The run is longer than any machine would finish.
     #[error("{blocks} blocks are too many: a run has at most {limit}")]
     TooManyBlocks {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::optimal::OptimalMiner;
 use super::{Cutoff, EyalSirer, Honest, SimulationError, Strategy, StubbornMiner};
-use crate::strategy::Play;
+use crate::runtime::Regime;
+use crate::strategy::{Cutoffs, Error, Play};
 
 /// A miner: a name, a share of the hash power and a [`Strategy`].
 #[derive(Clone)]
@@ -30,7 +31,7 @@ impl Player {
         if any.is::<Honest>() {
             Player::Honest
         } else if let Some(cutoff) = any.downcast_ref::<Cutoff>() {
-            Player::Cutoff(Cutoff::new(cutoff.cutoff))
+            Player::Cutoff(cutoff.afresh())
         } else if any.is::<EyalSirer>() {
             Player::Stubborn(StubbornMiner::default())
         } else if let Some(stubborn) = any.downcast_ref::<StubbornMiner>() {
@@ -60,6 +61,7 @@ impl Miner {
         match *play {
             Play::Cutoff(f64::NEG_INFINITY) => Self::new(name, share, Honest),
             Play::Cutoff(cutoff) => Self::new(name, share, Cutoff::new(cutoff)),
+            Play::Cutoffs(cutoffs) => Self::new(name, share, Cutoff::by_regime(cutoffs)),
             Play::Stubborn(rules) => Self::new(name, share, StubbornMiner::new(rules)),
             Play::Optimal(ref best) => {
                 Self::new(name, share, OptimalMiner::new(best.policy.clone()))
@@ -78,13 +80,22 @@ impl Miner {
         Ok(())
     }
 
+    pub(super) fn check_cutoffs(&self, regime: Option<&Regime>) -> Result<(), Error> {
+        match self.player() {
+            Player::Cutoff(strategy) => Cutoffs::check_count(strategy.given, regime),
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn check_strategy(&self) -> Result<(), SimulationError> {
         let (miner, share) = (self.name.clone(), self.share);
         let withholds = match self.player() {
-            Player::Cutoff(strategy) if strategy.cutoff.is_nan() => {
+            Player::Cutoff(strategy) if strategy.cutoffs[0].is_nan() => {
                 return Err(SimulationError::BadCutoff(miner));
             }
-            Player::Cutoff(strategy) => strategy.cutoff > f64::NEG_INFINITY,
+            Player::Cutoff(strategy) => {
+                strategy.cutoffs.iter().any(|&cutoff| cutoff > f64::NEG_INFINITY)
+            }
             Player::Stubborn(_) => true,
             Player::Honest | Player::Custom(_) => false,
         };

@@ -1,6 +1,7 @@
 //! What a block is worth: the paper's general reward function.
 
 use super::Random;
+use crate::runtime::Regime;
 
 /// The block that a [`RewardFunction`] is asked to price.
 #[derive(Clone, Copy, Debug)]
@@ -88,6 +89,19 @@ pub trait RewardFunction: Sync {
         ledger: &mut Self::Ledger,
     ) {
         let _ = (world, block, claimed, ledger);
+    }
+
+    /// The [`Regime`] of a spec that has one. Not part of the public API.
+    #[doc(hidden)]
+    fn spells(&self) -> Option<&Regime> {
+        None
+    }
+
+    /// The position of its value at the block last offered. Not part of the public API.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn spell(&self, _: &Self::World) -> usize {
+        0
     }
 
     /// With `offer_rest`, a faster `offer` for specs: fills in, for many upcoming blocks, the

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::board::Conduct;
 use super::replica::{Replica, Tally};
 use super::{Game, Random, RewardFunction, Simulation, SimulationError};
+use crate::runtime::Regime;
 use crate::strategy::{Error, Watch};
 
 const MOST_BLOCKS: u64 = 1_000_000_000_000_000;
@@ -15,6 +16,8 @@ const MOST_BLOCKS: u64 = 1_000_000_000_000_000;
 const LEAST_REPLICAS: u64 = 64;
 const MOST_REPLICAS: u64 = 1024;
 const BLOCKS_PER_REPLICA: u64 = 1_000_000;
+/// A warm-up has this many times as many blocks as a regime's duration has intervals.
+const WARM_UP_SPELLS: f64 = 24.0;
 
 impl Game {
     /// Plays the game for `blocks` blocks found, orphans included and warm-ups not. The same
@@ -73,9 +76,12 @@ impl Game {
         if blocks > MOST_BLOCKS {
             return Err(SimulationError::TooManyBlocks { blocks, limit: MOST_BLOCKS });
         }
+        self.miners.iter().try_for_each(|miner| miner.check_cutoffs(rewards.spells()))?;
+        let for_spells = rewards.spells().map_or(Ok(0), |regime| warm_up_for(regime, blocks))?;
         let count = (blocks / BLOCKS_PER_REPLICA).clamp(LEAST_REPLICAS, MOST_REPLICAS);
         let streams: Vec<Random> = Random::streams(seed).take(count as usize + 1).collect();
-        let warm_up = Replica::new(self, rewards, streams[0].clone()).find_warm_up(blocks)?;
+        let warm_up =
+            Replica::new(self, rewards, streams[0].clone()).find_warm_up(blocks)?.max(for_spells);
 
         // Only replicas after a failed one stop early, so that the first error is always the same.
         let first_failed = AtomicUsize::new(usize::MAX);
@@ -105,6 +111,17 @@ impl Game {
         Conduct::check(&pooled_conduct(&tallies), self)?;
         Simulation::from_tallies(self, &rewards.source_names(), &tallies)
     }
+}
+
+/// The difficulty is the mean over all that a replica has played. Unless that spans many spells, it
+/// follows the current one.
+fn warm_up_for(regime: &Regime, blocks: u64) -> Result<u64, SimulationError> {
+    let duration = regime.duration();
+    let least = (LEAST_REPLICAS as f64 * duration).ceil();
+    if (blocks as f64) < least {
+        return Err(SimulationError::SpellsTooLong { blocks, duration, least });
+    }
+    Ok((WARM_UP_SPELLS * duration) as u64)
 }
 
 fn pooled_conduct(tallies: &[Tally]) -> Vec<Conduct> {

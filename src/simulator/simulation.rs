@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::replica::Tally;
 use super::{Game, SimulationError};
+use crate::runtime::Regime;
 
 /// A measured value. It prints as `0.9465 ± 0.0012`, or with the precision asked for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,6 +55,13 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    /// About how many independent looks at a regime the run had. A mean over its spells has the
+    /// variance of one look every two durations.
+    pub(crate) fn spells(&self, regime: &Regime) -> f64 {
+        let time = self.blocks as f64 * (1.0 - self.orphan_rate.value);
+        (time / (2.0 * regime.duration())).clamp(self.replicas as f64, self.blocks as f64)
+    }
+
     pub(super) fn from_tallies(
         game: &Game,
         source_names: &[&str],

@@ -12,6 +12,7 @@ pub struct View<'a> {
     pub(super) miner: usize,
     pub(super) time: f64,
     pub(super) tip: Block,
+    pub(super) regime: usize,
 }
 
 impl<'a> View<'a> {
@@ -25,6 +26,13 @@ impl<'a> View<'a> {
     #[inline]
     pub fn time(&self) -> f64 {
         self.time
+    }
+
+    /// The position, among the [values](crate::Regime::values) of a spec's regime, of the one that
+    /// held when the latest block was found. It is 0 without a regime.
+    #[inline]
+    pub fn regime(&self) -> usize {
+        self.regime
     }
 
     /// The tip of a longest public chain. In a tie, [`extend`](super::Strategy::extend) sees the

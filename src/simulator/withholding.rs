@@ -1,6 +1,8 @@
 //! The β-cutoff strategy, and what all selfish ones share.
 
 use super::{Block, Strategy, View};
+use crate::runtime::Regime;
+use crate::strategy::Cutoffs;
 
 /// The miner's latest block, unless the public chain is longer. A selfish miner extends that.
 #[inline(always)]
@@ -13,7 +15,10 @@ pub(super) fn in_the_race(latest: Option<Block>, view: &View<'_>) -> Option<Bloc
 /// its own, publishes everything, and mines the next block honestly.
 #[derive(Clone, Debug)]
 pub struct Cutoff {
-    pub(super) cutoff: f64,
+    /// One for every position that a regime's value can have.
+    pub(super) cutoffs: [f64; Regime::MOST_VALUES],
+    /// How many of them were given.
+    pub(super) given: usize,
     latest: Option<Block>,
     /// The height at which the private chain starts.
     hidden_from: Option<u64>,
@@ -24,18 +29,31 @@ pub struct Cutoff {
 impl Cutoff {
     /// The strategy with cutoff β: `f64::INFINITY` always hides, `f64::NEG_INFINITY` never does.
     pub fn new(cutoff: f64) -> Self {
-        Cutoff { cutoff, latest: None, hidden_from: None, released: false }
+        let cutoffs = [cutoff; Regime::MOST_VALUES];
+        Cutoff { cutoffs, given: 1, latest: None, hidden_from: None, released: false }
+    }
+
+    /// The strategy with a cutoff for each value of a spec's regime.
+    pub fn by_regime(cutoffs: Cutoffs) -> Self {
+        let mut strategy = Cutoff { given: cutoffs.len(), ..Self::new(cutoffs[0]) };
+        strategy.cutoffs[..cutoffs.len()].copy_from_slice(&cutoffs);
+        strategy
+    }
+
+    /// As it is before its first block.
+    pub(super) fn afresh(&self) -> Self {
+        Cutoff { cutoffs: self.cutoffs, given: self.given, ..Self::new(0.0) }
     }
 
     /// Whether the rewards sum to at most the cutoff. A sum that is above it by rounding alone,
     /// as 0.1 + 0.2 is above 0.3, counts as equal.
     #[inline(always)]
-    fn hides(&self, rewards: &[f64]) -> bool {
+    fn hides(&self, rewards: &[f64], regime: usize) -> bool {
         const ROUNDING: f64 = 64.0 * f64::EPSILON;
         const CANCELLATION: f64 = 2.0 * f64::EPSILON;
         let (sum, size) =
             rewards.iter().fold((0.0, 0.0), |(sum, size), part| (sum + part, size + part.abs()));
-        sum - ROUNDING * f64::abs(sum) - CANCELLATION * size <= self.cutoff
+        sum - ROUNDING * f64::abs(sum) - CANCELLATION * size <= self.cutoffs[regime]
     }
 
     #[inline(always)]
@@ -46,7 +64,7 @@ impl Cutoff {
         }
         let racing = std::mem::take(&mut self.released) | view.is_tied();
         if (racing && in_the_race(previous, view).is_some())
-            || !self.hides(view.tree.rewards(found))
+            || !self.hides(view.tree.rewards(found), view.regime)
         {
             return Some(found);
         }

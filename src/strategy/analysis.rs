@@ -1,6 +1,8 @@
 //! The same questions for every strategy. This alone knows all their families.
 
 use super::attack::Attack;
+use super::by_regime::ByRegime;
+use super::cutoff::regime::search::Searcher;
 use super::error::Error;
 use super::estimate::ThresholdEstimate;
 use super::evaluation::{Evaluation, Play};
@@ -85,6 +87,9 @@ impl<'a> Analysis<'a> {
     pub fn evaluate(&self, attacker: Attacker) -> Result<Evaluation, Error> {
         let (reward, sources) = (self.reward, self.sources()?);
         let of_cutoff = |outcome| one_cutoff::evaluation(reward, outcome, &sources);
+        if let Some(evaluation) = self.evaluate_by_regime(attacker, &sources)? {
+            return Ok(evaluation);
+        }
         match self.attack {
             Attack::BestCutoff => {
                 let best =
@@ -93,11 +98,35 @@ impl<'a> Analysis<'a> {
                 Ok(Evaluation { objective_gain: best.objective_gain, ..of_cutoff(best.outcome) })
             }
             Attack::Cutoff(cutoff) => reward.try_evaluate(attacker, cutoff).map(of_cutoff),
+            Attack::Cutoffs(cutoffs) => {
+                reward.try_evaluate(attacker, cutoffs.for_regime(None)?[0]).map(of_cutoff)
+            }
             Attack::Stubborn(strategy) => {
                 stubborn::revenue::evaluate(reward, strategy, attacker, &sources)
             }
             Attack::Optimal => self.solver()?.solve(attacker).map(Evaluation::from),
         }
+    }
+
+    /// `None` for a static reward, and for a strategy that looks at no reward.
+    fn evaluate_by_regime(
+        &self,
+        attacker: Attacker,
+        sources: &[usize],
+    ) -> Result<Option<Evaluation>, Error> {
+        let Some(by_regime @ ByRegime { engine }) = self.reward.by_regime() else {
+            return Ok(None);
+        };
+        let outcome = match &self.attack {
+            Attack::BestCutoff => {
+                let searcher = Searcher::new(engine, sources, self.watch.part(0.0, 0.5))?;
+                searcher.best(attacker, self.watch.part(0.5, 1.0))?.0
+            }
+            Attack::Cutoff(cutoff) => by_regime.evaluate(attacker, &[*cutoff])?,
+            Attack::Cutoffs(cutoffs) => by_regime.evaluate(attacker, cutoffs)?,
+            Attack::Stubborn(_) | Attack::Optimal => return Ok(None),
+        };
+        Ok(Some(one_cutoff::regime_evaluation(self.reward, engine, outcome, sources)))
     }
 
     /// The least hash share at which the strategy, or one of the family, gains more than `margin`.
@@ -113,10 +142,18 @@ impl<'a> Analysis<'a> {
         let (reward, margin, sources) = (self.reward, margin.into(), self.sources()?);
         match self.attack {
             Attack::BestCutoff => {
-                cutoff::threshold::threshold(reward.engine(), gamma, margin, &sources, self.watch)
+                let regime = reward.by_regime().map(|by_regime| by_regime.engine);
+                cutoff::threshold::threshold(
+                    reward.engine(),
+                    regime,
+                    gamma,
+                    margin,
+                    &sources,
+                    self.watch,
+                )
             }
             Attack::Optimal => self.solver()?.threshold(gamma, margin),
-            Attack::Cutoff(_) => Err(Error::ThresholdOfOneCutoff),
+            Attack::Cutoff(_) | Attack::Cutoffs(_) => Err(Error::ThresholdOfOneCutoff),
             Attack::Stubborn(strategy) => stubborn::threshold::threshold(
                 reward, strategy, gamma, margin, &sources, self.watch,
             ),
@@ -131,6 +168,13 @@ impl<'a> Analysis<'a> {
         let reward = self.reward;
         let footprint = match evaluation.play {
             Play::Cutoff(cutoff) => one_cutoff::footprint(reward, cutoff, evaluation),
+            Play::Cutoffs(cutoffs) => {
+                let engine =
+                    reward.by_regime().ok_or(Error::CutoffsWithoutRegime(cutoffs.len()))?.engine;
+                let cutoffs = cutoffs.for_regime(Some(engine.regime()))?;
+                let early = engine.mixed(evaluation.attacker.alpha(), 1.0, &cutoffs);
+                one_cutoff::footprint_of(reward, early, evaluation)
+            }
             Play::Stubborn(strategy) => stubborn::revenue::footprint(reward, strategy, evaluation),
             Play::Optimal(ref best) => self.solver()?.footprint(best)?.unwrap_or_else(|| {
                 one_cutoff::footprint(reward, best.best_cutoff.cutoff, evaluation)

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::cutoffs::Cutoffs;
 use super::error::Error;
 use super::evaluation::Play;
 use super::rules::{self, Stubborn};
@@ -20,11 +21,13 @@ use crate::diagnostics::nearest_or_all;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Attack {
-    /// Whichever cutoff gains most.
+    /// Whichever cutoff gains most; under a regime, whichever cutoffs for its values.
     #[default]
     BestCutoff,
     /// Hide a first block that is worth at most this, β. −∞ is honest mining, and +∞ always hides.
     Cutoff(f64),
+    /// The same with a cutoff for each value of the regime.
+    Cutoffs(Cutoffs),
     /// Eyal and Sirer's strategy, or a stubborn one.
     Stubborn(Stubborn),
     /// The best of all strategies with one private fork; see [`OptimalSolver`](crate::OptimalSolver).
@@ -36,6 +39,7 @@ impl Attack {
     pub fn play(&self) -> Option<Play> {
         match *self {
             Self::Cutoff(cutoff) => Some(Play::Cutoff(cutoff)),
+            Self::Cutoffs(cutoffs) => Some(Play::Cutoffs(cutoffs)),
             Self::Stubborn(strategy) => Some(Play::Stubborn(strategy)),
             _ => None,
         }
@@ -64,7 +68,7 @@ impl FromStr for Attack {
 impl fmt::Display for Attack {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::BestCutoff | Self::Cutoff(_) => formatter.pad("cutoff"),
+            Self::BestCutoff | Self::Cutoff(_) | Self::Cutoffs(_) => formatter.pad("cutoff"),
             Self::Stubborn(strategy) => strategy.fmt(formatter),
             Self::Optimal => formatter.pad("optimal"),
         }

@@ -19,6 +19,39 @@ pub enum Error {
     /// The cutoff is NaN.
     #[error("the cutoff is not a number")]
     Cutoff,
+    /// A list of cutoffs is empty, or longer than any regime has values.
+    #[error(
+        "a list of cutoffs has from 1 to 16 of them, one for each value of the regime, but this has {0}"
+    )]
+    CutoffList(usize),
+    /// The cutoffs are not as many as the regime's values.
+    #[error(
+        "{given} cutoffs are given, but the regime's distinct values number {values}: \
+         give one for each, from the lowest value up, or one for all"
+    )]
+    #[non_exhaustive]
+    CutoffCount {
+        /// The cutoffs.
+        given: usize,
+        /// The values.
+        values: usize,
+    },
+    /// This many cutoffs are given for a static reward.
+    #[error(
+        "{0} cutoffs are given, but a spec without a regime takes one; write a decimal with a point, as in 2.5"
+    )]
+    CutoffsWithoutRegime(usize),
+    /// The one best cutoff is asked for under a regime.
+    #[error(
+        "under a regime the best strategy has a cutoff for each value: ask `Analysis::new(reward, Attack::BestCutoff)`"
+    )]
+    BestOfSeveralCutoffs,
+    /// The optimal attack is asked for under a regime.
+    #[error(
+        "the optimal attack needs a static reward: under a regime its decisions in every race would also \
+         depend on the regime, which its solver does not follow; the cutoff strategy has a cutoff for each value"
+    )]
+    OptimalUnderRegime,
     /// The margin is negative or not finite.
     #[error("the margin must be a finite number from 0 up, but it is {0}")]
     Margin(f64),

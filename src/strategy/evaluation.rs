@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::cutoffs::{Cutoffs, RegimeOutcome};
 use super::optimum::OptimalAttack;
 use super::outcome::{Attacker, Outcome, SourceOutcome};
 use super::reward::Method;
@@ -15,6 +16,8 @@ use super::rules::Stubborn;
 pub enum Play {
     /// Hide a first block that is worth at most this, β.
     Cutoff(f64),
+    /// The same with a cutoff for each value of the regime.
+    Cutoffs(Cutoffs),
     /// Eyal and Sirer's strategy, or a stubborn one.
     Stubborn(Stubborn),
     /// The policy of an optimal attack, with all else that was found about it.
@@ -24,12 +27,26 @@ pub enum Play {
 impl Play {
     /// Honest mining, which is the cutoff that hides nothing.
     pub const HONEST: Self = Self::Cutoff(f64::NEG_INFINITY);
+
+    /// Whether it hides nothing.
+    pub fn is_honest(&self) -> bool {
+        self.common_cutoff() == Some(f64::NEG_INFINITY)
+    }
+
+    /// Its cutoff, if it has the same one whatever the regime.
+    pub(crate) fn common_cutoff(&self) -> Option<f64> {
+        match self {
+            Self::Cutoff(cutoff) => Some(*cutoff),
+            Self::Cutoffs(cutoffs) => cutoffs.common(),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Play {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Cutoff(_) => formatter.pad("cutoff"),
+            Self::Cutoff(_) | Self::Cutoffs(_) => formatter.pad("cutoff"),
             Self::Stubborn(strategy) => strategy.fmt(formatter),
             Self::Optimal(_) => formatter.pad("optimal"),
         }
@@ -67,6 +84,8 @@ pub struct Evaluation {
     pub gain_error: f64,
     /// For a cutoff, the state of its chain.
     pub cutoff_outcome: Option<Outcome>,
+    /// In place of that under a regime.
+    pub regime_outcome: Option<RegimeOutcome>,
 }
 
 impl From<OptimalAttack> for Evaluation {
@@ -84,6 +103,7 @@ impl From<OptimalAttack> for Evaluation {
             error_estimate: best.error_estimate,
             gain_error: best.error_estimate,
             cutoff_outcome: None,
+            regime_outcome: None,
             play: Play::Optimal(Arc::new(best)),
         }
     }

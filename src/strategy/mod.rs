@@ -5,7 +5,9 @@
 
 mod analysis;
 mod attack;
+mod by_regime;
 mod cutoff;
+mod cutoffs;
 mod error;
 mod estimate;
 mod evaluation;
@@ -24,7 +26,9 @@ mod watch;
 
 pub use analysis::Analysis;
 pub use attack::Attack;
-pub use cutoff::{BestCutoff, revenue_batch_on};
+pub use by_regime::ByRegime;
+pub use cutoff::BestCutoff;
+pub use cutoffs::{Cutoffs, RegimeOutcome};
 pub use error::Error;
 pub use estimate::{Threshold, ThresholdEstimate};
 pub use evaluation::{Evaluation, Play};
@@ -35,6 +39,6 @@ pub use optimal::solver::OptimalSolver;
 pub use optimum::OptimalAttack;
 pub use outcome::{Attacker, Outcome, SourceOutcome, Transitions};
 pub use policy::Policy;
-pub use reward::{Method, Reward};
+pub use reward::{Method, Reward, revenue_batch_on};
 pub use rules::Stubborn;
 pub use watch::Watch;

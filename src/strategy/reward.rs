@@ -1,11 +1,14 @@
 //! The public face of a compiled reward.
 
-use super::cutoff::engine::{Engine, Request, number, revenue_batch_on, same_length};
+use super::by_regime::ByRegime;
+use super::cutoff::engine::{Engine, Request, number, same_length};
 use super::cutoff::fixed_point::{ENDLESS, Solver, first_guess};
+use super::cutoff::regime::engine::{Points, RegimeEngine, regime_engine};
 use super::cutoff::{best, threshold};
 use super::watch::Watch;
 use super::{
-    Attacker, BestCutoff, Error, Objective, Outcome, SourceOutcome, Threshold, Transitions,
+    Attacker, BestCutoff, Error, Objective, Outcome, RegimeOutcome, SourceOutcome, Threshold,
+    Transitions,
 };
 use crate::runtime::pack::Path;
 use crate::runtime::{
@@ -39,11 +42,15 @@ impl<K: Kernels> sealed::Sealed for K {
     }
 }
 
-/// A static block reward, and what selfish mining earns under it.
+/// A block reward, and what selfish mining earns under it.
 ///
 /// [`Compiled`](crate::Compiled) implements it, and so does every type made by `reward!`.
 /// A cutoff β is a float: blocks worth at most β are hidden, so `f64::NEG_INFINITY` is honest
 /// mining and `f64::INFINITY` always hides.
+///
+/// Under a regime, a cutoff serves for all its values, and the distribution and the means are those
+/// of its steady state. [`by_regime`](Self::by_regime) takes a cutoff for each value, and
+/// [`threshold`](Self::threshold) searches them all.
 ///
 /// ```
 /// use rewardc::{Attacker, Objective, Reward, Spec};
@@ -64,6 +71,9 @@ impl<K: Kernels> sealed::Sealed for K {
 pub trait Reward: sealed::Sealed + Send + Sync {
     /// The sources, in the order of the spec.
     fn source_names(&self) -> Vec<&str>;
+
+    /// The same questions with a cutoff for each value of the regime, if the spec has one.
+    fn by_regime(&self) -> Option<ByRegime<'_>>;
 
     /// Whether the results are closed forms.
     fn method(&self) -> Method;
@@ -164,7 +174,8 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     /// The cutoff with the greatest gain for the objective, over all cutoffs.
     ///
     /// # Errors
-    /// If the objective is for another reward, or revenue diverges at this hash share.
+    /// If the objective is for another reward, or revenue diverges at this hash share. Also under a
+    /// regime, whose best strategy is not one cutoff: ask an [`Analysis`](crate::Analysis).
     fn best_cutoff(&self, attacker: Attacker, objective: &Objective) -> Result<BestCutoff, Error> {
         Ok(self.best_cutoffs(&[attacker], objective)?[0])
     }
@@ -206,9 +217,35 @@ impl Objective {
     }
 }
 
+/// [`Reward::revenue_batch`] on chosen instructions.
+///
+/// # Errors
+/// As that method.
+pub fn revenue_batch_on(
+    path: Path,
+    kernels: &impl Kernels,
+    columns @ [alphas, gammas, cutoffs]: [&[f64]; 3],
+    revenues: &mut [f64],
+) -> Result<(), Error> {
+    let Some(engine) = regime_engine(kernels) else {
+        return <dyn Engine>::revenues(kernels, path, columns, revenues);
+    };
+    let results = Payoff { revenue: revenues, ..Payoff::default() };
+    engine.batch(path, Points { alphas, gammas, cutoffs: &[cutoffs] }, results)
+}
+
+fn alike(engine: &dyn RegimeEngine, outcome: &Outcome) -> RegimeOutcome {
+    RegimeOutcome::new(*outcome, engine.alike(outcome.cutoff))
+}
+
 impl<K: Kernels> Reward for K {
     fn source_names(&self) -> Vec<&str> {
         self.sources()
+    }
+
+    #[inline]
+    fn by_regime(&self) -> Option<ByRegime<'_>> {
+        regime_engine(self).map(|engine| ByRegime { engine })
     }
 
     fn method(&self) -> Method {
@@ -281,13 +318,16 @@ impl<K: Kernels> Reward for K {
     }
 
     fn transitions(&self, attacker: Attacker, cutoff: f64, orphan_rate: f64) -> Transitions {
-        let hide_chance = match cutoff.abs() < ENDLESS {
-            true => {
-                self.hidden_at(Quadrature::FINE, cutoff, 1.0 - orphan_rate).chance.clamp(0.0, 1.0)
+        let (Attacker { alpha, gamma }, interval) = (attacker, 1.0 - orphan_rate);
+        let hide_chance = match (cutoff.abs() < ENDLESS, regime_engine(self)) {
+            (true, None) => {
+                self.hidden_at(Quadrature::FINE, cutoff, interval).chance.clamp(0.0, 1.0)
             }
-            false => f64::from(cutoff > 0.0),
+            (true, Some(engine)) => {
+                engine.mixed(alpha, interval.recip(), &engine.alike(cutoff)).hide_chance
+            }
+            (false, _) => f64::from(cutoff > 0.0),
         };
-        let Attacker { alpha, gamma } = attacker;
         let settled = Settled { alpha, gamma, cutoff, hide_chance, hidden_value: 0.0 };
         let Payoff { p_hide, p_publish, .. } = self.payoff_of(Quadrature::FINE, settled);
         Transitions { p_hide, p_publish }
@@ -295,6 +335,9 @@ impl<K: Kernels> Reward for K {
 
     #[inline(always)]
     fn evaluate(&self, attacker: Attacker, cutoff: f64) -> Outcome {
+        if let Some(engine) = regime_engine(self) {
+            return Outcome::new(attacker, cutoff, engine.run_one(attacker, &engine.alike(cutoff)));
+        }
         if self.precision() == Precision::Wide {
             let payoff =
                 self.careful(&mut Quadrature::FINE.clone(), Request::new(attacker, cutoff), false);
@@ -317,6 +360,9 @@ impl<K: Kernels> Reward for K {
         cutoffs: &[f64],
     ) -> Result<Vec<Outcome>, Error> {
         same_length(attackers.len(), cutoffs.len())?;
+        if let Some(engine) = regime_engine(self) {
+            return engine.outcomes(attackers, cutoffs);
+        }
         let requests = attackers
             .iter()
             .zip(cutoffs)
@@ -336,27 +382,24 @@ impl<K: Kernels> Reward for K {
     }
 
     fn state_reward(&self, outcome: &Outcome, state: u32) -> f64 {
-        let formula = match state {
-            _ if outcome.attacker.alpha == 0.0 => return 0.0,
-            0 => 0,
-            // f_2 = f_1.
-            1 | 2 => 1,
-            _ => 2,
-        };
-        let at = Arguments {
-            interval: outcome.interval(),
-            lead: f64::from(state),
-            ..outcome.settled().into()
-        };
-        0.0 + self.formula_of(Formula::StateReward(formula), Quadrature::FINE, at)
+        match regime_engine(self) {
+            Some(engine) => engine.state_reward(&alike(engine, outcome), state),
+            None => <dyn Engine>::state_reward(self, outcome, state),
+        }
     }
 
     fn source_outcome(&self, outcome: &Outcome, source: usize) -> SourceOutcome {
-        <dyn Engine>::source_outcome(self, outcome, source)
+        match regime_engine(self) {
+            Some(engine) => engine.source_outcome(&alike(engine, outcome), source),
+            None => <dyn Engine>::source_outcome(self, outcome, source),
+        }
     }
 
     fn error_estimate(&self, outcome: &Outcome) -> f64 {
-        <dyn Engine>::errors(self, outcome).revenue
+        match regime_engine(self) {
+            Some(engine) => engine.errors(&alike(engine, outcome))[0],
+            None => <dyn Engine>::errors(self, outcome).revenue,
+        }
     }
 
     fn best_cutoffs(
@@ -364,6 +407,9 @@ impl<K: Kernels> Reward for K {
         attackers: &[Attacker],
         objective: &Objective,
     ) -> Result<Vec<BestCutoff>, Error> {
+        if self.spells().is_some() {
+            return Err(Error::BestOfSeveralCutoffs);
+        }
         best::best_cutoffs(self, attackers, &objective.indices(&self.sources())?, Watch::NONE)
     }
 
@@ -374,7 +420,8 @@ impl<K: Kernels> Reward for K {
         objective: &Objective,
     ) -> Result<Threshold, Error> {
         let sources = objective.indices(&self.sources())?;
-        Ok(threshold::threshold(self, gamma, margin.into(), &sources, Watch::NONE)?.threshold)
+        let (regime, margin) = (regime_engine(self), margin.into());
+        Ok(threshold::threshold(self, regime, gamma, margin, &sources, Watch::NONE)?.threshold)
     }
 
     fn cutoff_for_hide_chance(&self, chance: f64) -> f64 {

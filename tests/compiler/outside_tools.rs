@@ -38,8 +38,12 @@ fn sympy_case(reward: &Compiled, set: &[(&str, f64)]) -> Value {
     let mut expect = json!({
         "cdf": reward.cdf(0.75, 3.4), "erlang_mean": reward.erlang_mean(3, 1.0 - outcome.orphan_rate),
         "p_hide": outcome.p_hide, "orphan_rate": outcome.orphan_rate, "revenue": outcome.revenue,
-        "f0": reward.state_reward(&outcome, 0), "f1": reward.state_reward(&outcome, 1), "fi": reward.state_reward(&outcome, 4),
     });
+    for (name, state) in [("f0", 0), ("f1", 1), ("fi", 4)] {
+        if reward.by_regime().is_none() {
+            expect[name] = reward.state_reward(&outcome, state).into();
+        }
+    }
     expect[format!("source {}", reward.source_names()[0])] =
         reward.source_outcome(&outcome, 0).revenue.into();
     json!({

@@ -24,6 +24,7 @@ fn assert_reads_right(source: &str, tolerance: f64) {
         let outcome = reward.evaluate(attacker(0.3, 0.25), beta);
         let mu = 1.0 - outcome.orphan_rate;
         let scope = [("α", 0.3), ("γ", 0.25), ("β", beta), ("μ", mu), ("t", 0.75), ("k", 3.0)];
+        let scope = [&scope[..], &[("β_1", beta), ("β_2", beta)]].concat();
         let last = reward.source_names().len() - 1;
         for (formula, expected) in [
             ("F_t(β)", reward.cdf(0.75, beta)),
@@ -84,6 +85,39 @@ fn rewritten_formulas_read_right() {
         assert_reads_right(source, 1e-6);
     }
     assert_reads_right(&fitted(), 3e-5);
+}
+
+#[test]
+fn each_value_of_a_regime_reads_right_with_its_own_cutoff() {
+    let level = "param high = 3; let level = regime(mix { 0.2: high, 0.5: 0, else: 1 }, 6)";
+    let with_tables = fitted().replace("mix", "(1 + level) * mix");
+    for rest in [
+        "source b = 1; source f = (0.3 + level) * t + 2 * bernoulli(0.1 + level / 4)",
+        "source b = 1 + t; source f = pareto(0.5, 2 + level)",
+        "source b = 1; source f = poisson((1 + level) * t / 2)",
+        &with_tables,
+    ] {
+        let source = format!("{level}; {rest}");
+        let (reward, reader) = (compiled(&source), Reader::new(&spec(&source).derive().unwrap()));
+        let reward = reward.by_regime().unwrap();
+        let outcome = reward.evaluate(attacker(0.3, 0.25), &[1.7, 6.6, 3.4]).unwrap();
+        let mu = 1.0 - outcome.orphan_rate;
+        let scope = [("α", 0.3), ("γ", 0.25), ("β_1", 1.7), ("β_2", 6.6), ("β_3", 3.4), ("μ", mu)];
+        let of_source = if rest == with_tables { "revenue[fees]" } else { "revenue[f]" };
+        for (formula, expected) in [
+            ("λ", outcome.orphan_rate),
+            ("revenue", outcome.revenue),
+            (of_source, reward.source_outcome(&outcome, 1).revenue),
+        ] {
+            let (found, tolerance) =
+                (reader.value(formula, &scope), if rest == with_tables { 3e-5 } else { 1e-6 });
+            assert!(
+                (found - expected).abs() <= tolerance,
+                "{formula} is {found}, not {expected}:\n{}",
+                text(&source)
+            );
+        }
+    }
 }
 
 #[test]

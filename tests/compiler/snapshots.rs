@@ -14,9 +14,11 @@ fn closed_forms() {
 
 #[test]
 fn latex_and_sympy() {
-    let derivation = spec(&read("examples/combined.reward")).derive().unwrap();
-    insta::assert_snapshot!("combined.latex", derivation.latex());
-    insta::assert_snapshot!("combined.sympy", derivation.sympy());
+    for name in ["combined", "fee_regime"] {
+        let derivation = spec(&read(&format!("examples/{name}.reward"))).derive().unwrap();
+        insta::assert_snapshot!(format!("{name}.latex"), derivation.latex());
+        insta::assert_snapshot!(format!("{name}.sympy"), derivation.sympy());
+    }
 }
 
 #[cfg(feature = "codegen")]

@@ -33,6 +33,7 @@ pub struct Args {
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let (wishes, gamma) = (args.seats.wishes()?, args.seats.gamma);
     let file = args.spec.load()?;
+    args.seats.check(&wishes, &file.spec)?;
     let tolerance = args.seats.strategy.tolerance;
     let lineup =
         progress::watched(|watch| Lineup::new(&file.spec, &wishes, gamma, tolerance, watch))

@@ -1,10 +1,10 @@
 //! Who plays: `--alpha` with `--beta` or `--strategy`, or a `--miner` for each seat.
 
 use rewardc::answer::Seat;
-use rewardc::{Attack, Stubborn};
+use rewardc::{Attack, Cutoffs, Spec, Stubborn};
 
 use crate::cli::flags::Parsed;
-use crate::cli::strategy::StrategyArgs;
+use crate::cli::strategy::{self, StrategyArgs};
 use crate::cli::{CliError, Result, flags, number};
 
 #[derive(clap::Args)]
@@ -17,9 +17,10 @@ pub struct SeatArgs {
     #[arg(long, default_value = "0", value_parser = flags::gamma)]
     pub gamma: f64,
 
-    /// Hide a block worth at most this, β: a number, `inf` (always) or `honest` (never)
-    #[arg(long, value_parser = number::cutoff)]
-    beta: Option<f64>,
+    /// Hide a block worth at most this, β: a number, `inf` (always) or `honest` (never). Under
+    /// a regime, one for each of its values from the lowest up, as in 1.4,3, or one for all
+    #[arg(long, value_parser = strategy::cutoffs)]
+    beta: Option<Cutoffs>,
 
     #[command(flatten)]
     pub strategy: StrategyArgs,
@@ -46,9 +47,15 @@ impl SeatArgs {
         Ok(seats)
     }
 
+    /// Refuses what does not suit the spec.
+    pub fn check(&self, wishes: &[Seat<Attack>], spec: &Spec) -> Result<()> {
+        let flag = if self.alpha.is_some() { "--beta" } else { "--miner" };
+        wishes.iter().try_for_each(|seat| strategy::check_cutoffs(flag, &seat.strategy, spec))
+    }
+
     fn against_honest(&self, alpha: f64) -> Result<Vec<Seat<Attack>>> {
         // Eyal and Sirer's miner does hide every block.
-        let is_implied = self.beta == Some(f64::INFINITY)
+        let is_implied = self.beta.is_some_and(|beta| *beta == [f64::INFINITY])
             && self.strategy.attack() == Stubborn::EYAL_SIRER.into();
         let attack = self.strategy.attack_with(self.beta.filter(|_| !is_implied))?;
         Ok(Seat::against_honest(alpha, attack))
@@ -70,6 +77,7 @@ fn seat(text: &str) -> Parsed<Seat<Attack>> {
         .split_once(':')
         .ok_or("expected SHARE:STRATEGY, such as 0.3:2.5, 0.2:eyal-sirer or 0.5:honest")?;
     let strategy = match number::cutoff(strategy) {
+        _ if strategy.contains(',') => strategy::of_cutoffs(strategy::cutoffs(strategy)?),
         Ok(cutoff) => Attack::Cutoff(cutoff),
         Err(number::NumberError::NotCutoff) => strategy.parse().map_err(|error| {
             format!("{error}\nA strategy here can also be a cutoff such as 2.5, `inf` or `honest`")

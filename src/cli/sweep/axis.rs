@@ -116,6 +116,29 @@ impl Axis {
     }
 }
 
+/// The values of a repeated `--beta`. Each is a range, or one for each value of a regime, of which
+/// all combinations count and the last runs fastest.
+pub struct CutoffAxis(pub Vec<Vec<Range>>);
+
+impl CutoffAxis {
+    fn combinations(ranges: &[Range]) -> u64 {
+        ranges.iter().fold(1, |count, range| count.saturating_mul(range.count))
+    }
+
+    pub fn count(&self) -> u64 {
+        self.0.iter().fold(0, |count, ranges| count.saturating_add(Self::combinations(ranges)))
+    }
+
+    pub fn point(&self, index: u64) -> Vec<f64> {
+        let (ranges, mut index) = locate(&self.0, |ranges| Self::combinations(ranges), index);
+        let mut cutoffs = vec![0.0; ranges.len()];
+        for (cutoff, range) in cutoffs.iter_mut().zip(ranges).rev() {
+            (*cutoff, index) = (range.point(index % range.count), index / range.count);
+        }
+        cutoffs
+    }
+}
+
 /// A range of margins, which are all amounts or all shares.
 #[derive(Clone)]
 pub struct MarginRange {

@@ -1,6 +1,9 @@
 //! The columns that a sweep offers, and how a row fills them.
 
-use rewardc::{Attack, Compiled, Evaluation, Margin, Outcome, Reward, ThresholdEstimate};
+use rewardc::{
+    Attack, ByRegime, Compiled, Evaluation, Margin, Outcome, RegimeOutcome, Reward,
+    ThresholdEstimate,
+};
 
 use super::encode::Cell;
 use crate::answer::{accuracy, json, outcome, text};
@@ -10,6 +13,26 @@ use crate::cli::{CliError, Result};
 pub struct CutoffRow {
     pub outcome: Outcome,
     pub objective_gain: f64,
+    /// Under a regime, all that `outcome` has only the figures of.
+    by_regime: Option<Box<RegimeOutcome>>,
+}
+
+impl CutoffRow {
+    pub fn new(outcome: Outcome, objective_gain: f64) -> Self {
+        Self { outcome, objective_gain, by_regime: None }
+    }
+
+    pub fn by_regime((outcome, objective_gain): (RegimeOutcome, f64)) -> Self {
+        Self { outcome: outcome.figures(), objective_gain, by_regime: Some(Box::new(outcome)) }
+    }
+
+    fn in_regime<'a>(&'a self, context: &Context<'a>) -> Option<(ByRegime<'a>, &'a RegimeOutcome)> {
+        context.reward.by_regime().zip(self.by_regime.as_deref())
+    }
+}
+
+fn cutoff_cell(cutoff: f64) -> Cell {
+    text::cutoff_word(cutoff).map_or(Cell::Number(cutoff), Cell::Word)
 }
 
 /// A point of a sweep over thresholds.
@@ -84,17 +107,23 @@ pub struct Given {
     pub strategy: bool,
 }
 
-/// By default, the columns that come free with an evaluation.
-pub fn of_cutoffs(sources: &[&str], given: Given) -> Vec<Column<CutoffRow>> {
+/// By default, the columns that come free with an evaluation. A regime has up to `values` cutoffs.
+pub fn of_cutoffs(sources: &[&str], values: usize, given: Given) -> Vec<Column<CutoffRow>> {
     type C = Column<CutoffRow>;
     let mut columns = vec![
         C::number("alpha", |_, row| row.outcome.attacker.alpha()),
         C::number("gamma", |_, row| row.outcome.attacker.gamma()),
-        C::new("beta", |_, row| {
-            text::cutoff_word(row.outcome.cutoff)
-                .map_or(Cell::Number(row.outcome.cutoff), Cell::Word)
+        C::new("beta", |_, row| match &row.by_regime {
+            Some(outcome) => Cell::List(outcome.cutoffs.iter().copied().map(cutoff_cell).collect()),
+            None => cutoff_cell(row.outcome.cutoff),
         }),
     ];
+    columns.extend((0..values).map(|value| {
+        let own = move |row: &CutoffRow| row.by_regime.as_ref()?.cutoffs.get(value).copied();
+        C::new(format!("beta_{}", value + 1), move |_, row| {
+            own(row).map_or(Cell::Missing, cutoff_cell)
+        })
+    }));
     columns.extend(
         outcome::CUTOFF_FIELDS
             .map(|(name, field)| C::number(name, move |_, row| field(&row.outcome))),
@@ -102,21 +131,26 @@ pub fn of_cutoffs(sources: &[&str], given: Given) -> Vec<Column<CutoffRow>> {
     columns
         .push(C::number("objective_gain", |_, row| row.objective_gain).by_default(given.objective));
     columns.extend(outcome::STATES.map(|state| {
-        C::number(format!("f{state}"), move |context, row| {
-            context.reward.state_reward(&row.outcome, state)
+        C::number(format!("f{state}"), move |context, row| match row.in_regime(context) {
+            Some((reward, outcome)) => reward.state_reward(outcome, state),
+            None => context.reward.state_reward(&row.outcome, state),
         })
         .in_group("f")
     }));
     columns.extend(sources.iter().enumerate().map(|(index, name)| {
-        C::number(format!("sources.{name}"), move |context, row| {
-            context.reward.source_outcome(&row.outcome, index).revenue
+        C::number(format!("sources.{name}"), move |context, row| match row.in_regime(context) {
+            Some((reward, outcome)) => reward.source_outcome(outcome, index).revenue,
+            None => context.reward.source_outcome(&row.outcome, index).revenue,
         })
         .in_group("sources")
     }));
     columns.push(C::method());
     columns.push(
-        C::number("error_estimate", |context, row| context.reward.error_estimate(&row.outcome))
-            .by_default(given.strategy),
+        C::number("error_estimate", |context, row| match row.in_regime(context) {
+            Some((reward, outcome)) => reward.error_estimate(outcome),
+            None => context.reward.error_estimate(&row.outcome),
+        })
+        .by_default(given.strategy),
     );
     columns.push(C::strategy(&Attack::BestCutoff).by_default(given.strategy));
     columns

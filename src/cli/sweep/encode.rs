@@ -1,4 +1,4 @@
-//! Rows as CSV or JSON. No column name or word holds a comma or a quote, so CSV needs no quoting.
+//! Rows as CSV or JSON. No column name or word holds a comma or a quote, so CSV quotes only a list.
 
 use serde_json::Value;
 
@@ -12,11 +12,12 @@ pub enum Format {
     Json,
 }
 
-#[derive(Clone, Copy)]
 pub enum Cell {
     Number(f64),
     Word(&'static str),
     Missing,
+    /// In CSV, as `--beta` takes it.
+    List(Vec<Cell>),
 }
 
 /// The fixed text around the cells, worked out once.
@@ -58,20 +59,36 @@ impl Encoder {
         if self.format == Format::Json && !is_first {
             text.push(',');
         }
-        let mut digits = zmij::Buffer::new();
         for (before, cell) in self.before_cell.iter().zip(cells) {
             text.push_str(before);
-            match (cell, self.format) {
-                // Adding zero turns −0 into 0.
-                (Cell::Number(value), _) if value.is_finite() => {
-                    text.push_str(digits.format_finite(value + 0.0))
-                }
-                (Cell::Word(word), Format::Csv) => text.push_str(word),
-                (Cell::Word(word), _) => text.extend(["\"", word, "\""]),
-                (_, Format::Csv) => {}
-                _ => text.push_str("null"),
+            match cell {
+                Cell::List(all) => self.push_list(text, &all),
+                single => self.push_single(text, &single),
             }
         }
         text.push_str(self.after_row);
+    }
+
+    fn push_list(&self, text: &mut String, all: &[Cell]) {
+        let [open, close] = if self.format == Format::Csv { ['"', '"'] } else { ['[', ']'] };
+        for (index, cell) in all.iter().enumerate() {
+            text.push(if index == 0 { open } else { ',' });
+            self.push_single(text, cell);
+        }
+        text.push(close);
+    }
+
+    #[inline(always)]
+    fn push_single(&self, text: &mut String, cell: &Cell) {
+        match (cell, self.format) {
+            // Adding zero turns −0 into 0.
+            (Cell::Number(value), _) if value.is_finite() => {
+                text.push_str(zmij::Buffer::new().format_finite(value + 0.0))
+            }
+            (Cell::Word(word), Format::Csv) => text.push_str(word),
+            (Cell::Word(word), _) => text.extend(["\"", word, "\""]),
+            (_, Format::Csv) => {}
+            _ => text.push_str("null"),
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rewardc::{Analysis, Attacker, Compiled, Error, Evaluation, Method, Objective, Reward};
 
-use super::axis::{Axis, Margins};
+use super::axis::{Axis, CutoffAxis, Margins};
 use super::columns::{CutoffRow, ThresholdRow};
 use crate::cli::strategy::StrategyArgs;
 
@@ -28,30 +28,60 @@ pub trait Grid: Sync {
     fn rows(&self, reward: &Compiled, run: u64, rows: Range<u64>) -> Result<Vec<Self::Row>, Error>;
 }
 
-pub struct FixedCutoffs {
+/// Over an [`Axis`] of cutoffs, or a [`CutoffAxis`] under a regime.
+pub struct FixedCutoffs<Beta> {
     pub alpha: Axis,
     pub gamma: Axis,
-    pub beta: Axis,
+    pub beta: Beta,
 }
 
-impl Grid for FixedCutoffs {
-    type Row = CutoffRow;
-
-    fn shape(&self) -> (u64, u64) {
-        let counts = [&self.alpha, &self.gamma, &self.beta].map(Axis::count);
-        (1, counts.into_iter().fold(1, u64::saturating_mul))
+impl<Beta> FixedCutoffs<Beta> {
+    fn shape_for(&self, betas: u64) -> (u64, u64) {
+        (1, [self.alpha.count(), self.gamma.count()].into_iter().fold(betas, u64::saturating_mul))
     }
 
-    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
-        let (gammas, betas) = (self.gamma.count(), self.beta.count());
-        let attackers = (rows.clone().map(|row| row / betas))
+    fn attackers(&self, rows: Range<u64>, betas: u64) -> Result<Vec<Attacker>, Error> {
+        let gammas = self.gamma.count();
+        (rows.map(|row| row / betas))
             .map(|pair| {
                 Attacker::new(self.alpha.point(pair / gammas), self.gamma.point(pair % gammas))
             })
-            .collect::<Result<Vec<_>, _>>()?;
+            .collect()
+    }
+}
+
+impl Grid for FixedCutoffs<Axis> {
+    type Row = CutoffRow;
+
+    fn shape(&self) -> (u64, u64) {
+        self.shape_for(self.beta.count())
+    }
+
+    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
+        let betas = self.beta.count();
+        let attackers = self.attackers(rows.clone(), betas)?;
         let cutoffs: Vec<f64> = rows.map(|row| self.beta.point(row % betas)).collect();
         let outcomes = reward.evaluate_batch(&attackers, &cutoffs)?.into_iter();
-        Ok(outcomes.map(|outcome| CutoffRow { outcome, objective_gain: outcome.gain }).collect())
+        Ok(outcomes.map(|outcome| CutoffRow::new(outcome, outcome.gain)).collect())
+    }
+}
+
+impl Grid for FixedCutoffs<CutoffAxis> {
+    type Row = CutoffRow;
+
+    fn shape(&self) -> (u64, u64) {
+        self.shape_for(self.beta.count())
+    }
+
+    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
+        let betas = self.beta.count();
+        let row = |(attacker, row)| {
+            let cutoffs = self.beta.point(row % betas);
+            let reward = reward.by_regime().ok_or(Error::CutoffsWithoutRegime(cutoffs.len()))?;
+            let outcome = reward.evaluate(attacker, &cutoffs)?;
+            Ok(CutoffRow::by_regime((outcome, outcome.gain)))
+        };
+        self.attackers(rows.clone(), betas)?.into_iter().zip(rows).map(row).collect()
     }
 }
 
@@ -74,10 +104,12 @@ impl Grid for BestCutoffs {
         let attackers = rows
             .map(|row| Attacker::new(alpha, self.gamma.point(row)))
             .collect::<Result<Vec<_>, _>>()?;
+        if let Some(reward) = reward.by_regime() {
+            let found = reward.best_cutoffs(&attackers, &self.objective)?;
+            return Ok(found.into_iter().map(CutoffRow::by_regime).collect());
+        }
         let found = reward.best_cutoffs(&attackers, &self.objective)?.into_iter();
-        Ok(found
-            .map(|best| CutoffRow { outcome: best.outcome, objective_gain: best.objective_gain })
-            .collect())
+        Ok(found.map(|best| CutoffRow::new(best.outcome, best.objective_gain)).collect())
     }
 }
 

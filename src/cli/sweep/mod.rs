@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use indicatif::ProgressBar;
 use rewardc::{Attack, Reward};
 
-use self::axis::{Axis, MAX_POINTS, MarginRange, Margins, Range};
+use self::axis::{Axis, CutoffAxis, MAX_POINTS, MarginRange, Margins, Range};
 use self::columns::{Column, Context, Given};
 use self::encode::{Encoder, Format};
 use self::grid::{BestCutoffs, Evaluations, FixedCutoffs, Grid, Subject, Thresholds};
@@ -48,7 +48,8 @@ pub struct Args {
           value_parser = |text: &str| Range::parse(text, flags::gamma))]
     gamma: Vec<Range>,
 
-    /// The cutoffs, β: a range, `inf`, `honest`, or `best` for the best at each point
+    /// The cutoffs, β: a range, `inf`, `honest`, or `best` for the best at each point. Under a
+    /// regime, also a range for each of its values, as in 1:2:11,3
     /// [default: best]
     #[arg(long, value_name = "RANGE", value_parser = cutoffs)]
     beta: Vec<Cutoffs>,
@@ -87,7 +88,7 @@ pub struct Args {
 #[derive(Clone)]
 enum Cutoffs {
     Best,
-    Fixed(Range),
+    Fixed(Vec<Range>),
 }
 
 fn cutoffs(text: &str) -> Parsed<Cutoffs> {
@@ -100,7 +101,10 @@ fn cutoffs(text: &str) -> Parsed<Cutoffs> {
         }
         parsed => Ok(parsed?),
     };
-    Range::parse(text, cutoff).map(Cutoffs::Fixed)
+    text.split(',')
+        .map(|range| Range::parse(range, cutoff))
+        .collect::<Parsed<_>>()
+        .map(Cutoffs::Fixed)
 }
 
 fn param_range(text: &str) -> Parsed<(String, Range)> {
@@ -110,7 +114,7 @@ fn param_range(text: &str) -> Parsed<(String, Range)> {
 
 impl Args {
     /// The cutoffs to evaluate, or `None` to search for the best.
-    fn fixed_cutoffs(&self) -> Result<Option<Axis>> {
+    fn fixed_cutoffs(&self) -> Result<Option<CutoffAxis>> {
         match self.strategy.attack() {
             _ if self.beta.is_empty() => return Ok(None),
             Attack::BestCutoff => {}
@@ -128,7 +132,7 @@ impl Args {
                 "--objective",
                 "it steers a search, so it needs --beta best or --threshold",
             )),
-            ranges => Ok(ranges.map(Axis)),
+            ranges => Ok(ranges.map(CutoffAxis)),
         }
     }
 
@@ -148,6 +152,11 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let (fixed_cutoffs, format) = (args.fixed_cutoffs()?, args.format(globals)?);
     let path = args.output.path(&args.spec)?;
     let params = Params::new(SpecFile::read(&args.spec)?, args.set)?;
+    let regime = params.reward.spec().regime();
+    for ranges in fixed_cutoffs.iter().flat_map(|axis| &axis.0) {
+        rewardc::Cutoffs::check_count(ranges.len(), regime)
+            .map_err(|error| CliError::invalid("--beta", error))?;
+    }
     let objective = args.objective.resolve(&params.reward)?;
     let sweep = Sweep {
         params: &params,
@@ -168,9 +177,12 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         let columns = columns::of_evaluations(&attack, &sources, given);
         return sweep.write(Evaluations { alpha, gamma, subject }, columns);
     }
-    let columns = columns::of_cutoffs(&sources, given);
+    let columns = columns::of_cutoffs(&sources, params.reward.spec().arms(), given);
     match fixed_cutoffs {
-        Some(beta) => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
+        Some(beta) if regime.is_some() => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
+        Some(beta) => {
+            sweep.write(FixedCutoffs { alpha, gamma, beta: Axis(beta.0.concat()) }, columns)
+        }
         None => sweep.write(BestCutoffs { alpha, gamma, objective: subject.objective }, columns),
     }
 }

@@ -48,6 +48,8 @@ pub(crate) struct Graph<'g> {
     work: Cell<usize>,
     exceeded: Cell<Option<Limit>>,
     pub(super) assumptions: Cell<usize>,
+    /// The number of the first table of a derivation. Earlier ones in this graph have those before.
+    pub first_table: Cell<usize>,
 }
 
 /// A handle to a node, compared by identity.

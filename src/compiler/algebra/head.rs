@@ -17,6 +17,7 @@ pub(crate) enum Index {
     None,
     Word(&'static str),
     Number(usize),
+    Pair(usize, usize),
     /// Numbered in the order of printing.
     Serial,
 }

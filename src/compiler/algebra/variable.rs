@@ -32,6 +32,8 @@ pub(crate) enum Var {
     TieShare,
     /// The cutoff, β.
     Cutoff,
+    /// The cutoff for one value of a regime, by its position.
+    CutoffIn(u8),
     /// The argument of the CDF, x.
     Level,
     /// The number of Erlang stages, k.
@@ -61,6 +63,9 @@ pub(crate) enum Var {
 }
 
 impl Var {
+    /// Which arm the regime is in. No other choice is as early, so no compound repeats it.
+    pub const REGIME: Self = Self::Choice(0);
+
     pub fn is_choice(self) -> bool {
         matches!(self, Self::Choice(_))
     }
@@ -108,6 +113,7 @@ impl Var {
             Self::Draw(_, Law::Uniform | Law::Beta) => Range::between(0.0, 1.0).without_zero(),
             Self::Draw(_, Law::Normal) => Range::ANY.without_zero(),
             Self::Cutoff
+            | Self::CutoffIn(_)
             | Self::Level
             | Self::HiddenValue
             | Self::Row

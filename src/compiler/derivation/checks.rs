@@ -9,7 +9,7 @@ use super::Meaning;
 use super::cases::{Conditions, cases};
 use super::extremes::{Extremes, Side, over_outcomes};
 use super::outcomes::enumerate;
-use super::rule::{LOGARITHM, Requirement, Rule};
+use super::rule::{DURATION, LOGARITHM, Requirement, Rule};
 use super::whole;
 use crate::compiler::algebra::{Expr, Head, Kind, Test};
 use crate::diagnostics::{Fault, Limit};
@@ -179,6 +179,10 @@ impl<'g> Requirement<'g> {
             Rule::Positive(LOGARITHM) if varies => {
                 let hint = "try `log(1 + x)`, or a guard: `if(x > 0, log(x), 0)`";
                 (f64::MIN_POSITIVE, f64::INFINITY, LOGARITHM, "be positive", hint)
+            }
+            Rule::Positive(DURATION) => {
+                let hint = "it counts block intervals; for a draw made afresh for each block, leave out `regime`";
+                (f64::MIN_POSITIVE, f64::INFINITY, DURATION, "be positive", hint)
             }
             Rule::Positive(name) => {
                 (f64::MIN_POSITIVE, f64::INFINITY, name, "be positive", "check its sign")

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::compiler::algebra::{Expr, Head, Kind, Test};
-use crate::compiler::model::{self, Model, NodeId, Relation};
+use crate::compiler::model::{self, Model, NodeId, RegimeCall, Relation};
 
 /// 1 where `left` stands in the relation to `right`, and 0 elsewhere.
 pub(super) fn compare<'g>(left: Expr<'g>, relation: Relation, right: Expr<'g>) -> Expr<'g> {
@@ -53,10 +53,14 @@ struct Branch {
 }
 
 /// Follows the branches of `if` that lie around each node of a model, in the order of the nodes.
+#[derive(Clone)]
 pub(super) struct Guards<'g> {
     /// By their first nodes.
     branches: FxHashMap<NodeId, Branch>,
     open: Vec<(Branch, Expr<'g>)>,
+    regime: Option<RegimeCall>,
+    /// Branches whose conditions come before this node do not count.
+    outermost: NodeId,
 }
 
 impl<'g> Guards<'g> {
@@ -68,7 +72,7 @@ impl<'g> Guards<'g> {
                 branches.insert(then + 1, Branch { condition, holds: false, last: otherwise });
             }
         }
-        Self { branches, open: Vec::new() }
+        Self { branches, open: Vec::new(), regime: model.regime, outermost: 0 }
     }
 
     /// Moves on to the node after those that have these values.
@@ -76,6 +80,10 @@ impl<'g> Guards<'g> {
         self.open.retain(|(branch, _)| branch.last >= values.len());
         let starting = self.branches.get(&values.len());
         self.open.extend(starting.map(|branch| (*branch, values[branch.condition])));
+        // The regime runs its course whether or not the branch that it is written in is taken.
+        let is_within =
+            |call: &RegimeCall| (call.start..=call.duration + 1).contains(&values.len());
+        self.outermost = self.regime.filter(is_within).map_or(0, |call| call.start);
     }
 
     /// `value` where the current node is used, and `harmless` elsewhere.
@@ -83,7 +91,8 @@ impl<'g> Guards<'g> {
     /// Unless it `varies`, only conditions on the params count. So a rule on params alone holds at
     /// every time, and formulas can rely on it.
     pub fn around(&self, value: Expr<'g>, varies: bool, harmless: Expr<'g>) -> Expr<'g> {
-        self.open.iter().rev().fold(value, |value, &(branch, condition)| {
+        let counted = self.open.iter().filter(|open| open.0.condition >= self.outermost);
+        counted.rev().fold(value, |value, &(branch, condition)| {
             match (branch.holds, varies || condition.is_fixed()) {
                 (true, true) => provided(condition, value, harmless),
                 (false, true) => provided(condition, harmless, value),

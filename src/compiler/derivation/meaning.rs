@@ -5,20 +5,33 @@ use rustc_hash::FxHashMap;
 use super::Obstacle;
 use super::guards::{Guards, compare, provided};
 use super::integrate::MOST_NESTED_LOOPS;
-use super::rule::{LOGARITHM, Requirement, Rule};
+use super::rule::{DURATION, LOGARITHM, Requirement, Rule};
 use crate::compiler::algebra::{Expr, Graph, Head, Law, Range, Rational, Test, Var};
 use crate::compiler::distribution::{Distribution, Need};
-use crate::compiler::model::{Function, Kind, Model, NodeId};
+use crate::compiler::model::{Function, Kind, Model, NodeId, RegimeCall};
 use crate::diagnostics::{Fault, Span, SpecErrorKind};
 
 const COUNT: &str = "the count of `compound`";
 
+/// The arguments of `regime`, in the params.
+#[derive(Clone)]
+pub(crate) struct RegimeArguments<'g> {
+    /// Each weight with its value, as written.
+    pub arms: Vec<[Expr<'g>; 2]>,
+    pub duration: Expr<'g>,
+    /// What stands for the regime in the sources.
+    draw: Expr<'g>,
+}
+
+/// A regime stands here as its draw, made afresh for each block: the reward in the steady state.
+#[derive(Clone)]
 pub(crate) struct Meaning<'g> {
     pub graph: &'g Graph<'g>,
     /// Each param's default, in earlier params.
     pub defaults: Vec<Expr<'g>>,
     pub sources: Vec<Expr<'g>>,
     pub source_spans: Vec<Span>,
+    pub regime: Option<RegimeArguments<'g>>,
     pub(super) requirements: Vec<Requirement<'g>>,
     /// Where each draw was written.
     origins: FxHashMap<Var, Span>,
@@ -36,6 +49,7 @@ impl<'g> Meaning<'g> {
             defaults,
             sources,
             source_spans,
+            regime: None,
             requirements,
             origins,
             values,
@@ -55,6 +69,18 @@ impl<'g> Meaning<'g> {
         meaning.defaults = model.params.iter().map(|param| meaning.values[param.default]).collect();
         meaning.sources = model.sources().map(|source| meaning.values[source.value]).collect();
         Ok(meaning)
+    }
+
+    /// The static reward that holds while the regime is in one arm.
+    pub fn in_arm(&self, arm: usize) -> Self {
+        let mut fixed = self.clone();
+        // A draw whose arms are all alike has become their value already.
+        if let Some(regime) = fixed.regime.take().filter(|regime| !regime.draw.is_fixed()) {
+            for source in &mut fixed.sources {
+                *source = source.replace(regime.draw, regime.arms[arm][1]);
+            }
+        }
+        fixed
     }
 
     /// All the sources' text.
@@ -190,17 +216,34 @@ impl<'g> Meaning<'g> {
                     .iter()
                     .map(|&(weight, value)| [self.values[weight], self.values[value]])
                     .collect();
+                let is_regime = model.regime.is_some_and(|call| call.draw == id);
                 self.mix(
-                    Var::Choice(id as u32),
+                    if is_regime { Var::REGIME } else { Var::Choice(id as u32) },
                     arms,
                     otherwise.map(|value| self.values[value]),
                     span,
                 )
             }
+            Kind::Regime(call) => self.regime(model, *call),
             Kind::Draw(distribution, arguments) => {
                 self.draw(distribution, Var::Draw(id as u32, distribution.law), arguments, span)
             }
         }
+    }
+
+    fn regime(&mut self, model: &Model, call: RegimeCall) -> Expr<'g> {
+        let (draw, duration) = (self.values[call.draw], self.values[call.duration]);
+        self.require(duration, Rule::Positive(DURATION), model.span(call.duration));
+        let mut arms = Vec::new();
+        if let Kind::Mix { arms: weighted, otherwise } = &model.nodes[call.draw].kind {
+            arms.extend(
+                weighted.iter().map(|&arm| <[_; 2]>::from(arm).map(|node| self.values[node])),
+            );
+            let rest = 1 - self.graph.sum(arms.iter().map(|arm| arm[0]));
+            arms.extend(otherwise.map(|value| [rest, self.values[value]]));
+        }
+        self.regime = Some(RegimeArguments { arms, duration, draw });
+        draw
     }
 
     fn draw(

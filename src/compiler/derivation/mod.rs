@@ -19,7 +19,9 @@ mod meaning;
 mod means;
 mod outcomes;
 mod properties;
+mod regime;
 mod rule;
+mod spell;
 mod stubborn;
 mod table;
 mod whole;
@@ -31,6 +33,8 @@ pub(crate) use means::second_moment;
 pub(crate) use outcomes::Outcome;
 pub(crate) use properties::properties;
 pub use properties::{Property, SourceProperties};
+pub(crate) use regime::RegimeFormulas;
+pub(crate) use spell::{InState, Mixed, Spell};
 pub(crate) use stubborn::{Round, Rules, Scalar, Weights};
 pub(crate) use table::Table;
 

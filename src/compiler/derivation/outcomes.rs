@@ -191,7 +191,9 @@ fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
             }
         }
     }
-    let most_used = users.into_iter().rev().max_by_key(|&(_, count)| count);
+    // A regime often selects among other mixtures, which then need no combining.
+    let is_regime = |mix: Expr<'g>| mix.variables() == [Var::REGIME];
+    let most_used = users.into_iter().rev().max_by_key(|&(mix, count)| (is_regime(mix), count));
     most_used.expect("a term that depends on a choice contains its mixture").0
 }
 

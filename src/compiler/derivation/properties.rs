@@ -14,7 +14,7 @@ pub struct Property {
     pub reason: String,
 }
 
-/// What kind of reward a source is, for general values of the params. Every source is static.
+/// What kind of reward a source is, for general values of the params.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SourceProperties {
@@ -26,6 +26,8 @@ pub struct SourceProperties {
     pub linear: Property,
     /// Whether what one block does not claim stays for the next. Otherwise it is ephemeral.
     pub persistent: Property,
+    /// Whether it is static: independent of earlier blocks, given `t`. A regime ends that.
+    pub is_static: Property,
 }
 
 pub(crate) fn properties(meaning: &Meaning<'_>, names: &[&str]) -> Vec<SourceProperties> {
@@ -47,7 +49,14 @@ fn of_source(source: Expr<'_>, name: &str) -> SourceProperties {
         Some(_) => property(false, "a + b*t, with a part that is there at t = 0"),
         None => property(false, "not proportional to t"),
     };
+    let follows_regime = value.depends_on(Var::REGIME);
+    let only_regime = !value.depends_on_any(|var| var != Var::Time && var != Var::REGIME);
+    let is_static = match follows_regime {
+        true => property(false, "follows the regime, which lasts from block to block"),
+        false => property(true, "independent of earlier blocks, given t"),
+    };
     let persistent = match (random, linear.holds) {
+        (true, _) if only_regime => property(false, "priced by the regime when the block is found"),
         (false, true) => property(true, "accrues at a sure rate, whichever block claims it"),
         (true, _) => property(false, "drawn afresh for each block, so an orphan's draw is lost"),
         (false, false) if !value.depends_on(Var::Time) => {
@@ -55,6 +64,10 @@ fn of_source(source: Expr<'_>, name: &str) -> SourceProperties {
         }
         (false, false) => property(false, "one long wait does not pay what two short ones do"),
     };
-    let random = property(random, if random { "depends on a draw" } else { "fixed once t is" });
-    SourceProperties { name: name.into(), random, linear, persistent }
+    let random = match (random, only_regime) {
+        (true, true) => property(true, "depends on the regime"),
+        (true, false) => property(true, "depends on a draw"),
+        (false, _) => property(false, "fixed once t is"),
+    };
+    SourceProperties { name: name.into(), random, linear, persistent, is_static }
 }

@@ -5,6 +5,7 @@ use crate::compiler::algebra::{Expr, Rational};
 use crate::compiler::distribution::Need;
 use crate::diagnostics::Span;
 
+pub(super) const DURATION: &str = "the duration of a regime";
 pub(super) const LOGARITHM: &str = "the argument of `log`";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,6 +33,7 @@ impl From<Need> for Rule {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Requirement<'g> {
     pub value: Expr<'g>,
     pub rule: Rule,

@@ -68,7 +68,8 @@ pub(super) fn gather<'g>(outcomes: &[Outcome<'g>]) -> (Vec<Outcome<'g>>, Vec<Tab
         if rows.len() <= MOST_WRITTEN_OUT {
             written_out.extend(rows.into_iter().cloned());
         } else {
-            tables.push(TableBuilder { table: tables.len(), columns: Vec::new() }.build(&rows));
+            let table = rows[0].weight.graph().first_table.get() + tables.len();
+            tables.push(TableBuilder { table, columns: Vec::new() }.build(&rows));
         }
     }
     // Simplest first, as a reader would list them.

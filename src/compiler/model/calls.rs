@@ -14,6 +14,7 @@ pub(super) enum Callee {
     If,
     Bernoulli,
     Compound,
+    Regime,
     Draw(&'static Distribution),
 }
 
@@ -30,7 +31,7 @@ const FUNCTIONS: [(&str, Callee); 8] = [
 
 fn draws() -> impl Iterator<Item = (&'static str, Callee)> {
     let distributions = DISTRIBUTIONS.iter().map(|draw| (draw.name, Callee::Draw(draw)));
-    let last = [("compound", Callee::Compound)];
+    let last = [("compound", Callee::Compound), ("regime", Callee::Regime)];
     [("bernoulli", Callee::Bernoulli)].into_iter().chain(distributions).chain(last)
 }
 
@@ -51,6 +52,7 @@ impl Callee {
             Self::If => &["condition", "a", "b"],
             Self::Bernoulli => &["p"],
             Self::Compound => &["count", "amount"],
+            Self::Regime => &["draw", "duration"],
             Self::Draw(distribution) => distribution.arguments,
         }
     }
@@ -92,6 +94,9 @@ impl Call<'_, '_> {
             ("log", 2) => "; for another base, write `log(x) / log(base)`",
             ("gamma", 1) => "; it is a draw, and not the gamma function",
             ("poisson", 2) => "; a stream of arrivals is `poisson(rate * t)`",
+            ("regime", 1) => {
+                ", where the duration is the mean time between draws, in block intervals"
+            }
             ("if", 2) => ", where b is the value if the condition fails, such as 0",
             _ => "",
         };

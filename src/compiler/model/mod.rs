@@ -21,6 +21,17 @@ pub(crate) struct Model {
     /// The lets and sources, in order. Each is drawn once per block and may use earlier ones.
     pub bindings: Vec<Binding>,
     pub nodes: Vec<Node>,
+    pub regime: Option<RegimeCall>,
+}
+
+/// The arguments of a spec's one `regime`.
+#[derive(Clone, Copy)]
+pub(crate) struct RegimeCall {
+    /// The first node within them.
+    pub start: NodeId,
+    /// A [`Kind::Mix`] whose weights and values depend on params alone, as the duration does.
+    pub draw: NodeId,
+    pub duration: NodeId,
 }
 
 pub(crate) struct Param {
@@ -71,6 +82,8 @@ pub(crate) enum Kind {
         otherwise: Option<NodeId>,
     },
     Draw(&'static Distribution, Vec<NodeId>),
+    /// The value of the regime when the block is found.
+    Regime(RegimeCall),
 }
 
 /// `Min` and `Max` take two or more arguments, the others one.
@@ -87,6 +100,13 @@ pub(crate) enum Function {
 impl Model {
     pub fn sources(&self) -> impl Iterator<Item = &Binding> {
         self.bindings.iter().filter(|binding| binding.is_source)
+    }
+
+    /// The name of the `let` or source that is the regime itself.
+    pub fn regime_name(&self) -> Option<&str> {
+        let is_regime =
+            |binding: &&Binding| matches!(self.nodes[binding.value].kind, Kind::Regime(_));
+        self.bindings.iter().find(is_regime).map(|binding| binding.name.as_str())
     }
 
     pub fn draws_within(&self, node: NodeId) -> bool {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::calls::{self, Callee};
-use super::{Binding, Kind, Model, Node, NodeId, Param, Relation};
+use super::{Binding, Kind, Model, Node, NodeId, Param, RegimeCall, Relation};
 use crate::compiler::algebra::Rational;
 use crate::compiler::syntax::{self, Argument, Form, Keyword, Name, Statement, Syntax};
 use crate::diagnostics::{Fault, Limit, Span, SpecErrorKind, did_you_mean, line_and_column};
@@ -238,6 +238,7 @@ impl<'a> Resolver<'a> {
     ) -> Result<Kind, Fault> {
         let call = calls::Call { text: self.text, name, arguments, span };
         let callee = call.checked(name.text == "t" || self.defined.contains_key(name.text))?;
+        let (start, last_draw) = (self.model.nodes.len(), self.last_draw);
         let nodes = arguments.iter().map(|argument| self.node(&argument.value));
         let nodes: Vec<_> = nodes.collect::<Result<_, _>>()?;
         Ok(match callee {
@@ -245,11 +246,48 @@ impl<'a> Resolver<'a> {
             Callee::Draw(distribution) => Kind::Draw(distribution, nodes),
             Callee::If => Kind::If { condition: nodes[0], then: nodes[1], otherwise: nodes[2] },
             Callee::Compound => Kind::Compound { count: nodes[0], amount: nodes[1] },
+            Callee::Regime => {
+                // Like a `let`, it has one value for all the amounts of a `compound`.
+                self.last_draw = last_draw;
+                self.regime(RegimeCall { start, draw: nodes[0], duration: nodes[1] }, span)?
+            }
             Callee::Bernoulli => {
                 let [one, zero] = [Rational::ONE, Rational::ZERO]
                     .map(|value| self.push(Kind::Number(value), Span { start: span.end, ..span }));
                 Kind::Mix { arms: vec![(nodes[0], one)], otherwise: Some(zero) }
             }
         })
+    }
+
+    fn regime(&mut self, call: RegimeCall, span: Span) -> Result<Kind, Fault> {
+        let model = &self.model;
+        if let Some(first) = model.regime {
+            let hint = format!(
+                "the other is on line {}; name it with `let`, and give it a value for each combination",
+                self.line(model.span(first.draw))
+            );
+            return Err(Fault::new(SpecErrorKind::SecondRegime, span, hint));
+        }
+        let Kind::Mix { arms, otherwise } = &model.nodes[call.draw].kind else {
+            let hint = "write `let busy = regime(bernoulli(0.1), 7)` or `regime(mix { 0.9: 1, else: 8 }, 7)`, \
+                and compute with it afterwards";
+            return Err(Fault::new(SpecErrorKind::RegimeDraw, model.span(call.draw), hint));
+        };
+        if arms.len() + usize::from(otherwise.is_some()) > Limit::REGIME_VALUES {
+            return Err(Fault::too_large(Limit::RegimeValues, model.span(call.draw)));
+        }
+        let varies = |&node: &NodeId| match model.nodes[node].kind {
+            Kind::Time | Kind::Draw(..) => true,
+            Kind::Mix { .. } => node != call.draw,
+            Kind::Binding(index) => self.defined[model.bindings[index].name.as_str()].varies,
+            _ => false,
+        };
+        if let Some(node) = (call.start..=call.duration).find(varies) {
+            let hint =
+                "use numbers and params here, and combine the regime with `t` and draws afterwards";
+            return Err(Fault::new(SpecErrorKind::VaryingRegime, model.span(node), hint));
+        }
+        self.model.regime = Some(call);
+        Ok(Kind::Regime(call))
     }
 }

@@ -9,7 +9,7 @@ const MOST_PARTS_EXPANDED: usize = 24;
 
 /// β or x, which a reward is compared with.
 pub(super) fn is_level(var: Var) -> bool {
-    matches!(var, Var::Cutoff | Var::Level)
+    matches!(var, Var::Cutoff | Var::CutoffIn(_) | Var::Level)
 }
 
 /// The coefficient of a bare β or x in a sum, with that variable.

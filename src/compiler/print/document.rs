@@ -31,19 +31,24 @@ type Entry<'g> = (Expr<'g>, &'static str, Option<Expr<'g>>);
 /// A section's title and formulas.
 pub(super) type Topic<'g> = (&'static str, Vec<Entry<'g>>);
 
+/// Formulas, and how many of their tables list the reward's outcomes. Those of a regime's values follow.
+pub(super) type Described<'a, 'g> = (&'a Derived<'g>, usize);
+
 impl<'a> Document<'a> {
     /// With a valuation it is for people: the cases that the params are in, and each table's start.
     /// It comes with the name that it gives to each part of the formulas.
     pub fn new<'g>(
-        derived: &Derived<'g>,
+        (derived, own_tables): Described<'_, 'g>,
         mut topics: Vec<Topic<'g>>,
         spec: &'a Spec,
         valuation: Option<Valuation<'_, 'g>>,
     ) -> (Self, Vec<(Expr<'g>, Name)>) {
         let (graph, params, sources) = (derived.cdf.graph(), spec.params(), spec.source_names());
         let most_rows = if valuation.is_some() { MOST_ROWS_SHOWN } else { usize::MAX };
-        let outcomes =
-            derived.outcomes.iter().chain(derived.tables.iter().map(|table| &table.outcome));
+        let outcomes = derived
+            .outcomes
+            .iter()
+            .chain(derived.tables[..own_tables].iter().map(|table| &table.outcome));
         let mut outcomes: Vec<_> =
             outcomes.map(|outcome| [outcome.weight, outcome.total]).collect();
         let power_laws = if valuation.is_some() { power_laws(&mut outcomes) } else { Vec::new() };

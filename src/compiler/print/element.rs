@@ -33,6 +33,7 @@ pub(super) const GAP: Sign = sign("   ", " \\quad ", "<mspace width=\"1em\"/>");
 pub(super) const NEW_LINE: Sign = Sign { text: "\n", ..GAP };
 pub(super) const PARAM: Sign = sign("param ", "", "");
 pub(super) const INFINITY: Sign = sign("∞", "\\infty", "<mi>∞</mi>");
+pub(super) const PRIME: Sign = sign("′", "\\prime", "<mo>′</mo>");
 pub(super) const FACTORIAL: Sign = sign("!", "!", "<mo>!</mo>");
 pub(super) const INDICATOR: Sign = sign("", "\\mathbf{1}", "<mn>𝟏</mn>");
 pub(super) const SUM: Sign = sign("Σ", "\\sum", "<mo>∑</mo>");

@@ -124,7 +124,10 @@ fn without_implied_bound<'g>(body: Expr<'g>, var: Var, last: Expr<'g>) -> Option
     let (Head::If(Test::AtMost), &[tested, then, otherwise]) = body.applied()? else { return None };
     let (start, slope) =
         tested.affine_in(var).filter(|_| otherwise.is_zero() && !last.is_infinite())?;
-    let open = |expr: Expr<'g>| expr.opened_for(Var::Level).opened_for(Var::Cutoff);
+    let open = |expr: Expr<'g>| {
+        let levels = expr.variables().iter().rev().filter(|&&var| is_level(var));
+        levels.fold(expr, |expr, &level| expr.opened_for(level))
+    };
     // The sum would not end at `last` if the slope were negative.
     open(start + slope * last).expanded().is_zero().then(|| then.scaled(scale))
 }

@@ -53,6 +53,10 @@ impl<'g> Layout<'g> {
             Var::Share => "α",
             Var::TieShare => "γ",
             Var::Cutoff => "β",
+            Var::CutoffIn(value) => {
+                return self
+                    .symbol(Name { index: Some((value + 1).to_string()), ..Name::plain("β") });
+            }
             Var::Level => "x",
             Var::Stages => "k",
             Var::Lead => "i",
@@ -91,6 +95,7 @@ impl<'g> Layout<'g> {
             Index::None => None,
             Index::Word(word) => Some(word.into()),
             Index::Number(number) => Some(number.to_string()),
+            Index::Pair(first, second) => Some(format!("{first},{second}")),
             Index::Serial => {
                 let serial = self.serials.entry(label.letter).or_default();
                 *serial += 1;

@@ -18,18 +18,19 @@ mod mathml;
 mod names;
 mod numeral;
 mod power_law;
+mod regime;
 mod sharing;
 mod stubborn;
 mod sympy;
 mod text;
 mod typeset;
 
-use self::document::{Document, Topic};
+use self::document::{Described, Document, Topic};
 pub use self::formula::{Formula, Section};
 use self::math::Name;
 use self::typeset::Typesetter;
 use crate::compiler::algebra::Expr;
-use crate::compiler::derivation::{Derived, Rules};
+use crate::compiler::derivation::{Derived, RegimeFormulas, Rules};
 use crate::compiler::program::evaluate_fixed;
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
@@ -83,23 +84,49 @@ impl Spec {
 
     /// For the strategy with these rules, or else for the cutoffs.
     pub(crate) fn derive_by(&self, rules: Option<Rules>) -> Result<Derivation, SpecError> {
-        self.with_derived(|defaults, derived| {
+        let steady = self.with_derived(|defaults, derived| {
             let (topics, contents) = match rules {
                 Some(rules) => (stubborn::topics(derived, rules), stubborn::CONTENTS),
+                None if self.regime().is_some() => return None,
                 None => (document::topics(derived), sympy::CONTENTS),
             };
-            Derivation {
-                sections: sections(&for_people(self, defaults, derived, topics.clone()).0),
-                sympy: sympy::module(&Document::new(derived, topics, self, None).0, contents),
-            }
+            Some(self.printed(defaults, (derived, derived.tables.len()), topics, contents))
+        })?;
+        steady.map_or_else(|| self.derive_by_regime(), Ok)
+    }
+
+    fn derive_by_regime(&self) -> Result<Derivation, SpecError> {
+        self.with_meaning(|meaning| {
+            let regime = meaning.regime.as_ref().expect("the spec has a regime");
+            let values: Vec<_> = regime.arms.iter().map(|arm| arm[1]).collect();
+            let values = evaluate_fixed(&meaning.defaults, self.given(), &values);
+            let mut arms: Vec<_> = regime.arms.iter().copied().enumerate().collect();
+            arms.sort_by(|a, b| values[a.0].0.total_cmp(&values[b.0].0));
+            let formulas = RegimeFormulas::new(meaning, (&arms, regime.duration), Derived::new)?;
+            let (derived, topics) =
+                ((&formulas.derived, formulas.own_tables), regime::topics(&formulas));
+            Ok(self.printed(&meaning.defaults, derived, topics, regime::CONTENTS))
         })
+    }
+
+    fn printed<'g>(
+        &self,
+        defaults: &[Expr<'g>],
+        derived: Described<'_, 'g>,
+        topics: Vec<Topic<'g>>,
+        contents: &str,
+    ) -> Derivation {
+        Derivation {
+            sections: sections(&for_people(self, defaults, derived, topics.clone()).0),
+            sympy: sympy::module(&Document::new(derived, topics, self, None).0, contents),
+        }
     }
 }
 
 fn for_people<'a, 'g>(
     spec: &'a Spec,
     defaults: &[Expr<'g>],
-    derived: &Derived<'g>,
+    derived: Described<'_, 'g>,
     topics: Vec<Topic<'g>>,
 ) -> (Document<'a>, Vec<(Expr<'g>, Name)>) {
     Document::new(
@@ -117,7 +144,8 @@ pub(super) fn identifiers<'g>(
     defaults: &[Expr<'g>],
     derived: &Derived<'g>,
 ) -> Vec<(Expr<'g>, String)> {
-    let mut names = for_people(spec, defaults, derived, document::topics(derived)).1;
+    let mut names =
+        for_people(spec, defaults, (derived, derived.tables.len()), document::topics(derived)).1;
     names.sort_by_key(|named| named.0);
     let spelt = |name: &Name| match name.letter {
         "h" => "hide_chance".into(),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
 use super::document::Document;
-use super::element::{Element, Font, PLUS, SQUARE};
+use super::element::{Element, Font, PLUS, PRIME, SQUARE};
 use super::math::Name;
 
 const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu \
@@ -53,7 +53,11 @@ pub(super) fn symbol(name: &Name, sources: &[&str]) -> Element {
     let text = in_text(name) + &source.map(|source| format!("[{source}]")).unwrap_or_default();
     let source = source.map(|source| Element::Word(source.into(), Font::Upright).fenced(&SQUARE));
     let [index, source] = [index, source].map(|script| script.unwrap_or(Element::EMPTY));
-    Element::Spelt(text, Box::new(word(name.letter).scripts(index, source)))
+    let (letter, above) = match name.letter.strip_suffix('′') {
+        Some(letter) => (letter, Element::Row(vec![PRIME.into(), source])),
+        None => (name.letter, source),
+    };
+    Element::Spelt(text, Box::new(word(letter).scripts(index, above)))
 }
 
 /// One letter is a variable, and more are a label.
@@ -64,6 +68,9 @@ pub(super) fn word(word: &str) -> Element {
 
 /// A name for code, without its source.
 pub(super) fn in_ascii(name: &Name) -> String {
+    if let Some(letter) = name.letter.strip_suffix('′') {
+        return in_ascii(&Name { letter, ..name.clone() }) + "_primed";
+    }
     let letter = greek().find(|known| known.0 == name.letter).map_or(name.letter, |known| known.1);
     match (letter, name.index.as_deref()) {
         ("lambda", _) => "lam".into(),

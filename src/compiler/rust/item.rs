@@ -5,11 +5,12 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use super::kernel::{self, float, index, number};
+use super::regime::{Additions, additions, arm_name};
 use crate::compiler::print::identifiers;
 use crate::compiler::program::{Column, Kernel, Program};
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
-use crate::runtime::{Check, Signature};
+use crate::runtime::{Check, Formula, Signature};
 
 /// More slots than this live on the heap, so that the type stays cheap to move.
 const MOST_INLINE_SLOTS: usize = 1024;
@@ -29,6 +30,22 @@ pub struct Declaration {
 pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, SpecError> {
     // `default` must not fail where the program runs.
     spec.compile()?;
+    let of_arm = |arm| {
+        let (attributes, visibility) = (Vec::new(), syn::parse_quote!(pub));
+        let declaration = Declaration { attributes, visibility, name: arm_name(arm) };
+        item(&spec.in_arm(arm), &declaration, &Additions::default())
+    };
+    let arms: Vec<_> = (0..spec.arms()).map(of_arm).collect::<Result<_, _>>()?;
+    item(spec, declaration, &additions(spec, &declaration.name, &arms))
+}
+
+fn item(
+    spec: &Spec,
+    declaration: &Declaration,
+    regime: &Additions,
+) -> Result<TokenStream, SpecError> {
+    let Additions { module: arms, field: spells_type, binding: bind_spells, value: spells, .. } =
+        regime;
     let program = &spec.with_derived(|defaults, derived| {
         Program::new(defaults, derived, &identifiers(spec, defaults, derived))
     })?;
@@ -63,14 +80,16 @@ pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, S
         _ => (quote!(::std::vec::Vec<#private::Number>), quote!(::std::vec![#zero; #slot_count])),
     };
     let checked_count = index(spec.conditions().body.results.len());
-    let (module, forwarding) = (module(spec, program), forwarding(name, program));
+    let (module, forwarding) = (module(spec, program), forwarding(spec, name, program, regime));
     let debug_name = name.to_string();
 
     Ok(quote! {
         #summary
         #(#attributes)*
         #[derive(::core::clone::Clone)]
-        #visibility struct #name(#params_name, [#private::Number; #param_count], #slots_type, #private::Precision);
+        #visibility struct #name(#params_name, [#private::Number; #param_count], #slots_type, #private::Precision #spells_type);
+
+        #arms
 
         #[doc = #params_summary]
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug, ::core::cmp::PartialEq)]
@@ -103,10 +122,11 @@ pub fn generate(spec: &Spec, declaration: &Declaration) -> Result<TokenStream, S
                     __kernels::SIGNATURE.assign(&mut __given, __values)?;
                     __kernels::conditions(&__given, #private::Precision::Float, &mut __checked);
                     __kernels::SIGNATURE.validate(&__checked)?;
+                    #bind_spells
                     #private::ready(&__kernels::SIGNATURE, |__precision| {
                         let mut __slots = #new_slots;
                         __kernels::setup(&__given, __precision, &mut __slots);
-                        Self(#params_name { #(#fields: __checked[#positions].0),* }, __given, __slots, __precision)
+                        Self(#params_name { #(#fields: __checked[#positions].0),* }, __given, __slots, __precision #spells)
                     })
                 }
             }
@@ -166,7 +186,7 @@ fn field_names(params: &[(&str, f64)]) -> Vec<Ident> {
 }
 
 /// The implementation of `Kernels`. It stands among the user's names, so it only forwards.
-fn forwarding(name: &Ident, program: &Program) -> TokenStream {
+fn forwarding(spec: &Spec, name: &Ident, program: &Program, regime: &Additions) -> TokenStream {
     let private = quote!(::rewardc::__private);
     let traits = kernel::as_debugged(program.traits);
     let vector_kernels = vector_kernels(program).map(|(kernel, lowered)| {
@@ -178,6 +198,15 @@ fn forwarding(name: &Ident, program: &Program) -> TokenStream {
             }
         }
     });
+    let mean = spec.is_arm().then(|| {
+        quote! {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn mean<__V: #private::Lanes>(&self, (): &mut (), __quadrature: &mut #private::Quadrature, __inputs: #private::Arguments<__V>) -> __V {
+                __kernels::erlang_mean(&self.2, __quadrature, __inputs).value
+            }
+        }
+    });
+    let spells = &regime.kernels;
     quote! {
         #[automatically_derived]
         #[doc(hidden)]
@@ -188,6 +217,8 @@ fn forwarding(name: &Ident, program: &Program) -> TokenStream {
             fn scratch<__V: #private::Lanes>(&self) {}
 
             #(#vector_kernels)*
+            #mean
+            #spells
 
             fn formula<__V: #private::Lanes>(&self, __formula: #private::Formula, __quadrature: &mut #private::Quadrature, __inputs: #private::Arguments<__V>) -> __V {
                 __kernels::formula(&self.2, __formula, __quadrature, __inputs)
@@ -244,6 +275,8 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
     for (formula, lowered) in &program.formulas {
         let pattern = kernel::as_debugged(formula);
         let name = format_ident!("{}", pattern.to_string().to_snake_case());
+        let in_batches = spec.is_arm() && *formula == Formula::ErlangMean;
+        functions.extend(inline.clone().filter(|_| in_batches));
         functions.push(kernel::formula(lowered, &name));
         arms.push(quote!(Formula::#pattern => #name(slots, quadrature, inputs).value,));
     }

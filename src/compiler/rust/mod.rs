@@ -2,6 +2,7 @@
 
 mod item;
 mod kernel;
+mod regime;
 
 pub use item::{Declaration, generate};
 

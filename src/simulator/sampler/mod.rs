@@ -4,16 +4,21 @@
 //! runs once for each block.
 
 mod lower;
+mod spell;
 mod step;
 
+use spell::Spell;
 pub(super) use step::{Dice, MOST_AMOUNTS, TOO_MANY_AMOUNTS};
 use step::{Register, Step, Table};
 
 use super::{NewBlock, Random, RewardFunction};
 use crate::compiler::Spec;
+use crate::runtime::Regime;
 
 /// The register that holds `t`.
 const TIME: Register = 0;
+/// The one that holds the value of the regime.
+const REGIME: Register = 1;
 
 /// A spec in the form that the game samples: the `World` of its [`RewardFunction`].
 pub struct Sampler {
@@ -23,15 +28,31 @@ pub struct Sampler {
     registers: Vec<f64>,
     /// The other sources, and where the steps leave them.
     computed: Vec<(usize, Register)>,
+    spell: Option<Spell>,
 }
 
 impl Sampler {
     pub(super) fn new(spec: &Spec) -> Self {
-        lower::lower(spec.model(), spec.param_values())
+        let spell = spec.regime().map(|regime| Spell::new(regime, REGIME));
+        Self { spell, ..lower::lower(spec.model(), spec.param_values()) }
     }
 
-    /// Draws each source for a block found `elapsed` after its parent.
+    /// Draws each source for a block found `elapsed` after its parent, at any time.
     pub(super) fn sample(&mut self, elapsed: f64, dice: &mut impl Dice, rewards: &mut [f64]) {
+        if let Some(spell) = &mut self.spell {
+            spell.draw(&mut self.registers, dice);
+        }
+        self.sample_in_spell(elapsed, dice, rewards);
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, block: &NewBlock, random: &mut Random) {
+        if let Some(spell) = &mut self.spell {
+            spell.advance(block.time, &mut self.registers, random);
+        }
+    }
+
+    fn sample_in_spell(&mut self, elapsed: f64, dice: &mut impl Dice, rewards: &mut [f64]) {
         for (source, table) in &self.independent {
             rewards[*source] = table.draw(dice);
         }
@@ -72,7 +93,17 @@ impl RewardFunction for Spec {
         random: &mut Random,
         rewards: &mut [f64],
     ) {
-        sampler.sample(block.elapsed, random, rewards);
+        sampler.advance(block, random);
+        sampler.sample_in_spell(block.elapsed, random, rewards);
+    }
+
+    fn spells(&self) -> Option<&Regime> {
+        self.regime()
+    }
+
+    #[inline(always)]
+    fn spell(&self, sampler: &Sampler) -> usize {
+        sampler.spell.as_ref().map_or(0, |spell| spell.index)
     }
 
     fn offer_ahead(
@@ -109,6 +140,7 @@ impl RewardFunction for Spec {
         random: &mut Random,
         rewards: &mut [f64],
     ) {
+        sampler.advance(block, random);
         sampler.compute(block.elapsed, random, rewards);
     }
 }

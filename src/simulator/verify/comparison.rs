@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Prediction;
 use super::tails::{OFTEN, Sides, Tails};
+use crate::runtime::Regime;
 use crate::simulator::{Estimate, Simulation};
 
 /// A prediction may be off by this much of its size through rounding and quadrature.
@@ -96,23 +97,23 @@ pub(super) fn compare(
     predicted: &Prediction,
     played: &Simulation,
     tails: &Tails,
+    regime: Option<&Regime>,
 ) -> Vec<Comparison> {
     let (attacker, blocks) = (&played.miners[0], played.blocks as f64);
     // Revenue is the mean reward of the attacker's blocks times their rate, which is at most this.
     let rate = attacker.share / (1.0 - played.orphan_rate.value);
     let size = attacker.sources.iter().map(|source| source.value.abs()).sum();
+    // Blocks of one spell are alike, so a rare value is met as seldom as its spells are.
+    let looks = regime.map_or(blocks, |regime| played.spells(regime));
+    let count = looks.min(attacker.share * blocks);
     let known_error = predicted.error_estimate / Comparison::Z_LIMIT;
     let revenue = |quantity, predicted, simulated: Estimate, sides: &Sides, size| {
         let errors = [&sides.positive, &sides.negative].map(|tail| {
-            rate * tail.widen(
-                simulated.standard_error / rate,
-                attacker.share * blocks,
-                Comparison::Z_LIMIT,
-            )
+            rate * tail.widen(simulated.standard_error / rate, count, Comparison::Z_LIMIT)
         });
         let least = f64::max(ROUNDING * size, known_error);
         let mut comparison = Comparison::new(quantity, predicted, simulated, errors, least);
-        comparison.heavy_tailed |= sides.is_heavy(attacker.share * blocks);
+        comparison.heavy_tailed |= sides.is_heavy(count);
         comparison
     };
     let mut comparisons =
@@ -130,9 +131,9 @@ pub(super) fn compare(
         }));
     }
     // Orphans can be rare too, and then their count has the Poisson variance that is predicted.
-    let rare_orphans = (predicted.orphan_rate * blocks).clamp(0.0, OFTEN);
+    let rare_orphans = (predicted.orphan_rate * looks).clamp(0.0, OFTEN);
     let error = played.orphan_rate.standard_error;
-    let errors = [error.hypot(rare_orphans.sqrt() / blocks), error];
+    let errors = [error.hypot(rare_orphans.sqrt() / looks), error];
     comparisons.push(Comparison::new(
         Quantity::OrphanRate,
         predicted.orphan_rate,

@@ -68,7 +68,7 @@ pub struct VerifiedPoint {
     pub attacker: Attacker,
     /// What was played.
     pub play: Play,
-    /// β; infinite for a strategy that is not a cutoff.
+    /// β; infinite for a strategy that is not one cutoff.
     pub cutoff: f64,
     /// Whether the attacker's blocks have rewards of finite variance here.
     pub finite_variance: bool,
@@ -177,16 +177,24 @@ impl<'a> Verifier<'a> {
 
     /// Checks the compiler's closed forms.
     pub fn run(&self) -> Result<Verification, SimulationError> {
-        let Some(analysis) = self.analysis else {
-            return self
-                .run_against(|attacker, cutoff| Prediction::of(self.reward, attacker, cutoff));
+        let miners = points::attackers()?.into_iter();
+        let plan: Vec<_> = match (self.analysis, self.reward.by_regime()) {
+            (Some(analysis), _) => miners.map(|attacker| (attacker, analysis.clone())).collect(),
+            (None, Some(reward)) => {
+                let analysis = |cutoffs| Analysis::new(self.reward, Attack::Cutoffs(cutoffs));
+                miners.zip(points::by_regime(reward).map(analysis)).collect()
+            }
+            (None, None) => {
+                return self
+                    .run_against(|attacker, cutoff| Prediction::of(self.reward, attacker, cutoff));
+            }
         };
-        let verify = |(attacker, point)| {
+        let verify = |((attacker, analysis), point): ((_, Analysis<'_>), _)| {
             let evaluation = points::where_finite(attacker, |at| analysis.evaluate(at))?;
             let predicted = Prediction::from(&evaluation);
             self.verify(evaluation.attacker, evaluation.play, &predicted, point)
         };
-        let points = points::attackers()?.into_iter().zip(0..).map(verify);
+        let points = plan.into_iter().zip(0..).map(verify);
         Ok(Verification { points: points.collect::<Result<_, _>>()? })
     }
 
@@ -234,10 +242,10 @@ impl<'a> Verifier<'a> {
         let tails = Tails::probe(spec, wait, seed);
         Ok(VerifiedPoint {
             attacker,
-            cutoff: if let Play::Cutoff(cutoff) = play { cutoff } else { f64::INFINITY },
+            cutoff: play.common_cutoff().unwrap_or(f64::INFINITY),
             play,
             finite_variance: spec.has_finite_variance(wait),
-            comparisons: comparison::compare(predicted, &played, &tails),
+            comparisons: comparison::compare(predicted, &played, &tails, spec.regime()),
         })
     }
 }

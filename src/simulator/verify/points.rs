@@ -1,7 +1,7 @@
 //! The strategies that `verify` plays for a spec.
 
 use crate::compiler::Compiled;
-use crate::strategy::{Attacker, Error, Reward};
+use crate::strategy::{Attacker, ByRegime, Cutoffs, Error, Reward};
 
 /// α, γ, and the share of blocks that the cutoff would hide under honest mining.
 pub(super) const PLAN: [(f64, f64, f64); 8] = [
@@ -19,17 +19,32 @@ pub(super) const PLAN: [(f64, f64, f64); 8] = [
 const HALVINGS: usize = 10;
 
 pub(super) fn choose(reward: &Compiled) -> Result<Vec<(Attacker, f64)>, Error> {
-    let spread = reward.cutoff_for_hide_chance(0.9) - reward.cutoff_for_hide_chance(0.15);
     let point = |&(alpha, gamma, hide_chance): &(f64, f64, f64)| {
-        let cutoff = match hide_chance {
-            0.0 => f64::NEG_INFINITY,
-            1.0 => f64::INFINITY,
-            _ => round_up(reward.cutoff_for_hide_chance(hide_chance), spread),
-        };
+        let cutoff = cutoff_for(hide_chance, |chance| reward.cutoff_for_hide_chance(chance));
         let evaluate = |attacker| reward.try_evaluate(attacker, cutoff);
         Ok((where_finite(Attacker::new(alpha, gamma)?, evaluate)?.attacker, cutoff))
     };
     PLAN.iter().map(point).collect()
+}
+
+/// Cutoffs for the same miners under a regime. Each value hides another share of its blocks, which
+/// is what shows its spells, except where the plan hides none or all.
+pub(super) fn by_regime(reward: ByRegime<'_>) -> impl Iterator<Item = Cutoffs> {
+    (0..PLAN.len()).map(move |point| {
+        let shift = if [0.0, 1.0].contains(&PLAN[point].2) { 0 } else { 3 };
+        Cutoffs::from_fn(reward.regime().values().len(), |value| {
+            let hide_chance = PLAN[(point + shift * value) % PLAN.len()].2;
+            cutoff_for(hide_chance, |chance| reward.cutoff_for_hide_chance(value, chance))
+        })
+    })
+}
+
+fn cutoff_for(hide_chance: f64, quantile: impl Fn(f64) -> f64) -> f64 {
+    match hide_chance {
+        0.0 => f64::NEG_INFINITY,
+        1.0 => f64::INFINITY,
+        _ => round_up(quantile(hide_chance), quantile(0.9) - quantile(0.15)),
+    }
 }
 
 /// The same miners, for a strategy that has no cutoff.

@@ -11,8 +11,8 @@ use crate::runtime::{
 use crate::strategy::{Attacker, Error, Outcome, SourceOutcome};
 
 /// Below this many points, a pack of vectors costs more than it saves.
-const FEWEST_PACKED: usize = 4;
-const FIELDS: usize = Payoff::<f64>::SHAPE.fields.len();
+pub(super) const FEWEST_PACKED: usize = 4;
+pub(super) const FIELDS: usize = Payoff::<f64>::SHAPE.fields.len();
 
 /// Equally long slices; but `guesses` may be empty.
 #[derive(Clone, Copy)]
@@ -71,6 +71,10 @@ fn lifted(kernels: &impl Kernels) -> impl Fn(f64) -> Careful {
 /// The number that a cutoff was rounded from. With more digits than the float, a reward's atom
 /// would otherwise lie just above the cutoff that is meant for it.
 fn meant(kernels: &impl Kernels, cutoff: f64) -> Careful {
+    meant_at(kernels.precision(), kernels, cutoff)
+}
+
+pub(super) fn meant_at(precision: Precision, kernels: &impl Kernels, cutoff: f64) -> Careful {
     let Landmarks { floors, knots, .. } = kernels.landmarks();
     let number = || {
         floors
@@ -80,8 +84,8 @@ fn meant(kernels: &impl Kernels, cutoff: f64) -> Careful {
             .copied()
             .unwrap_or_else(|| Number::recover(cutoff))
     };
-    let like = Careful::zero(kernels.precision());
-    if is_wide(kernels) { like.number(number()) } else { like.splat(cutoff) }
+    let like = Careful::zero(precision);
+    if precision == Precision::Wide { like.number(number()) } else { like.splat(cutoff) }
 }
 
 fn is_wide(kernels: &impl Kernels) -> bool {
@@ -243,27 +247,14 @@ impl<K: Kernels> Job for Batch<'_, '_, K> {
     }
 }
 
-/// [`Reward::revenue_batch`](crate::Reward::revenue_batch) on chosen instructions.
-///
-/// # Errors
-/// As that method.
-pub fn revenue_batch_on(
-    path: Path,
-    kernels: &impl Kernels,
-    [alphas, gammas, cutoffs]: [&[f64]; 3],
-    revenues: &mut [f64],
-) -> Result<(), Error> {
-    <dyn Engine>::revenues(
-        kernels,
-        path,
-        Points { alphas, gammas, cutoffs, guesses: &[] },
-        revenues,
-    )
-}
-
 impl dyn Engine + '_ {
-    fn revenues(&self, path: Path, points: Points<'_>, revenues: &mut [f64]) -> Result<(), Error> {
-        let Points { alphas, gammas, cutoffs, .. } = points;
+    pub fn revenues(
+        &self,
+        path: Path,
+        [alphas, gammas, cutoffs]: [&[f64]; 3],
+        revenues: &mut [f64],
+    ) -> Result<(), Error> {
+        let points = Points { alphas, gammas, cutoffs, guesses: &[] };
         for length in [gammas.len(), cutoffs.len(), revenues.len()] {
             same_length(alphas.len(), length)?;
         }
@@ -404,6 +395,23 @@ impl dyn Engine + '_ {
         SourceOutcome { revenue, honest_revenue, gain }
     }
 
+    /// f_i.
+    pub fn state_reward(&self, outcome: &Outcome, state: u32) -> f64 {
+        let formula = match state {
+            _ if outcome.attacker.alpha == 0.0 => return 0.0,
+            0 => 0,
+            // f_2 = f_1.
+            1 | 2 => 1,
+            _ => 2,
+        };
+        let at = Arguments {
+            interval: outcome.interval(),
+            lead: f64::from(state),
+            ..outcome.settled().into()
+        };
+        0.0 + self.formula_of(Formula::StateReward(formula), Quadrature::FINE, at)
+    }
+
     /// The mean of some sources under honest mining, or of all if there are none.
     pub fn honest_mean(&self, sources: &[usize]) -> f64 {
         let own = |source| {
@@ -455,7 +463,7 @@ impl dyn Engine + '_ {
 }
 
 /// Counted rather than searched, so that checking is vectorised like the work.
-fn all_within(values: &[f64], low: f64, high: f64) -> bool {
+pub(super) fn all_within(values: &[f64], low: f64, high: f64) -> bool {
     values
         .iter()
         .map(|&value| usize::from(low <= value) & usize::from(value <= high))

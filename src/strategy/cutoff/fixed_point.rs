@@ -9,7 +9,7 @@ pub(crate) const ENDLESS: f64 = 1e300;
 const LAST_STEP: f64 = 8e-3;
 /// The largest such correction of a closed form.
 const LAST_CORRECTION: f64 = 1e-7;
-const MOST_CORRECTIONS: usize = 4;
+pub(super) const MOST_CORRECTIONS: usize = 4;
 /// From here on every other step bisects, which bounds the work whatever the reward.
 const TRUSTED_STEPS: usize = 8;
 const MOST_STEPS: usize = 120;
@@ -18,6 +18,12 @@ const MOST_STEPS: usize = 120;
 #[inline(always)]
 pub(crate) fn first_guess<V: Lanes>(alpha: V) -> V {
     alpha + alpha.splat(1.0)
+}
+
+/// The largest step in the rate whose effect can be taken to first order.
+#[inline(always)]
+pub(super) fn last_correction(kernels: &impl Kernels, quadrature: Quadrature) -> f64 {
+    if kernels.traits().numeric { (0.1 * quadrature.tolerance).sqrt() } else { LAST_CORRECTION }
 }
 
 pub(crate) struct Solver<'a, K: Kernels, V: Lanes> {
@@ -67,9 +73,7 @@ impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn corrected(&mut self, trial @ Trial { alpha, .. }: Trial<V>) -> Hidden<V> {
         let mut rate = if self.is_close { trial.rate } else { self.block_rate(trial) };
-        let numeric = (0.1 * self.quadrature.tolerance).sqrt();
-        let small =
-            alpha.splat(if self.kernels.traits().numeric { numeric } else { LAST_CORRECTION });
+        let small = alpha.splat(last_correction(self.kernels, self.quadrature));
         let mut passes = 1;
         loop {
             if V::TRACKED {

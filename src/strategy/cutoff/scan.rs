@@ -49,9 +49,9 @@ pub(super) struct Scan<'a> {
     /// Whether the samples are too rough to report, as they are where integrals nest.
     pub coarse: bool,
     pub floor: f64,
-    knots: Vec<f64>,
+    pub knots: Vec<f64>,
     /// A typical distance between rewards, to step outward by.
-    scale: f64,
+    pub scale: f64,
     /// By cutoff, from −∞ to +∞.
     pub samples: Vec<Sample>,
 }
@@ -160,11 +160,7 @@ impl<'a> Scan<'a> {
         let count = knots.len().min(wanted);
         for knot in (0..count).map(|rank| knots[rank * (knots.len() - 1) / (count - 1).max(1)]) {
             if knot > self.floor {
-                probes.push((
-                    knot - JUST_BELOW * if knot == 0.0 { self.scale } else { knot.abs() },
-                    guess,
-                    Place::BelowKnot,
-                ));
+                probes.push((just_below(knot, self.scale), guess, Place::BelowKnot));
             }
             probes.push((knot, guess, Place::Knot));
         }
@@ -295,6 +291,11 @@ impl<'a> Scan<'a> {
         probes.retain(|probe| probe.0.abs() < 1e250);
         probes
     }
+}
+
+/// `scale` is a typical distance between rewards.
+pub(super) fn just_below(knot: f64, scale: f64) -> f64 {
+    knot - JUST_BELOW * if knot == 0.0 { scale } else { knot.abs() }
 }
 
 /// The finite knots from the floor up, and at least one.

@@ -56,6 +56,9 @@ impl<'a> OptimalSolver<'a> {
     /// # Errors
     /// If the reward can be negative.
     pub fn new(reward: &'a dyn Reward) -> Result<Self, Error> {
+        if reward.by_regime().is_some() {
+            return Err(Error::OptimalUnderRegime);
+        }
         let levels = Levels::new(Law::new(reward)?);
         let tolerance = if levels.is_lattice() { 1e-9 } else { 1e-4 };
         Ok(Self { levels: Arc::new(levels), tolerance, watch: Watch::NONE })
@@ -167,7 +170,7 @@ impl<'a> OptimalSolver<'a> {
         }
         let watch = self.watch.part(0.0, 0.1);
         let of_cutoffs =
-            cutoff::threshold::threshold(law.reward.engine(), gamma, margin, &[], watch)?;
+            cutoff::threshold::threshold(law.reward.engine(), None, gamma, margin, &[], watch)?;
         if of_cutoffs.threshold == Threshold::Always || law.unit == 0.0 {
             return Ok(of_cutoffs);
         }

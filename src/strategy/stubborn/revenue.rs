@@ -147,6 +147,7 @@ pub(crate) fn evaluate(
         error_estimate: total.revenue.denoised().error,
         gain_error: total.gain().denoised().error.max(counted.gain().denoised().error),
         cutoff_outcome: None,
+        regime_outcome: None,
     })
 }
 

@@ -3,12 +3,17 @@
 mod compound;
 
 use super::step::{Action, Arm, Operator, Register, Step, Table};
-use super::{Sampler, TIME};
+use super::{REGIME, Sampler, TIME};
 use crate::compiler::model::{Function, Kind, Model, NodeId, Relation};
 
 pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
-    let mut lowering =
-        Lowering { model, params, bindings: Vec::new(), steps: Vec::new(), registers: vec![0.0] };
+    let mut lowering = Lowering {
+        model,
+        params,
+        bindings: Vec::new(),
+        steps: Vec::new(),
+        registers: vec![0.0; 2],
+    };
     let mut is_used = vec![false; model.bindings.len()];
     for node in &model.nodes {
         if let Kind::Binding(index) = node.kind {
@@ -38,7 +43,13 @@ pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
         };
         lowering.bindings.push(shared);
     }
-    Sampler { independent, steps: lowering.steps, registers: lowering.registers, computed }
+    Sampler {
+        independent,
+        steps: lowering.steps,
+        registers: lowering.registers,
+        computed,
+        spell: None,
+    }
 }
 
 enum Value {
@@ -86,6 +97,7 @@ impl Lowering<'_> {
         match &self.model.nodes[node].kind {
             Kind::Number(number) => Value::Constant(number.to_f64()),
             Kind::Time => Value::Stored(TIME),
+            Kind::Regime(_) => Value::Stored(REGIME),
             Kind::Param(index) => Value::Constant(self.params[*index]),
             Kind::Binding(index) => self.bindings[*index].into(),
             Kind::Neg(inner) => self.fold(Value::Constant(-1.0), [(Operator::Multiply, *inner)]),
