@@ -21,6 +21,7 @@ pub fn by_hand_seconds() -> Result<f64> {
 
 pub fn evaluations() -> Result<()> {
     let (generated, compiled) = (Combined::default(), Spec::parse(TEXT)?.compile()?);
+    let tape = compiled.clone().on_tape();
     let points = Points::random(POINTS, 0.0..10.0);
     let narrower = Path::available().nth(1).unwrap_or(Path::Scalar);
     println!("The combined reward at {POINTS} random points, on {:?}", Path::fastest());
@@ -39,8 +40,11 @@ pub fn evaluations() -> Result<()> {
         },
         &|points, revenues| points.one_by_one(&compiled, revenues),
         &|points, revenues| points.batched(&compiled, revenues),
+        &|points, revenues| points.one_by_one(&tape, revenues),
+        &|points, revenues| points.batched(&tape, revenues),
     ])?;
     let numba = points.in_python("numba", &revenues, 1e-12)?;
+    let numpy = points.in_python("rewardc", &revenues, 1e-12)?;
     let scipy = Points::random(200, 0.0..10.0).in_python("combined", &revenues, 1e-9)?;
 
     // Each of the two outcomes needs one exp to find the orphan rate, and one at that rate.
@@ -61,8 +65,11 @@ pub fn evaluations() -> Result<()> {
         &narrower,
         "run-time, scalar",
         "run-time, batch",
+        "on the tape, scalar",
+        "on the tape, batch",
     ];
     let peers = [
+        ("run-time, from NumPy", numpy),
         ("Numba", numba),
         ("SciPy quad and brentq", scipy),
         ("floor: four vector exps", Some(floor)),

@@ -7,13 +7,14 @@ use crate::compiler::derivation::Derived;
 use crate::compiler::program::{Program, Tape};
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
+use crate::runtime::lines::Lines;
 use crate::runtime::{
     Arguments, Balance, Below, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
     Precision, Quadrature, Settled, Single, Spells, Traits, Trial, ready,
 };
 
 /// A spec's formulas, ready to evaluate through [`Reward`](crate::Reward). It runs the same
-/// instructions that `reward!` would emit.
+/// instructions that `reward!` would emit, or fused ones where every outcome is a line in `t`.
 ///
 /// ```
 /// use rewardc::{Objective, Reward, Spec};
@@ -33,6 +34,8 @@ pub struct Compiled {
     /// A program for each arm of the regime.
     arms: Arc<[Arc<Program>]>,
     spells: Option<Spells<Self>>,
+    /// If these can stand in for the tape.
+    lines: Option<Lines>,
 }
 
 impl Spec {
@@ -48,7 +51,7 @@ impl Spec {
 
     fn program(&self) -> Result<Arc<Program>, SpecError> {
         self.with_meaning(|meaning| {
-            Ok(Arc::new(Program::new(&meaning.defaults, &Derived::new(meaning)?, &[]).for_tape()))
+            Ok(Arc::new(Program::for_tape(&meaning.defaults, &Derived::new(meaning)?)))
         })
     }
 }
@@ -57,6 +60,7 @@ impl Compiled {
     fn new(spec: &Spec, program: &Arc<Program>) -> Result<Self, SpecError> {
         let make = |precision| {
             let slots = Tape::run_setup(&program.setup, spec.given(), precision);
+            let lines = program.lines.as_ref().and_then(|setup| setup.run(spec.given(), precision));
             Self {
                 spec: spec.clone(),
                 program: Arc::clone(program),
@@ -64,6 +68,7 @@ impl Compiled {
                 spells: None,
                 slots,
                 precision,
+                lines,
             }
         };
         spec.with_signature(|signature| ready(signature, make))
@@ -89,30 +94,49 @@ impl Compiled {
         &self.spec
     }
 
+    /// The same, with no fused kernels: for the tests and benchmarks that compare the two.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn on_tape(self) -> Self {
+        Self { lines: None, ..self }
+    }
+
     #[inline(always)]
     fn tape(&self) -> Tape<'_> {
         Tape { slots: &self.slots, columns: &self.program.columns }
     }
 }
 
-/// The registers of each kernel, made when it first runs.
+/// Registers, made when a kernel first needs them.
 #[doc(hidden)]
 pub struct Registers<V> {
-    settle: Vec<V>,
-    hidden: Vec<V>,
-    payoff: Vec<V>,
-    revenue: Vec<V>,
+    /// All the kernels of an evaluation share these.
+    evaluation: Vec<V>,
     below: Vec<V>,
     mean: Vec<V>,
 }
 
-macro_rules! on_tape {
-    ($($kernel:ident: $inputs:ident -> $results:ident),*) => {$(
+/// A kernel of an evaluation: fused if it can be, and otherwise on the tape.
+macro_rules! kernel {
+    ($kernel:ident: $inputs:ident -> $results:ident, |$lines:ident, $given:ident| $fused:expr) => {
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn $kernel<V: Lanes>(&self, scratch: &mut Registers<V>, quadrature: &mut Quadrature, inputs: $inputs<V>) -> $results<V> {
-            self.tape().run(&self.program.$kernel, &mut scratch.$kernel, quadrature, inputs)
+        fn $kernel<V: Lanes>(
+            &self,
+            scratch: &mut Registers<V>,
+            quadrature: &mut Quadrature,
+            $given: $inputs<V>,
+        ) -> $results<V> {
+            match &self.lines {
+                Some($lines) if !V::TRACKED => $fused,
+                _ => self.tape().run(
+                    &self.program.$kernel,
+                    &mut scratch.evaluation,
+                    quadrature,
+                    $given,
+                ),
+            }
         }
-    )*};
+    };
 }
 
 #[doc(hidden)]
@@ -122,18 +146,23 @@ impl Kernels for Compiled {
     type Scratch<V: Lanes> = Registers<V>;
 
     fn scratch<V: Lanes>(&self) -> Registers<V> {
-        Registers {
-            settle: vec![],
-            hidden: vec![],
-            payoff: vec![],
-            revenue: vec![],
-            below: vec![],
-            mean: vec![],
-        }
+        Registers { evaluation: vec![], below: vec![], mean: vec![] }
     }
 
-    on_tape!(settle: Trial -> Balance, hidden: Trial -> Hidden, below: Place -> Below);
-    on_tape!(payoff: Settled -> Payoff, revenue: Settled -> Single);
+    kernel!(settle: Trial -> Balance, |lines, trial| lines.settle(trial));
+    kernel!(hidden: Trial -> Hidden, |lines, trial| lines.hidden(trial));
+    kernel!(payoff: Settled -> Payoff, |lines, settled| lines.payoff(settled));
+    kernel!(revenue: Settled -> Single, |lines, settled| Single { value: lines.payoff(settled).revenue });
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn below<V: Lanes>(
+        &self,
+        scratch: &mut Registers<V>,
+        quadrature: &mut Quadrature,
+        inputs: Place<V>,
+    ) -> Below<V> {
+        self.tape().run(&self.program.below, &mut scratch.below, quadrature, inputs)
+    }
 
     fn formula<V: Lanes>(
         &self,

@@ -118,11 +118,17 @@ pub trait Lanes:
         let (exp, exp_m1) = exp_pair(self.first());
         (self.measured(exp), self.measured(exp_m1))
     }
+
+    /// Gives inlined work the instructions that these lanes need, in a function that lacks them.
+    #[inline(always)]
+    fn with_instructions(self, work: impl FnOnce()) {
+        work();
+    }
 }
 
 /// 1/2!, 1/3!, …: the series of (eˣ − 1 − x)/x².
-pub(super) const EXP_SERIES: [f64; 12] = {
-    let mut terms = [0.5; 12];
+const EXP_SERIES: [f64; 8] = {
+    let mut terms = [0.5; 8];
     let mut index = 1;
     while index < terms.len() {
         terms[index] = terms[index - 1] / (index + 2) as f64;

@@ -10,10 +10,12 @@
 
 #![expect(missing_docs, reason = "hidden from the documentation")]
 
+pub(crate) mod accumulator;
 mod incomplete;
 mod instruction;
 mod kernels;
 mod lanes;
+pub(crate) mod lines;
 pub(crate) mod minimum;
 pub(crate) mod pack;
 mod precise;

@@ -5,13 +5,27 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
-use super::lanes::EXP_SERIES;
 use super::{Lanes, Special, Test};
 
 /// Vectors in a pack. Several are in flight at once, to hide the latency of each.
 const VECTORS: usize = 4;
 /// The lanes of the widest pack.
 pub(crate) const MOST_LANES: usize = 8 * VECTORS;
+
+/// (eʳ − 1 − r)/r² for |r| ≤ ln 2 / 2, from the constant up. Fitted at Chebyshev's nodes, it is as
+/// close as the series with two more terms.
+const EXP_FIT: [f64; 10] = [
+    0.500_000_000_000_000_1,
+    0.166_666_666_666_666_69,
+    0.041_666_666_666_624_136,
+    0.008_333_333_333_330_063,
+    0.001_388_888_891_720_967,
+    1.984_126_986_305_050_6e-4,
+    2.480_152_130_224_108_2e-5,
+    2.755_726_846_483_162_7e-6,
+    2.762_008_545_501_841_4e-7,
+    2.510_038_319_586_702e-8,
+];
 
 /// A set of instructions that batches can run on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +81,29 @@ impl Path {
         }
     }
 
+    /// Whether each value lies between two others, as a NaN does not.
+    pub(crate) fn all_within(self, values: &[f64], low: f64, high: f64) -> bool {
+        struct Count<'a>(&'a [f64], [f64; 2], &'a mut usize);
+        impl Job for Count<'_> {
+            #[inline(always)]
+            fn with_vectors<S: Simd>(self, _: Pack<S>) {
+                self.with_scalars();
+            }
+
+            /// Counted rather than searched, so that the optimiser vectorises it.
+            #[inline(always)]
+            fn with_scalars(self) {
+                let Self(values, [low, high], count) = self;
+                for &value in values {
+                    *count += usize::from((low <= value) & (value <= high));
+                }
+            }
+        }
+        let mut count = 0;
+        self.run(Count(values, [low, high], &mut count));
+        count == values.len()
+    }
+
     /// Replaces each value by its exponential, as a batch computes it.
     pub fn exp_in_place(self, values: &mut [f64]) {
         struct Exps<'a>(&'a mut [f64]);
@@ -84,6 +121,16 @@ impl Path {
         }
         self.run(Exps(values));
     }
+}
+
+/// Compiles inlined scalar work for AVX2 and BMI too, which take fewer instructions to the same result.
+#[inline(always)]
+pub(crate) fn with_newer_instructions<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(avx2) = Level::new().as_avx2() {
+        return avx2.vectorize(work);
+    }
+    work()
 }
 
 #[derive(Clone, Copy)]
@@ -240,7 +287,12 @@ impl<S: Simd> Lanes for Pack<S> {
         each!(i => self.0[i].sqrt())
     }
 
-    /// eˣ = 2ⁿ·eʳ with |r| ≤ ln 2 / 2, and eʳ − 1 by its series.
+    #[inline(always)]
+    fn with_instructions(self, work: impl FnOnce()) {
+        self.0[0].token().vectorize(work);
+    }
+
+    /// eˣ = 2ⁿ·eʳ with |r| ≤ ln 2 / 2, and eʳ − 1 by a polynomial.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn exp_pair(self) -> (Self, Self) {
         // Adding 1.5·2⁵² rounds to a whole number, which then stands in the low bits.
@@ -253,9 +305,9 @@ impl<S: Simd> Lanes for Pack<S> {
         let n = biased - self.splat(ROUNDER);
         let r =
             n.mul_add(self.splat(-LN_2_REST), n.mul_add(self.splat(-std::f64::consts::LN_2), x));
-        let mut series = self.splat(EXP_SERIES[EXP_SERIES.len() - 1]);
-        for index in (0..EXP_SERIES.len() - 1).rev() {
-            series = series.mul_add(r, self.splat(EXP_SERIES[index]));
+        let mut series = self.splat(EXP_FIT[EXP_FIT.len() - 1]);
+        for index in (0..EXP_FIT.len() - 1).rev() {
+            series = series.mul_add(r, self.splat(EXP_FIT[index]));
         }
         let small = series.mul_add(r * r, r);
         let scale: Self = each!(i => S::f64s::from_bits(biased.0[i].to_bits() << 52));

@@ -9,6 +9,9 @@ pub(crate) trait Record<V>: Sized {
     fn from_fn(field: impl FnMut(usize) -> V) -> Self;
 
     fn values(self) -> impl Iterator<Item = V>;
+
+    /// The fields, into the start of a slice. For vectors that is much faster than an iterator.
+    fn store(self, places: &mut [V]);
 }
 
 /// The name of a [`Record`] and those of its fields.
@@ -46,6 +49,14 @@ macro_rules! records {
             #[inline(always)]
             fn values(self) -> impl Iterator<Item = V> {
                 [$(self.$field),*].into_iter()
+            }
+
+            #[inline(always)]
+            fn store(self, places: &mut [V]) {
+                let mut places = places[..Self::SHAPE.fields.len()].iter_mut();
+                $(if let Some(place) = places.next() {
+                    *place = self.$field;
+                })*
             }
         }
     )*};

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod conformance;
+mod fused;
 mod general;
 mod generated;
 mod language;

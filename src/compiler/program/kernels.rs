@@ -2,7 +2,7 @@
 
 use super::lower::{Fixed, Lowering};
 use super::slots::Slots;
-use super::{Kernel, Program};
+use super::{Kernel, LinesSetup, Program};
 use crate::compiler::algebra::{Expr, Head, Rational, Test, Var};
 use crate::compiler::derivation::{Chain, Derived, Earnings};
 use crate::runtime::{
@@ -127,20 +127,35 @@ impl Program {
         }
         let (setup, columns) = writer.slots.finish();
         let traits = traits(derived);
-        Self { setup, settle, hidden, payoff, revenue, below, formulas, columns, landmarks, traits }
+        Self {
+            setup,
+            settle,
+            hidden,
+            payoff,
+            revenue,
+            below,
+            formulas,
+            columns,
+            landmarks,
+            traits,
+            lines: None,
+        }
     }
 
     /// With registers reused, which generated code leaves to its own compiler.
-    pub fn for_tape(mut self) -> Self {
-        let in_batches = [
-            &mut self.settle,
-            &mut self.hidden,
-            &mut self.payoff,
-            &mut self.revenue,
-            &mut self.below,
-        ];
-        in_batches.into_iter().chain(self.formulas.values_mut()).for_each(Kernel::compact);
-        self
+    pub fn for_tape<'g>(defaults: &[Expr<'g>], derived: &Derived<'g>) -> Self {
+        let mut tape = Self::new(defaults, derived, &[]);
+        tape.lines = LinesSetup::new(defaults, derived);
+        Kernel::compact(&mut [
+            &mut tape.settle,
+            &mut tape.hidden,
+            &mut tape.payoff,
+            &mut tape.revenue,
+        ]);
+        for kernel in tape.formulas.values_mut().chain([&mut tape.below]) {
+            Kernel::compact(&mut [kernel]);
+        }
+        tape
     }
 }
 

@@ -6,16 +6,20 @@
 
 mod builder;
 mod bulk;
+mod chain;
 mod kernels;
+mod lines;
 mod lower;
 mod setup;
 mod slots;
 mod tape;
 mod tidy;
 
+pub(crate) use lines::LinesSetup;
 pub(crate) use setup::{conditions_kernel, evaluate_fixed};
 pub(crate) use tape::Tape;
 
+use crate::runtime::accumulator::Instruction;
 use crate::runtime::{Formula, Landmarks, Number, Register, Shape, Step, Support, Traits};
 
 /// Inputs arrive in the first registers.
@@ -43,6 +47,8 @@ pub(crate) struct Block {
 
 pub(crate) enum Statement {
     Steps(Vec<Step>),
+    /// Steps as a tape runs them fastest.
+    Chained(Vec<Instruction>),
     Loop(Box<Loop>),
 }
 
@@ -108,4 +114,6 @@ pub(crate) struct Program {
     /// As positions in `columns`.
     pub landmarks: Landmarks<usize>,
     pub traits: Traits,
+    /// Only for a tape, and only if every outcome is a line.
+    pub lines: Option<LinesSetup>,
 }

@@ -2,7 +2,7 @@
 
 use super::{Block, Column, Kernel, Loop, LoopKind, Statement};
 use crate::runtime::{
-    Cuts, Exact, FUSED, Lanes, Number, Precision, Quadrature, Record, least, run_steps,
+    Cuts, Exact, FUSED, Lanes, Number, Precision, Quadrature, Record, accumulator, least, run_steps,
 };
 
 /// The data that kernels read besides their inputs.
@@ -37,21 +37,21 @@ impl Tape<'_> {
         registers
     }
 
-    /// `registers` is empty, or as the last run of the same kernel left it.
+    /// `registers` is empty, or as the last run of this kernel, or one that shares them, left it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn run<V: Lanes, Results: Record<V>>(
         self,
         kernel: &Kernel,
         registers: &mut Vec<V>,
         quadrature: &mut Quadrature,
-        inputs: impl Record<V>,
+        inputs: impl Record<V> + Copy,
     ) -> Results {
-        for (register, input) in inputs.values().enumerate() {
-            if registers.is_empty() {
-                *registers = self.registers(kernel, input);
-            }
-            registers[register] = input;
+        if registers.is_empty()
+            && let Some(like) = inputs.values().next()
+        {
+            *registers = self.registers(kernel, like);
         }
+        inputs.store(registers);
         self.block(&kernel.body, registers, quadrature);
         Results::from_fn(|field| registers[kernel.body.results[field] as usize])
     }
@@ -62,6 +62,7 @@ impl Tape<'_> {
         for statement in &block.statements {
             match statement {
                 Statement::Steps(steps) => run_steps(steps, registers),
+                Statement::Chained(instructions) => accumulator::run(instructions, registers),
                 Statement::Loop(repeated) => match &repeated.kind {
                     LoopKind::Table { rows, cells } => {
                         self.table(repeated, *rows, cells, registers, quadrature)
@@ -93,6 +94,7 @@ impl Tape<'_> {
             for statement in &table.body.statements {
                 match statement {
                     Statement::Steps(steps) => run_steps(steps, registers),
+                    Statement::Chained(instructions) => accumulator::run(instructions, registers),
                     Statement::Loop(repeated) => self.numeric(repeated, registers, quadrature),
                 }
             }

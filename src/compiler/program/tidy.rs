@@ -1,11 +1,12 @@
 //! Last touches to each run of steps: dead ones go, products fuse into sums, and registers are
 //! reused, which keeps a tape of vectors within the first-level cache.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::bulk::Bulk;
-use super::{Block, Kernel, LoopKind, Statement};
-use crate::runtime::{Op, Register, Step};
+use super::{Block, Kernel, Loop, LoopKind, Statement, chain};
+use crate::runtime::{Number, Op, Register, Step};
 
 impl Kernel {
     /// How often each register is read.
@@ -22,27 +23,49 @@ impl Kernel {
         self
     }
 
-    pub(super) fn compact(&mut self) {
-        let uses = self.uses();
-        self.body.each_run(&mut |steps| reuse_registers(steps, &uses));
-        self.body.prepare_bulk();
-        self.close_gaps();
-    }
-
-    /// Renumbers a kernel without loops, since a tape fills every register before it starts.
-    fn close_gaps(&mut self) {
-        let [Statement::Steps(steps)] = self.body.statements.as_mut_slice() else { return };
-        let mut numbers: FxHashMap<Register, Register> =
-            (0..self.inputs as Register).map(|input| (input, input)).collect();
-        let mut renumber = |register: Register| {
-            let next = numbers.len() as Register;
-            *numbers.entry(register).or_insert(next)
-        };
-        self.constants.iter_mut().for_each(|constant| constant.0 = renumber(constant.0));
-        self.slots.iter_mut().for_each(|slot| slot.0 = renumber(slot.0));
-        steps.iter_mut().for_each(|step| *step = step.renumbered(|register, _| renumber(register)));
-        self.body.results.iter_mut().for_each(|result| *result = renumber(*result));
-        self.registers = numbers.len();
+    /// Readies kernels that never run at the same time for a tape. They can then share their registers:
+    /// the inputs, the constants and slots of all, and then what each writes.
+    pub(super) fn compact(kernels: &mut [&mut Self]) {
+        let inputs = kernels.iter().map(|kernel| kernel.inputs).max().unwrap_or(0);
+        let mut fixed = IndexMap::new();
+        for kernel in kernels.iter() {
+            fixed.extend(kernel.constants.iter().map(|&(_, value)| (Ok(value.bits()), value)));
+            fixed.extend(kernel.slots.iter().map(|&(_, slot)| (Err(slot), Number::default())));
+        }
+        let place = |key| (inputs + fixed.get_index_of(&key).expect("all were added")) as Register;
+        let mut registers = 0;
+        for kernel in kernels.iter_mut() {
+            let uses = kernel.uses();
+            kernel.body.each_run(&mut |steps| chain::order(steps, &uses));
+            kernel.body.each_run(&mut |steps| reuse_registers(steps, &uses));
+            let mut numbers: FxHashMap<Register, Register> =
+                (0..kernel.inputs as Register).map(|input| (input, input)).collect();
+            numbers.extend(
+                kernel.constants.iter().map(|&(old, value)| (old, place(Ok(value.bits())))),
+            );
+            numbers.extend(kernel.slots.iter().map(|&(old, slot)| (old, place(Err(slot)))));
+            let mut next = inputs + fixed.len();
+            kernel.body.renumber(&mut |register| {
+                *numbers.entry(register).or_insert_with(|| {
+                    next += 1;
+                    next as Register - 1
+                })
+            });
+            registers = registers.max(next);
+        }
+        for kernel in kernels {
+            (kernel.registers, kernel.constants, kernel.slots) =
+                (registers, Vec::new(), Vec::new());
+            for (&key, &value) in &fixed {
+                match key {
+                    Ok(_) => kernel.constants.push((place(key), value)),
+                    Err(slot) => kernel.slots.push((place(key), slot)),
+                }
+            }
+            kernel.body.prepare_bulk();
+            let uses = kernel.uses();
+            kernel.body.chain(&uses);
+        }
     }
 }
 
@@ -54,6 +77,7 @@ impl Block {
                 Statement::Steps(steps) => {
                     steps.iter().flat_map(|step| step.1.operands()).for_each(&mut *read)
                 }
+                Statement::Chained(_) => unreachable!("chaining comes last"),
                 Statement::Loop(inner) => {
                     inner.body.each_read(read);
                     match &inner.kind {
@@ -68,6 +92,36 @@ impl Block {
                 }
             }
         }
+    }
+
+    /// `number` must number new registers in a row.
+    fn renumber(&mut self, number: &mut impl FnMut(Register) -> Register) {
+        for statement in &mut self.statements {
+            match statement {
+                Statement::Steps(steps) => steps
+                    .iter_mut()
+                    .for_each(|step| *step = step.renumbered(|register, _| number(register))),
+                Statement::Chained(_) => unreachable!("chaining comes last"),
+                Statement::Loop(inner) => {
+                    let Loop { kind, variable, body, targets } = &mut **inner;
+                    body.renumber(number);
+                    let own: Vec<&mut Register> = match kind {
+                        LoopKind::Table { cells, .. } => {
+                            cells.iter_mut().map(|cell| &mut cell.0).collect()
+                        }
+                        LoopKind::Series(bounds) => bounds.iter_mut().collect(),
+                        LoopKind::Least { range, .. } => range.iter_mut().collect(),
+                        LoopKind::Integral { scale, cuts, switches, .. } => {
+                            switches.iter_mut().for_each(|switch| switch.renumber(number));
+                            cuts.iter_mut().chain([scale]).collect()
+                        }
+                    };
+                    let all = own.into_iter().chain(targets).chain([variable]);
+                    all.for_each(|register| *register = number(*register));
+                }
+            }
+        }
+        self.results.iter_mut().for_each(|result| *result = number(*result));
     }
 
     fn prepare_bulk(&mut self) {
@@ -86,6 +140,19 @@ impl Block {
             match statement {
                 Statement::Steps(steps) => change(steps),
                 Statement::Loop(inner) => inner.body.each_run(change),
+                Statement::Chained(_) => {}
+            }
+        }
+    }
+
+    fn chain(&mut self, uses: &[usize]) {
+        for statement in &mut self.statements {
+            match statement {
+                Statement::Steps(steps) => {
+                    *statement = Statement::Chained(chain::encode(steps, uses))
+                }
+                Statement::Loop(inner) => inner.body.chain(uses),
+                Statement::Chained(_) => {}
             }
         }
     }

@@ -203,6 +203,7 @@ impl Writer {
     fn statements(&self, block: &Block) -> TokenStream {
         let statement = |statement: &Statement| match statement {
             Statement::Steps(steps) => self.steps(steps),
+            Statement::Chained(_) => unreachable!("only a tape is chained"),
             Statement::Loop(repeated) => self.repeated(repeated),
         };
         block.statements.iter().map(statement).collect()

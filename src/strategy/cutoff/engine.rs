@@ -13,6 +13,8 @@ use crate::strategy::{Attacker, Error, Outcome, SourceOutcome};
 /// Below this many points, a pack of vectors costs more than it saves.
 pub(super) const FEWEST_PACKED: usize = 4;
 pub(super) const FIELDS: usize = Payoff::<f64>::SHAPE.fields.len();
+/// So many points stay in the processor's cache between their check and their evaluation.
+const CACHED: usize = 4096;
 
 /// Equally long slices; but `guesses` may be empty.
 #[derive(Clone, Copy)]
@@ -254,22 +256,40 @@ impl dyn Engine + '_ {
         [alphas, gammas, cutoffs]: [&[f64]; 3],
         revenues: &mut [f64],
     ) -> Result<(), Error> {
-        let points = Points { alphas, gammas, cutoffs, guesses: &[] };
         for length in [gammas.len(), cutoffs.len(), revenues.len()] {
             same_length(alphas.len(), length)?;
         }
+        for (part, revenues) in revenues.chunks_mut(CACHED).enumerate() {
+            let [alphas, gammas, cutoffs] =
+                [alphas, gammas, cutoffs].map(|all| &all[part * CACHED..][..revenues.len()]);
+            self.checked_revenues(
+                path,
+                Points { alphas, gammas, cutoffs, guesses: &[] },
+                revenues,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn checked_revenues(
+        &self,
+        path: Path,
+        points: Points<'_>,
+        revenues: &mut [f64],
+    ) -> Result<(), Error> {
+        let Points { alphas, gammas, cutoffs, .. } = points;
         let request = |index: usize| {
             let attacker = Attacker::new(alphas[index], gammas[index])?;
             number(cutoffs[index]).map(|cutoff| Request::new(attacker, cutoff))
         };
-        if !(all_within(alphas, 0.0, 0.5_f64.next_down())
-            && all_within(gammas, 0.0, 1.0)
-            && all_within(cutoffs, f64::NEG_INFINITY, f64::INFINITY))
+        if !(path.all_within(alphas, 0.0, 0.5_f64.next_down())
+            && path.all_within(gammas, 0.0, 1.0)
+            && path.all_within(cutoffs, f64::NEG_INFINITY, f64::INFINITY))
         {
             (0..alphas.len()).try_for_each(|index| request(index).map(drop))?;
         }
         self.run(path, Quadrature::FINE, points, Payoff { revenue: revenues, ..Payoff::default() });
-        if !all_within(revenues, f64::MIN, f64::MAX) {
+        if !path.all_within(revenues, f64::MIN, f64::MAX) {
             for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
                 self.outcomes(Quadrature::FINE, &[request(index)?])?;
             }
@@ -460,15 +480,6 @@ impl dyn Engine + '_ {
                 .sum(),
         }
     }
-}
-
-/// Counted rather than searched, so that checking is vectorised like the work.
-pub(super) fn all_within(values: &[f64], low: f64, high: f64) -> bool {
-    values
-        .iter()
-        .map(|&value| usize::from(low <= value) & usize::from(value <= high))
-        .sum::<usize>()
-        == values.len()
 }
 
 pub(crate) fn number(cutoff: f64) -> Result<f64, Error> {

@@ -7,9 +7,7 @@ use crate::runtime::pack::{Job, Pack, Path};
 use crate::runtime::{
     Careful, Kernels, Lanes, Payoff, Precision, Quadrature, Record, Regime, Spells, State,
 };
-use crate::strategy::cutoff::engine::{
-    Engine, FEWEST_PACKED, FIELDS, all_within, meant_at, same_length,
-};
+use crate::strategy::cutoff::engine::{Engine, FEWEST_PACKED, FIELDS, meant_at, same_length};
 use crate::strategy::cutoff::fixed_point::first_guess;
 use crate::strategy::{Attacker, Cutoffs, Error, Outcome, RegimeOutcome};
 
@@ -209,15 +207,16 @@ impl dyn RegimeEngine + '_ {
             same_length(alphas.len(), length)?;
         }
         let attacker = |index: usize| Attacker::new(alphas[index], gammas[index]);
-        if !(all_within(alphas, 0.0, 0.5_f64.next_down()) && all_within(gammas, 0.0, 1.0)) {
+        if !(path.all_within(alphas, 0.0, 0.5_f64.next_down()) && path.all_within(gammas, 0.0, 1.0))
+        {
             (0..alphas.len()).try_for_each(|index| attacker(index).map(drop))?;
         }
-        if !cutoffs.iter().all(|column| all_within(column, f64::NEG_INFINITY, f64::INFINITY)) {
+        if !cutoffs.iter().all(|column| path.all_within(column, f64::NEG_INFINITY, f64::INFINITY)) {
             return Err(Error::Cutoff);
         }
         let revenues = std::mem::take(&mut results.revenue);
         self.run_all(path, points, Payoff { revenue: revenues, ..results });
-        if !all_within(revenues, f64::MIN, f64::MAX) {
+        if !path.all_within(revenues, f64::MIN, f64::MAX) {
             for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
                 self.outcome(attacker(index)?, points.cutoffs_at(index, self.regime()))?;
             }
