@@ -4,7 +4,10 @@ use rand::RngExt;
 
 use super::sampler::{MOST_AMOUNTS, TOO_MANY_AMOUNTS};
 use super::tree::{Block, Node, Tree};
-use super::{Game, NewBlock, Random, RewardFunction, SimulationError, Strategy, View};
+use super::{
+    Cutoff, Game, NewBlock, Random, RewardFunction, SimulationError, Strategy, View, stretch,
+};
+use crate::runtime::pack::with_newer_instructions;
 
 /// Publishing none of this many blocks is no accident.
 const TELLING_SILENCE: u64 = 30;
@@ -69,6 +72,14 @@ impl<'a, R: RewardFunction> Board<'a, R> {
     /// Draws when the next `count` blocks are found and by whom, which no strategy can change.
     #[inline(never)]
     pub fn schedule(&mut self, count: usize, mean_interval: f64) {
+        with_newer_instructions(
+            #[inline(always)]
+            || self.draw_schedule(count, mean_interval),
+        );
+    }
+
+    #[inline(always)]
+    fn draw_schedule(&mut self, count: usize, mean_interval: f64) {
         let (mut clock, mut race) = (self.tree.clock(), self.race.clone());
         let (nodes, rows, stride) = self.tree.make_room(count);
         // One short loop for each job keeps its state in the processor's registers.
@@ -120,6 +131,38 @@ impl<'a, R: RewardFunction> Board<'a, R> {
                 ledgers.push(next);
             }
         })
+    }
+
+    /// Whether [`stretch`](Self::stretch) can play this reward.
+    pub fn can_stretch(&self) -> bool {
+        self.tree.groups() == 1 && self.rewards.rest_is_certain(&self.world)
+    }
+
+    /// Plays most of the next `count` turns of a lone cutoff miner's game. All must be calm.
+    #[inline(never)]
+    pub fn stretch(&mut self, strategy: &Cutoff, seat: usize, count: usize) {
+        let Board {
+            tree, rewards, world, luck, ledgers, race, game, reorgs, reorged_blocks, ..
+        } = self;
+        let (miner, coin, ledger) = ((strategy, seat), (game.gamma, race), &ledgers[0]);
+        with_newer_instructions(
+            #[inline(always)]
+            || {
+                stretch::play(
+                    tree,
+                    count,
+                    miner,
+                    coin,
+                    #[inline(always)]
+                    |elapsed, row| {
+                        let new = NewBlock { miner: seat, time: 0.0, elapsed, height: 0 };
+                        rewards.offer_rest(world, &new, ledger, luck, row);
+                    },
+                    #[inline(always)]
+                    |depth| count_reorg(depth, reorgs, reorged_blocks),
+                )
+            },
+        );
     }
 
     /// Asks a built-in strategy what to publish. Returns whether it published.
@@ -246,12 +289,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
     fn publish(&mut self, block: Block) {
         let depth = self.tree.publish(block);
         if depth > 0 {
-            self.reorged_blocks += depth;
-            let depth = depth as usize;
-            if self.reorgs.len() < depth {
-                self.reorgs.resize(depth, 0);
-            }
-            self.reorgs[depth - 1] += 1;
+            count_reorg(depth, &mut self.reorgs, &mut self.reorged_blocks);
         }
     }
 
@@ -296,6 +334,17 @@ impl<'a, R: RewardFunction> Board<'a, R> {
     fn source_name(&self, source: usize) -> String {
         self.rewards.source_names()[source].to_owned()
     }
+}
+
+/// A depth of 0 is none.
+#[inline(always)]
+fn count_reorg(depth: u64, reorgs: &mut Vec<u64>, reorged_blocks: &mut u64) {
+    *reorged_blocks += depth;
+    let place = depth.saturating_sub(1) as usize;
+    if reorgs.len() <= place {
+        reorgs.resize(place + 1, 0);
+    }
+    reorgs[place] += u64::from(depth > 0);
 }
 
 #[inline(always)]

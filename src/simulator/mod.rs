@@ -34,6 +34,7 @@ mod run;
 mod sampler;
 mod simulation;
 mod strategy;
+mod stretch;
 mod stubborn;
 mod table;
 mod tree;

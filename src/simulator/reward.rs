@@ -109,6 +109,13 @@ pub trait RewardFunction: Sync {
     #[doc(hidden)]
     fn offer_ahead(&self, _: &mut Self::World, _: &mut Random, _rows: &mut [f64], _stride: usize) {}
 
+    /// Whether `offer_rest` draws nothing and looks at nothing but the time since the parent. Not
+    /// part of the public API.
+    #[doc(hidden)]
+    fn rest_is_certain(&self, _: &Self::World) -> bool {
+        false
+    }
+
     /// Fills in the sources that `offer_ahead` left. Not part of the public API.
     #[doc(hidden)]
     #[inline(always)]

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::board::{Board, Conduct};
 use super::miner::Player;
 use super::withholding::Withholding;
-use super::{Game, Honest, Random, RewardFunction, SimulationError};
+use super::{Cutoff, Game, Honest, Random, RewardFunction, SimulationError};
 
 /// The miners around a board.
 pub(super) struct Table<'a, R: RewardFunction> {
@@ -38,6 +38,9 @@ impl<'a, R: RewardFunction> Table<'a, R> {
             None
         };
         match lone {
+            Some((seat, Player::Cutoff(strategy))) if self.board.can_stretch() => {
+                duel_in_a_stretch(&mut self.board, strategy, seat, count)
+            }
             Some((seat, Player::Cutoff(strategy))) => duel(&mut self.board, strategy, seat, count),
             Some((seat, Player::Stubborn(strategy))) => {
                 duel(&mut self.board, strategy, seat, count)
@@ -95,6 +98,24 @@ impl<'a, R: RewardFunction> Table<'a, R> {
         }
         Ok(())
     }
+}
+
+/// `duel` for the forks that are open at either end, and a stretch for all between.
+fn duel_in_a_stretch<R: RewardFunction>(
+    board: &mut Board<'_, R>,
+    strategy: &mut Cutoff,
+    seat: usize,
+    count: usize,
+) {
+    let end = board.tree.len() + count;
+    while strategy.is_hiding() || !board.tree.ends_in_tip() {
+        if board.tree.len() == end {
+            return;
+        }
+        duel(board, strategy, seat, 1);
+    }
+    board.stretch(strategy, seat, end - board.tree.len());
+    duel(board, strategy, seat, end - board.tree.len());
 }
 
 /// `play_any` for one built-in strategy among honest miners, compiled for that strategy.

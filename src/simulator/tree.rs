@@ -32,9 +32,9 @@ pub(super) struct Node {
     pub timestamp: f64,
     /// The time since the block found before, on whichever fork.
     pub interval: f64,
-    height: u64,
+    pub height: u64,
     /// How many blocks earlier the parent was found.
-    parent_distance: u32,
+    pub parent_distance: u32,
     pub miner: u16,
     pub public: bool,
 }
@@ -87,6 +87,11 @@ impl Tree {
 
     pub fn groups(&self) -> usize {
         self.groups
+    }
+
+    /// Whether the latest block is the one public tip.
+    pub fn ends_in_tip(&self) -> bool {
+        self.rivals.is_empty() && self.index(self.tip) == self.found - 1
     }
 
     pub fn root(&self) -> Block {
@@ -169,6 +174,18 @@ impl Tree {
         }
         let rewards = &mut self.rewards[self.found * self.groups..end * self.groups];
         (&mut self.nodes[self.found..end], rewards.as_flattened_mut(), self.groups * GROUP)
+    }
+
+    /// The latest block and `count` upcoming ones, with their rewards, which must be one group.
+    pub fn tip_and_upcoming(&mut self, count: usize) -> (&mut [Node], &mut [Group]) {
+        let places = self.found - 1..self.found + count;
+        (&mut self.nodes[places.clone()], &mut self.rewards[places])
+    }
+
+    /// Takes in `count` upcoming blocks that have their parents. The last becomes the tip.
+    pub fn extend_to_upcoming(&mut self, count: usize) {
+        self.found += count;
+        self.tip = self.block_at(self.found - 1);
     }
 
     /// Makes the upcoming block an unpublished child of `parent`.

@@ -48,7 +48,7 @@ impl Cutoff {
     /// Whether the rewards sum to at most the cutoff. A sum that is above it by rounding alone,
     /// as 0.1 + 0.2 is above 0.3, counts as equal.
     #[inline(always)]
-    fn hides(&self, rewards: &[f64], regime: usize) -> bool {
+    pub(super) fn hides(&self, rewards: &[f64], regime: usize) -> bool {
         const ROUNDING: f64 = 64.0 * f64::EPSILON;
         const CANCELLATION: f64 = 2.0 * f64::EPSILON;
         let (sum, size) =

@@ -123,6 +123,29 @@ fn built_in_strategies_play_the_same_through_the_trait() {
     assert_eq!(attack(0.4, 0.5, Disguised(EyalSirer::new())), attack(0.4, 0.5, EyalSirer::new()));
 }
 
+#[test]
+fn a_cutoff_played_in_stretches_grows_the_tree_that_turns_do() {
+    let curved = spec("source block = 1  source fees = sqrt(t) + min(t, 1)");
+    for (reward, alpha, gamma, cutoff) in [
+        (combined(), 0.3, 0.0, 3.0),
+        (combined(), 0.05, 1.0, 1.5),
+        (combined(), 0.47, 0.5, f64::INFINITY),
+        (combined(), 0.3, 0.5, 0.5),
+        (curved, 0.35, 0.25, 2.5),
+    ] {
+        // Two seats of honest miners, and the attacker between them.
+        let play = |attacker: Miner| {
+            let honest = |name| Miner::new(name, (1.0 - alpha) / 2.0, Honest);
+            let game = Game::new(vec![honest("first"), attacker, honest("last")], gamma).unwrap();
+            game.play(&reward, 200_001, 7).unwrap()
+        };
+        assert_eq!(
+            play(Miner::new("attacker", alpha, Cutoff::new(cutoff))),
+            play(Miner::new("attacker", alpha, Disguised(Cutoff::new(cutoff)))),
+        );
+    }
+}
+
 /// Publishes a sibling of the public tip, and so joins or starts a tie.
 #[derive(Clone)]
 struct Sibling;

@@ -8,8 +8,8 @@ mod spell;
 mod step;
 
 use spell::Spell;
+use step::{Action, Register, Step, Table};
 pub(super) use step::{Dice, MOST_AMOUNTS, TOO_MANY_AMOUNTS};
-use step::{Register, Step, Table};
 
 use super::{NewBlock, Random, RewardFunction};
 use crate::compiler::Spec;
@@ -29,6 +29,8 @@ pub struct Sampler {
     /// The other sources, and where the steps leave them.
     computed: Vec<(usize, Register)>,
     spell: Option<Spell>,
+    /// That source, if there is just one and it is `t`.
+    only_time: Option<usize>,
 }
 
 impl Sampler {
@@ -61,7 +63,7 @@ impl Sampler {
 
     #[inline(always)]
     fn compute(&mut self, elapsed: f64, dice: &mut impl Dice, rewards: &mut [f64]) {
-        if let ([], &[(source, TIME)]) = (&self.steps[..], &self.computed[..]) {
+        if let Some(source) = self.only_time {
             rewards[source] = elapsed;
             return;
         }
@@ -106,6 +108,7 @@ impl RewardFunction for Spec {
         sampler.spell.as_ref().map_or(0, |spell| spell.index)
     }
 
+    #[inline(always)]
     fn offer_ahead(
         &self,
         sampler: &mut Sampler,
@@ -113,22 +116,27 @@ impl RewardFunction for Spec {
         rewards: &mut [f64],
         stride: usize,
     ) {
-        // A local copy stays in the processor's registers.
-        let mut local = random.clone();
         for (source, table) in &sampler.independent {
             let column = rewards.chunks_exact_mut(stride).map(|row| &mut row[*source]);
             match (&table.bounds[..], &table.values[..]) {
                 (_, &[constant]) => column.for_each(|reward| *reward = constant),
-                (&[bound], [_, _]) => {
+                (&[bound], values @ [_, _]) => {
+                    // A local copy stays in the processor's registers.
+                    let mut local = random.clone();
                     let threshold = Random::threshold(bound);
-                    column.for_each(|reward| {
-                        *reward = table.values[usize::from(!local.is_below(threshold))]
-                    });
+                    for reward in column {
+                        *reward = values[usize::from(!local.is_below(threshold))];
+                    }
+                    *random = local;
                 }
-                _ => column.for_each(|reward| *reward = table.draw(&mut local)),
+                _ => column.for_each(|reward| *reward = table.draw(random)),
             }
         }
-        *random = local;
+    }
+
+    fn rest_is_certain(&self, sampler: &Sampler) -> bool {
+        sampler.spell.is_none()
+            && sampler.steps.iter().all(|step| matches!(step.action, Action::Apply(..)))
     }
 
     #[inline(always)]

@@ -43,12 +43,17 @@ pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
         };
         lowering.bindings.push(shared);
     }
+    let only_time = match (&lowering.steps[..], &computed[..]) {
+        ([], &[(source, TIME)]) => Some(source),
+        _ => None,
+    };
     Sampler {
         independent,
         steps: lowering.steps,
         registers: lowering.registers,
         computed,
         spell: None,
+        only_time,
     }
 }
 
