@@ -77,7 +77,7 @@ pub fn to_json(reward: &Compiled, evaluation: &Evaluation) -> Value {
 /// "earns 5.17% more than honest mining", where `from` names the sources that count.
 pub fn comparison(evaluation: &Evaluation, from: &str) -> String {
     let (gain, error) = (evaluation.objective_gain, evaluation.gain_error);
-    if gain == 0.0 {
+    if gain == 0.0 && error <= 1e-12 * evaluation.objective_honest_revenue.abs() {
         return format!("earns the same{from} as honest mining");
     }
     if text::figure_within(gain, error) == "0" {

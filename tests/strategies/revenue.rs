@@ -1,5 +1,7 @@
 //! What the named strategies earn.
 
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
 use rewardc::simulator::Verifier;
 use rewardc::{Analysis, Attacker, Error, Method, Objective};
 
@@ -77,6 +79,23 @@ fn published_formulas_hold_up_to_one_half() {
 }
 
 #[test]
+fn rounding_lies_within_a_tight_estimate() {
+    let (reward, exact) = (compiled(BLOCK), |value| BigRational::from_float(value).unwrap());
+    for step in 0..200 {
+        let (alpha, gamma) = (0.5 - 0.5 * 0.9_f64.powi(step) * 0.999, f64::from(step % 7) / 6.0);
+        let [q, g, one, two, four] = &[alpha, gamma, 1.0, 2.0, 4.0].map(exact);
+        let formula = (q * (one - q).pow(2) * (four * q + g * (one - two * q)) - q.pow(3))
+            / (one - q * (one + (two - q) * q));
+        let found = evaluated(&reward, "eyal-sirer", alpha, gamma);
+        let error = (exact(found.revenue) - formula).to_f64().unwrap().abs();
+        assert!(
+            error <= found.error_estimate && found.error_estimate < 1e-14,
+            "{found:?}: {error}"
+        );
+    }
+}
+
+#[test]
 fn a_miner_who_only_ever_matches_wins_nothing_without_gamma() {
     for alpha in [0.0, 0.1, 0.3, 0.49] {
         let found = evaluated(&compiled(COMBINED), "lead-stubborn+equal-fork-stubborn", alpha, 0.0);
@@ -95,6 +114,27 @@ fn numeric_means_agree_with_a_closed_twin_within_the_estimate() {
             assert!(found.error_estimate < 1e-8, "{name}: {}", found.error_estimate);
             let allowed = found.error_estimate + exact.error_estimate;
             assert_within(found.revenue, exact.revenue, allowed, name);
+        }
+    }
+}
+
+#[test]
+fn means_that_are_hard_to_compute_agree_with_closed_twins() {
+    for (hard, closed) in [
+        // The growth overflows long before the product with the wait's density does.
+        ("source a = exp(0.8*t)/(1 + t^2)  source b = exp(0.8*t)*t^2/(1 + t^2)", "exp(0.8*t)"),
+        ("let n = poisson(300*t)  source a = min(n, 400)  source b = max(n - 400, 0)", "300*t"),
+    ] {
+        let rewards = [compiled(hard), compiled(&format!("source a = {closed}"))];
+        for name in ["eyal-sirer", "lead-stubborn+trail-stubborn:30"] {
+            let [found, exact] = rewards.each_ref().map(|it| evaluated(it, name, 0.3, 0.5));
+            assert!(found.error_estimate < 1e-8 * exact.revenue, "{hard}: {found:?}");
+            assert_within(
+                found.revenue,
+                exact.revenue,
+                found.error_estimate + exact.error_estimate,
+                hard,
+            );
         }
     }
 }

@@ -80,7 +80,7 @@ pub(crate) struct Weights<T> {
 impl<T: Scalar> Round<T> {
     pub fn new(rules: Rules, q: T, gamma: T) -> Self {
         let [zero, one, two] = [0, 1, 2].map(|value| q.constant(value));
-        let (p, gap) = (one - q, one - two * q);
+        let (p, gap) = (one - q, one - (q + q));
         let odds = (q / p).called(Label::plain("r"));
         let trail = rules.trail as usize;
         let mut sums = vec![zero, one];
@@ -211,7 +211,7 @@ impl<T: Scalar> Round<T> {
 
 /// √(1 − 4(1 − γ)pq), as a sum, which does not cancel near α = 1/2.
 fn discriminant<T: Scalar>(q: T, gamma: T) -> T {
-    let [one, two, four] = [1, 2, 4].map(|value| q.constant(value));
-    let gap = one - two * q;
+    let [one, four] = [1, 4].map(|value| q.constant(value));
+    let gap = one - (q + q);
     (gap * gap + four * gamma * q * (one - q)).root().called(Label::plain("s"))
 }

@@ -37,7 +37,11 @@ impl Add for Bounded {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self::rounded(self.value + other.value, self.error + other.error)
+        // Knuth's two-sum gives the rounding exactly. It is 0 in 1 − 2α, which others divide by.
+        let value = self.value + other.value;
+        let taken = value - self.value;
+        let rounding = (self.value - (value - taken)) + (other.value - taken);
+        Self { value, error: self.error + other.error + rounding.abs() }
     }
 }
 

@@ -14,6 +14,8 @@ use crate::strategy::rules::Stubborn;
 const ONE: Bounded = Bounded::exact(1.0);
 /// Relative, and far above what quadrature aims at.
 const ROUGH_ERROR: f64 = 1e-6;
+/// The step in μ over which a mean's slope is taken.
+const NUDGE: f64 = 1e-11;
 
 /// A strategy in one miner's hands.
 pub(super) struct Earner<'a> {
@@ -75,9 +77,12 @@ impl<'a> Earner<'a> {
     fn earned(&self, source: Option<usize>) -> Result<Earned, Error> {
         let Round { q, growth, orphan_rate, .. } = self.round;
         let interval = ONE - orphan_rate;
-        let revenue = self.won(source, interval) / growth;
+        let revenue = self.won(source, interval, growth);
         if !(revenue.value.is_finite() && revenue.error.is_finite()) {
             return Err(match self.stretched_mean(source).is_finite() {
+                true if self.reward.engine().describe().0.nested_loops > 0 => {
+                    Error::Unresolved(q.value)
+                }
                 true => Error::NotFinite(q.value),
                 false => Error::Diverges(q.value),
             });
@@ -85,12 +90,15 @@ impl<'a> Earner<'a> {
         Ok(Earned { revenue, honest_revenue: q * self.mean(source, 1, ONE) })
     }
 
-    /// The reward that the miner wins in a round, when blocks are found every `interval`.
-    fn won(&self, source: Option<usize>, interval: Bounded) -> Bounded {
+    /// The reward that the miner wins in a round over `divisor`, when blocks are found every
+    /// `interval`. Dividing first keeps a long round from overflowing.
+    fn won(&self, source: Option<usize>, interval: Bounded, divisor: Bounded) -> Bounded {
+        let scale = self.round.q / divisor;
         let Weights { stages, stretched } = &self.weights;
-        let early = (1..).zip(stages).map(|(k, &weight)| weight * self.mean(source, k, interval));
-        let late = *stretched * self.mean(source, 1, interval / self.round.p);
-        self.round.q * (early.sum::<Bounded>() + late)
+        let early =
+            (1..).zip(stages).map(|(k, &weight)| scale * weight * self.mean(source, k, interval));
+        let late = scale * *stretched * self.mean(source, 1, interval / self.round.p);
+        early.sum::<Bounded>() + late
     }
 
     /// M, which is infinite where the revenue is.
@@ -101,15 +109,16 @@ impl<'a> Earner<'a> {
     fn mean(&self, source: Option<usize>, stages: u32, interval: Bounded) -> Bounded {
         let (engine, stages) = (self.reward.engine(), f64::from(stages));
         let formula = source.map_or(Formula::ErlangMean, Formula::SourceMean);
-        let at = |stages| Arguments { stages, interval: interval.value, ..Arguments::default() };
-        let value = engine.formula_of(formula, Quadrature::FINE, at(stages));
+        let at = |interval| Arguments { stages, interval, ..Arguments::default() };
+        let value = engine.formula_of(formula, Quadrature::FINE, at(interval.value));
         let error = match self.care {
             Care::Rough => ROUGH_ERROR * value.abs(),
             Care::Measured => {
-                // An error in μ carries over by dm_k/dμ = k·(m_{k+1} − m_k)/μ.
-                let next = engine.formula_of(formula, Quadrature::FINE, at(stages + 1.0));
-                let slope = stages * (next - value) / interval.value;
-                engine.formula_error(formula, at(stages)) + slope.abs() * interval.error
+                // The error in μ carries over, and is magnified near a divergence.
+                let before =
+                    engine.formula_of(formula, Quadrature::FINE, at(interval.value - NUDGE));
+                let carried = (value - before).abs() * (interval.error / NUDGE);
+                engine.formula_error(formula, at(interval.value)) + carried
             }
         };
         Bounded { value, error }
@@ -159,7 +168,7 @@ pub(crate) fn footprint(
     let earner = Earner::new(reward, strategy, evaluation.attacker, Care::Rough);
     Footprint {
         reorgs: reorgs::per_block(strategy.0, evaluation.attacker),
-        early_gain: (earner.won(None, ONE) / earner.round.found).value - evaluation.honest_revenue,
+        early_gain: earner.won(None, ONE, earner.round.found).value - evaluation.honest_revenue,
         early_orphan_rate: evaluation.orphan_rate,
     }
 }

@@ -69,7 +69,7 @@ pub(crate) fn threshold(
 }
 
 fn shares() -> impl Iterator<Item = f64> {
-    let near = DECADES.map(|decade| 0.1_f64.powi(decade));
+    let near = DECADES.map(|decade| 10_f64.powi(decade).recip());
     let steps = (1..(0.5 / STEP) as u32).map(|step| STEP * f64::from(step));
     near.clone().rev().chain(steps).chain(near.map(|distance| 0.5 - distance))
 }
