@@ -1,6 +1,6 @@
 //! The coordinate in which a variable is integrated numerically, and its density there.
 
-use super::Laws;
+use super::{Erlang, Laws};
 use crate::compiler::algebra::{Expr, Head, Law, Test, Var};
 
 /// A gamma or a beta with a shape below 1 has a pole, which a power of the coordinate takes away.
@@ -17,8 +17,8 @@ pub(super) struct Chart<'g> {
 }
 
 impl<'g> Chart<'g> {
-    /// `at` is the variable.
-    pub fn new(at: Expr<'g>, laws: Laws<'_, 'g>) -> Self {
+    /// `at` is the variable, and `grows` says whether the integrand has a rising exponential in it.
+    pub fn new(at: Expr<'g>, laws: Laws<'_, 'g>, grows: bool) -> Self {
         let (graph, var) = (at.graph(), at.variables()[0]);
         let one = graph.integer(1);
         let plain = |density, scale| Self { var, stretch: one, density, scale, cuts: Vec::new() };
@@ -26,6 +26,14 @@ impl<'g> Chart<'g> {
             |shape: Expr<'g>, then, otherwise| (shape - 1).choose(Test::Below, then, otherwise);
         let bell = |top: Expr<'g>, width: Expr<'g>| vec![top - 8 * width, top, top + 8 * width];
         match (var, laws.time, laws.shapes(var)) {
+            // As one exponential, the density joins the integrand's before that can overflow.
+            (Var::Time, Some(Erlang { stages, interval, scale }), _)
+                if grows && !stages.is_one() =>
+            {
+                let top = graph.apply(Head::PoissonMass, [stages - 1, stages]) / interval;
+                let fall = (stages - 1) * (at / scale).ln() + stages - at / interval;
+                plain(top * fall.exp(), scale)
+            }
             (Var::Time, Some(time), _) => {
                 let mass = graph.apply(Head::PoissonMass, [time.stages - 1, at / time.interval]);
                 plain(mass / time.interval, time.scale)

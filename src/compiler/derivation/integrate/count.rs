@@ -27,10 +27,11 @@ pub(super) fn series<'g>(
                 .map(|count| count.var)
                 .chain(time.is_none().then_some(Var::Time))
         };
-        let mut extremes = Extremes::within_reach(
-            typical_reach(graph) * time.map_or(graph.integer(1), |time| time.scale),
-        )
-        .keeping(outer());
+        // Each further stage moves the tail by less than two of its means.
+        let reach = time.map_or(typical_reach(graph), |time| {
+            (typical_reach(graph) + 2 * (time.stages - 1)) * time.scale / time.stages
+        });
+        let mut extremes = Extremes::within_reach(reach).keeping(outer());
         let [least_mean, greatest_mean] =
             [Side::Least, Side::Greatest].map(|side| extremes.of(mean, side));
 

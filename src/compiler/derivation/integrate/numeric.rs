@@ -40,7 +40,10 @@ pub(super) fn integrals<'g>(
         let only_outer =
             |top: &Expr<'g>| !top.depends_on_any(|other| other > var && variables.contains(&other));
         cuts.extend(slopes.filter_map(|slope| zeros(slope, var)).flatten().filter(only_outer));
-        let chart = Chart::new(graph.var(var), laws);
+        let rises = |exponent: &Expr<'g>| {
+            exponent.variables() == [var] && exponent.range().high.is_infinite()
+        };
+        let chart = Chart::new(graph.var(var), laws, bells.iter().any(rises));
         let (density, scale) = (chart.density, chart.scale);
         let cuts: Vec<_> = (cuts.into_iter().map(|cut| chart.coordinate(cut)))
             .chain(chart.cuts.iter().copied())
