@@ -2,15 +2,14 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use indicatif::ProgressBar;
+use rewardc::Margin;
 use rewardc::report::{Options, Report, ReportError};
 use serde_json::json;
 
 use super::output::{self, Output};
 use super::spec::SpecFile;
-use super::{CliError, Globals, Result, flags, json, number};
+use super::{CliError, Globals, Result, flags, json, number, progress};
 
 /// Draw a spec's figures on one HTML page, or compare several specs
 #[derive(clap::Args)]
@@ -42,9 +41,9 @@ pub struct Args {
     #[arg(long, default_value = "0", value_parser = flags::gamma)]
     gamma: f64,
 
-    /// The gain that a threshold must exceed, in the spec's units per block interval
-    #[arg(long, default_value = "0", value_parser = flags::margin)]
-    margin: f64,
+    /// The gain that a threshold must exceed: an amount per block interval, or a share such as 0.1%
+    #[arg(long, default_value = "0", value_parser = flags::margin_or_share)]
+    margin: Margin,
 
     /// The sources to single out, at most five [default: the five largest]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -151,20 +150,21 @@ fn open_page(path: &Path, specs: &[PathBuf], globals: &Globals) -> Result<Output
 
 fn make(args: &Args, files: &[SpecFile]) -> Result<Report> {
     let mut options = Options::default();
-    (options.alpha, options.gamma, options.margin) = (args.alpha, args.gamma, args.margin);
+    (options.alpha, options.gamma) = (args.alpha, args.gamma);
+    match args.margin {
+        Margin::Share(share) => options.margin_share = Some(share),
+        amount => options.margin = amount.amount(0.0),
+    }
     (options.blocks, options.seed) = (args.blocks, args.seed);
     options.sources = args.sources.iter().map(|name| name.trim().to_owned()).collect();
 
     let names = short_names(files);
     let specs: Vec<_> =
         names.iter().zip(files).map(|(name, file)| (name.as_str(), &file.spec)).collect();
-    let spinner = ProgressBar::new_spinner().with_message("drawing the figures");
-    spinner.enable_steady_tick(Duration::from_millis(120));
-    let report = match specs[..] {
-        [(name, spec)] => Report::new(name, spec, &options),
-        _ => Report::compare(&specs, &options),
-    };
-    spinner.finish_and_clear();
+    let report = progress::watched(|watch| match specs[..] {
+        [(name, spec)] => Report::new_watched(name, spec, &options, watch),
+        _ => Report::compare_watched(&specs, &options, watch),
+    });
     report.map_err(|error| match error {
         ReportError::Spec { name, error } => match names.iter().position(|known| *known == name) {
             Some(index) => files[index].error(error),

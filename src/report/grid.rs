@@ -15,6 +15,16 @@ pub(super) struct Grid {
     pub map_gammas: usize,
     /// Whether each source gets its own best cutoffs and thresholds without being asked for.
     pub searches_sources: bool,
+    /// None if the optimal attack would take too long.
+    pub optimal: Option<OptimalGrid>,
+}
+
+/// As for the cutoffs, but each point costs a thousand times more.
+#[derive(Clone, Copy)]
+pub(super) struct OptimalGrid {
+    /// At most 50, so that the last α is one that the solver takes.
+    pub alphas: usize,
+    pub gammas: usize,
 }
 
 impl Grid {
@@ -25,6 +35,7 @@ impl Grid {
         map_alphas: 80,
         map_gammas: 50,
         searches_sources: true,
+        optimal: Some(OptimalGrid { alphas: 50, gammas: 12 }),
     };
     const COARSE: Grid = Grid {
         alphas: 50,
@@ -33,6 +44,7 @@ impl Grid {
         map_alphas: 25,
         map_gammas: 20,
         searches_sources: true,
+        optimal: Some(OptimalGrid { alphas: 25, gammas: 8 }),
     };
     const SPARSE: Grid = Grid {
         alphas: 20,
@@ -41,6 +53,7 @@ impl Grid {
         map_alphas: 10,
         map_gammas: 10,
         searches_sources: false,
+        optimal: None,
     };
 
     pub fn for_reward(reward: &Compiled) -> Grid {

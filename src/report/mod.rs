@@ -18,6 +18,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod attacks;
 mod chart;
 mod error;
 mod exhibits;
@@ -34,6 +35,7 @@ pub use error::ReportError;
 pub use options::Options;
 
 use crate::compiler::Spec;
+use crate::strategy::Watch;
 
 /// The figures of one spec or several, with their page. The [module](self) has an example.
 #[derive(Clone, Debug)]
@@ -44,10 +46,20 @@ pub struct Report {
 impl Report {
     /// Studies one spec, on all cores. `name` heads the page.
     pub fn new(name: &str, spec: &Spec, options: &Options) -> Result<Report, ReportError> {
-        Ok(Report { page: outline::of_one(name, spec, options)? })
+        Report::new_watched(name, spec, options, Watch::NONE)
     }
 
-    /// Draws named specs in common figures, each under the cutoff that is best for its total.
+    /// As [`new`](Self::new), telling `watch` how far it has come.
+    pub fn new_watched(
+        name: &str,
+        spec: &Spec,
+        options: &Options,
+        watch: Watch<'_>,
+    ) -> Result<Report, ReportError> {
+        Ok(Report { page: outline::of_one(name, spec, options, watch)? })
+    }
+
+    /// Draws named specs in common figures, each under its best cutoff and its optimal attack.
     ///
     /// ```
     /// use rewardc::Spec;
@@ -60,7 +72,16 @@ impl Report {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn compare(specs: &[(&str, &Spec)], options: &Options) -> Result<Report, ReportError> {
-        Ok(Report { page: outline::of_several(specs, options)? })
+        Report::compare_watched(specs, options, Watch::NONE)
+    }
+
+    /// As [`compare`](Self::compare), telling `watch` how far it has come.
+    pub fn compare_watched(
+        specs: &[(&str, &Spec)],
+        options: &Options,
+        watch: Watch<'_>,
+    ) -> Result<Report, ReportError> {
+        Ok(Report { page: outline::of_several(specs, options, watch)? })
     }
 
     /// The answer in words, with which the page opens.

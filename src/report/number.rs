@@ -22,14 +22,21 @@ pub(super) fn rounded(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// A share as a percentage, to three significant digits.
-pub(super) fn percent(share: f64) -> String {
-    format!("{}%", short(100.0 * share, 3))
+/// A share as a percentage, to `digits` significant digits.
+pub(super) fn percent(share: f64, digits: usize) -> String {
+    format!("{}%", short(100.0 * share, digits))
 }
 
 /// A share to four places, so that a column lines up, unless it is too small for that.
 pub(super) fn four_places(share: f64) -> String {
     if share >= 0.001 { format!("{share:.4}") } else { short(share, 2) }
+}
+
+/// How many significant digits of `value` its `error` leaves standing, from 1 to `most`.
+pub(super) fn sure_digits(value: f64, error: f64, most: usize) -> usize {
+    let unsure =
+        |digits: usize| decimal(1, magnitude(value).saturating_add(1 - digits as i32)) < error;
+    (2..=most).rev().find(|&digits| !unsure(digits)).unwrap_or(1)
 }
 
 pub(super) fn with_minus_signs(number: &str) -> String {

@@ -1,19 +1,27 @@
 //! Decides what goes on a page, and runs the searches that its parts share.
 
-use super::exhibits::{self, chain, cutoffs, distribution, gain_map, revenue, threshold};
+use super::attacks::{self, SNIPING_MARGIN, Searched};
+use super::exhibits::{self, chain, cutoffs, distribution, gain_map, policy, revenue, threshold};
 use super::number::short;
 use super::page::{ClosedForms, Listing, Page, Table};
 use super::subject::{Curve, GainUnit, Subject, defined};
 use super::summary::{
-    self, attacker_phrase, cutoff_phrase, gain_cell, threshold_at, threshold_cell,
+    self, Gain, attacker_phrase, cutoff_phrase, margin_phrase, threshold_at, threshold_cell,
 };
 use super::{Options, ReportError};
 use crate::compiler::Spec;
-use crate::strategy::{Error, Objective, Outcome, Reward, Threshold};
+use crate::strategy::{
+    Analysis, Attack, Attacker, Error, Objective, Outcome, ThresholdEstimate, Watch,
+};
 
-pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page, ReportError> {
+pub(super) fn of_one(
+    name: &str,
+    spec: &Spec,
+    options: &Options,
+    watch: Watch<'_>,
+) -> Result<Page, ReportError> {
     options.check()?;
-    let subject = Subject::new(name, spec)?;
+    let (subject, margin) = (Subject::new(name, spec)?, options.margin());
     let sources = subject.sources(&options.sources)?;
     let searches_sources = subject.grid.searches_sources || !options.sources.is_empty();
     let searched = if searches_sources { &sources[..] } else { &[] };
@@ -21,37 +29,79 @@ pub(super) fn of_one(name: &str, spec: &Spec, options: &Options) -> Result<Page,
     let best = featured_outcome(&subject, options)?;
     // First, so that a bad number of blocks is refused before the long searches.
     let cutoffs = cutoffs::exhibit(&subject, &sources, &best, options)?;
-    let thresholds = subject.thresholds(options.margin, &Objective::total())?;
+    watch.report(0.1)?;
+    let thresholds = subject.thresholds(margin, &Objective::total())?;
+    let optimum = attacks::optimum(&subject, best.attacker, margin, watch.part(0.15, 0.7))?;
+    let named = attacks::named(&subject, options.gamma, margin, watch.part(0.7, 0.75))?;
+    let featured = optimum.as_ref().ok().and_then(|optimum| optimum.featured.as_ref().ok());
 
-    let exhibits = vec![
-        distribution::of_one(&subject)?,
-        chain::exhibit(&subject, &best)?,
-        revenue::of_one(&subject, searched, options.gamma)?,
-        threshold::of_one(&subject, searched, &thresholds, options.margin)?,
-        cutoffs,
-        gain_map::exhibit(&subject, &thresholds, options.margin)?,
-    ];
-    let headline = |gamma| {
-        (threshold_cell(threshold_at(&thresholds, gamma)), format!("threshold at γ = {gamma}"))
-    };
+    let mut exhibits = vec![distribution::of_one(&subject)?, chain::exhibit(&subject, &best)?];
+    exhibits.push(revenue::of_one(&subject, searched, (&optimum, &named), options.gamma)?);
+    watch.report(0.8)?;
+    exhibits.push(threshold::of_one(&subject, searched, &thresholds, (&optimum, &named), margin)?);
+    watch.report(0.9)?;
+    exhibits.extend(featured.map(|best| policy::exhibit(&subject, best)));
+    exhibits.extend([cutoffs, gain_map::exhibit(&subject, &thresholds, margin)?]);
+    watch.report(1.0)?;
+
+    let mut notes = exhibits::notes(&subject, &sources, searched, &best);
+    notes.extend(left_out("", &optimum));
+    if let Ok(Err(error)) = optimum.as_ref().map(|optimum| &optimum.featured) {
+        notes.push(format!("The optimal policy is not drawn: {error}."));
+    }
     Ok(Page {
         title: name.to_owned(),
-        summary: summary::of_one(&thresholds, options.margin, &best, unit),
-        headlines: vec![
-            headline(0.0),
-            headline(0.5),
-            (gain_cell(&best, unit), format!("best gain at {}", attacker_phrase(&best))),
-        ],
+        summary: summary::of_one(&thresholds, &optimum, margin, &best, unit),
+        headlines: headlines(&thresholds, &optimum, &best, unit),
         overview: None,
         listings: vec![Listing::of(None, spec)],
-        notes: exhibits::notes(&subject, &sources, searched, &best),
+        notes,
         closed_forms: Some(ClosedForms::of(spec)),
         exhibits,
     })
 }
 
-pub(super) fn of_several(specs: &[(&str, &Spec)], options: &Options) -> Result<Page, ReportError> {
-    let alpha = options.alpha.unwrap_or(USUAL_ALPHA);
+fn left_out(for_whom: &str, optimum: &Searched) -> Option<String> {
+    let reason = optimum.as_ref().err()?;
+    Some(format!("The optimal attack is left out{for_whom}, since {reason}."))
+}
+
+/// A row of three for the cutoffs, and one for the optimal attack.
+fn headlines(
+    of_cutoffs: &Curve<ThresholdEstimate>,
+    optimum: &Searched,
+    best: &Outcome,
+    unit: GainUnit,
+) -> Vec<(String, String)> {
+    let thresholds = |whose: &str, curve, margin: &str| {
+        let meaning = |gamma| format!("{whose} threshold at γ = {gamma}{margin}");
+        [0.0, 0.5].map(|gamma| (threshold_cell(threshold_at(curve, gamma)), meaning(gamma)))
+    };
+    let at = attacker_phrase(best.attacker);
+    let mut headlines = thresholds("cutoff", of_cutoffs, "").to_vec();
+    headlines.push((Gain::from(best).cell(unit), format!("best cutoff's gain at {at}")));
+    if let Ok(optimum) = optimum {
+        let margin = optimum
+            .past_sniping
+            .as_ref()
+            .map(|_| format!(", to gain {}", margin_phrase(SNIPING_MARGIN)));
+        headlines.extend(thresholds(
+            "optimal",
+            optimum.telling_thresholds(),
+            &margin.unwrap_or_default(),
+        ));
+        let gain = optimum.featured.as_ref().map(|best| Gain::from(best).cell(unit));
+        headlines.extend(gain.map(|gain| (gain, format!("optimal gain at {at}"))));
+    }
+    headlines
+}
+
+pub(super) fn of_several(
+    specs: &[(&str, &Spec)],
+    options: &Options,
+    watch: Watch<'_>,
+) -> Result<Page, ReportError> {
+    let (alpha, margin) = (options.alpha.unwrap_or(USUAL_ALPHA), options.margin());
     options.check()?;
     if specs.is_empty() {
         return Err(ReportError::NothingToCompare);
@@ -63,24 +113,29 @@ pub(super) fn of_several(specs: &[(&str, &Spec)], options: &Options) -> Result<P
         }
         subjects.push(Subject::new(name, spec)?);
     }
-    let thresholds =
-        subjects.iter().map(|subject| subject.thresholds(options.margin, &Objective::total()));
-    let thresholds = thresholds.collect::<Result<Vec<_>, _>>()?;
-    let named: Vec<_> = specs.iter().map(|(name, _)| *name).zip(&thresholds).collect();
-
+    let (mut thresholds, mut optima, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, subject) in subjects.iter().enumerate() {
+        let [from, to] = [index, index + 1].map(|index| 0.9 * index as f64 / specs.len() as f64);
+        thresholds.push(subject.thresholds(margin, &Objective::total())?);
+        let attacker = Attacker::new(alpha, options.gamma)?;
+        optima.push(attacks::optimum(subject, attacker, margin, watch.part(from, to))?);
+        notes.extend(left_out(&format!(" for {}", subject.name), &optima[index]));
+    }
+    let exhibits = vec![
+        threshold::of_several(&subjects, &thresholds, &optima, margin),
+        revenue::of_several(&subjects, &optima, options.gamma)?,
+        distribution::of_several(&subjects)?,
+    ];
+    watch.report(1.0)?;
     Ok(Page {
         title: format!("{} specs compared", specs.len()),
-        summary: summary::of_several(&named, options.margin),
+        summary: summary::of_several(&subjects, &thresholds, &optima, margin),
         headlines: Vec::new(),
-        overview: Some(overview(&subjects, &thresholds, alpha, options.gamma)?),
+        overview: Some(overview(&subjects, &thresholds, &optima, alpha, options.gamma)?),
         listings: specs.iter().map(|(name, spec)| Listing::of(Some(name), spec)).collect(),
-        notes: Vec::new(),
+        notes,
         closed_forms: None,
-        exhibits: vec![
-            threshold::of_several(&named, options.margin),
-            revenue::of_several(&subjects, options.gamma)?,
-            distribution::of_several(&subjects)?,
-        ],
+        exhibits,
     })
 }
 
@@ -92,8 +147,8 @@ fn featured_outcome(subject: &Subject, options: &Options) -> Result<Outcome, Err
     if let Some(alpha) = options.alpha {
         return best(alpha);
     }
-    let onset =
-        defined(subject.reward.threshold(options.gamma, options.margin, &Objective::total()))?;
+    let cutoffs = Analysis::new(&subject.reward, Attack::BestCutoff);
+    let onset = defined(cutoffs.threshold(options.gamma, options.margin()))?;
     let onset = onset.and_then(|threshold| threshold.alpha()).unwrap_or(0.0);
     let above =
         [USUAL_ALPHA, 0.35, 0.4, 0.45, 0.49].into_iter().find(|&alpha| alpha >= onset + 0.03);
@@ -113,23 +168,26 @@ fn featured_outcome(subject: &Subject, options: &Options) -> Result<Outcome, Err
 
 fn overview(
     subjects: &[Subject],
-    thresholds: &[Curve<Threshold>],
+    thresholds: &[Curve<ThresholdEstimate>],
+    optima: &[Searched],
     alpha: f64,
     gamma: f64,
 ) -> Result<Table, Error> {
     let mut rows = Vec::new();
-    for (subject, thresholds) in subjects.iter().zip(thresholds) {
+    for ((subject, thresholds), optimum) in subjects.iter().zip(thresholds).zip(optima) {
+        let unit = GainUnit::common_to([subject]);
         let [cutoff, gain] = match defined(subject.best(alpha, gamma))? {
-            Some(best) => [
-                cutoff_phrase(best.outcome.cutoff),
-                gain_cell(&best.outcome, GainUnit::common_to([subject])),
-            ],
+            Some(best) => {
+                [cutoff_phrase(best.outcome.cutoff), Gain::from(&best.outcome).cell(unit)]
+            }
             None => ["diverges".to_owned(), String::new()],
         };
         let threshold = |gamma| threshold_cell(threshold_at(thresholds, gamma));
-        rows.push(vec![subject.name.clone(), threshold(0.0), threshold(0.5), cutoff, gain]);
+        let featured = optimum.as_ref().ok().and_then(|optimum| optimum.featured.as_ref().ok());
+        let optimal = featured.map_or("–".to_owned(), |best| Gain::from(best).cell(unit));
+        rows.push(vec![subject.name.clone(), threshold(0.0), cutoff, gain, optimal]);
     }
     let best = format!("best cutoff at α = {}, γ = {}", short(alpha, 4), short(gamma, 4));
-    let header = ["spec", "threshold at γ = 0", "at γ = 0.5", &best, "its gain"];
+    let header = ["spec", "cutoff threshold at γ = 0", &best, "its gain", "optimal gain"];
     Ok(Table { header: header.map(String::from).to_vec(), rows })
 }

@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::chart::{Figure, dark_css};
+use super::chart::{Figure, Group, dark_css};
 use super::number::short;
 use crate::compiler::{Formula, Spec};
 
@@ -25,8 +25,8 @@ pub(super) struct Page {
 pub(super) struct Exhibit {
     pub figure: Figure,
     pub caption: String,
-    /// Stands beside a figure of one panel.
-    pub table: Option<Table>,
+    /// Each stands beside a panel that has a legend to itself.
+    pub tables: Vec<Table>,
 }
 
 /// Each row opens with its name.
@@ -157,8 +157,9 @@ impl Page {
                 @if let Some(table) = &self.overview { (table.html()) }
                 p.terms {
                     "The attacker has a share α of the hash power, and in a tie a share γ of the honest \
-                     miners build on its block. With no private chain, it hides a block worth at most \
-                     the cutoff β and publishes a richer one. Rewards are in the spec's units, and time \
+                     miners build on its block. With no private chain, a cutoff strategy hides a block \
+                     worth at most β and publishes a richer one. The optimal attack is the best of all \
+                     strategies with one private fork. Rewards are in the spec's units, and time \
                      is in mean block intervals of the canonical chain."
                 }
             }
@@ -177,7 +178,7 @@ impl Page {
         match &self.closed_forms {
             Some(ClosedForms(formulas)) => html! {
                 (specs)
-                section #closed-forms { h2 { "Closed forms" } div.derivation { (formulas) } }
+                section #closed-forms { h2 { "Closed forms of the cutoff strategies" } div.derivation { (formulas) } }
                 (exhibits)
             },
             // A comparison is read for its figures.
@@ -207,22 +208,23 @@ impl Exhibit {
             let address = format!("data:{media_type};base64,{}", BASE64_STANDARD.encode(content));
             html! { a download={ (figure.name()) "." (extension) } href=(address) { (extension.to_uppercase()) } }
         };
-        let legend = html! {
-            ul.legend {
-                @for (swatch, label) in figure.legend() { li { span aria-hidden="true" { (PreEscaped(swatch)) } (label) } }
+        let group = |(index, group): (usize, Group)| {
+            let legend = html! {
+                ul.legend {
+                    @for (swatch, label) in group.legend { li { span aria-hidden="true" { (PreEscaped(swatch)) } (label) } }
+                }
+            };
+            let panels = PreEscaped(group.panels.concat());
+            match self.tables.get(index) {
+                Some(table) => html! { div.panels { div { (panels) (legend) } (table.html()) } },
+                None => html! { div.panels { (panels) } (legend) },
             }
         };
-        let panels = html! { @for svg in figure.panel_svgs() { (PreEscaped(svg)) } };
         html! {
             section.exhibit id=(figure.name()) {
                 h2 { (figure.title()) }
                 figure {
-                    @if let Some(table) = &self.table {
-                        div.panels { div { (panels) (legend) } (table.html()) }
-                    } @else {
-                        div.panels { (panels) }
-                        (legend)
-                    }
+                    @for group in figure.groups().enumerate().map(group) { (group) }
                     figcaption {
                         b { "Figure " (number) ". " } (unbroken(&self.caption)) " "
                         span.downloads {

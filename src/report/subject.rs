@@ -3,12 +3,17 @@
 //! Where the expected reward of a long private chain diverges the model has no answer. The
 //! searches give `None` there, which a figure shows as a gap.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use super::ReportError;
 use super::grid::Grid;
 use crate::compiler::{Compiled, Spec};
-use crate::strategy::{Attacker, BestCutoff, Error, Objective, Outcome, Reward, Threshold};
+use crate::strategy::{
+    Analysis, Attack, Attacker, BestCutoff, Error, Margin, Objective, Outcome, Reward,
+    ThresholdEstimate, Watch,
+};
 
 /// The sources that can have a colour of their own, beside the total and always hiding.
 const MOST_SOURCES: usize = 5;
@@ -30,6 +35,34 @@ pub(super) struct Source {
 
 /// Results along an axis.
 pub(super) type Curve<T> = Vec<(f64, Option<T>)>;
+
+/// A curve with its entry in a legend.
+#[derive(Clone)]
+pub(super) struct Labelled<T> {
+    pub style: usize,
+    pub label: String,
+    pub curve: Curve<T>,
+}
+
+impl<T> Labelled<T> {
+    pub fn new(style: usize, label: impl Into<String>, curve: Curve<T>) -> Self {
+        Self { style, label: label.into(), curve }
+    }
+}
+
+/// What a strategy of any family yields.
+#[derive(Clone, Copy)]
+pub(super) struct Earning {
+    pub revenue: f64,
+    pub honest_revenue: f64,
+    pub gain: f64,
+}
+
+impl From<&Outcome> for Earning {
+    fn from(&Outcome { revenue, honest_revenue, gain, .. }: &Outcome) -> Self {
+        Self { revenue, honest_revenue, gain }
+    }
+}
 
 /// The curve as points to plot.
 pub(super) fn points<T>(curve: &Curve<T>, value: impl Fn(&T) -> f64) -> Vec<(f64, f64)> {
@@ -53,8 +86,21 @@ pub(super) fn along<T: Send>(
     xs: impl IntoIterator<Item = f64>,
     search: impl Fn(f64) -> Result<T, Error> + Sync,
 ) -> Result<Curve<T>, Error> {
-    let xs: Vec<f64> = xs.into_iter().collect();
-    let results: Vec<_> = xs.into_par_iter().map(|x| Ok((x, defined(search(x))?))).collect();
+    along_watched(xs, Watch::NONE, search)
+}
+
+pub(super) fn along_watched<T: Send>(
+    xs: impl IntoIterator<Item = f64>,
+    watch: Watch<'_>,
+    search: impl Fn(f64) -> Result<T, Error> + Sync,
+) -> Result<Curve<T>, Error> {
+    let (xs, started): (Vec<f64>, _) = (xs.into_iter().collect(), AtomicUsize::new(0));
+    let at = |&x: &f64| {
+        watch.report(started.fetch_add(1, Ordering::Relaxed) as f64 / xs.len() as f64)?;
+        Ok((x, defined(search(x))?))
+    };
+    // Points differ widely in cost, so each is a job of its own.
+    let results: Vec<_> = xs.par_iter().with_max_len(1).map(at).collect();
     results.into_iter().collect()
 }
 
@@ -75,35 +121,42 @@ impl Subject {
         }
     }
 
-    fn alphas(&self) -> impl Iterator<Item = f64> {
+    pub fn alphas(&self) -> impl Iterator<Item = f64> {
         let steps = self.grid.alphas;
         (1..steps).map(move |step| step as f64 / (2 * steps) as f64)
     }
 
-    /// The threshold against γ.
-    pub fn thresholds(
-        &self,
-        margin: f64,
-        objective: &Objective,
-    ) -> Result<Curve<Threshold>, Error> {
-        let gammas = (0..=self.grid.gammas).map(|step| step as f64 / self.grid.gammas as f64);
-        along(gammas, |gamma| self.reward.threshold(gamma, margin, objective))
+    pub fn gammas(&self) -> impl Iterator<Item = f64> {
+        let steps = self.grid.gammas;
+        (0..=steps).map(move |step| step as f64 / steps as f64)
     }
 
-    /// The best cutoff's outcome against α.
-    pub fn best_outcomes(
+    /// The cutoffs' threshold against γ.
+    pub fn thresholds(
+        &self,
+        margin: Margin,
+        objective: &Objective,
+    ) -> Result<Curve<ThresholdEstimate>, Error> {
+        let analysis = Analysis::new(&self.reward, Attack::BestCutoff).objective(objective.clone());
+        along(self.gammas(), |gamma| analysis.threshold(gamma, margin))
+    }
+
+    /// What the best cutoff earns against α.
+    pub fn best_earnings(
         &self,
         gamma: f64,
         objective: &Objective,
-    ) -> Result<Curve<Outcome>, Error> {
+    ) -> Result<Curve<Earning>, Error> {
         along(self.alphas(), |alpha| {
-            Ok(self.reward.best_cutoff(Attacker::new(alpha, gamma)?, objective)?.outcome)
+            Ok((&self.reward.best_cutoff(Attacker::new(alpha, gamma)?, objective)?.outcome).into())
         })
     }
 
-    /// One cutoff's outcome against α.
-    pub fn outcomes(&self, gamma: f64, cutoff: f64) -> Result<Curve<Outcome>, Error> {
-        along(self.alphas(), |alpha| self.reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff))
+    /// What one cutoff earns against α.
+    pub fn earnings(&self, gamma: f64, cutoff: f64) -> Result<Curve<Earning>, Error> {
+        along(self.alphas(), |alpha| {
+            Ok((&self.reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff)?).into())
+        })
     }
 
     /// The best cutoff for the total.
@@ -222,10 +275,10 @@ impl GainUnit {
         if subjects.into_iter().all(positive) { GainUnit::Percent } else { GainUnit::Reward }
     }
 
-    pub fn of(self, outcome: &Outcome) -> f64 {
+    pub fn of(self, gain: f64, honest_revenue: f64) -> f64 {
         match self {
-            GainUnit::Percent => 100.0 * outcome.gain / outcome.honest_revenue,
-            GainUnit::Reward => outcome.gain,
+            GainUnit::Percent => 100.0 * gain / honest_revenue,
+            GainUnit::Reward => gain,
         }
     }
 }

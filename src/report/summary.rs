@@ -1,39 +1,82 @@
 //! The answer in words.
 
-use super::number::{four_places, percent, rounded, short};
-use super::subject::{Curve, GainUnit};
-use crate::strategy::{Outcome, Threshold};
+use super::attacks::{Optimum, SNIPING_MARGIN, Searched};
+use super::number::{four_places, percent, rounded, short, sure_digits};
+use super::subject::{Curve, GainUnit, Subject};
+use crate::strategy::{Attacker, Margin, OptimalAttack, Outcome, Threshold, ThresholdEstimate};
 
 /// The threshold at a `gamma` of the curve's grid.
-pub(super) fn threshold_at(thresholds: &Curve<Threshold>, gamma: f64) -> Option<Threshold> {
+pub(super) fn threshold_at(
+    thresholds: &Curve<ThresholdEstimate>,
+    gamma: f64,
+) -> Option<ThresholdEstimate> {
     thresholds.iter().find(|(at, _)| *at == gamma).and_then(|(_, threshold)| *threshold)
 }
 
-/// A threshold as a table shows it.
-pub(super) fn threshold_cell(threshold: Option<Threshold>) -> String {
+/// A threshold as a table shows it, without a digit that its error leaves in doubt.
+pub(super) fn threshold_cell(found: Option<ThresholdEstimate>) -> String {
+    let Some(ThresholdEstimate { threshold, error, .. }) = found else {
+        return "not found".to_owned();
+    };
     match threshold {
-        Some(Threshold::At(alpha)) => four_places(alpha),
-        Some(Threshold::Always) => "0".to_owned(),
-        Some(Threshold::Never) => "none".to_owned(),
-        None => "diverges".to_owned(),
+        Threshold::At(alpha) if alpha < 0.001 && error >= alpha => {
+            format!("below {}", short(2.0 * error, 1))
+        }
+        Threshold::At(alpha) if alpha < 0.001 => short(alpha, sure_digits(alpha, error, 2)),
+        Threshold::At(alpha) if error <= 1e-4 => four_places(alpha),
+        Threshold::At(alpha) => format!("{alpha:.*}", (-error.log10()).max(1.0) as usize),
+        Threshold::Always => "0".to_owned(),
+        Threshold::Never => "none".to_owned(),
     }
 }
 
-fn threshold_phrase(threshold: Option<Threshold>) -> String {
-    match threshold {
-        Some(Threshold::At(_)) => format!("from a hash share of α = {}", threshold_cell(threshold)),
+fn threshold_phrase(found: Option<ThresholdEstimate>) -> String {
+    match found.map(|found| found.threshold) {
+        Some(Threshold::At(_)) => format!("from a hash share of α = {}", threshold_cell(found)),
         Some(Threshold::Always) => "at every hash share".to_owned(),
         Some(Threshold::Never) => "at no hash share below 1/2".to_owned(),
         None => "at no hash share that has a finite revenue".to_owned(),
     }
 }
 
-/// A gain with its sign.
-pub(super) fn gain_cell(outcome: &Outcome, unit: GainUnit) -> String {
-    let sign = if outcome.gain > 0.0 { "+" } else { "" };
-    match unit {
-        GainUnit::Percent => format!("{sign}{}", percent(outcome.gain / outcome.honest_revenue)),
-        GainUnit::Reward => format!("{sign}{}", short(outcome.gain, 3)),
+/// A gain over honest mining, and how well it is known.
+#[derive(Clone, Copy)]
+pub(super) struct Gain {
+    amount: f64,
+    honest_revenue: f64,
+    error: f64,
+}
+
+impl From<&Outcome> for Gain {
+    fn from(outcome: &Outcome) -> Self {
+        Self { amount: outcome.gain, honest_revenue: outcome.honest_revenue, error: 0.0 }
+    }
+}
+
+impl From<&OptimalAttack> for Gain {
+    fn from(best: &OptimalAttack) -> Self {
+        Self { amount: best.gain, honest_revenue: best.honest_revenue, error: best.error_estimate }
+    }
+}
+
+impl Gain {
+    fn is_sure(self) -> bool {
+        self.amount > self.error
+    }
+
+    /// With `per_interval` after an amount that is no percentage.
+    fn size(self, unit: GainUnit, per_interval: &str) -> String {
+        let [amount, error] = [self.amount, self.error].map(|it| unit.of(it, self.honest_revenue));
+        let size = short(amount, sure_digits(amount, error, 3));
+        size + if unit == GainUnit::Percent { "%" } else { per_interval }
+    }
+
+    /// With its sign.
+    pub fn cell(self, unit: GainUnit) -> String {
+        match self.is_sure() {
+            true => format!("+{}", self.size(unit, "")),
+            false => Self { amount: 0.0, ..self }.size(unit, ""),
+        }
     }
 }
 
@@ -52,25 +95,29 @@ fn is_just_below_a_round_number(value: f64) -> bool {
     gap > 0.0 && gap < 1e-9 * value.abs()
 }
 
-pub(super) fn attacker_phrase(outcome: &Outcome) -> String {
-    format!(
-        "α = {}, γ = {}",
-        short(outcome.attacker.alpha(), 4),
-        short(outcome.attacker.gamma(), 4)
-    )
+pub(super) fn attacker_phrase(attacker: Attacker) -> String {
+    format!("α = {}, γ = {}", short(attacker.alpha(), 4), short(attacker.gamma(), 4))
 }
 
-fn pays(margin: f64) -> String {
-    if margin > 0.0 {
-        format!("Selfish mining gains more than {} per block interval", short(margin, 4))
+pub(super) fn margin_phrase(margin: Margin) -> String {
+    match margin {
+        Margin::Share(share) => percent(share, 4),
+        Margin::Amount(amount) => format!("{} per block interval", short(amount, 4)),
+    }
+}
+
+fn pays(margin: Margin) -> String {
+    if margin.is_zero() {
+        "pays".to_owned()
     } else {
-        "Selfish mining pays".to_owned()
+        format!("gains more than {}", margin_phrase(margin))
     }
 }
 
 pub(super) fn of_one(
-    thresholds: &Curve<Threshold>,
-    margin: f64,
+    thresholds: &Curve<ThresholdEstimate>,
+    optimum: &Searched,
+    margin: Margin,
     best: &Outcome,
     unit: GainUnit,
 ) -> String {
@@ -85,31 +132,79 @@ pub(super) fn of_one(
             "{losing} if the attacker loses every tie (γ = 0), and {halving} if half the honest miners side with it (γ = 0.5)"
         )
     };
-    let gain = match unit {
-        GainUnit::Percent => percent(best.gain / best.honest_revenue),
-        GainUnit::Reward => format!("{} per block interval", short(best.gain, 3)),
-    };
-    let earns = if best.gain > 0.0 {
-        format!(
-            "the best cutoff, {}, earns {gain} more than honest mining",
-            cutoff_phrase(best.cutoff)
-        )
+    let size = |gain: Gain| gain.size(unit, " per block interval");
+    let mut earns = if best.gain > 0.0 {
+        let cutoff = cutoff_phrase(best.cutoff);
+        format!("the best cutoff, {cutoff}, earns {} more than honest mining", size(best.into()))
     } else {
         "no cutoff earns more than honest mining".to_owned()
     };
-    format!("{} {when}. At {}, {earns}.", pays(margin), attacker_phrase(best))
+    let beyond = match optimum {
+        Ok(optimum) => {
+            earns.extend(optimum.featured.as_ref().map(|best| match Gain::from(best) {
+                gain if gain.is_sure() => format!("; the optimal attack earns {} more", size(gain)),
+                _ => "; the optimal attack's gain is too small to resolve".to_owned(),
+            }));
+            optimal_thresholds(optimum, margin)
+        }
+        Err(_) => "Other strategies may do so sooner.".to_owned(),
+    };
+    let at = attacker_phrase(best.attacker);
+    format!("With a cutoff, selfish mining {} {when}. {beyond} At {at}, {earns}.", pays(margin))
 }
 
-pub(super) fn of_several(thresholds: &[(&str, &Curve<Threshold>)], margin: f64) -> String {
-    let clause = |(name, curve): &(&str, &Curve<Threshold>)| match threshold_at(curve, 0.0) {
-        None | Some(Threshold::Never) => format!("none for {name}"),
-        threshold => format!("{} for {name}", threshold_cell(threshold)),
+fn optimal_thresholds(optimum: &Optimum, margin: Margin) -> String {
+    let found = [0.0, 0.5].map(|gamma| threshold_at(optimum.telling_thresholds(), gamma));
+    let when = match (found.map(|it| it.map(|it| it.threshold)), found.map(threshold_cell)) {
+        ([Some(Threshold::At(_)), Some(Threshold::At(_))], [losing, halving]) => {
+            format!("from α = {losing} and {halving}")
+        }
+        ([None, _] | [_, None], _) => {
+            return "The optimal attack's threshold was not found.".to_owned();
+        }
+        ([losing, halving], _) if losing == halving => threshold_phrase(found[0]),
+        _ => format!(
+            "{} and {}, in that order",
+            threshold_phrase(found[0]),
+            threshold_phrase(found[1])
+        ),
     };
-    let clauses: Vec<String> = thresholds.iter().map(clause).collect();
+    match optimum.past_sniping {
+        Some(_) => format!(
+            "The optimal attack pays at every hash share, by fee sniping, and {} {when}.",
+            pays(SNIPING_MARGIN)
+        ),
+        None => format!("The optimal attack {} {when}.", pays(margin)),
+    }
+}
+
+pub(super) fn of_several(
+    subjects: &[Subject],
+    thresholds: &[Curve<ThresholdEstimate>],
+    optima: &[Searched],
+    margin: Margin,
+) -> String {
+    let clause = |subject: &Subject, curve| {
+        format!("{} for {}", threshold_cell(threshold_at(curve, 0.0)), subject.name)
+    };
+    let of_cutoffs: Vec<_> =
+        subjects.iter().zip(thresholds).map(|(it, curve)| clause(it, curve)).collect();
+    let optimal = subjects.iter().zip(optima).map(|(subject, optimum)| match optimum {
+        Ok(Optimum { past_sniping: Some(curve), .. }) => format!(
+            "0 for {}, by fee sniping, and {} to gain {}",
+            subject.name,
+            threshold_cell(threshold_at(curve, 0.0)),
+            margin_phrase(SNIPING_MARGIN)
+        ),
+        Ok(optimum) => clause(subject, &optimum.thresholds),
+        Err(_) => format!("left out for {}", subject.name),
+    });
     format!(
-        "{} from these hash shares if the attacker loses every tie (γ = 0): {}.",
+        "With a cutoff, selfish mining {} from these hash shares if the attacker loses every tie (γ = 0): {}. \
+         The optimal attack's are {}.",
         pays(margin),
-        clauses.join("; ")
+        of_cutoffs.join("; "),
+        optimal.collect::<Vec<_>>().join("; "),
     )
 }
 

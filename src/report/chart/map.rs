@@ -22,6 +22,8 @@ pub(in crate::report) struct Map {
     pub rows: Vec<Vec<f64>>,
     /// The lower edges of the bands, rising. Cells at or below the first are grey.
     pub levels: Vec<f64>,
+    /// A name for each band, from the grey one up, where the values are kinds and not amounts.
+    pub names: &'static [&'static str],
 }
 
 impl Map {
@@ -67,9 +69,12 @@ impl Map {
             let corners = [(left + 10.0, top_of(band)), (left + 21.0, top_of(band) + height)];
             canvas.rectangle(corners, self.colour(band))?;
         }
-        for (band, &level) in self.levels.iter().enumerate() {
-            let at = (left + 25.0, top_of(band));
-            canvas.text(&short(level, 2), at, HPos::Left, &font(SMALL_SIZE, MUTED))?;
+        let edges =
+            self.levels.iter().map(|&level| short(level, 2)).filter(|_| self.names.is_empty());
+        let names = self.names.iter().map(|&name| (name.to_owned(), height / 2.0));
+        for (band, (label, drop)) in edges.map(|edge| (edge, 0.0)).chain(names).enumerate() {
+            let at = (left + 25.0, top_of(band) + drop);
+            canvas.text(&label, at, HPos::Left, &font(SMALL_SIZE, MUTED))?;
         }
         Ok(())
     }

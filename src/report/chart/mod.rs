@@ -14,6 +14,8 @@ mod scale;
 mod style;
 mod table;
 
+use std::ops::Range;
+
 pub use panel::{Axis, Panel, Series};
 
 pub(super) use diagram::{Arrow, Diagram, Node};
@@ -47,12 +49,27 @@ pub struct Figure {
     name: String,
     title: String,
     panels: Vec<Panel>,
+    panels_per_legend: usize,
+}
+
+/// Panels with their legend, for the page to arrange.
+pub(super) struct Group<'a> {
+    /// Each an `<svg>` element with no background.
+    pub panels: Vec<String>,
+    /// Each entry's `<svg>` element and label.
+    pub legend: Vec<(String, &'a str)>,
 }
 
 impl Figure {
     /// A figure with a `name` for its files and a `title` for screen readers.
     pub fn new(name: impl Into<String>, title: impl Into<String>, panels: Vec<Panel>) -> Figure {
-        Figure { name: name.into(), title: title.into(), panels }
+        let panels_per_legend = panels.len().max(1);
+        Figure { name: name.into(), title: title.into(), panels, panels_per_legend }
+    }
+
+    /// For more series than there are colours.
+    pub(super) fn with_a_legend_for_every(self, panels_per_legend: usize) -> Figure {
+        Figure { panels_per_legend, ..self }
     }
 
     /// A stem for the figure's files, such as `threshold`.
@@ -62,19 +79,29 @@ impl Figure {
 
     /// An SVG document. Its background is white, so it reads on a dark page too.
     pub fn svg(&self) -> String {
-        let count = self.panels.len().max(1);
+        let count = self.panels_per_legend;
         let columns = if count == 4 { 2 } else { count.min(3) };
         let width = PANEL_WIDTH * columns as f64;
         let top = PANEL_HEIGHT * count.div_ceil(columns) as f64;
-        let legend = legend::Layout::new(self.keys(), width);
-        canvas::draw((width, top + legend.height()), &self.title, |canvas| {
+        let legends: Vec<_> =
+            self.ranges().map(|range| legend::Layout::new(self.keys(range), width)).collect();
+        let height = top + legends.iter().map(legend::Layout::height).fold(0.0, f64::max);
+        // Single panels stand side by side, and rows of them one above the other.
+        let (across, down) = if count == 1 { (width, 0.0) } else { (0.0, height) };
+        let corner = |group: usize| (across * group as f64, down * group as f64);
+        let last = corner(legends.len().saturating_sub(1));
+        canvas::draw((last.0 + width, last.1 + height), &self.title, |canvas| {
             canvas.fill(style::PAPER)?;
-            for index in 0..self.panels.len() {
-                let left = PANEL_WIDTH * (index % columns) as f64;
-                let top = PANEL_HEIGHT * (index / columns) as f64;
-                self.draw_panel(index, &canvas.part((left, top), (PANEL_WIDTH, PANEL_HEIGHT)))?;
+            for (group, (range, legend)) in self.ranges().zip(&legends).enumerate() {
+                let (x, y) = corner(group);
+                for (place, index) in range.enumerate() {
+                    let left = x + PANEL_WIDTH * (place % columns) as f64;
+                    let top = y + PANEL_HEIGHT * (place / columns) as f64;
+                    self.draw_panel(index, &canvas.part((left, top), (PANEL_WIDTH, PANEL_HEIGHT)))?;
+                }
+                legend.draw(&canvas.part((x, y + top), (width, legend.height())))?;
             }
-            legend.draw(&canvas.part((0.0, top), (width, legend.height())))
+            Ok(())
         })
     }
 
@@ -88,24 +115,33 @@ impl Figure {
         &self.title
     }
 
-    /// Each panel as an `<svg>` element with no background, for the page to arrange.
-    pub(super) fn panel_svgs(&self) -> impl Iterator<Item = String> {
-        self.panels.iter().enumerate().map(|(index, panel)| {
-            canvas::draw((PANEL_WIDTH, PANEL_HEIGHT), &panel.title, |canvas| {
+    pub(super) fn groups(&self) -> impl Iterator<Item = Group<'_>> {
+        let panel = |index: usize| {
+            let title = &self.panels[index].title;
+            canvas::draw((PANEL_WIDTH, PANEL_HEIGHT), title, |canvas| {
                 self.draw_panel(index, canvas)
             })
+        };
+        self.ranges().map(move |range| Group {
+            panels: range.clone().map(panel).collect(),
+            legend: self
+                .keys(range)
+                .into_iter()
+                .map(|key| (legend::swatch(key), key.label.as_str()))
+                .collect(),
         })
     }
 
-    /// The legend's entries, each an `<svg>` element and its label.
-    pub(super) fn legend(&self) -> impl Iterator<Item = (String, &str)> {
-        self.keys().into_iter().map(|series| (legend::swatch(series), series.label.as_str()))
+    /// The panels of each legend.
+    fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        let (count, step) = (self.panels.len(), self.panels_per_legend);
+        (0..count).step_by(step).map(move |first| first..count.min(first + step))
     }
 
     /// The first series with each label.
-    fn keys(&self) -> Vec<&Series> {
+    fn keys(&self, panels: Range<usize>) -> Vec<&Series> {
         let mut keys: Vec<&Series> = Vec::new();
-        for series in self.panels.iter().flat_map(|panel| &panel.series) {
+        for series in self.panels[panels].iter().flat_map(|panel| &panel.series) {
             if keys.iter().all(|key| key.label != series.label) {
                 keys.push(series);
             }

@@ -15,7 +15,7 @@ pub(in crate::report) fn exhibit(subject: &Subject, best: &Outcome) -> Result<Ex
         _ => None,
     };
     let outcome = hiding.as_ref().unwrap_or(best);
-    let title = format!("{}, {}", attacker_phrase(outcome), cutoff_phrase(outcome.cutoff));
+    let title = format!("{}, {}", attacker_phrase(outcome.attacker), cutoff_phrase(outcome.cutoff));
     let choice = if hiding.is_some() {
         "always hiding, since no cutoff gains here"
     } else {
@@ -25,13 +25,13 @@ pub(in crate::report) fn exhibit(subject: &Subject, best: &Outcome) -> Result<Ex
         "The attacker's state under {choice}. A step is one block found. Arrows carry transition \
          probabilities and states their stationary ones; a lead above 3 moves like a lead of 3. With \
          nothing hidden, the attacker hides a share h = {} of its blocks. Of all blocks, λ = {} are orphaned.",
-        percent(outcome.hide_chance),
-        percent(outcome.orphan_rate),
+        percent(outcome.hide_chance, 3),
+        percent(outcome.orphan_rate, 3),
     );
     let diagram = diagram(outcome);
-    let table = Some(table(&diagram));
+    let tables = vec![table(&diagram)];
     let figure = Figure::new("chain", "The Markov chain", vec![Panel::diagram(title, diagram)]);
-    Ok(Exhibit { figure, caption, table })
+    Ok(Exhibit { figure, caption, tables })
 }
 
 const MEANINGS: [&str; 6] = [

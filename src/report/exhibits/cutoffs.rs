@@ -80,7 +80,7 @@ pub(in crate::report) fn exhibit(
     );
     let caption = format!(
         "The attacker's revenue at {} when it hides blocks worth at most β{}.{}{excuse}{}",
-        attacker_phrase(best),
+        attacker_phrase(attacker),
         note_if(!sources.is_empty(), ", in total and by source"),
         note_if(!played.is_empty(), &simulation),
         note_if(has_gaps(&outcomes), DIVERGENCE_NOTE),
@@ -88,7 +88,7 @@ pub(in crate::report) fn exhibit(
     Ok(Exhibit {
         figure: Figure::new("cutoff", "Revenue against the cutoff", panels),
         caption,
-        table: None,
+        tables: Vec::new(),
     })
 }
 

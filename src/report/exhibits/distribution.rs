@@ -108,6 +108,6 @@ impl Panels {
     fn exhibit(self, caption: String) -> Exhibit {
         let figure =
             Figure::new("distribution", "The reward of a block", vec![self.bulk, self.tail]);
-        Exhibit { figure, caption, table: None }
+        Exhibit { figure, caption, tables: Vec::new() }
     }
 }

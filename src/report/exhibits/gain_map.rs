@@ -5,13 +5,16 @@ use crate::report::chart::Map;
 use crate::report::number::{decimal, magnitude, short};
 use crate::report::page::Exhibit;
 use crate::report::subject::{Curve, GainUnit, Subject, along, has_gaps};
+use crate::report::summary::margin_phrase;
 use crate::report::{Figure, Panel, Series};
-use crate::strategy::{Attacker, BestCutoff, Error, Objective, Outcome, Reward, Threshold};
+use crate::strategy::{
+    Attacker, BestCutoff, Error, Margin, Objective, Outcome, Reward, ThresholdEstimate,
+};
 
 pub(in crate::report) fn exhibit(
     subject: &Subject,
-    thresholds: &Curve<Threshold>,
-    margin: f64,
+    thresholds: &Curve<ThresholdEstimate>,
+    margin: Margin,
 ) -> Result<Exhibit, Error> {
     let centres = |count: usize, per_unit: usize| -> Vec<f64> {
         (0..count).map(|cell| (2 * cell + 1) as f64 / (2 * per_unit) as f64).collect()
@@ -29,13 +32,13 @@ pub(in crate::report) fn exhibit(
         };
         best.iter().map(row).collect()
     };
-    let label = if margin > 0.0 {
-        format!("threshold for a gain of {}", short(margin, 4))
-    } else {
-        "threshold".to_owned()
+    let label = match margin {
+        _ if margin.is_zero() => "threshold".to_owned(),
+        Margin::Amount(amount) => format!("threshold for a gain of {}", short(amount, 4)),
+        share => format!("threshold for a gain of {}", margin_phrase(share)),
     };
     let panel = |title, column, rows, levels| {
-        let map = Map { column, xs: gammas.clone(), ys: alphas.clone(), rows, levels };
+        let map = Map { column, xs: gammas.clone(), ys: alphas.clone(), rows, levels, names: &[] };
         Panel::map(title, gamma_axis(), alpha_axis(), map).with(Series::line(
             1,
             &label,
@@ -48,7 +51,7 @@ pub(in crate::report) fn exhibit(
         GainUnit::Percent => ("Gain (% of honest revenue)", "gain_percent"),
         GainUnit::Reward => ("Gain (reward per block interval)", "gain"),
     };
-    let gains = values(&|outcome| unit.of(outcome));
+    let gains = values(&|outcome| unit.of(outcome.gain, outcome.honest_revenue));
     let levels = levels(gains.iter().flatten().copied().fold(0.0, f64::max));
     let hidden = values(&|outcome| 100.0 * outcome.hide_chance);
     let panels = vec![
@@ -62,13 +65,13 @@ pub(in crate::report) fn exhibit(
     ];
     let caption = format!(
         "(a) What the best cutoff gains over honest mining, and (b) the share h of its blocks that \
-         it hides when it has no private chain. In the grey area honest mining is best.{}",
+         it hides when it has no private chain. In the grey area no cutoff gains, though another strategy may.{}",
         note_if(has_gaps(&best), DIVERGENCE_NOTE),
     );
     Ok(Exhibit {
-        figure: Figure::new("gain-map", "The gain over α and γ", panels),
+        figure: Figure::new("gain-map", "The best cutoff's gain over α and γ", panels),
         caption,
-        table: None,
+        tables: Vec::new(),
     })
 }
 

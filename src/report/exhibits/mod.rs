@@ -4,6 +4,7 @@ pub(super) mod chain;
 pub(super) mod cutoffs;
 pub(super) mod distribution;
 pub(super) mod gain_map;
+pub(super) mod policy;
 pub(super) mod revenue;
 pub(super) mod threshold;
 
@@ -13,6 +14,9 @@ use super::subject::{Source, Subject};
 use crate::strategy::{Method, Outcome, Reward};
 
 const HONEST: &str = "honest mining";
+
+const BEST_CUTOFF: &str = "best cutoff";
+const OPTIMAL: &str = "optimal attack";
 
 const DIVERGENCE_NOTE: &str =
     " Nothing is drawn where the expected reward of a long private chain diverges.";

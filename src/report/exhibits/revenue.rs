@@ -1,117 +1,158 @@
 //! Revenue against α.
 
-use super::{DIVERGENCE_NOTE, HONEST, alpha_axis, note_if, revenue_axis};
+use super::{BEST_CUTOFF, DIVERGENCE_NOTE, HONEST, OPTIMAL, alpha_axis, note_if, revenue_axis};
+use crate::report::attacks::{Named, Searched};
 use crate::report::chart::INK_STYLE;
 use crate::report::number::short;
 use crate::report::page::Exhibit;
-use crate::report::subject::{Curve, GainUnit, Source, Subject, has_gaps, points};
+use crate::report::subject::{Earning, GainUnit, Labelled, Source, Subject, has_gaps, points};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::strategy::{Error, Objective, Outcome};
+use crate::strategy::{Error, Objective};
 
-struct Strategy {
-    style: usize,
-    label: String,
-    outcomes: Curve<Outcome>,
-}
+type Strategy = Labelled<Earning>;
+
+const CLOSE_UP: &str = "Gain over honest mining, close up";
 
 pub(in crate::report) fn of_one(
     subject: &Subject,
     sources: &[Source],
+    (optimum, named): (&Searched, &Named),
     gamma: f64,
 ) -> Result<Exhibit, Error> {
-    let strategy =
-        |style, label: &str, outcomes| Strategy { style, label: label.to_owned(), outcomes };
-    let mut strategies =
-        vec![strategy(0, "best β overall", subject.best_outcomes(gamma, &Objective::total())?)];
+    let best = subject.best_earnings(gamma, &Objective::total())?;
+    let optimal = optimum.iter().map(|it| Labelled::new(INK_STYLE, OPTIMAL, it.earnings.clone()));
+    let mut strategies: Vec<_> =
+        optimal.chain([Labelled::new(0, BEST_CUTOFF, best.clone())]).collect();
+    let leaders = strategies.len();
+    strategies.extend(named.earnings.iter().cloned());
+
+    let mut cutoffs = vec![Labelled::new(0, "best β overall", best)];
     for (style, source) in (1..).zip(sources) {
-        let label = format!("best β for {}", source.name);
-        strategies.push(strategy(style, &label, subject.best_outcomes(gamma, &source.objective)?));
+        let earnings = subject.best_earnings(gamma, &source.objective)?;
+        cutoffs.push(Labelled::new(style, format!("best β for {}", source.name), earnings));
     }
-    strategies.push(strategy(INK_STYLE, "always hiding", subject.outcomes(gamma, f64::INFINITY)?));
+    cutoffs.push(Labelled::new(
+        INK_STYLE,
+        "always hiding",
+        subject.earnings(gamma, f64::INFINITY)?,
+    ));
 
     let unit = GainUnit::common_to([subject]);
-    let honest = Series::baseline(HONEST, [(0.0, 0.0), (0.5, 0.5 * subject.mean)]);
-    let diverges = strategies.iter().any(|strategy| has_gaps(&strategy.outcomes));
-    // Revenue has no bound next to a gap, and would flatten all the rest.
-    let y = if diverges && unit == GainUnit::Percent {
-        revenue_axis().range(0.0, 1.5 * subject.mean)
-    } else {
-        revenue_axis()
+    let revenue = |title, strategies: &[Strategy]| {
+        let honest = Series::baseline(HONEST, [(0.0, 0.0), (0.5, 0.5 * subject.mean)]);
+        // Revenue has no bound next to a gap, and would flatten all the rest.
+        let y = if any_gaps(strategies) && unit == GainUnit::Percent {
+            revenue_axis().range(0.0, 1.5 * subject.mean)
+        } else {
+            revenue_axis()
+        };
+        with_lines(Panel::new(title, alpha_axis(), y).with(honest), strategies, |at| at.revenue)
     };
-    let revenue = Panel::new("Revenue", alpha_axis(), y).with(honest);
+    // Eyal and Sirer's is the first of the named strategies.
+    let end = last_onset(&strategies[..=leaders]);
     let panels = vec![
-        with_lines(revenue, &strategies, |outcome| outcome.revenue),
-        close_up(&strategies[..1], &strategies, unit),
+        revenue("Each strategy's revenue", &strategies),
+        close_up("Each strategy's gain, close up", end, &strategies[..1], &strategies, unit),
+        revenue("Revenue", &cutoffs),
+        close_up(CLOSE_UP, last_onset(&cutoffs), &cutoffs[..1], &cutoffs, unit),
     ];
     let caption = format!(
         "(a) The attacker's revenue from all sources at γ = {}, and (b) its gain over honest mining, \
-         close up.{}{}",
+         close up. (c) and (d) show the same for several cutoffs.{}{}{}",
         short(gamma, 4),
         note_if(
             !sources.is_empty(),
             " The cutoff that is best for one source is chosen as if the others did not count, so it \
              can lose overall."
         ),
-        note_if(diverges, DIVERGENCE_NOTE),
+        note_if(any_gaps(&cutoffs), DIVERGENCE_NOTE),
+        note_if(any_gaps(&strategies), GAP_NOTE),
     );
     Ok(exhibit(panels, caption))
 }
 
-pub(in crate::report) fn of_several(subjects: &[Subject], gamma: f64) -> Result<Exhibit, Error> {
-    let mut strategies = Vec::new();
-    for (style, subject) in subjects.iter().enumerate() {
-        let outcomes = subject.best_outcomes(gamma, &Objective::total())?;
-        strategies.push(Strategy { style, label: subject.name.clone(), outcomes });
+const GAP_NOTE: &str = " A strategy's curve has a gap where no finite revenue was found.";
+
+pub(in crate::report) fn of_several(
+    subjects: &[Subject],
+    optima: &[Searched],
+    gamma: f64,
+) -> Result<Exhibit, Error> {
+    let (mut cutoffs, mut optimal) = (Vec::new(), Vec::new());
+    for (style, (subject, optimum)) in subjects.iter().zip(optima).enumerate() {
+        cutoffs.push(Labelled::new(
+            style,
+            &subject.name,
+            subject.best_earnings(gamma, &Objective::total())?,
+        ));
+        let label = format!("{}, optimal", subject.name);
+        optimal.extend(optimum.iter().map(|it| Labelled::new(style, &label, it.earnings.clone())));
     }
     let unit = GainUnit::common_to(subjects);
     // Specs differ in their units, so their revenues only compare as gains.
-    let whole =
-        Panel::new("Gain over honest mining", alpha_axis(), gain_axis(unit)).with(no_gain());
-    let panels = vec![
-        with_lines(whole, &strategies, |outcome| unit.of(outcome)),
-        close_up(&strategies, &strategies, unit),
-    ];
+    let pair = |[whole, close]: [&str; 2], strategies: &[Strategy]| {
+        let whole = Panel::new(whole, alpha_axis(), gain_axis(unit)).with(no_gain());
+        [
+            with_lines(whole, strategies, |at| unit.of(at.gain, at.honest_revenue)),
+            close_up(close, last_onset(strategies), strategies, strategies, unit),
+        ]
+    };
+    let mut panels = pair(["Gain over honest mining", CLOSE_UP], &cutoffs).to_vec();
+    if !optimal.is_empty() {
+        panels.extend(pair(
+            ["The optimal attack's gain", "The optimal attack's gain, close up"],
+            &optimal,
+        ));
+    }
     let caption = format!(
-        "(a) What the best cutoff gains over honest mining at γ = {}, and (b) the same close up.{}",
+        "(a) What the best cutoff gains over honest mining at γ = {}, and (b) the same close up.{}{}{}",
         short(gamma, 4),
-        note_if(strategies.iter().any(|strategy| has_gaps(&strategy.outcomes)), DIVERGENCE_NOTE),
+        note_if(!optimal.is_empty(), " (c) and (d) show the same for the optimal attack."),
+        note_if(any_gaps(&cutoffs), DIVERGENCE_NOTE),
+        note_if(any_gaps(&optimal), GAP_NOTE),
     );
     Ok(exhibit(panels, caption))
 }
 
-fn exhibit(panels: Vec<Panel>, caption: String) -> Exhibit {
-    Exhibit {
-        figure: Figure::new("revenue", "Revenue against hash share", panels),
-        caption,
-        table: None,
-    }
+fn any_gaps(strategies: &[Strategy]) -> bool {
+    strategies.iter().any(|strategy| has_gaps(&strategy.curve))
 }
 
-/// The gains until every strategy has overtaken honest mining, on the scale of the weakest of
-/// `leaders` there.
-fn close_up(leaders: &[Strategy], strategies: &[Strategy], unit: GainUnit) -> Panel {
+fn exhibit(panels: Vec<Panel>, caption: String) -> Exhibit {
+    let figure =
+        Figure::new("revenue", "Revenue against hash share", panels).with_a_legend_for_every(2);
+    Exhibit { figure, caption, tables: Vec::new() }
+}
+
+/// A little past where the last of the strategies overtakes honest mining.
+fn last_onset(strategies: &[Strategy]) -> f64 {
     let first_gain = |strategy: &Strategy| {
-        let gaining =
-            strategy.outcomes.iter().find(|(_, outcome)| outcome.is_some_and(|at| at.gain > 0.0));
+        let gaining = strategy.curve.iter().find(|(_, at)| at.is_some_and(|at| at.gain > 0.0));
         gaining.map(|(alpha, _)| *alpha)
     };
-    let last_onset = strategies.iter().filter_map(first_gain).reduce(f64::max);
-    let end = last_onset.map_or(0.5, |alpha| (alpha + 0.03).clamp(0.2, 0.5));
+    let last = strategies.iter().filter_map(first_gain).reduce(f64::max);
+    last.map_or(0.5, |alpha| (alpha + 0.03).clamp(0.2, 0.5))
+}
+
+/// The gains up to the share `end`, on the scale of the weakest of `leaders` there.
+fn close_up(
+    title: &str,
+    end: f64,
+    leaders: &[Strategy],
+    strategies: &[Strategy],
+    unit: GainUnit,
+) -> Panel {
+    let gain = |at: &Earning| unit.of(at.gain, at.honest_revenue);
     let peak = |strategy: &Strategy| {
-        let gains = points(&strategy.outcomes, |outcome| unit.of(outcome));
-        gains
-            .into_iter()
-            .filter(|(alpha, _)| *alpha <= end)
-            .map(|(_, gain)| gain)
-            .fold(0.0, f64::max)
+        let gains = points(&strategy.curve, gain).into_iter().filter(|(alpha, _)| *alpha <= end);
+        gains.map(|(_, gain)| gain).fold(0.0, f64::max)
     };
     let mut y = gain_axis(unit);
     if let Some(top) = leaders.iter().map(peak).filter(|&top| top > 0.0).reduce(f64::min) {
-        // Only the best cutoff for the total is sure not to lose.
+        // Only the leaders are sure not to lose.
         y = y.range(if leaders.len() < strategies.len() { -0.6 * top } else { 0.0 }, top);
     }
-    let panel = Panel::new("Gain over honest mining, close up", alpha_axis().range(0.0, end), y);
-    with_lines(panel.with(no_gain()), strategies, |outcome| unit.of(outcome))
+    with_lines(Panel::new(title, alpha_axis().range(0.0, end), y).with(no_gain()), strategies, gain)
 }
 
 fn no_gain() -> Series {
@@ -125,9 +166,9 @@ fn gain_axis(unit: GainUnit) -> Axis {
     }
 }
 
-fn with_lines(panel: Panel, strategies: &[Strategy], value: impl Fn(&Outcome) -> f64) -> Panel {
+fn with_lines(panel: Panel, strategies: &[Strategy], value: impl Fn(&Earning) -> f64) -> Panel {
     let line = |strategy: &Strategy| {
-        Series::line(strategy.style, &strategy.label, points(&strategy.outcomes, &value))
+        Series::line(strategy.style, &strategy.label, points(&strategy.curve, &value))
     };
     strategies.iter().map(line).fold(panel, Panel::with)
 }
