@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::text;
-use crate::strategy::{Evaluation, Impact, Timing};
+use crate::strategy::{Evaluation, Impact, Reorgs, Timing};
 
 /// The depths that the text shows. JSON has them all.
 const SHOWN_DEPTHS: [u32; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20];
@@ -12,8 +12,11 @@ pub fn add_to(object: &mut Value, timing: Timing, impact: &Impact) {
     object["block_time"] = timing.block_time().into();
     object["retarget"] = timing.retarget().into();
     object["payback_days"] = impact.payback_days.into();
+    object["payback_error"] = impact.payback_error.into();
     object["reorgs"] = (impact.reorgs.iter())
-        .map(|reorgs| json!({ "depth": reorgs.depth, "days_between": reorgs.days_between }))
+        .map(|Reorgs { depth, days_between, error }| {
+            json!({ "depth": depth, "days_between": days_between, "error": error })
+        })
         .collect();
 }
 
@@ -23,8 +26,7 @@ pub fn paragraphs(evaluation: &Evaluation, timing: Timing, impact: &Impact) -> S
         None => "the attack never pays back".to_owned(),
         Some(0.0) => "the attack gains from the start".to_owned(),
         Some(days) => {
-            let error = days * evaluation.gain_error / evaluation.gain;
-            format!("the attack has paid back after {} days", text::significant(days, error, 5))
+            format!("the attack has paid back after {} days", sure(days, impact.payback_error, 5))
         }
     };
     let blocks = match timing.retarget() {
@@ -43,7 +45,7 @@ fn reorgs_table(impact: &Impact) -> String {
     rows.extend(impact.reorgs.iter().filter_map(|reorgs| {
         let days = reorgs.days_between.filter(|_| SHOWN_DEPTHS.contains(&reorgs.depth))?;
         let depth = format!("{} or more deep", reorgs.depth);
-        Some([depth, text::significant(days, 0.0, 3), in_other_units(days)])
+        Some([depth, sure(days, reorgs.error, 3), in_other_units(days, reorgs.error)])
     }));
     match rows.len() {
         1 => "There are no reorganisations.\n".to_owned(),
@@ -51,8 +53,16 @@ fn reorgs_table(impact: &Impact) -> String {
     }
 }
 
+/// At most `digits` digits, or only the size where the error leaves none.
+fn sure(amount: f64, error: f64, digits: i32) -> String {
+    match 20.0 * error < amount {
+        true => text::significant(amount, error, digits),
+        false => format!("roughly {}", text::exact(text::rounded(amount, 1))),
+    }
+}
+
 /// Where days are hard to picture.
-fn in_other_units(days: f64) -> String {
+fn in_other_units(days: f64, error: f64) -> String {
     let (amount, unit) = match days {
         _ if days < 2.0 / 1440.0 => (days * 86_400.0, "seconds"),
         _ if days < 2.0 / 24.0 => (days * 1440.0, "minutes"),
@@ -60,5 +70,5 @@ fn in_other_units(days: f64) -> String {
         _ if days < 730.0 => return String::new(),
         _ => (days / 365.25, "years"),
     };
-    format!("{} {unit}", text::significant(amount, 0.0, 3))
+    format!("{} {unit}", sure(amount, amount * error / days, 3))
 }

@@ -17,6 +17,11 @@ pub fn verdict(reward: &Compiled, best: &OptimalAttack, comparison: &str) -> Str
             beside_the_cutoff(best),
             conduct(reward, best)
         ),
+        true if best.attacker.alpha() > 0.0 && sniping_remark(reward).is_some() => format!(
+            "no strategy with one private fork gains more than {:.1e}.\n\
+             Only fee sniping is sure to gain anything, after waits too rare to matter.",
+            best.error_estimate
+        ),
         true => format!(
             "honest mining is optimal: no strategy with one private fork gains more than {:.1e}.",
             best.error_estimate

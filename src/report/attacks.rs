@@ -11,8 +11,12 @@ use crate::strategy::{
 /// Where sniping makes the optimal attack's threshold 0, it is also shown at this margin.
 pub(super) const SNIPING_MARGIN: Margin = Margin::Share(0.001);
 
-/// Finer than a figure can show.
-const TOLERANCE: f64 = 1e-3;
+/// The summary gives the thresholds at these.
+pub(super) const QUOTED_GAMMAS: [f64; 2] = [0.0, 0.5];
+
+/// For the points of a curve, and for those that the summary quotes.
+const DRAWN_TOLERANCE: f64 = 1e-3;
+const QUOTED_TOLERANCE: f64 = 1e-4;
 
 /// The optimal attack on one spec.
 pub(super) struct Optimum {
@@ -43,7 +47,7 @@ pub(super) fn optimum(
     watch: Watch<'_>,
 ) -> Result<Searched, Error> {
     let solver = match OptimalSolver::new(&subject.reward) {
-        Ok(solver) => solver.tolerance(TOLERANCE)?,
+        Ok(solver) => solver.tolerance(DRAWN_TOLERANCE)?,
         Err(Error::NegativeReward(_)) => return Ok(Err("this reward can be negative".into())),
         Err(error) => return Ok(Err(error.to_string())),
     };
@@ -51,7 +55,8 @@ pub(super) fn optimum(
         let way_out = "`rewardc threshold --strategy optimal` finds it";
         return Ok(Err(format!("it is slow to find for this spec; {way_out}")));
     };
-    let at_featured = solver.clone().watch(watch.part(0.0, 0.05)).solve(featured);
+    let quoted = solver.clone().tolerance(QUOTED_TOLERANCE)?;
+    let at_featured = quoted.clone().watch(watch.part(0.0, 0.05)).solve(featured);
     if let Err(Error::Stopped) = at_featured {
         return Err(Error::Stopped);
     }
@@ -59,7 +64,9 @@ pub(super) fn optimum(
     let snipes = margin.is_zero() && solver.snipes_at_any_share();
     let thresholds = |margin: Margin, watch| {
         let gammas = (0..=grid.gammas).map(|step| step as f64 / grid.gammas as f64);
-        lenient(gammas, watch, |gamma| solver.threshold(gamma, margin))
+        lenient(gammas, watch, |gamma| {
+            if QUOTED_GAMMAS.contains(&gamma) { &quoted } else { &solver }.threshold(gamma, margin)
+        })
     };
     let searched = thresholds(if snipes { SNIPING_MARGIN } else { margin }, watch.part(0.05, 0.6))?;
     let (thresholds, past_sniping) =

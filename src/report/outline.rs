@@ -1,6 +1,6 @@
 //! Decides what goes on a page, and runs the searches that its parts share.
 
-use super::attacks::{self, SNIPING_MARGIN, Searched};
+use super::attacks::{self, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
 use super::exhibits::{self, chain, cutoffs, distribution, gain_map, policy, revenue, threshold};
 use super::number::short;
 use super::page::{ClosedForms, Listing, Page, Table};
@@ -28,8 +28,7 @@ pub(super) fn of_one(
     let unit = GainUnit::common_to([&subject]);
     let best = featured_outcome(&subject, options)?;
     // First, so that a bad number of blocks is refused before the long searches.
-    let cutoffs = cutoffs::exhibit(&subject, &sources, &best, options)?;
-    watch.report(0.1)?;
+    let cutoffs = cutoffs::exhibit(&subject, &sources, &best, options, watch.part(0.0, 0.1))?;
     let thresholds = subject.thresholds(margin, &Objective::total())?;
     let optimum = attacks::optimum(&subject, best.attacker, margin, watch.part(0.15, 0.7))?;
     let named = attacks::named(&subject, options.gamma, margin, watch.part(0.7, 0.75))?;
@@ -73,23 +72,22 @@ fn headlines(
     best: &Outcome,
     unit: GainUnit,
 ) -> Vec<(String, String)> {
-    let thresholds = |whose: &str, curve, margin: &str| {
-        let meaning = |gamma| format!("{whose} threshold at γ = {gamma}{margin}");
-        [0.0, 0.5].map(|gamma| (threshold_cell(threshold_at(curve, gamma)), meaning(gamma)))
-    };
+    let cell = |curve, gamma| threshold_cell(threshold_at(curve, gamma));
     let at = attacker_phrase(best.attacker);
-    let mut headlines = thresholds("cutoff", of_cutoffs, "").to_vec();
+    let mut headlines = Vec::from(
+        QUOTED_GAMMAS
+            .map(|gamma| (cell(of_cutoffs, gamma), format!("cutoff threshold at γ = {gamma}"))),
+    );
     headlines.push((Gain::from(best).cell(unit), format!("best cutoff's gain at {at}")));
     if let Ok(optimum) = optimum {
-        let margin = optimum
-            .past_sniping
-            .as_ref()
-            .map(|_| format!(", to gain {}", margin_phrase(SNIPING_MARGIN)));
-        headlines.extend(thresholds(
-            "optimal",
-            optimum.telling_thresholds(),
-            &margin.unwrap_or_default(),
-        ));
+        headlines.extend(QUOTED_GAMMAS.map(|gamma| {
+            let mut meaning = format!("optimal threshold at γ = {gamma}");
+            if let Some(curve) = &optimum.past_sniping {
+                let margin = margin_phrase(SNIPING_MARGIN);
+                meaning += &format!("; {} to gain {margin}", cell(curve, gamma));
+            }
+            (cell(&optimum.thresholds, gamma), meaning)
+        }));
         let gain = optimum.featured.as_ref().map(|best| Gain::from(best).cell(unit));
         headlines.extend(gain.map(|gain| (gain, format!("optimal gain at {at}"))));
     }

@@ -1,6 +1,6 @@
 //! The answer in words.
 
-use super::attacks::{Optimum, SNIPING_MARGIN, Searched};
+use super::attacks::{Optimum, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
 use super::number::{four_places, percent, rounded, short, sure_digits};
 use super::subject::{Curve, GainUnit, Subject};
 use crate::strategy::{Attacker, Margin, OptimalAttack, Outcome, Threshold, ThresholdEstimate};
@@ -23,8 +23,8 @@ pub(super) fn threshold_cell(found: Option<ThresholdEstimate>) -> String {
             format!("below {}", short(2.0 * error, 1))
         }
         Threshold::At(alpha) if alpha < 0.001 => short(alpha, sure_digits(alpha, error, 2)),
-        Threshold::At(alpha) if error <= 1e-4 => four_places(alpha),
-        Threshold::At(alpha) => format!("{alpha:.*}", (-error.log10()).max(1.0) as usize),
+        Threshold::At(alpha) if error <= 5e-5 => four_places(alpha),
+        Threshold::At(alpha) => format!("{alpha:.*}", (-(2.0 * error).log10()).max(1.0) as usize),
         Threshold::Always => "0".to_owned(),
         Threshold::Never => "none".to_owned(),
     }
@@ -122,7 +122,7 @@ pub(super) fn of_one(
     unit: GainUnit,
 ) -> String {
     let [losing, halving] =
-        [0.0, 0.5].map(|gamma| threshold_phrase(threshold_at(thresholds, gamma)));
+        QUOTED_GAMMAS.map(|gamma| threshold_phrase(threshold_at(thresholds, gamma)));
     let when = if losing == halving {
         format!(
             "{losing}, whether the attacker loses every tie (γ = 0) or half the honest miners side with it (γ = 0.5)"
@@ -142,8 +142,13 @@ pub(super) fn of_one(
     let beyond = match optimum {
         Ok(optimum) => {
             earns.extend(optimum.featured.as_ref().map(|best| match Gain::from(best) {
-                gain if gain.is_sure() => format!("; the optimal attack earns {} more", size(gain)),
-                _ => "; the optimal attack's gain is too small to resolve".to_owned(),
+                gain if !gain.is_sure() => {
+                    "; any gain of the optimal attack is too small to resolve".to_owned()
+                }
+                gain if best.best_cutoff.gain > 0.0 => {
+                    format!(", and the optimal attack {}", size(gain))
+                }
+                gain => format!(", but the optimal attack earns {} more", size(gain)),
             }));
             optimal_thresholds(optimum, margin)
         }
@@ -154,7 +159,7 @@ pub(super) fn of_one(
 }
 
 fn optimal_thresholds(optimum: &Optimum, margin: Margin) -> String {
-    let found = [0.0, 0.5].map(|gamma| threshold_at(optimum.telling_thresholds(), gamma));
+    let found = QUOTED_GAMMAS.map(|gamma| threshold_at(optimum.telling_thresholds(), gamma));
     let when = match (found.map(|it| it.map(|it| it.threshold)), found.map(threshold_cell)) {
         ([Some(Threshold::At(_)), Some(Threshold::At(_))], [losing, halving]) => {
             format!("from α = {losing} and {halving}")

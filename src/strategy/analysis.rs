@@ -176,14 +176,15 @@ impl<'a> Analysis<'a> {
                 one_cutoff::footprint_of(reward, early, evaluation)
             }
             Play::Stubborn(strategy) => stubborn::revenue::footprint(reward, strategy, evaluation),
-            Play::Optimal(ref best) => self.solver()?.footprint(best)?.unwrap_or_else(|| {
-                one_cutoff::footprint(reward, best.best_cutoff.cutoff, evaluation)
-            }),
+            Play::Optimal(ref best) => match self.solver()?.footprints(best)? {
+                Some(footprints) => {
+                    let [rough, fine] = footprints.map(|it| it.impact(evaluation, timing));
+                    return Ok(fine?.doubted_by(&rough?));
+                }
+                None => one_cutoff::footprint(reward, best.best_cutoff.cutoff, evaluation),
+            },
         };
-        if footprint.early_gain.is_nan() {
-            return Err(Error::NotFinite(evaluation.attacker.alpha()));
-        }
-        Ok(footprint.impact(evaluation, timing))
+        footprint.impact(evaluation, timing)
     }
 
     fn solver(&self) -> Result<OptimalSolver<'a>, Error> {

@@ -50,6 +50,8 @@ pub struct Impact {
     /// difficulty to adjust fully at the first retarget. It is 0 if the attack gains even before
     /// that, and none if it does not gain after.
     pub payback_days: Option<f64>,
+    /// The estimated absolute error of those days.
+    pub payback_error: f64,
     /// For each depth from 1 to 20, once difficulty has adjusted.
     pub reorgs: Vec<Reorgs>,
 }
@@ -62,6 +64,27 @@ pub struct Reorgs {
     pub depth: u32,
     /// The mean days between reorganisations at least that deep; none if there never is one.
     pub days_between: Option<f64>,
+    /// The estimated absolute error of those days. It is 0 where they have a closed form.
+    pub error: f64,
+}
+
+impl Impact {
+    /// With errors that also cover the way from a rougher result to this one.
+    pub(crate) fn doubted_by(mut self, rougher: &Self) -> Self {
+        let doubt = |days: Option<f64>, rougher: Option<f64>| match (days, rougher) {
+            (Some(days @ f64::MIN_POSITIVE..), Some(rougher)) => 2.0 * (rougher / days - 1.0).abs(),
+            _ => 1.0,
+        };
+        self.payback_error +=
+            self.payback_days.unwrap_or(0.0) * doubt(self.payback_days, rougher.payback_days);
+        // Two results can agree by chance at one depth, and deeper ones are never known better.
+        let mut share = 0.0_f64;
+        for (own, rougher) in self.reorgs.iter_mut().zip(&rougher.reorgs) {
+            share = share.max(doubt(own.days_between, rougher.days_between));
+            own.error += own.days_between.unwrap_or(0.0) * share;
+        }
+        self
+    }
 }
 
 /// An [`Impact`] without a clock, as each family of strategies supplies it.
@@ -75,12 +98,16 @@ pub(crate) struct Footprint {
 }
 
 impl Footprint {
-    pub fn impact(&self, evaluation: &Evaluation, timing: Timing) -> Impact {
+    pub fn impact(&self, evaluation: &Evaluation, timing: Timing) -> Result<Impact, Error> {
+        if self.early_gain.is_nan() {
+            return Err(Error::NotFinite(evaluation.attacker.alpha()));
+        }
         let interval_days = timing.block_time / SECONDS_A_DAY;
         let finite = |days: f64| days.is_finite().then_some(days);
         let reorgs = (1..).zip(self.reorgs).map(|(depth, per_block)| Reorgs {
             depth,
             days_between: finite(interval_days * (1.0 - evaluation.orphan_rate) / per_block),
+            error: 0.0,
         });
         let first_period = interval_days * timing.retarget as f64 / (1.0 - self.early_orphan_rate);
         let payback_days = match evaluation.gain > 0.0 {
@@ -88,6 +115,8 @@ impl Footprint {
             true if self.early_gain >= 0.0 => Some(0.0),
             true => finite(first_period * (1.0 - self.early_gain / evaluation.gain)),
         };
-        Impact { payback_days, reorgs: reorgs.collect() }
+        let payback_error =
+            payback_days.map_or(0.0, |days| days * evaluation.gain_error / evaluation.gain);
+        Ok(Impact { payback_days, payback_error, reorgs: reorgs.collect() })
     }
 }

@@ -33,7 +33,15 @@ pub struct OptimalAttack {
     /// What the best cutoff yields for the same miner.
     pub best_cutoff: Outcome,
     /// None if the grids found no gain, so that the policy is the best cutoff's.
-    pub(super) prices: Option<Prices>,
+    pub(super) origin: Option<Origin>,
+}
+
+/// Where a policy was found, which is enough to find it again.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Origin {
+    pub prices: Prices,
+    /// How often the grid was halved.
+    pub level: u32,
 }
 
 /// What the miner is charged, and the difficulty that it mines at.

@@ -31,6 +31,25 @@ fn the_policy_is_put_in_words() {
         &text(SUBSIDY, "optimize - --strategy optimal --alpha 0.3"),
         &["honest mining is optimal"],
     );
+    // Here a long enough wait always pays for a fork, so honest mining is not quite optimal.
+    let said = text(COMBINED, "optimize - --strategy optimal --alpha 0.01 --tolerance 1e-2");
+    assert_says(&said, &["no strategy with one private fork gains more than", "sniping"]);
+    assert!(!said.contains("is optimal"), "{said}");
+}
+
+#[test]
+fn days_are_printed_to_their_error() {
+    let flags = "optimize - --strategy optimal --alpha 0.35 --tolerance 1e-3 --block-time 600";
+    let (found, said) = (json(COMBINED, flags), text(COMBINED, flags));
+    for depth in [1, 6, 10] {
+        let [days, error] =
+            ["days_between", "error"].map(|key| found["reorgs"][depth - 1][key].as_f64().unwrap());
+        let row = said.lines().find(|line| line.trim().starts_with(&format!("{depth} or more")));
+        let shown = row.unwrap().split_whitespace().nth(4).unwrap();
+        let last_place = 0.1_f64.powi(shown.split_once('.').map_or(0, |it| it.1.len() as i32));
+        assert!(0.0 < error && 2.0 * error <= last_place, "{shown} for {days} ± {error}");
+        assert!((shown.parse::<f64>().unwrap() - days).abs() <= last_place);
+    }
 }
 
 #[test]

@@ -68,6 +68,9 @@ fn what_cannot_be_solved_is_refused() {
         Err(Error::OptimalObjective)
     );
 
+    let vast = compiled("source fees = 1e299 * (1 + t)");
+    assert_eq!(solver(&vast, 1e-3).solve(at), Err(Error::NotFinite(0.3)));
+
     let explosive = compiled("source fees = exp(0.8 * t)");
     assert_eq!(solver(&explosive, 1e-3).solve(at), Err(Error::Diverges(0.3)));
 }

@@ -51,8 +51,12 @@ fn the_policy_earns_its_revenue_and_causes_its_reorganisations() {
             let deep =
                 played.reorg_depths.iter().filter(|(depth, _)| *depth >= reorgs.depth.into());
             let counted: u64 = deep.map(|(_, count)| count).sum();
-            let expected = days / reorgs.days_between.unwrap();
-            assert_within(counted as f64, expected, 5.0 * expected.sqrt() + 0.02 * expected + 1.0);
+            let between = reorgs.days_between.unwrap();
+            let expected = days / between;
+            // The policy that is played is from yet another grid, and as far off as its orphan rate.
+            let doubt = reorgs.error / between + found.orphan_rate_error / found.orphan_rate;
+            assert!(doubt < 0.2, "{spec}: {reorgs:?}");
+            assert_within(counted as f64, expected, 5.0 * expected.sqrt() + doubt * expected + 1.0);
         }
     }
 }
@@ -82,7 +86,8 @@ fn a_subsidy_pays_back_as_its_orphan_rate_says() {
     let growth = 1.0 - best.orphan_rate;
     let expected = 14.0 / growth * (1.0 + (0.4 - best.revenue * growth) / best.gain);
     let impact = analysis.impact(&best, Timing::new(600.0, 2016).unwrap()).unwrap();
-    assert_within(impact.payback_days.unwrap(), expected, 1e-5);
+    assert_within(impact.payback_days.unwrap(), expected, impact.payback_error + 1e-6);
+    assert!(impact.payback_error < 1e-4, "{impact:?}");
 }
 
 /// Fees that accrue with time are earned at the same rate at any difficulty.

@@ -52,8 +52,8 @@ fn writes_the_page_and_each_figure() {
     let answer: serde_json::Value = serde_json::from_str(&stdout).unwrap();
     assert!(answer["summary"].as_str().unwrap().contains("α = 0.1976"));
     assert!(directory.read("page.html").contains("<h1>combined</h1>"));
-    assert_eq!(answer["figures"].as_array().unwrap().len(), 12);
-    for name in ["distribution", "chain", "revenue", "threshold", "cutoff", "gain-map"] {
+    assert_eq!(answer["figures"].as_array().unwrap().len(), 14);
+    for name in ["distribution", "chain", "revenue", "threshold", "policy", "cutoff", "gain-map"] {
         assert!(directory.read(&format!("new/figures/{name}.svg")).starts_with("<svg"));
         assert!(directory.read(&format!("new/figures/{name}.csv")).lines().count() > 10);
     }
@@ -75,9 +75,13 @@ fn compares_specs_and_sets_params_where_they_exist() {
     let (status, stdout, _) =
         directory.report("combined.reward block.reward old/block.reward --set E=0 --figures .");
     assert_eq!(status, 0);
-    for clause in
-        ["0.2437 for combined;", "0.3333 for block.reward;", "0.3333 for old/block.reward."]
-    {
+    for clause in [
+        "0.2437 for combined;",
+        "0.3333 for block.reward;",
+        "0.3333 for old/block.reward.",
+        "0 for combined, by fee sniping",
+        "0.3294 for block.reward;",
+    ] {
         assert!(stdout.contains(clause), "{stdout}");
     }
 }

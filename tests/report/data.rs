@@ -76,6 +76,57 @@ fn thresholds_are_the_known_ones() {
 }
 
 #[test]
+fn the_optimal_attack_tops_every_strategy() {
+    let curve = |label| rows(figure(&REPORT, "revenue"), "Each strategy's revenue", label);
+    let optimal = curve("optimal attack");
+    for label in ["best cutoff", "eyal-sirer", "lead-stubborn", "trail-stubborn:1"] {
+        let others = curve(label);
+        for best in &optimal {
+            let other = others.iter().find(|row| row.number("alpha") == best.number("alpha"));
+            assert!(other.unwrap().number("revenue") <= best.number("revenue") * 1.001, "{label}");
+        }
+    }
+    // As a separate solver finds.
+    let at = optimal.iter().find(|row| row.number("alpha") == 0.4).unwrap();
+    assert_near(at.number("revenue"), 1.547_913, 1.6e-3);
+}
+
+#[test]
+fn each_strategy_has_its_threshold() {
+    let report = report("source block = 1");
+    let curve = |label| rows(figure(&report, "threshold"), "Where each", label);
+    for row in curve("eyal-sirer") {
+        assert_near(row.number("threshold"), block_threshold(row.number("gamma")), 1e-6);
+    }
+    assert_near(curve("optimal attack")[0].number("threshold"), 0.329_393, 5e-5);
+    assert!(rows(figure(&REPORT, "threshold"), "", "optimal attack")[0].number("threshold") == 0.0);
+}
+
+#[test]
+fn a_share_as_the_margin_needs_no_unit() {
+    let mut options = options();
+    options.margin_share = Some(0.01);
+    let [coins, satoshis] = ["source block = 3.125", "source block = 312_500_000"].map(|spec| {
+        let report = report_with(spec, &options);
+        rows(figure(&report, "threshold"), "", "optimal attack")[0].number("threshold")
+    });
+    assert_near(coins, satoshis, 1e-4);
+    assert!(coins > 0.331);
+}
+
+#[test]
+fn the_policy_goes_further_behind_with_more_at_stake_and_snipes_late() {
+    let cells = rows(figure(&REPORT, "policy"), "Blocks behind", "map");
+    let column = |age: f64| -> Vec<f64> {
+        let at_age = cells.iter().filter(|cell| cell.number("age") == age);
+        at_age.map(|cell| cell.number("blocks_behind")).collect()
+    };
+    let [fresh, old] = [&cells[0], &cells[cells.len() - 1]].map(|cell| column(cell.number("age")));
+    assert!(fresh.is_sorted() && old.is_sorted());
+    assert_eq!([fresh[0], old[0], fresh[fresh.len() - 1]], [0.0, 1.0, 2.0]);
+}
+
+#[test]
 fn simulated_points_lie_on_their_curves() {
     let reward = Spec::parse(COMBINED).unwrap().compile().unwrap();
     let figure = figure(&REPORT, "cutoff");

@@ -1,7 +1,10 @@
 //! What the page says.
 
-use rewardc::Spec;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+
 use rewardc::report::{Options, Report};
+use rewardc::{Spec, Watch};
 
 use crate::support::*;
 
@@ -10,9 +13,10 @@ fn it_opens_with_the_answer() {
     let report = report("source block = 1");
     assert_eq!(
         report.summary(),
-        "Selfish mining pays from a hash share of α = 0.3333 if the attacker loses every tie (γ = 0), \
-         and from a hash share of α = 0.2500 if half the honest miners side with it (γ = 0.5). \
-         At α = 0.4, γ = 0, the best cutoff, always hiding, earns 19.1% more than honest mining."
+        "With a cutoff, selfish mining pays from a hash share of α = 0.3333 if the attacker loses \
+         every tie (γ = 0), and from a hash share of α = 0.2500 if half the honest miners side with \
+         it (γ = 0.5). The optimal attack pays from α = 0.3294 and 0.2500. At α = 0.4, γ = 0, the \
+         best cutoff, always hiding, earns 19.1% more than honest mining, and the optimal attack 22.2%."
     );
     let html = report.html().replace('\u{A0}', " ");
     assert!(html.find(report.summary()).unwrap() < html.find("<h2").unwrap());
@@ -28,6 +32,38 @@ fn thresholds_of_zero_and_of_none_are_put_in_words() {
         summary.contains("more than 10 per block interval at no hash share below 1/2"),
         "{summary}"
     );
+}
+
+#[test]
+fn honest_mining_is_not_called_best_where_only_a_stubborn_miner_gains() {
+    let mut options = options();
+    options.alpha = Some(0.332);
+    let report = report_with("source block = 1", &options);
+    let verdict = "no cutoff earns more than honest mining, but the optimal attack earns 0.7";
+    assert!(report.summary().contains(verdict), "{}", report.summary());
+}
+
+#[test]
+fn a_reward_that_can_be_negative_goes_without_the_optimal_attack() {
+    let report = report("source block = 1; source noise = normal(0, 0.1)");
+    assert!(report.html().contains("left out, since this reward can be negative"));
+    assert!(report.figures().all(|figure| figure.name() != "policy"));
+    assert!(figure(&report, "threshold").csv().contains("eyal-sirer"));
+}
+
+#[test]
+fn a_report_tells_its_progress_and_can_be_stopped() {
+    let (spec, furthest) = (Spec::parse("source block = 1").unwrap(), Mutex::new(0.0_f64));
+    for limit in [0.05, 0.5, 2.0] {
+        let listener = |done: f64| {
+            let mut furthest = furthest.lock().unwrap();
+            *furthest = furthest.max(done);
+            if done > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let report = Report::new_watched("test", &spec, &options(), Watch::new(&listener));
+        assert_eq!(report.is_ok(), limit > 1.0);
+        assert_near(*furthest.lock().unwrap(), limit.min(1.0), 0.05);
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::report::subject::{Source, Subject, defined, has_gaps, points, spaced}
 use crate::report::summary::attacker_phrase;
 use crate::report::{Axis, Figure, Options, Panel, ReportError, Series};
 use crate::simulator::{Cutoff, Estimate, Game, MinerResult, SimulationError};
-use crate::strategy::{Attacker, Outcome, Reward};
+use crate::strategy::{Attacker, Outcome, Reward, Watch};
 
 const SIMULATED_POINTS: usize = 9;
 
@@ -16,11 +16,12 @@ pub(in crate::report) fn exhibit(
     sources: &[Source],
     best: &Outcome,
     options: &Options,
+    watch: Watch<'_>,
 ) -> Result<Exhibit, ReportError> {
     let (reward, attacker) = (&subject.reward, best.attacker);
     let range = range_with(subject.usual_rewards(), best.cutoff);
     let blocks = options.blocks.unwrap_or_else(|| usual_blocks(subject));
-    let (played, excuse) = match play(subject, attacker, range, blocks, options.seed) {
+    let (played, excuse) = match play(subject, attacker, range, blocks, options.seed, watch) {
         // Near α = 1/2 forks outlast a run. That is an error only if the user chose its length.
         Err(ReportError::Simulation(
             error @ (SimulationError::ForksTooLong { .. } | SimulationError::NeverSettles { .. }),
@@ -117,6 +118,7 @@ fn play(
     range: (f64, f64),
     blocks: u64,
     seed: u64,
+    watch: Watch<'_>,
 ) -> Result<Vec<(f64, MinerResult)>, ReportError> {
     let mut played = Vec::new();
     let middles = spaced(range, 2 * SIMULATED_POINTS).into_iter().skip(1).step_by(2);
@@ -127,8 +129,10 @@ fn play(
         // One seed for all would put every point on the same side of its curve.
         let seed = seed.wrapping_mul(SIMULATED_POINTS as u64).wrapping_add(point);
         let game = Game::against_honest(attacker.alpha(), attacker.gamma(), Cutoff::new(cutoff))?;
-        played
-            .push((cutoff, game.play(subject.reward.spec(), blocks, seed)?.miners.swap_remove(0)));
+        let [from, to] = [point, point + 1].map(|done| done as f64 / SIMULATED_POINTS as f64);
+        let mut run =
+            game.play_watched(subject.reward.spec(), blocks, seed, watch.part(from, to))?;
+        played.push((cutoff, run.miners.swap_remove(0)));
     }
     Ok(played)
 }

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::ages::Reach;
 use super::law::Law;
 use super::stakes::{Grid, Spacing, lattice_stakes, lattice_step};
-use super::table::Table;
+use super::table::{Table, VAST};
+use crate::strategy::cutoff::fixed_point::ENDLESS;
 use crate::strategy::error::Error;
 
 /// The finest level, and the most of each kind of work on one grid. They keep a search within
@@ -77,6 +78,9 @@ impl<'a> Levels<'a> {
     }
 
     pub fn grid(&self, alpha: f64, reach: Reach, level: u32) -> Result<Grid, Error> {
+        if self.law.unit * VAST >= ENDLESS {
+            return Err(Error::NotFinite(alpha));
+        }
         let (table, spacing) = self.table(reach, level).ok_or(Error::Unresolved(alpha))?;
         let stakes = match self.lattice {
             Some(step) => lattice_stakes(&table, step, alpha, level),

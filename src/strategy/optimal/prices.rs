@@ -175,10 +175,10 @@ pub(super) fn balance(
             .max_by(|a, b| a.0.revenue().total_cmp(&b.0.revenue()));
         let best = mixed.map_or(tried, |(mixture, _)| mixture);
         let (at, aim, revenue) = (tried.at, best.own_prices(), best.revenue());
-        let miss = [
-            (aim.toll - at.toll) / revenue,
-            if timeless { 0.0 } else { aim.interval - at.interval },
-        ];
+        // Far from its own difficulty, a policy's line in μ can even promise a loss.
+        let scale = revenue.max(alpha);
+        let miss =
+            [(aim.toll - at.toll) / scale, if timeless { 0.0 } else { aim.interval - at.interval }];
         damping = match last {
             Some((_, last_miss)) if !timeless && mixed.is_none() => {
                 damped(damping, last_miss, miss)
@@ -188,8 +188,8 @@ pub(super) fn balance(
         let size = miss[0].hypot(miss[1]);
         let stride = if timeless { 1.0 } else { damping.min(radius / size) };
         radius *= if stride < damping { 1.5 } else { 1.0 };
-        let mut prices = best
-            .breaking_even(at.toll + stride * miss[0] * revenue, at.interval + stride * miss[1]);
+        let mut prices =
+            best.breaking_even(at.toll + stride * miss[0] * scale, at.interval + stride * miss[1]);
         if stride * size > 0.02 {
             prices = prices.with_least_rent(&process.grid.table, attacker);
         }
@@ -197,13 +197,12 @@ pub(super) fn balance(
         prices.rent = prices.rent.max(0.01 * alpha - (1.0 - alpha) * prices.toll);
 
         // A reward that ignores t has only θ to find, and that is the revenue it last gave.
-        let unchecked =
-            if timeless && warm { (size * revenue, size) } else { (f64::INFINITY, 1.0) };
+        let unchecked = if timeless && warm { (size * scale, size) } else { (f64::INFINITY, 1.0) };
         let (revenue_change, growth_change) = last.map_or(unchecked, |(last, _)| {
             ((revenue - last.revenue()).abs(), (best.growth - last.growth).abs())
         });
-        let error = revenue_change + size * size * revenue + best.unsettled;
-        if error <= 2.0 * tolerance * revenue || revenue.is_nan() || history.len() == MOST_STEPS {
+        let error = revenue_change + size * size * scale + best.unsettled;
+        if error <= 2.0 * tolerance * scale || revenue.is_nan() || history.len() == MOST_STEPS {
             return Ok(Yield {
                 prices,
                 revenue,
@@ -213,7 +212,7 @@ pub(super) fn balance(
                 sides: mixed.map(|(_, other)| [tried.own_prices(), other.own_prices()]),
             });
         }
-        let surplus = (tried.breaking_even(at.toll, at.interval).rent - at.rent) / revenue;
+        let surplus = (tried.breaking_even(at.toll, at.interval).rent - at.rent) / scale;
         looseness = (looseness / 8.0).min(size.max(surplus.abs()).powi(2));
         last = Some((best, miss));
         history.push(tried);

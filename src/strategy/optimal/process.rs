@@ -9,6 +9,7 @@ use super::sketch::Sketch;
 use super::stakes::Grid;
 use super::tally::{Quad, TIE, Tally};
 use super::terms::{Lanes, NUDGE, Terms};
+use crate::runtime::pack::with_newer_instructions;
 use crate::strategy::optimum::Prices;
 use crate::strategy::outcome::Attacker;
 
@@ -135,6 +136,14 @@ impl<'a, T: Tally> Process<'a, T> {
 
     /// Solves the nodes below `from`, and returns how much the values that matter changed.
     fn pass(&mut self, from: usize, observer: &mut dyn FnMut(Standing<'_>)) -> f64 {
+        with_newer_instructions(
+            #[inline(always)]
+            || self.descend(from, observer),
+        )
+    }
+
+    #[inline(always)]
+    fn descend(&mut self, from: usize, observer: &mut dyn FnMut(Standing<'_>)) -> f64 {
         self.lead.prepare(self.grid, &self.terms, &self.published);
         let (before, mut change, mut highest_held) = (self.cycle, 0.0_f64, 0);
         for node in (0..from).rev() {

@@ -10,7 +10,7 @@ use super::stakes::Grid;
 use super::tally::Quad;
 use super::terms::{Lanes, Terms};
 use crate::strategy::error::Error;
-use crate::strategy::optimum::Prices;
+use crate::strategy::optimum::{Origin, Prices};
 use crate::strategy::outcome::Attacker;
 use crate::strategy::policy::Policy;
 use crate::strategy::watch::Watch;
@@ -101,7 +101,7 @@ pub(super) struct Optimum {
     pub orphan_rate: f64,
     pub orphan_rate_error: f64,
     pub policy: Policy,
-    pub prices: Prices,
+    pub origin: Origin,
 }
 
 /// Fails if a rare long lead is worth infinitely much, which the miner could have at no cost.
@@ -147,7 +147,7 @@ pub(super) fn optimum(
                     let parts = parts(&mut process, attacker, &found);
                     boundaries::policy(&mut process, attacker, &parts, levels.law.unit)
                 },
-                prices: found.prices,
+                origin: Origin { prices: found.prices, level },
             });
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::footprint::footprint;
+use super::footprint::footprints;
 use super::law::Law;
 use super::levels::Levels;
 use super::search::optimum;
@@ -125,7 +125,7 @@ impl<'a> OptimalSolver<'a> {
                 Policy::honest()
             },
             best_cutoff,
-            prices: None,
+            origin: None,
         };
         // Any attack needs two blocks of the miner's, or one that honest mining would have won too.
         if alpha < 1e-13 || unit == 0.0 {
@@ -141,10 +141,10 @@ impl<'a> OptimalSolver<'a> {
         if gain > 0.0 {
             let first_block =
                 reward.transitions(attacker, found.policy.hides_up_to, found.orphan_rate);
-            best.hide_chance = first_block.p_hide / alpha;
+            best.hide_chance = first_block.p_hide / alpha + 0.0;
             (best.orphan_rate, best.orphan_rate_error) =
                 (found.orphan_rate, found.orphan_rate_error);
-            (best.policy, best.prices) = (found.policy, Some(found.prices));
+            (best.policy, best.origin) = (found.policy, Some(found.origin));
         }
         if best.revenue.is_finite() { Ok(best) } else { Err(Error::NotFinite(alpha)) }
     }
@@ -175,7 +175,8 @@ impl<'a> OptimalSolver<'a> {
             return Ok(of_cutoffs);
         }
         let limit = of_cutoffs.alpha().unwrap_or(0.5).min(Self::GREATEST_ALPHA);
-        let question = Question { gamma, margin, limit, tolerance: self.tolerance };
+        // Half of it leaves the digit at the tolerance's own place fit to print.
+        let question = Question { gamma, margin, limit, tolerance: self.tolerance / 2.0 };
         let found = crossing(&self.levels, &question, self.watch.part(0.1, 1.0))?;
         let (alpha, mut error) = match of_cutoffs.alpha() {
             _ if found.alpha < limit => (found.alpha, found.error),
@@ -193,14 +194,13 @@ impl<'a> OptimalSolver<'a> {
         Ok(ThresholdEstimate { threshold: Threshold::At(alpha), error, diverges })
     }
 
-    /// None if the policy is the best cutoff's.
-    pub(in crate::strategy) fn footprint(
+    /// On two grids, the finer last. None if the policy is the best cutoff's.
+    pub(in crate::strategy) fn footprints(
         &self,
         attack: &OptimalAttack,
-    ) -> Result<Option<Footprint>, Error> {
-        let Some(prices) = attack.prices else { return Ok(None) };
-        let found = footprint(&self.levels, attack.attacker, prices, self.watch)?;
-        Ok(Some(Footprint { early_gain: found.early_gain * self.levels.law.unit, ..found }))
+    ) -> Result<Option<[Footprint; 2]>, Error> {
+        let found = |origin| footprints(&self.levels, attack.attacker, origin, self.watch);
+        attack.origin.map(found).transpose()
     }
 }
 
