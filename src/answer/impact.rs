@@ -53,11 +53,17 @@ fn reorgs_table(impact: &Impact) -> String {
     }
 }
 
-/// At most `digits` digits, or only the size where the error leaves none.
+/// At most `digits` digits. Where the error leaves no whole units sure, it says so.
 fn sure(amount: f64, error: f64, digits: i32) -> String {
-    match 20.0 * error < amount {
+    let has_a_digit = 20.0 * error < amount;
+    let shown = match has_a_digit {
         true => text::significant(amount, error, digits),
-        false => format!("roughly {}", text::exact(text::rounded(amount, 1))),
+        false => text::significant(amount, 0.0, 1),
+    };
+    match shown.parse() {
+        _ if has_a_digit && error <= 0.5 => shown,
+        Ok(round @ 1.0..1e6) => format!("about {}", text::exact(round)),
+        _ => format!("about {shown}"),
     }
 }
 

@@ -57,6 +57,10 @@ pub struct Args {
     #[arg(long, default_value = "0", value_parser = number::whole)]
     seed: u64,
 
+    /// Leave out the optimal attack, which takes most of the time
+    #[arg(long)]
+    no_optimal: bool,
+
     /// Give a param another value, in every spec that has it; repeat for more params
     #[arg(long, value_name = "NAME=VALUE", value_parser = number::assignment)]
     set: Vec<(String, num_rational::BigRational)>,
@@ -155,7 +159,7 @@ fn make(args: &Args, files: &[SpecFile]) -> Result<Report> {
         Margin::Share(share) => options.margin_share = Some(share),
         amount => options.margin = amount.amount(0.0),
     }
-    (options.blocks, options.seed) = (args.blocks, args.seed);
+    (options.blocks, options.seed, options.no_optimal) = (args.blocks, args.seed, args.no_optimal);
     options.sources = args.sources.iter().map(|name| name.trim().to_owned()).collect();
 
     let names = short_names(files);

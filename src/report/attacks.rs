@@ -2,6 +2,7 @@
 //!
 //! A page is still worth having without them, so a search that fails only leaves a gap.
 
+use super::Options;
 use super::subject::{Curve, Earning, Labelled, Subject, along_watched};
 use crate::strategy::{
     Analysis, Attack, Attacker, Error, Margin, OptimalAttack, OptimalSolver, Stubborn,
@@ -43,9 +44,13 @@ impl Optimum {
 pub(super) fn optimum(
     subject: &Subject,
     featured: Attacker,
-    margin: Margin,
+    options: &Options,
     watch: Watch<'_>,
 ) -> Result<Searched, Error> {
+    if options.no_optimal {
+        return Ok(Err("it was not asked for".into()));
+    }
+    let margin = options.margin();
     let solver = match OptimalSolver::new(&subject.reward) {
         Ok(solver) => solver.tolerance(DRAWN_TOLERANCE)?,
         Err(Error::NegativeReward(_)) => return Ok(Err("this reward can be negative".into())),

@@ -23,6 +23,8 @@ pub struct Options {
     pub blocks: Option<u64>,
     /// The seed of the simulations.
     pub seed: u64,
+    /// Leaves out the optimal attack, which takes most of the time.
+    pub no_optimal: bool,
 }
 
 impl Options {

@@ -30,7 +30,7 @@ pub(super) fn of_one(
     // First, so that a bad number of blocks is refused before the long searches.
     let cutoffs = cutoffs::exhibit(&subject, &sources, &best, options, watch.part(0.0, 0.1))?;
     let thresholds = subject.thresholds(margin, &Objective::total())?;
-    let optimum = attacks::optimum(&subject, best.attacker, margin, watch.part(0.15, 0.7))?;
+    let optimum = attacks::optimum(&subject, best.attacker, options, watch.part(0.15, 0.7))?;
     let named = attacks::named(&subject, options.gamma, margin, watch.part(0.7, 0.75))?;
     let featured = optimum.as_ref().ok().and_then(|optimum| optimum.featured.as_ref().ok());
 
@@ -116,7 +116,7 @@ pub(super) fn of_several(
         let [from, to] = [index, index + 1].map(|index| 0.9 * index as f64 / specs.len() as f64);
         thresholds.push(subject.thresholds(margin, &Objective::total())?);
         let attacker = Attacker::new(alpha, options.gamma)?;
-        optima.push(attacks::optimum(subject, attacker, margin, watch.part(from, to))?);
+        optima.push(attacks::optimum(subject, attacker, options, watch.part(from, to))?);
         notes.extend(left_out(&format!(" for {}", subject.name), &optima[index]));
     }
     let exhibits = vec![

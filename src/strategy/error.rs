@@ -97,6 +97,12 @@ pub enum Error {
          but α is {0}; the other strategies go further"
     )]
     BeyondOptimal(f64),
+    /// The search for the optimal attack does not settle at this hash share.
+    #[error(
+        "the optimal attack at α = {0} was not found: the reward grows with time almost as fast as long \
+         forks become rare; cap it with `min(…, cap)`, or try another strategy"
+    )]
+    OptimalUnsettled(f64),
     /// The tolerance is outside its range.
     #[error("the tolerance must be from 1e-12 to 0.1, but it is {0}")]
     Tolerance(f64),

@@ -41,7 +41,7 @@ fn the_policy_is_put_in_words() {
 fn days_are_printed_to_their_error() {
     let flags = "optimize - --strategy optimal --alpha 0.35 --tolerance 1e-3 --block-time 600";
     let (found, said) = (json(COMBINED, flags), text(COMBINED, flags));
-    for depth in [1, 6, 10] {
+    for depth in [1, 3, 6] {
         let [days, error] =
             ["days_between", "error"].map(|key| found["reorgs"][depth - 1][key].as_f64().unwrap());
         let row = said.lines().find(|line| line.trim().starts_with(&format!("{depth} or more")));

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use rewardc::{Analysis, Attack, Error, Objective, OptimalSolver, Threshold, Watch};
+use rewardc::{Analysis, Attack, Error, Objective, OptimalSolver, Reward, Threshold, Watch};
 
 use super::{COMBINED, FEES, SUBSIDY, assert_within, attacker, compiled, solve, solver};
 
@@ -45,6 +45,16 @@ fn a_heavy_tail_keeps_its_mean() {
         [1e-4, 0.2].map(|alpha| solver(&reward, 1e-4).solve(attacker(alpha, 0.0)).unwrap());
     assert_within(small.revenue, 51e-4, 1e-6);
     assert!(large.revenue > large.best_cutoff.revenue && large.revenue < 51.0 * 0.25);
+}
+
+/// A miner who stays on one tip until it wins the race there earns the stretched mean M, which is
+/// 92 here against an honest 11. Doing so now and then lowers the interval, but by under 2%.
+#[test]
+fn a_reward_that_nearly_diverges_is_won_after_the_longest_waits() {
+    let reward = compiled("source block = 1 + exp(0.9 * t)");
+    let best = solver(&reward, 0.1).solve(attacker(0.09, 0.0)).unwrap();
+    let [least, most] = [0.98, 1.0].map(|interval| 0.09 * reward.erlang_mean(1, interval / 0.91));
+    assert!(least < best.revenue && best.revenue < most, "{least} {most} {best:?}");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::{env, thread};
 
 use serde_json::Value;
 
-use crate::support::{COMBINED, HEAVY_TAILED, fitted, many_sources, report};
+use crate::support::{COMBINED, HEAVY_TAILED, fitted, many_sources, report, whole_report};
 
 /// What Chromium made of a page.
 #[derive(Debug)]
@@ -110,7 +110,7 @@ fn pages_load_quietly_and_fit() {
         (&wide_table, 14),
         (&many_sources(50), 14),
     ] {
-        let visit = visit(report(spec).html());
+        let visit = visit(whole_report(spec).html());
         assert_eq!(visit.complaints, [""; 0], "{spec}");
         assert_eq!(visit.panels, panels, "{spec}");
         assert!(visit.formulas >= 10, "{spec}: {visit:?}");

@@ -66,7 +66,7 @@ fn the_page_is_the_same_on_any_number_of_threads() {
     let single = page("--threads 1");
     assert!(single.starts_with("<!DOCTYPE html>") && single.ends_with("</html>"));
     assert!(single == page("--threads 3"));
-    assert!(single != page("--seed 7"));
+    assert!(page("--no-optimal") != page("--no-optimal --seed 7"));
 }
 
 #[test]

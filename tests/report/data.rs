@@ -7,7 +7,7 @@ use rewardc::{Attacker, Reward, Spec};
 
 use crate::support::*;
 
-static REPORT: LazyLock<Report> = LazyLock::new(|| report(COMBINED));
+static REPORT: LazyLock<Report> = LazyLock::new(|| whole_report(COMBINED));
 
 /// Eyal and Sirer's threshold.
 fn block_threshold(gamma: f64) -> f64 {
@@ -93,7 +93,7 @@ fn the_optimal_attack_tops_every_strategy() {
 
 #[test]
 fn each_strategy_has_its_threshold() {
-    let report = report("source block = 1");
+    let report = whole_report("source block = 1");
     let curve = |label| rows(figure(&report, "threshold"), "Where each", label);
     for row in curve("eyal-sirer") {
         assert_near(row.number("threshold"), block_threshold(row.number("gamma")), 1e-6);
@@ -104,7 +104,7 @@ fn each_strategy_has_its_threshold() {
 
 #[test]
 fn a_share_as_the_margin_needs_no_unit() {
-    let mut options = options();
+    let mut options = whole_options();
     options.margin_share = Some(0.01);
     let [coins, satoshis] = ["source block = 3.125", "source block = 312_500_000"].map(|spec| {
         let report = report_with(spec, &options);

@@ -10,7 +10,7 @@ use crate::support::*;
 
 #[test]
 fn it_opens_with_the_answer() {
-    let report = report("source block = 1");
+    let report = whole_report("source block = 1");
     assert_eq!(
         report.summary(),
         "With a cutoff, selfish mining pays from a hash share of α = 0.3333 if the attacker loses \
@@ -25,7 +25,7 @@ fn it_opens_with_the_answer() {
 #[test]
 fn thresholds_of_zero_and_of_none_are_put_in_words() {
     assert!(report("source fees = t").summary().contains("pays at every hash share"));
-    let mut options = options();
+    let mut options = whole_options();
     options.margin = 10.0;
     let summary = report_with("source block = 1", &options).summary().to_owned();
     assert!(
@@ -36,7 +36,7 @@ fn thresholds_of_zero_and_of_none_are_put_in_words() {
 
 #[test]
 fn honest_mining_is_not_called_best_where_only_a_stubborn_miner_gains() {
-    let mut options = options();
+    let mut options = whole_options();
     options.alpha = Some(0.332);
     let report = report_with("source block = 1", &options);
     let verdict = "no cutoff earns more than honest mining, but the optimal attack earns 0.7";
@@ -45,7 +45,7 @@ fn honest_mining_is_not_called_best_where_only_a_stubborn_miner_gains() {
 
 #[test]
 fn a_reward_that_can_be_negative_goes_without_the_optimal_attack() {
-    let report = report("source block = 1; source noise = normal(0, 0.1)");
+    let report = whole_report("source block = 1; source noise = normal(0, 0.1)");
     assert!(report.html().contains("left out, since this reward can be negative"));
     assert!(report.figures().all(|figure| figure.name() != "policy"));
     assert!(figure(&report, "threshold").csv().contains("eyal-sirer"));
@@ -53,16 +53,18 @@ fn a_reward_that_can_be_negative_goes_without_the_optimal_attack() {
 
 #[test]
 fn a_report_tells_its_progress_and_can_be_stopped() {
-    let (spec, furthest) = (Spec::parse("source block = 1").unwrap(), Mutex::new(0.0_f64));
-    for limit in [0.05, 0.5, 2.0] {
+    let spec = Spec::parse("source block = 1").unwrap();
+    for limit in [0.05, 0.5, 0.99, 2.0] {
+        let heard = Mutex::new(Vec::new());
         let listener = |done: f64| {
-            let mut furthest = furthest.lock().unwrap();
-            *furthest = furthest.max(done);
+            heard.lock().unwrap().push(done);
             if done > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let report = Report::new_watched("test", &spec, &options(), Watch::new(&listener));
+        let report = Report::new_watched("test", &spec, &whole_options(), Watch::new(&listener));
         assert_eq!(report.is_ok(), limit > 1.0);
-        assert_near(*furthest.lock().unwrap(), limit.min(1.0), 0.05);
+        // Searches that were under way on other threads still report, but no later stage starts.
+        let furthest = heard.into_inner().unwrap().into_iter().fold(0.0, f64::max);
+        assert!((limit.min(1.0)..limit + 0.21).contains(&furthest), "{furthest} for {limit}");
     }
 }
 
@@ -97,7 +99,7 @@ fn odd_specs_give_whole_pages() {
         "source block = 1; source jackpot = 1e6 * bernoulli(1e-6)",
         "param type = 2; param alpha_1 = 1; source sources = type - t / 2 + alpha_1",
     ] {
-        let report = report(spec);
+        let report = whole_report(spec);
         let html = report.html();
         let prose: String =
             html.split("base64,").map(|part| part.split_once('"').unwrap().1).collect();

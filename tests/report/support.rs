@@ -30,10 +30,21 @@ pub fn many_sources(count: usize) -> String {
 }
 
 /// Options with short simulations.
-pub fn options() -> Options {
+pub fn whole_options() -> Options {
     let mut options = Options::default();
     options.blocks = Some(100_000);
     options
+}
+
+/// The same without the optimal attack, for the tests that are about something else.
+pub fn options() -> Options {
+    let mut options = whole_options();
+    options.no_optimal = true;
+    options
+}
+
+pub fn whole_report(spec: &str) -> Report {
+    report_with(spec, &whole_options())
 }
 
 pub fn report(spec: &str) -> Report {

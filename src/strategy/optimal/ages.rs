@@ -15,17 +15,23 @@ pub(super) struct Reach {
     pub endless: bool,
 }
 
-const LONGEST_HORIZON: f64 = 600.0;
+pub(super) const LONGEST_HORIZON: f64 = 600.0;
+const COMMON_DECAY: f64 = 0.5;
 
 impl Reach {
     /// A race that lasts j honest blocks is won with a chance that falls as (α/(1−α))ʲ, which
     /// leaves a decay of 1 − α at least. One decay serves every α unless the reward outgrows it.
     pub fn new(law: &Law<'_>, alpha: f64) -> Self {
-        let common = Self { decay: 0.5, endless: false };
+        let common = Self { decay: COMMON_DECAY, endless: false };
         if law.ignores_time || common.horizon(law, 1e-7) < 100.0 {
             return common;
         }
         Self { decay: 1.0 - alpha, endless: false }
+    }
+
+    /// Whether the reward grows too fast for the decay that serves every α.
+    pub fn is_outgrown(self) -> bool {
+        self.decay > COMMON_DECAY
     }
 
     /// The age past which less than `neglect` of the revenue is earned.

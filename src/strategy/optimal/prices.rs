@@ -186,8 +186,16 @@ pub(super) fn balance(
             _ => 1.0,
         };
         let size = miss[0].hypot(miss[1]);
-        let stride = if timeless { 1.0 } else { damping.min(radius / size) };
-        radius *= if stride < damping { 1.5 } else { 1.0 };
+        // Where the reward is steep in t, θ and g are large and nearly cancel.
+        let step = (miss[0] * scale / scale.max(at.toll.abs())).hypot(miss[1]);
+        let stride = if timeless { 1.0 } else { damping.min(radius / step) };
+        let turns = last.is_some_and(|(_, last)| last[0] * miss[0] + last[1] * miss[1] < 0.0);
+        if turns && history.len() >= REMEMBERED {
+            // It swings between two policies, and has to close in on the kink between them.
+            radius = stride * step / 2.0;
+        } else if stride < damping {
+            radius *= 1.5;
+        }
         let mut prices =
             best.breaking_even(at.toll + stride * miss[0] * scale, at.interval + stride * miss[1]);
         if stride * size > 0.02 {

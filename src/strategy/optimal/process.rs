@@ -216,7 +216,7 @@ impl<'a, T: Tally> Process<'a, T> {
         let mut row = std::mem::take(&mut self.races[node]);
         // A smaller stake goes on no further than a larger one. The largest stands for a stake
         // that is never given up.
-        let deepest = || (self.neglect.ln() / self.terms.odds().ln()) as usize + 3;
+        let deepest = || self.terms.deepest_race(self.neglect);
         let rungs = self.depths.get(node + 1).copied().unwrap_or_else(deepest);
         let higher = self.races.get(node + 1).map_or(&[][..], Vec::as_slice);
         row.truncate(rungs);

@@ -2,12 +2,14 @@
 
 use super::ages::Reach;
 use super::boundaries;
+use super::law::Law;
 use super::levels::Levels;
 use super::prices::{Yield, balance, parts};
 use super::process::Process;
 use super::sketch::Sketch;
 use super::stakes::Grid;
-use super::tally::Quad;
+use super::table::Table;
+use super::tally::{Quad, Tally};
 use super::terms::{Lanes, Terms};
 use crate::strategy::error::Error;
 use crate::strategy::optimum::{Origin, Prices};
@@ -113,6 +115,18 @@ pub(super) fn reach(levels: &Levels<'_>, alpha: f64) -> Result<Reach, Error> {
     }
 }
 
+/// What the table's quadrature and its horizon cost the revenue, as far as its means show.
+fn missed(law: &Law<'_>, table: &Table, alpha: f64, found: &Yield) -> f64 {
+    let usual = (table.honest_mean() - 1.0).abs() * found.revenue;
+    if !table.reach.is_outgrown() {
+        return 2.0 * usual;
+    }
+    // Such a reward is earned after the longest waits, which weigh as in the stretched mean.
+    let stretched = found.growth / (1.0 - alpha);
+    let tabulated = table.mean(&table.after_one_wait(Quad([stretched; 4]))).value();
+    2.0 * usual.max(alpha * (tabulated - law.reward.erlang_mean(1, stretched) / law.unit).abs())
+}
+
 pub(super) fn optimum(
     levels: &Levels<'_>,
     attacker: Attacker,
@@ -126,13 +140,16 @@ pub(super) fn optimum(
         let (grid, neglect) = (levels.grid(alpha, reach, level)?, levels.neglect(level, tolerance));
         let Peak { mut process, found, gain } =
             Peak::highest(&grid, attacker, &mut starts, neglect, stage(watch, level))?;
+        // A finer grid is no help where the prices do not settle.
+        if found.error > if level == 0 { 1.0 } else { tolerance.max(0.01) } * found.revenue {
+            return Err(Error::OptimalUnsettled(alpha));
+        }
         gains.values.push(gain);
         growths.values.push(found.growth);
-        // The table's mean shows what its quadrature missed.
-        let missed = 2.0 * (grid.table.honest_mean() - 1.0).abs();
         let error = gains.error()
             + found.error
-            + (levels.unseen(level, tolerance) + missed) * found.revenue;
+            + levels.unseen(level, tolerance) * found.revenue
+            + missed(&levels.law, &grid.table, alpha, &found);
         if error <= tolerance * found.revenue || !levels.can_refine(&grid, level, process.states())
         {
             let honest = gain <= 0.0;

@@ -35,6 +35,7 @@ struct Shared {
 }
 
 pub(super) struct Table {
+    pub reach: Reach,
     pub ages: Vec<f64>,
     /// Ascending.
     pub worths: Vec<f64>,
@@ -311,8 +312,15 @@ impl<'a> Builder<'a> {
             *index = kept.partition_point(|kept| kept < index);
         }
         let worths = kept.iter().map(|&index| all[index]).collect();
-        let mut table =
-            Table { ages: self.ages, worths, exact, edges: self.edges, points, honest_mean: 1.0 };
+        let mut table = Table {
+            reach: self.reach,
+            ages: self.ages,
+            worths,
+            exact,
+            edges: self.edges,
+            points,
+            honest_mean: 1.0,
+        };
         table.honest_mean = table.mean(&table.after_one_wait(Quad::ONE)).value();
         table
     }

@@ -1,6 +1,6 @@
 //! What is fixed while the states are solved: the miner, the prices, and the waits.
 
-use super::ages::Clock;
+use super::ages::{Clock, LONGEST_HORIZON};
 use super::table::{Draws, Table};
 use super::tally::Quad;
 use crate::strategy::optimum::Prices;
@@ -29,6 +29,8 @@ pub(super) struct Terms {
     pub reward: Quad,
     pub clock: Clock,
     pub draws: Draws,
+    /// The oldest age, if the reward grows fast enough for the longest waits to matter; else 0.
+    long_wait: f64,
 }
 
 impl Terms {
@@ -48,12 +50,23 @@ impl Terms {
             reward: Quad([1.0, 0.0, 0.0, 1.0]),
             draws: table.draws(&clock, intervals),
             clock,
+            long_wait: if table.reach.is_outgrown() {
+                table.ages[table.ages.len() - 1].min(LONGEST_HORIZON)
+            } else {
+                0.0
+            },
         }
     }
 
     /// What one block costs on average, before anything is won or published.
     pub fn step(&self) -> Quad {
         self.block + self.rise * (1.0 - self.alpha)
+    }
+
+    /// How far behind a race can matter. In one that is won, a wait s leaves the miner a Poisson
+    /// number of blocks behind, with mean αs.
+    pub fn deepest_race(&self, neglect: f64) -> usize {
+        (neglect.ln() / self.odds().ln() + self.alpha * self.long_wait) as usize + 3
     }
 
     /// α/(1−α): the chance of ever gaining one block on the public chain.
