@@ -50,7 +50,7 @@ pub mod simulator;
 mod strategy;
 
 pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourceProperties, Spec};
-pub use diagnostics::{Limit, SpecError, SpecErrorKind};
+pub use diagnostics::{Limit, Remark, SpecError, SpecErrorKind};
 pub use runtime::Regime;
 pub use strategy::{
     Analysis, Attack, Attacker, BestCutoff, ByRegime, Cutoffs, Error, Evaluation, Impact, Margin,

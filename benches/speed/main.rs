@@ -7,6 +7,7 @@ mod affine;
 #[path = "../peers/by_hand.rs"]
 #[rustfmt::skip]
 mod by_hand;
+mod hard;
 mod measure;
 mod numeric;
 mod regime;
@@ -19,10 +20,12 @@ use measure::Result;
 
 fn main() -> Result<()> {
     type Part = (&'static str, fn() -> Result<()>);
-    let parts: [Part; 7] = [
+    let parts: [Part; 9] = [
         ("affine", affine::evaluations),
         ("derive", affine::derivation),
         ("numeric", numeric::evaluations),
+        ("hard", hard::thresholds),
+        ("parts", hard::parts),
         ("regime", regime::evaluations),
         ("scaling", scaling::evaluations),
         ("sweep", sweep::time_and_memory),

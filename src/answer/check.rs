@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::accuracy::{Accuracy, TYPICAL_ALPHA};
 use super::{Answer, Refusal, json, regime, text};
 use crate::compiler::{Compiled, Property, SourceProperties, Spec};
+use crate::diagnostics::Remark;
 use crate::strategy::Error;
 
 /// A spec's params and the properties of its sources: the answer of `check`.
@@ -35,6 +36,7 @@ impl Answer for Checked<'_> {
         if let Some(regime) = self.spec.regime() {
             object["regime"] = regime::to_json(regime);
         }
+        object["remarks"] = self.spec.remarks().iter().map(remark_json).collect();
         self.accuracy.add_to(&mut object);
         Ok(object)
     }
@@ -42,6 +44,10 @@ impl Answer for Checked<'_> {
     fn text(&self) -> String {
         describe(self)
     }
+}
+
+fn remark_json(Remark { line, column, message, hint, .. }: &Remark) -> Value {
+    json!({ "line": line, "column": column, "message": message, "hint": hint })
 }
 
 fn source_json(source: &SourceProperties) -> Value {
@@ -60,6 +66,9 @@ fn source_json(source: &SourceProperties) -> Value {
 
 fn describe(Checked { name, spec, sources, accuracy }: &Checked<'_>) -> String {
     let mut page = format!("{name} is valid.\n{}", accuracy.sentence());
+    for remark in spec.remarks() {
+        page += &format!("\nNote on {remark};\n  {}.\n", remark.hint);
+    }
     let params: Vec<_> = (spec.params().into_iter())
         .map(|(name, value)| [name.to_owned(), text::exact(value)])
         .collect();

@@ -10,7 +10,7 @@ use crate::diagnostics::SpecError;
 use crate::runtime::lines::Lines;
 use crate::runtime::{
     Arguments, Balance, Below, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
-    Precision, Quadrature, Settled, Single, Spells, Traits, Trial, ready,
+    Precision, Quadrature, Settled, Single, Spells, Sums, Traits, Trial, ready,
 };
 
 /// A spec's formulas, ready to evaluate through [`Reward`](crate::Reward). It runs the same
@@ -31,6 +31,7 @@ pub struct Compiled {
     program: Arc<Program>,
     slots: Vec<Number>,
     precision: Precision,
+    sums: Option<Sums>,
     /// A program for each arm of the regime.
     arms: Arc<[Arc<Program>]>,
     spells: Option<Spells<Self>>,
@@ -53,25 +54,37 @@ impl Spec {
         self.with_meaning(|meaning| {
             Ok(Arc::new(Program::for_tape(&meaning.defaults, &Derived::new(meaning)?)))
         })
+        .map_err(|error| self.first_cause(error))
     }
 }
 
 impl Compiled {
     fn new(spec: &Spec, program: &Arc<Program>) -> Result<Self, SpecError> {
-        let make = |precision| {
-            let slots = Tape::run_setup(&program.setup, spec.given(), precision);
-            let lines = program.lines.as_ref().and_then(|setup| setup.run(spec.given(), precision));
-            Self {
-                spec: spec.clone(),
-                program: Arc::clone(program),
-                arms: Arc::default(),
-                spells: None,
-                slots,
-                precision,
-                lines,
-            }
-        };
+        let make = |precision| Self::at(spec, program, precision);
         spec.with_signature(|signature| ready(signature, make))
+    }
+
+    fn at(spec: &Spec, program: &Arc<Program>, precision: Precision) -> Self {
+        let slots = Tape::run_setup(&program.setup, spec.given(), precision);
+        let lines = program.lines.as_ref().and_then(|setup| setup.run(spec.given(), precision));
+        let sums = (!program.nodes.is_empty()).then(|| Sums::new(program.nodes.clone()));
+        Self {
+            spec: spec.clone(),
+            program: Arc::clone(program),
+            slots,
+            precision,
+            sums,
+            lines,
+            arms: Arc::default(),
+            spells: None,
+        }
+    }
+
+    /// The same static formulas with twice the digits, whether or not it needs them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn widened(&self) -> Self {
+        Self { spells: self.spells.clone(), ..Self::at(&self.spec, &self.program, Precision::Wide) }
     }
 
     fn with_spells(self, arms: Arc<[Arc<Program>]>) -> Result<Self, SpecError> {
@@ -103,7 +116,7 @@ impl Compiled {
 
     #[inline(always)]
     fn tape(&self) -> Tape<'_> {
-        Tape { slots: &self.slots, columns: &self.program.columns }
+        Tape { slots: &self.slots, columns: &self.program.columns, sums: Some(self) }
     }
 }
 
@@ -197,6 +210,10 @@ impl Kernels for Compiled {
     #[inline]
     fn precision(&self) -> Precision {
         self.precision
+    }
+
+    fn sums(&self) -> Option<&Sums> {
+        self.sums.as_ref()
     }
 
     fn traits(&self) -> Traits {

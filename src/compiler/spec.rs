@@ -6,11 +6,11 @@ use std::sync::Arc;
 use num_rational::BigRational;
 
 use crate::compiler::algebra::{Expr, Graph, Var};
-use crate::compiler::derivation::{self, Derived, Meaning, SourceProperties};
+use crate::compiler::derivation::{self, Derived, Meaning, Purpose, SourceProperties};
 use crate::compiler::model::Model;
 use crate::compiler::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
 use crate::compiler::syntax::{decode, with_unix_newlines};
-use crate::diagnostics::{Fault, Limit, Span, SpecError};
+use crate::diagnostics::{Fault, Limit, Remark, Span, SpecError, with_deep_stack};
 use crate::runtime::{Check, Number, Precision, Regime, Signature};
 
 /// A `.reward` spec that has been parsed and checked, with values for its params.
@@ -69,7 +69,7 @@ impl Spec {
 
     fn from_text(text: &str) -> Result<Self, SpecError> {
         let text = with_unix_newlines(text);
-        let (model, conditions, checks) = Limit::with_deep_stack(|| {
+        let (model, conditions, checks) = with_deep_stack(|| {
             let (model, graph) = (Model::parse(&text)?, Graph::default());
             let meaning = Meaning::new(&graph, &model)?;
             let (mut values, checks): (Vec<_>, Vec<_>) = derivation::conditions(&meaning)?
@@ -162,6 +162,11 @@ impl Spec {
         self.with_meaning(|meaning| Ok(derivation::properties(meaning, &self.source_names())))
     }
 
+    /// The places where the spec is valid, but may not say what was meant.
+    pub fn remarks(&self) -> Vec<Remark> {
+        self.model().remarks(self.text())
+    }
+
     /// Whether every term of the reward is known to have a finite variance, after an exponential
     /// wait of the given mean.
     pub fn has_finite_variance(&self, mean_interval: f64) -> bool {
@@ -179,6 +184,21 @@ impl Spec {
             Ok(moment.map(|moment| evaluate_fixed(&defaults, &given, &[moment])[0].0))
         });
         second_moment.is_ok_and(|moment| moment.is_some_and(f64::is_finite))
+    }
+
+    /// Why a derivation failed. No finite mean comes before a limit, since nothing mends it.
+    pub(crate) fn first_cause(&self, error: SpecError) -> SpecError {
+        use crate::diagnostics::SpecErrorKind::{CannotIntegrate, TooLarge};
+        if !matches!(error.kind(), CannotIntegrate { .. } | TooLarge(Limit::Outcomes)) {
+            return error;
+        }
+        let means = self.with_meaning(|meaning| {
+            Ok(evaluate_fixed(&meaning.defaults, &self.given, &derivation::known_means(meaning)))
+        });
+        let infinite = means.ok().and_then(|means| {
+            self.with_signature(|signature| signature.validate_means(&means)).err()
+        });
+        infinite.unwrap_or(error)
     }
 
     pub(crate) fn model(&self) -> &Model {
@@ -224,7 +244,7 @@ impl Spec {
         &self,
         stage: impl for<'g> FnOnce(&Meaning<'g>) -> Result<T, Fault>,
     ) -> Result<T, SpecError> {
-        Limit::with_deep_stack(|| {
+        with_deep_stack(|| {
             let graph = Graph::default();
             let meaning = Meaning::new(&graph, self.model())?;
             let meaning = self.arm.map(|arm| meaning.in_arm(arm)).unwrap_or(meaning);
@@ -238,13 +258,15 @@ impl Spec {
     /// exist would be worse than none, so such a spec is refused.
     pub(crate) fn with_derived<T>(
         &self,
+        purpose: Purpose,
         back_end: impl for<'g> FnOnce(&[Expr<'g>], &Derived<'g>) -> T,
     ) -> Result<T, SpecError> {
-        let (means, result) = self.with_meaning(|meaning| {
-            let (defaults, derived) = (&meaning.defaults, Derived::new(meaning)?);
-            let means = evaluate_fixed(defaults, self.given(), &derived.honest_means());
+        let derived = self.with_meaning(|meaning| {
+            let (defaults, derived) = (&meaning.defaults, Derived::for_purpose(meaning, purpose)?);
+            let means = evaluate_fixed(defaults, self.given(), &derivation::known_means(meaning));
             Ok((means, back_end(defaults, &derived)))
-        })?;
+        });
+        let (means, result) = derived.map_err(|error| self.first_cause(error))?;
         self.with_signature(|signature| signature.validate_means(&means)).map(|()| result)
     }
 

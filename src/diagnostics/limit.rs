@@ -22,6 +22,8 @@ pub enum Limit {
     Terms,
     /// The values of a `regime`.
     RegimeValues,
+    /// The memory that the system allows, where it is too little for a deep spec's stack.
+    Memory,
 }
 
 impl Limit {
@@ -33,13 +35,9 @@ impl Limit {
     pub(crate) const OUTCOMES: usize = 1 << 16;
     pub(crate) const NUMBER_BITS: u64 = 1 << 12;
     pub(crate) const POISSON_TERMS: f64 = 250_000.0;
+    /// The same, where smooth stretches need not be summed term by term.
+    pub(crate) const SMOOTH_TERMS: f64 = 1e10;
     pub(crate) const TERMS: usize = 40_000_000;
-
-    /// Runs a compiler stage on a stack that has room for [`Limit::Depth`], whatever the caller's.
-    pub(crate) fn with_deep_stack<T>(stage: impl FnOnce() -> T) -> T {
-        const STACK_BYTES: usize = 128 << 20;
-        stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, stage)
-    }
 
     pub(crate) fn hint(self) -> &'static str {
         match self {
@@ -47,6 +45,7 @@ impl Limit {
             Self::RegimeValues => "merge values that are close to each other",
             Self::Nesting => "name the inner parts with `let`",
             Self::Depth | Self::Terms => "simplify the spec, or replace params by numbers",
+            Self::Memory => "raise the limit on memory (`ulimit -v`) to 300 MB",
             Self::Names => "write numbers in place, and add small sources together",
             Self::Outcomes => {
                 "round the amounts so that equal sums merge, or use `rewardc simulate`"
@@ -73,6 +72,7 @@ impl fmt::Display for Limit {
                 "with every `let` written out, nesting is deeper than the limit of {}",
                 Self::DEPTH
             ),
+            Self::Memory => write!(f, "there is too little memory to compile this spec"),
             Self::Names => {
                 write!(f, "there are more params and sources than the limit of {}", Self::NAMES)
             }

@@ -2,10 +2,14 @@
 
 mod error;
 mod limit;
+mod remark;
 mod render;
+mod stack;
 mod suggest;
 
 pub(crate) use error::{Fault, Span, line_and_column};
 pub use error::{SpecError, SpecErrorKind};
 pub use limit::Limit;
+pub use remark::Remark;
+pub(crate) use stack::{Depth, with_deep_stack};
 pub(crate) use suggest::{did_you_mean, nearest_or_all};

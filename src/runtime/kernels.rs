@@ -1,8 +1,8 @@
 //! What a compiled reward offers the solvers.
 
 use super::{
-    Arguments, Balance, Below, Hidden, Lanes, Number, Payoff, Place, Precision, Quadrature,
-    Settled, Single, Spells, Trial,
+    Arguments, Balance, Below, Hidden, Lanes, Number, Payoff, Place, Precision, Quadrature, Role,
+    Settled, Single, Spells, Sums, Trial,
 };
 
 /// The formulas that are only ever needed one point at a time.
@@ -24,6 +24,8 @@ pub enum Formula {
     SourceRevenue(usize),
     /// A source's gain, likewise.
     SourceGain(usize),
+    /// What describes one part of a tabulated sum, of `t` and `x`.
+    Part(usize, Role),
 }
 
 impl Formula {
@@ -36,9 +38,9 @@ impl Formula {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Traits {
-    /// Integrals and series within one another in one evaluation.
+    /// Integrals, series and tables within one another in one evaluation.
     pub nested_loops: usize,
-    /// Whether any of them is an integral.
+    /// Whether any of them is an integral or a table.
     pub numeric: bool,
     pub ignores_time: bool,
     pub sources: usize,
@@ -53,6 +55,8 @@ pub struct Landmarks<List> {
     pub knots: List,
     /// In fours: atoms at first + step·n, for a Poisson n with a mean between the last two.
     pub lattices: List,
+    /// In twos: an amount, and the node of a tabulated sum whose atoms lie on top of it.
+    pub sums: List,
 }
 
 impl<List> Landmarks<List> {
@@ -61,6 +65,7 @@ impl<List> Landmarks<List> {
             floors: map(&self.floors),
             knots: map(&self.knots),
             lattices: map(&self.lattices),
+            sums: map(&self.sums),
         }
     }
 }
@@ -143,6 +148,10 @@ pub trait Kernels: Send + Sync + Sized {
     fn slots(&self) -> &[Number];
 
     fn precision(&self) -> Precision;
+
+    fn sums(&self) -> Option<&Sums> {
+        None
+    }
 
     fn traits(&self) -> Traits;
 

@@ -11,27 +11,31 @@ const FARTHEST: f64 = 1e12;
 /// It looks at a few hundred points, spread evenly and over all scales, and into each dip that
 /// they show. A dip that falls between two points without showing at either is missed.
 pub fn least<V: Lanes>(low: V, high: V, whole: bool, mut function: impl FnMut(V) -> V) -> V {
-    let mut at = |x: f64| function(low.measured(if whole { x.round() } else { x })).first();
+    let (mut lowest, mut endless) = (low.measured(f64::INFINITY), false);
+    let mut at = |x: f64| {
+        let value = function(low.measured(if whole { x.round() } else { x }));
+        // Far out, a value can be all rounding error.
+        if value.first() + value.spread() < lowest.first() + lowest.spread() {
+            lowest = value;
+        }
+        value.first()
+    };
     let (start, end) = (low.first(), high.first());
-    let mut lowest = f64::INFINITY;
     for side in [1.0, -1.0].into_iter().take(if start < 0.0 { 2 } else { 1 }) {
         let reach = if side > 0.0 { end } else { -start };
         let (mut before, mut last) = ((f64::NAN, f64::NAN), (f64::NAN, f64::NAN));
         for x in grid(start.max(0.0), reach.min(FARTHEST), 6) {
             let point = (side * x, at(side * x));
-            lowest = lowest.min(point.1);
             if last.1 < before.1 && last.1 < point.1 {
-                lowest = lowest.min(dip([before, last, point], &mut at).1);
+                dip([before, last, point], &mut at);
             }
             (before, last) = (last, point);
         }
         let [near, middle, far] = [1e-4, 1e-2, 1.0]
             .map(|fraction| if reach > FARTHEST { at(side * fraction * FARTHEST) } else { 0.0 });
-        if far < middle - 1e-9 * middle.abs() && middle - far >= 0.99 * (near - middle) {
-            lowest = f64::NEG_INFINITY;
-        }
+        endless |= far < middle - 1e-9 * middle.abs() && middle - far >= 0.99 * (near - middle);
     }
-    low.measured(lowest)
+    if endless { low.measured(f64::NEG_INFINITY) } else { lowest }
 }
 
 /// Rising points from `low` to `high`: `per_decade` on every scale, and denser around 1.

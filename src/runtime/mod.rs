@@ -11,6 +11,7 @@
 #![expect(missing_docs, reason = "hidden from the documentation")]
 
 pub(crate) mod accumulator;
+mod convolution;
 mod incomplete;
 mod instruction;
 mod kernels;
@@ -26,13 +27,15 @@ mod regime;
 pub(crate) mod root;
 mod signature;
 mod special;
+mod tabulated;
 
+pub use convolution::{Lookup, Node, NodeKind, Role, Sums, Wait};
 pub use instruction::{Op, Register, Step, run_steps};
 pub use kernels::{Formula, Kernels, Landmarks, Traits};
 pub use lanes::{Lanes, Number, Test};
 pub use minimum::least;
 pub use precise::{Careful, Exact, Precision};
-pub use quadrature::{Cuts, Quadrature, Support};
+pub use quadrature::{Cuts, Grain, Quadrature, Support};
 pub(crate) use quadrature::{PANEL_POINTS, Row};
 pub use readiness::ready;
 pub use record::{Arguments, Balance, Below, Hidden, Payoff, Place, Settled, Single, Trial};
@@ -41,6 +44,7 @@ pub(crate) use regime::State;
 pub use regime::{Regime, Spells};
 pub use signature::{Check, Signature};
 pub use special::Special;
+pub use tabulated::Tabulated;
 
 /// The most sums or integrals that share one loop.
 pub(crate) const FUSED: usize = 4;

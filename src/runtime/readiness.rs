@@ -1,7 +1,7 @@
 //! Chooses how many digits a reward is computed with, by watching its formulas lose them.
 
 use super::kernels::{Formula, Kernels};
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Number};
 use super::precise::{Careful, Precision};
 use super::quadrature::Quadrature;
 use super::record::{Arguments, Settled, Trial};
@@ -59,20 +59,41 @@ impl Loss {
 
         let one_wait = Arguments { stages: 1.0, interval: 0.9, ..Arguments::default() }
             .map(|value| like.measured(value));
-        let (mut mean, mut size) = (0.0, 0.0);
-        for source in 0..kernels.traits().sources {
-            let own = kernels.formula(Formula::SourceMean(source), &mut quadrature, one_wait);
-            (mean, size) = (mean + own.first(), size + own.first().abs());
-            if share(own, own.first().abs()) > loss.of_source {
-                (loss.of_source, loss.worst_source) = (share(own, own.first().abs()), source);
+        let honest = &kernels.slots()[..kernels.traits().sources];
+        let (mut size, mut error) = (0.0, 0.0_f64);
+        let mut weigh = |amount: Careful| {
+            // One that is mostly error says nothing of the reward's size.
+            if amount.first().is_finite() && amount.error() < 0.1 * amount.first().abs() {
+                size += amount.first().abs();
             }
+            error = error.max(amount.error());
+            size
+        };
+        for (source, &mean) in honest.iter().enumerate() {
+            let own = kernels.formula(Formula::SourceMean(source), &mut quadrature, one_wait);
+            let lost = share(own, mean.0.abs());
+            if lost > loss.of_source {
+                (loss.of_source, loss.worst_source) = (lost, source);
+            }
+            weigh(own);
+            weigh(like.number(mean));
         }
+        let least @ Number(floor, ..) = kernels.landmarks().floors[0];
+        let known_size = weigh(like.number(least));
 
-        let floor = kernels.landmarks().floors[0].0;
-        let room = if floor.is_finite() { mean - floor } else { size };
+        // Tables take long to make, and lose only what the formulas of their parts do.
+        let probes = match kernels.sums() {
+            Some(_) if known_size > 0.0 => 0,
+            // Without a floor, only the mean is sure to lie among the rewards.
+            _ => 2 + usize::from(!floor.is_finite()),
+        };
+        let mean: f64 = honest.iter().map(|mean| mean.0).sum();
+        let room = if floor.is_finite() { mean - floor } else { known_size / 2.0 };
         let [alpha, gamma, rate] = [0.1, 0.0, 1.05].map(|value| like.measured(value));
-        for cutoff in [mean - 0.7 * room, mean + 0.9 * room] {
-            let trial = Trial { alpha, cutoff: like.measured(cutoff), rate };
+        for cutoff in [mean - 0.7 * room, mean + 0.9 * room, mean].into_iter().take(probes) {
+            // A cutoff is a rounded decimal too.
+            let rounded = like.number(Number(cutoff, cutoff * f64::EPSILON / 8.0, 0.0));
+            let trial = Trial { alpha, cutoff: rounded, rate };
             let hidden = kernels.hidden(&mut scratch, &mut quadrature, trial);
             let settled = Settled {
                 alpha,
@@ -82,10 +103,10 @@ impl Loss {
                 hidden_value: hidden.value,
             };
             let gain = kernels.payoff(&mut scratch, &mut quadrature, settled).gain / alpha;
-            let stake = size + cutoff.abs() + hidden.value.first().abs();
-            loss.of_revenue =
-                loss.of_revenue.max(share(gain, stake)).max(share(hidden.chance, 1.0));
+            weigh(hidden.value);
+            weigh(gain);
+            loss.of_revenue = loss.of_revenue.max(share(hidden.chance, 1.0));
         }
-        loss
+        Self { of_revenue: loss.of_revenue.max(error / size), ..loss }
     }
 }

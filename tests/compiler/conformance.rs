@@ -141,5 +141,8 @@ conformance! {
     exponential_mev: "tests/specs/exponential_mev.reward";
     large_table: "tests/compiler/specs/large_table.reward" with [("slope", -0.125), ("p", 0.9)];
     searched: "tests/compiler/specs/searched.reward" with [("peak", 0.5)];
+    many_parts: "tests/compiler/specs/many_parts.reward" with [("rate", 0.5)];
+    small_difference: "tests/compiler/specs/small_difference.reward" with [("rate", 0.1)];
+    new_forms: "tests/compiler/specs/new_forms.reward";
     awkward_names: "tests/compiler/specs/awkward_names.reward" with [("type", 0.5), ("self", 2.0)];
 }

@@ -23,8 +23,11 @@ fn closed_forms_are_found_and_integrals_shown() {
             "source a = t + t^2 / 3".into(),
             "source a = t + uniform(1, 2)".into(),
             "source a = max(1, t) + poisson(3)".into(),
+            "source a = 2 * abs(normal(0, sqrt(t)))".into(),
+            "source a = compound(poisson(5 * t), exponential(0.2))".into(),
+            reference("discrete_lvr"),
         ]);
-    let numeric = ["lognormal_mev", "pareto_mev", "uniform_rate", "discrete_lvr"].map(reference);
+    let numeric = ["lognormal_mev", "pareto_mev", "uniform_rate"].map(reference);
     for (text, method) in closed
         .map(|text| (text, Method::ClosedForm))
         .chain(numeric.map(|text| (text, Method::Numeric)))
@@ -37,7 +40,7 @@ fn closed_forms_are_found_and_integrals_shown() {
         );
         let estimate = reward.error_estimate(&reward.evaluate(attacker(0.3, 0.0), 2.2));
         assert!(
-            (estimate > 0.0) == (method == Method::Numeric) && estimate < 1e-10,
+            estimate > 0.0 && estimate < if method == Method::Numeric { 1e-10 } else { 1e-12 },
             "{text}: {estimate}"
         );
         assert!(
@@ -200,13 +203,13 @@ fn a_diverging_stretched_mean_is_refused_where_it_diverges() {
 
 #[test]
 fn too_many_draws_point_at_one_and_at_the_simulator() {
-    let text = format!("source a = t{}", " + lognormal(0, 1)".repeat(5));
+    let text = format!("source a = sqrt(t{})", " + lognormal(0, 1)".repeat(5));
     let error = spec(&text).compile().unwrap_err();
     assert!(
         matches!(error.kind(), SpecErrorKind::CannotIntegrate { .. })
             && error.hint().contains("simulate")
     );
-    assert_eq!(&text[error.span().unwrap()], "lognormal(0, 1)");
+    assert!(text[error.span().unwrap()].contains("lognormal(0, 1)"));
 }
 
 #[test]
@@ -271,9 +274,9 @@ fn equal_rewards_written_differently_agree() {
 fn a_count_too_wide_to_sum_is_refused() {
     let error = spec("source a = min(poisson(pareto(1, 3)), 5)").compile().unwrap_err();
     assert!(matches!(error.kind(), SpecErrorKind::CannotIntegrate { .. }), "{error}");
-    let busy = compiled("source a = poisson(1e6 * t)");
+    let busy = compiled("source a = t + poisson(1e12 * t)");
     assert_eq!(
         busy.best_cutoff(attacker(0.3, 0.0), &Objective::total()),
-        Err(Error::NotFinite(0.3))
+        Err(Error::Unresolved(0.3))
     );
 }

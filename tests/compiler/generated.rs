@@ -101,3 +101,10 @@ fn evaluating_allocates_nothing() {
     });
     assert_eq!(allocations.count_total, 0);
 }
+
+#[test]
+fn params_that_differ_only_in_their_encoding_stay_apart() {
+    reward! { struct Accents = "tests/compiler/specs/accents.reward"; }
+    let reward = Accents::default().with_params(&[("e\u{301}", 5.0)]).unwrap();
+    assert_eq!((reward.é, reward.é_, reward.erlang_mean(1, 1.0)), (1.0, 5.0, 51.0));
+}

@@ -143,3 +143,20 @@ fn a_param_named_like_a_symbol_is_told_apart() {
         "{printed}"
     );
 }
+
+#[test]
+fn no_new_word_is_reserved() {
+    let names = "param log = 1 param if = 2 param gamma = 3 param abs = 4 param compound = 5";
+    let reward = compiled(&format!(
+        "{names} source a = log + if * gamma + abs(-abs) + if(compound > 4, 1, 0)"
+    ));
+    assert_eq!(reward.erlang_mean(1, 1.0), 12.0);
+}
+
+#[test]
+fn one_fee_for_all_transactions_is_pointed_out() {
+    let remarks = spec("param r = 3\nsource a = poisson(r*t) * lognormal(0, 1)").remarks();
+    assert_eq!((remarks.len(), remarks[0].line), (1, 2));
+    assert!(remarks[0].hint.contains("`compound(poisson(r*t), lognormal(0, 1))`"));
+    assert!(spec("source a = poisson(t) * bernoulli(0.5) + 2 * poisson(t)").remarks().is_empty());
+}

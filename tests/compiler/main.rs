@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod conformance;
+mod digits;
 mod fused;
 mod general;
 mod generated;
@@ -15,5 +16,6 @@ mod random;
 mod reader;
 mod search;
 mod snapshots;
+mod sums;
 mod support;
 mod values;

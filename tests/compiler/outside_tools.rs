@@ -23,6 +23,7 @@ fn all_specs() -> Vec<(String, String)> {
         "above_the_cutoff".into(),
         "source a = mix { 1/2: 4 + 2 * exp(-t), else: 4 + 1 / sqrt(t) }".into(),
     ));
+    specs.push(("binomial".into(), "source a = 1 + binomial(10, 0.2) / 2".into()));
     specs
 }
 

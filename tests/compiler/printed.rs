@@ -80,6 +80,13 @@ fn rewritten_formulas_read_right() {
         "param r = -0.5; source b = 4; source f = r * t + 2 * exp(r * t)",
         "source b = uniform(1, 3) + uniform(0, 1); source f = 2^(t / 2) / 3",
         "param m = 1; source b = max(0, normal(m, 0.3)); source f = 1.64 * t",
+        "param s = 2.5; source f = 1 + t + gamma(s, 0.3)",
+        "source f = 1 + weibull(1.5, 0.4)",
+        "source f = 1 + 2 * beta(2, 3) * t",
+        "source f = 1 + binomial(10, 0.2) / 2",
+        "source f = 1 + compound(poisson(5 * t), exponential(0.2))",
+        "source f = 1 + abs(normal(0, sqrt(t)))",
+        "source f = log(1 + t) + if(t < 2, t, 2 * t) + 3 * (t >= 1)",
         "source b = 8; source f = -2 * poisson(t)",
     ] {
         assert_reads_right(source, 1e-6);
@@ -139,7 +146,7 @@ fn very_large_and_small_numbers_have_exponents() {
 
 #[test]
 fn gamma_is_worked_out() {
-    assert_prints("source f = sqrt(t)", &["m_2 = 3*sqrt(π)*sqrt(μ)/4", "Γ(k + 1/2)/Γ(k)"]);
+    assert_prints("source f = sqrt(t)", &["m_2 = 3*sqrt(π*μ)/4", "Γ(k + 1/2)/Γ(k)"]);
     assert_prints("source f = t^0.3", &["m_2 = μ^0.3*Γ(2.3)\n"]);
 }
 
@@ -191,4 +198,14 @@ fn each_line_holds_one_formula_and_fits() {
             assert!(line.chars().count() <= 100 && !line.trim_start().contains("    "), "{line}");
         }
     }
+}
+
+#[test]
+fn a_weight_and_a_limit_do_not_share_a_name() {
+    let spec = spec("param m = 1; source f = max(0, normal(m, 0.3)) + t");
+    let derivation = spec.derive_stubborn("lead-stubborn".parse().unwrap()).unwrap();
+    let formulas = derivation.sections().iter().flat_map(|section| &section.formulas);
+    let mut names: Vec<_> = formulas.filter_map(|it| Some(it.text.split_once(" = ")?.0)).collect();
+    names.sort_unstable();
+    assert!(names.contains(&"c_1") && names.windows(2).all(|pair| pair[0] != pair[1]), "{names:?}");
 }

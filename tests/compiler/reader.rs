@@ -5,6 +5,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use gauss_quad::GaussLegendre;
 use rewardc::Derivation;
+use statrs::function::beta::beta_reg;
 use statrs::function::gamma::{gamma, gamma_lr};
 
 type Scope<'a> = [(&'a str, f64)];
@@ -213,6 +214,9 @@ impl Reader {
             ("exp", &[x]) => x.exp(),
             ("ln", &[x]) => x.ln(),
             ("sqrt", &[x]) => x.sqrt(),
+            ("abs", &[x]) => x.abs(),
+            ("binom", &[n, k]) => gamma(n + 1.0) / (gamma(k + 1.0) * gamma(n - k + 1.0)),
+            ("I", &[a, b, x]) => beta_reg(a, b, x),
             ("floor", &[x]) => x.floor(),
             ("Γ", &[x]) => gamma(x),
             ("P", &[a, x]) => lower_gamma(a, x),
@@ -245,10 +249,15 @@ fn lower_gamma(shape: f64, x: f64) -> f64 {
 
 /// Adaptive, in a variable in which a power law falls off quickly too.
 fn integral(body: &dyn Fn(f64) -> f64, from: f64, to: f64) -> f64 {
-    fn halved(rule: &dyn Fn(f64, f64) -> f64, [low, high, whole]: [f64; 3], depth: u32) -> f64 {
+    fn halved(
+        rule: &dyn Fn(f64, f64) -> [f64; 2],
+        [low, high, whole]: [f64; 3],
+        depth: u32,
+    ) -> f64 {
         let middle = f64::midpoint(low, high);
-        let (left, right) = (rule(low, middle), rule(middle, high));
-        if depth > 24 || (depth > 4 && (left + right - whole).abs() <= 1e-11) {
+        let ([left, left_jump], [right, right_jump]) = (rule(low, middle), rule(middle, high));
+        let is_smooth = (left + right - whole).abs() <= 1e-11 && left_jump.max(right_jump) <= 1e-7;
+        if depth > 24 || (depth > 4 && is_smooth) {
             return left + right;
         }
         halved(rule, [low, middle, left], depth + 1)
@@ -257,6 +266,13 @@ fn integral(body: &dyn Fn(f64) -> f64, from: f64, to: f64) -> f64 {
     let [low, high] =
         [from, to].map(|end| end.asinh().clamp(-4.0, if from == 1.0 { 60.0 } else { 5.0 }));
     let nodes = GaussLegendre::new(6.try_into().unwrap());
-    let rule = |low, high| nodes.integrate(low, high, |u| body(u.sinh()) * u.cosh());
+    let at = |u: f64| body(u.sinh()) * u.cosh();
+    // Boole's rule looks at the ends too, where a jump can hide from Gauss's.
+    let rule = |low: f64, high: f64| {
+        let weighted = [(1e-9, 7.0), (0.25, 32.0), (0.5, 12.0), (0.75, 32.0), (1.0 - 1e-9, 7.0)];
+        let terms = weighted.map(|(place, weight)| weight * at(low + place * (high - low)));
+        let gauss = nodes.integrate(low, high, at);
+        [gauss, (terms.iter().sum::<f64>() * (high - low) / 90.0 - gauss).abs()]
+    };
     halved(&rule, [low, high, 0.0], 0)
 }

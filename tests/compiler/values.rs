@@ -1,6 +1,7 @@
 //! Against values computed without the compiler: `affine.json` by summing the series over states in
-//! 50-digit arithmetic, `general.json` by adaptive quadrature to about 1e-11, and `more.json` and
-//! `forms.json` by the scripts of those names.
+//! 50-digit arithmetic, `general.json` by adaptive quadrature to about 1e-11, `hard.json` on
+//! mean-preserving grids or in long arithmetic, and `more.json` and `forms.json` by the scripts of
+//! those names.
 
 use rewardc::{Compiled, Objective, Reward};
 use serde_json::{Value, json};
@@ -70,7 +71,7 @@ fn compare(found: &Value, expected: &Value, tolerance: &dyn Fn(f64) -> f64, case
 fn check(file: &str, relative: f64) {
     let cases: Vec<Value> =
         serde_json::from_str(&read(&format!("tests/compiler/values/{file}"))).unwrap();
-    assert!(cases.len() >= 20);
+    assert!(cases.len() >= 18);
     for case in &cases {
         let text = case["text"].as_str().map_or_else(
             || read(&format!("tests/specs/{}", case["spec"].as_str().unwrap())),
@@ -85,6 +86,9 @@ fn check(file: &str, relative: f64) {
         let found = answer(&compiled(&text).with_params(&set).unwrap(), case);
         for (key, expected) in case["expect"].as_object().unwrap() {
             let tolerance = |expected: f64| match key.as_str() {
+                // These are listed to ten places, and one to six.
+                _ if case["within"] == 1e-6 => 1e-6,
+                _ if case["within"].is_number() => 2e-10,
                 // Listed to nine places.
                 "threshold" => 1e-9,
                 "objective_gain" => 1e-11,
@@ -105,6 +109,11 @@ fn affine_rewards() {
 fn general_rewards() {
     check("general.json", 1e-10);
     check("more.json", 1e-10);
+}
+
+#[test]
+fn sums_counts_and_small_differences() {
+    check("hard.json", 0.0);
 }
 
 #[test]

@@ -41,6 +41,25 @@ fn disagreeing(verification: &Verification) -> Vec<&Quantity> {
 }
 
 #[test]
+fn each_function_and_draw_passes() {
+    let rewards = [
+        "if(t > 2, 3, t/2) + log(1 + t)",
+        "2 * abs(normal(0, sqrt(t))) + (t <= 1)",
+        "t + gamma(0.4, 2)",
+        "t + weibull(1.5, 0.4)",
+        "t + 2 * beta(2, 5)",
+        "binomial(8, 1 - exp(-t/3)) / 2",
+        "compound(poisson(5 * t), exponential(0.2))",
+        "compound(poisson(5 * t), lognormal(-2, 0.5))",
+        "t / 2 + compound(binomial(4, 0.5), mix { 0.7: 0.1, else: uniform(0, 1) })",
+        "t / 2 + lognormal(-2, 0.5) source b = lognormal(-1, 0.3) source c = bernoulli(0.2) * pareto(0.3, 5)",
+    ];
+    for (reward, seed) in rewards.into_iter().zip(100..) {
+        assert_passes(&compile(&format!("source block = 1 source a = {reward}")), seed);
+    }
+}
+
+#[test]
 fn every_reference_spec_passes() {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/specs")).unwrap();
     let texts: Vec<_> =

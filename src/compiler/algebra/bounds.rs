@@ -38,8 +38,12 @@ impl Range {
                 .step_by(2)
                 .map(|value| value.range())
                 .fold(argument(2), Self::hull),
+            Head::Nudged { .. } => argument(0).plus(Self::between(-1e-290, 1e-290)),
             Head::Least(_) => argument(0).nonzero_if(false),
             Head::Pow
+            | Head::Part { .. }
+            | Head::Tabulated(_)
+            | Head::Lookup { .. }
             | Head::Cell { .. }
             | Head::TableSum(_)
             | Head::Series(_)

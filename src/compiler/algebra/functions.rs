@@ -67,7 +67,7 @@ impl<'g> Graph<'g> {
             (Head::Held(None), &[x]) if !matches!(x.kind(), Kind::Sum(..) | Kind::Product(_)) => {
                 Some(x)
             }
-            (Head::Held(None), &[x]) if x.is_infinite() => Some(x),
+            (Head::Held(None) | Head::Nudged { .. }, &[x]) if x.is_infinite() => Some(x),
             (Head::TableSum(_) | Head::Series(_) | Head::Integral { .. }, &[body, ..])
                 if body.is_zero() =>
             {
@@ -105,7 +105,7 @@ impl<'g> Graph<'g> {
     /// The ends of the range of `t` or a draw.
     pub fn ends(&'g self, var: Var) -> [Expr<'g>; 2] {
         match var {
-            Var::Draw(_, Law::Normal) => [-self.infinity(), self.infinity()],
+            Var::Draw(_, Law::Normal | Law::Compound) => [-self.infinity(), self.infinity()],
             Var::Draw(_, Law::Uniform | Law::Beta) => [self.integer(0), self.integer(1)],
             _ => [self.integer(0), self.infinity()],
         }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use typed_arena::Arena;
 
 use super::{Head, Range, Rational, Var};
-use crate::diagnostics::Limit;
+use crate::diagnostics::{Depth, Limit};
 
 /// A node's canonical form. Terms and factors are sorted, distinct and never numbers, but for
 /// the base of a surd.
@@ -46,6 +46,7 @@ pub(crate) struct Graph<'g> {
     interned: RefCell<FxHashMap<&'g Kind<'g>, Expr<'g>>>,
     no_variables: Rc<[Var]>,
     work: Cell<usize>,
+    pub room: Depth,
     exceeded: Cell<Option<Limit>>,
     pub(super) assumptions: Cell<usize>,
     /// The number of the first table of a derivation. Earlier ones in this graph have those before.
@@ -118,8 +119,8 @@ impl<'g> Graph<'g> {
             return known;
         }
         let depth = 1 + kind.children().map(|child| child.0.depth).max().unwrap_or(0);
-        if depth > Limit::DEPTH {
-            self.exceed(Limit::Depth);
+        if let Err(limit) = self.room.check(depth) {
+            self.exceed(limit);
         }
         let node: &'g Node<'g> = self.nodes.alloc(Node {
             graph: self,
@@ -144,6 +145,10 @@ impl<'g> Graph<'g> {
             Kind::Apply(Head::Compound, parts) => {
                 let own = parts[0].variables();
                 all.retain(|&var| !own.iter().any(|own| own.repeats(var)))
+            }
+            Kind::Apply(Head::Part { .. }, _) => all = vec![Var::Sums],
+            Kind::Apply(Head::Tabulated(_) | Head::Lookup { .. }, parts) => {
+                all = [parts[0].variables(), parts[1].variables(), &[Var::Sums]].concat()
             }
             Kind::Apply(head, _) => all.retain(|&var| Some(var) != head.binds()),
             _ => {}

@@ -1,7 +1,7 @@
 //! The operations of the graph other than sums and products.
 
 use super::Var;
-use crate::runtime::Test;
+use crate::runtime::{NodeKind, Test, Wait};
 
 /// The name under which a subexpression is printed, such as m₁ or the W of one source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,15 +99,28 @@ pub(crate) enum Head {
     /// `[draw, count, amount]`: the sum of `count` amounts. It binds the variables of `amount` that
     /// its draw [repeats](Var::repeats); the others keep one value throughout.
     Compound,
+    /// `[parts…, mark, value, formula, mark, value, formula, …]`: the law of a sum that is tabulated
+    /// at run time, or of one of its parts. It binds every variable.
+    Part { kind: NodeKind, parts: usize },
+    /// `[draw, t, part, mean, stand_in]`: a mark of a tabulated sum, of which 0 is the sum itself.
+    /// The stand-in has the same least value. Only the first two have free variables.
+    Tabulated(usize),
+    /// `[t, x, part]`: the chance that a tabulated sum is at most x, or a mark's mean where it is.
+    /// Only the first two have free variables.
+    Lookup { mark: Option<usize>, wait: Wait },
+    /// `[x]`: x and a few roundings more, or less: a limit that takes in an atom at x, or does not.
+    Nudged { up: bool },
     /// `[row]`: a cell of a table of outcomes.
     Cell { table: usize, column: usize },
     /// `[body]`, summed over the rows of a table.
     TableSum(usize),
-    /// `[body, last, least_mean, greatest_mean]`, summed from 0 to `last`, which may be infinite.
-    /// The means bound those of the Poisson laws in the body, and so where its mass lies.
+    /// `[body, last, least_mean, greatest_mean, cuts…]`, summed from 0 to `last`, which may be
+    /// infinite. The means bound those of the Poisson laws in the body, and so where its mass lies.
+    /// If there are cuts, the body has no narrow spike away from them.
     Series(Var),
     /// `[body, scale, cuts…, switches…]`, integrated over the variable's range. The body falls off
-    /// over `scale`, and is smooth but at the cuts and at the zeros of the switches.
+    /// over `scale`, and is smooth but at the cuts and at the zeros of the switches. A
+    /// [`Lookup`](Self::Lookup) among those stands for every jump of its table.
     Integral { over: Var, cuts: usize },
     /// `[body, low, high]`: the infimum over that interval, found numerically.
     Least(Var),

@@ -52,6 +52,8 @@ pub(crate) enum Var {
     HideChance,
     /// The hidden value W, as a kernel's input.
     HiddenValue,
+    /// The tables of sums, which are made at run time: what looks them up is never a constant.
+    Sums,
     /// The row of a table of outcomes.
     Row,
     /// The time since the parent block, t.
@@ -65,6 +67,8 @@ pub(crate) enum Var {
 impl Var {
     /// Which arm the regime is in. No other choice is as early, so no compound repeats it.
     pub const REGIME: Self = Self::Choice(0);
+    /// The draw of every [`Head::Tabulated`](super::Head::Tabulated).
+    pub const TABULATED: Self = Self::Draw(u32::MAX, Law::Compound);
 
     pub fn is_choice(self) -> bool {
         matches!(self, Self::Choice(_))
@@ -116,6 +120,7 @@ impl Var {
             | Self::CutoffIn(_)
             | Self::Level
             | Self::HiddenValue
+            | Self::Sums
             | Self::Row
             | Self::Choice(_)
             | Self::Draw(_, Law::Compound) => Range::ANY,

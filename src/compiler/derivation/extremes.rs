@@ -10,6 +10,7 @@ use super::outcomes::{Outcome, enumerate, has_choice};
 use crate::compiler::algebra::{
     Expr, Graph, Head, Kind, Law, Rational, Test, Var, independent_groups,
 };
+use crate::diagnostics::Limit;
 
 /// Numeric searches within one another; each multiplies the cost by a few hundred.
 const MOST_NESTED_SEARCHES: usize = 3;
@@ -44,6 +45,12 @@ pub(super) fn over_outcomes<'g>(
     side: Side,
 ) -> Expr<'g> {
     Extremes::everywhere().over(graph, outcomes, side)
+}
+
+/// The infimum over the draws and choices alone.
+pub(super) fn least_at_each_time(value: Expr<'_>) -> Result<Expr<'_>, Limit> {
+    let outcomes = enumerate(value.graph(), &[value])?;
+    Ok(Extremes::everywhere().keeping([Var::Time]).over(value.graph(), &outcomes, Side::Least))
 }
 
 pub(super) struct Extremes<'g> {
@@ -140,6 +147,7 @@ impl<'g> Extremes<'g> {
             .by_structure(expr, side)
             .or_else(|| self.by_cases(expr, side))
             .or_else(|| self.by_monotony(expr, side))
+            .or_else(|| self.by_scaling(expr, side))
             .unwrap_or_else(|| self.by_search(expr, side));
         self.known.insert((expr, side), bound);
         bound
@@ -284,6 +292,24 @@ impl<'g> Extremes<'g> {
                 .map(|end| expr.substitute(var, end))
         })?;
         Some(self.bound(at_end, side))
+    }
+
+    /// z·√t takes the same values as z, which may save a search.
+    fn by_scaling(&mut self, expr: Expr<'g>, side: Side) -> Option<Expr<'g>> {
+        let graph = expr.graph();
+        let mut normals = expr.variables().iter().filter(|&&var| {
+            matches!(var, Var::Draw(_, Law::Normal)) && self.moves(var) && self.reach.is_none()
+        });
+        let scaled = normals.find_map(|&var| {
+            let scaled = expr.substitute(var, graph.var(var) / graph.var(Var::Time).sqrt());
+            let has_both = |of: Expr<'g>| {
+                of.terms()
+                    .iter()
+                    .any(|(term, _)| term.depends_on(var) && term.depends_on(Var::Time))
+            };
+            (has_both(expr) && !has_both(scaled)).then_some(scaled)
+        })?;
+        Some(self.bound(scaled, side))
     }
 
     fn by_search(&mut self, expr: Expr<'g>, side: Side) -> Expr<'g> {

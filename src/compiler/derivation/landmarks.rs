@@ -9,7 +9,8 @@ use super::draws::{Drawn, open_draws};
 use super::extremes::{Extremes, Side, over_outcomes};
 use super::integrate::typical_reach;
 use super::outcomes::{enumerate, has_choice};
-use crate::compiler::algebra::{Expr, Graph, Law, Var};
+use super::part::Part;
+use crate::compiler::algebra::{Expr, Graph, Head, Law, Var};
 use crate::runtime::Landmarks;
 
 /// Corners listed for one outcome.
@@ -20,6 +21,10 @@ pub(super) fn landmarks<'g>(
     sources: &[Expr<'g>],
     outcomes: &[Outcome<'g>],
 ) -> Landmarks<Vec<Expr<'g>>> {
+    let tabulated: Vec<_> = outcomes.iter().filter_map(shifted_sum).collect();
+    let stood_in =
+        |outcome: &Outcome<'g>| Outcome { total: with_stand_in(outcome.total), ..outcome.clone() };
+    let outcomes = &Vec::from_iter(outcomes.iter().map(stood_in));
     let floor = |outcomes: &[Outcome<'g>]| over_outcomes(graph, outcomes, Side::Least);
     let own_floor = |&source: &Expr<'g>| {
         enumerate(graph, &[source]).map_or(-graph.infinity(), |own| floor(&own))
@@ -49,7 +54,26 @@ pub(super) fn landmarks<'g>(
             }
         }
     }
-    Landmarks { floors, knots: Vec::from_iter(knots), lattices: Vec::from_iter(lattices).concat() }
+    let (knots, lattices) = (Vec::from_iter(knots), Vec::from_iter(lattices).concat());
+    Landmarks { floors, knots, lattices, sums: tabulated.concat() }
+}
+
+/// A constant and the law of a tabulated sum, if the outcome is those two added.
+fn shifted_sum<'g>(outcome: &Outcome<'g>) -> Option<[Expr<'g>; 2]> {
+    let (sum, part) = outcome
+        .total
+        .terms()
+        .into_iter()
+        .find_map(|(term, _)| Some((term, Part::behind(term)?)))?;
+    Some([outcome.total - sum, part.node]).filter(|pair| pair[0].is_fixed())
+}
+
+fn with_stand_in(total: Expr<'_>) -> Expr<'_> {
+    total.rewrite(&mut |part| match part.applied() {
+        _ if !part.depends_on(Var::Sums) => Some(part),
+        Some((Head::Tabulated(_), &[.., stand_in])) => Some(stand_in),
+        _ => None,
+    })
 }
 
 /// The branches of a total. Where it jumps, their variables span just the stretch between jumps.

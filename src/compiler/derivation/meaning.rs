@@ -121,6 +121,10 @@ impl<'g> Meaning<'g> {
             Obstacle::OpenCompound(var) => {
                 (var, "this use of `compound` needs a distribution that has no formula".into())
             }
+            Obstacle::BentSum => (
+                Var::TABULATED,
+                "a `compound` or a sum of many draws may only be added, scaled, compared, or put in `min`, `max` and `if`".into(),
+            ),
         };
         let hint =
             "`rewardc simulate` runs this spec as it is; for formulas, use fewer or tamer draws";

@@ -6,51 +6,150 @@ use rustc_hash::FxHashMap;
 use super::compound::Compound;
 use super::integrate::{Erlang, by_wald, expectation, times};
 use super::outcomes::{arms, enumerate, has_choice};
-use super::{Meaning, Obstacle};
+use super::part::{Loops, without_lookups};
+use super::sums::{Summer, Terms};
+use super::{Meaning, Obstacle, Purpose};
 use crate::compiler::algebra::{Expr, Graph, Kind, Var, independent_groups};
 use crate::diagnostics::Limit;
 
 /// E[value(S_k)], in k and μ.
-pub(super) fn erlang_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
-    mean(value, Some(Erlang::any(value.graph())))
+pub(super) fn erlang_mean(value: Expr<'_>, purpose: Purpose) -> Result<Expr<'_>, Obstacle> {
+    Averager { graph: value.graph(), time: Some(Erlang::any(value.graph())), purpose }.mean(value)
 }
 
 /// E[value(t)], in t.
 pub(super) fn mean_at(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
-    mean(value, None)
+    Averager { graph: value.graph(), time: None, purpose: Purpose::Computing }.mean(value)
 }
 
-fn mean<'g>(value: Expr<'g>, time: Option<Erlang<'g>>) -> Result<Expr<'g>, Obstacle> {
-    let graph = value.graph();
-    let random = |part: Expr<'_>| part.depends_on_any(Var::is_random);
-    let mut terms = Vec::new();
-    for (monomial, coefficient) in
-        average_choices(value, &mut FxHashMap::default())?.separate(&random)
-    {
-        let mut compounds = Compound::outermost(&[monomial]).into_iter();
-        if let Some(same_mean) = compounds.find_map(|compound| by_wald(monomial, compound)) {
-            terms.push(times(coefficient, erlang_mean(same_mean)?));
-            continue;
-        }
-        // Draws are multiplied out, to be averaged one at a time. Functions of time alone are not:
-        // (1 − e^−t)/t has a mean, and its two terms have none.
-        let drawn = |part: Expr<'_>| part.depends_on_any(Var::is_draw);
-        for (draws, in_time) in monomial.collect(&drawn) {
-            for (in_time, scale) in in_time.separate(&random) {
-                let mean = expectation(vec![draws * in_time], None, time)?[0];
-                terms.push(times(coefficient * scale, mean));
+/// A value that is finite if and only if that mean is.
+fn rough_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
+    erlang_mean(value, Purpose::Computing).map(without_lookups)
+}
+
+#[derive(Clone, Copy)]
+struct Averager<'g> {
+    graph: &'g Graph<'g>,
+    time: Option<Erlang<'g>>,
+    purpose: Purpose,
+}
+
+/// A term of a value, and its mean.
+type Averaged<'g> = (Expr<'g>, Expr<'g>);
+
+impl<'g> Averager<'g> {
+    fn mean(self, value: Expr<'g>) -> Result<Expr<'g>, Obstacle> {
+        // A sum within a function takes its choices into its table.
+        let has_many =
+            |term: &Expr<'g>| term.variables().iter().filter(|var| var.is_draw()).count() > 2;
+        let (many, few): (Vec<_>, Vec<_>) =
+            value.terms().into_iter().map(|(term, scale)| term.scaled(scale)).partition(has_many);
+        let by_terms = |value| self.by_terms(value).map(|terms| self.joined(terms));
+        let each = many.into_iter().map(|term| self.or_tabulated(term, || by_terms(term)));
+        let means: Result<Vec<_>, _> = each.chain([by_terms(self.graph.sum(few))]).collect();
+        Ok(total(self.graph, &means?))
+    }
+
+    fn by_terms(self, value: Expr<'g>) -> Result<Vec<Averaged<'g>>, Obstacle> {
+        let random = |part: Expr<'_>| part.depends_on_any(Var::is_random);
+        let mut terms = Vec::new();
+        for (monomial, coefficient) in
+            average_choices(value, &mut FxHashMap::default())?.separate(&random)
+        {
+            let mut compounds = Compound::outermost(&[monomial]).into_iter();
+            if let Some(same_mean) = compounds.find_map(|compound| by_wald(monomial, compound)) {
+                terms.push((coefficient * monomial, times(coefficient, self.mean(same_mean)?)));
+                continue;
+            }
+            // Draws are multiplied out, to be averaged one at a time. Functions of time alone are not:
+            // (1 − e^−t)/t has a mean, and its two terms have none.
+            let drawn = |part: Expr<'_>| part.depends_on_any(Var::is_draw);
+            for (draws, in_time) in monomial.collect(&drawn) {
+                for (in_time, scale) in in_time.separate(&random) {
+                    let (term, scale) = (draws * in_time, coefficient * scale);
+                    let mean = self.or_tabulated(term, || self.in_one_piece(term))?;
+                    terms.push((scale * term, times(scale, mean)));
+                }
             }
         }
+        Ok(terms)
     }
-    Ok(total(graph, &terms))
+
+    fn in_one_piece(self, value: Expr<'g>) -> Result<Expr<'g>, Obstacle> {
+        Ok(expectation(vec![value], None, self.time)?[0])
+    }
+
+    fn or_tabulated(
+        self,
+        term: Expr<'g>,
+        integrated: impl Fn() -> Result<Expr<'g>, Obstacle>,
+    ) -> Result<Expr<'g>, Obstacle> {
+        let terms = Terms::new(term.graph(), [(0, term)]);
+        let tabulated = || {
+            let Some(within) = Summer::default().within(&terms) else { return Ok(None) };
+            self.in_one_piece(average_choices(within.total(), &mut FxHashMap::default())?).map(Some)
+        };
+        terms.cheapest(self.purpose, integrated, tabulated, |&mean| Loops::of(mean).nested)
+    }
+
+    /// Adds up the means. An integral has a float's digits at best, so one that may cancel with
+    /// other terms takes them in, and they cancel before anything is integrated.
+    fn joined(self, mut terms: Vec<Averaged<'g>>) -> Expr<'g> {
+        let mut means = Vec::new();
+        while let Some(&(term, mean)) = terms
+            .iter()
+            .filter(|term| Loops::of(term.1).numeric)
+            .max_by_key(|term| term.0.variables().len())
+        {
+            let is_within =
+                |other: &Averaged<'g>| other.0.variables().iter().all(|&var| term.depends_on(var));
+            let alike: Vec<_> = terms.extract_if(.., |other| is_within(other)).collect();
+            let may_cancel = [1, -1]
+                .into_iter()
+                .all(|sign| alike.iter().any(|other| !(sign * other.0).range().is_non_negative()));
+            let together = (may_cancel && alike.len() > 1)
+                .then(|| self.in_one_piece(term.graph().sum(alike.iter().map(|other| other.0))));
+            match together
+                .and_then(Result::ok)
+                .filter(|&together| Loops::of(together).nested <= Loops::of(mean).nested)
+            {
+                Some(together) => means.push(together),
+                None => means.extend(alike.into_iter().map(|other| other.1)),
+            }
+        }
+        means.extend(terms.into_iter().map(|term| term.1));
+        total(self.graph, &means)
+    }
 }
 
 /// Σ E[term(S_k)²] over the terms of all sources, which is finite if each has a finite variance.
 pub(crate) fn second_moment<'g>(meaning: &Meaning<'g>) -> Option<Expr<'g>> {
     meaning.assume_requirements();
     let terms = meaning.sources.iter().flat_map(|source| source.terms());
-    let squares: Option<Vec<_>> = terms.map(|(term, _)| erlang_mean(term.powi(2)).ok()).collect();
+    let squares: Option<Vec<_>> = terms.map(|(term, _)| rough_mean(term.powi(2)).ok()).collect();
     Some(meaning.graph.sum(squares?))
+}
+
+/// For each source, the honest mean of as much of it as can be worked out. Where the derivation
+/// fails, that may still show a source to have no finite mean.
+pub(crate) fn known_means<'g>(meaning: &Meaning<'g>) -> Vec<Expr<'g>> {
+    meaning.assume_requirements();
+    let (graph, one) = (meaning.graph, meaning.graph.integer(1));
+    let by_parts = |source: Expr<'g>| {
+        let drawn = source.terms().into_iter().map(|(term, scale)| term.scaled(scale));
+        // Terms in time alone form one part, as their poles may cancel.
+        let (drawn, sure): (Vec<_>, Vec<_>) =
+            drawn.partition(|term| term.depends_on_any(|var| var != Var::Time));
+        let groups = independent_groups(drawn, |&term| term, |var| var != Var::Time);
+        graph.sum(
+            groups.into_iter().chain([sure]).filter_map(|group| rough_mean(graph.sum(group)).ok()),
+        )
+    };
+    let means = meaning
+        .sources
+        .iter()
+        .map(|&source| rough_mean(source).unwrap_or_else(|_| by_parts(source)));
+    means.map(|mean| mean.substitute(Var::Stages, one).substitute(Var::Interval, one)).collect()
 }
 
 /// A sum of means, with like terms collected.

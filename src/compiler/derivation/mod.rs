@@ -2,7 +2,8 @@
 //!
 //! `meaning` writes the model as expressions and `checks` says what the params must satisfy.
 //! `outcomes` resolves the discrete draws, `table` gathers outcomes of one shape, and `integrate`
-//! averages over time and the other draws. With these, `hidden` and `means` give what depends on
+//! averages over time and the other draws. Where that would nest integrals, `sums` describes the
+//! independent `part`s for a table instead. With these, `hidden` and `means` give what depends on
 //! the reward, and `chain` what follows for the miner. The result is one [`Derived`].
 
 mod cases;
@@ -18,19 +19,23 @@ mod landmarks;
 mod meaning;
 mod means;
 mod outcomes;
+mod part;
 mod properties;
 mod regime;
+mod resolved;
 mod rule;
 mod spell;
 mod stubborn;
+mod sums;
 mod table;
 mod whole;
 
 pub(crate) use chain::{Chain, Earnings};
 pub(crate) use checks::conditions;
 pub(crate) use meaning::Meaning;
-pub(crate) use means::second_moment;
+pub(crate) use means::{known_means, second_moment};
 pub(crate) use outcomes::Outcome;
+pub(crate) use part::{Loops, Part};
 pub(crate) use properties::properties;
 pub use properties::{Property, SourceProperties};
 pub(crate) use regime::RegimeFormulas;
@@ -38,6 +43,7 @@ pub(crate) use spell::{InState, Mixed, Spell};
 pub(crate) use stubborn::{Round, Rules, Scalar, Weights};
 pub(crate) use table::Table;
 
+use self::resolved::Resolved;
 use crate::compiler::algebra::{Expr, Var};
 use crate::diagnostics::{Fault, Limit, Span};
 use crate::runtime::Landmarks;
@@ -52,12 +58,22 @@ pub(crate) enum Obstacle {
     WideCount(Var),
     /// This compound's distribution is needed, and has no formula.
     OpenCompound(Var),
+    /// A tabulated sum stands in a function that is not made of straight pieces.
+    BentSum,
 }
 
 impl From<Limit> for Obstacle {
     fn from(limit: Limit) -> Self {
         Self::TooLarge(limit)
     }
+}
+
+/// What decides between integrals within one another and a table.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Computing,
+    /// Integrals say more, and SymPy can evaluate them.
+    Printing,
 }
 
 /// Everything that the back ends print or compute.
@@ -83,21 +99,21 @@ pub(crate) struct GivenTime<'g> {
 
 impl<'g> Derived<'g> {
     pub fn new(meaning: &Meaning<'g>) -> Result<Self, Fault> {
+        Self::for_purpose(meaning, Purpose::Computing)
+    }
+
+    pub fn for_purpose(meaning: &Meaning<'g>, purpose: Purpose) -> Result<Self, Fault> {
         meaning.assume_requirements();
         let graph = meaning.graph;
         let whole = meaning.whole_span();
         let explain = |span: Span| move |obstacle: Obstacle| meaning.explain(obstacle, span);
 
-        let all = outcomes::enumerate(graph, &meaning.sources)
-            .map_err(Obstacle::from)
-            .map_err(explain(whole))?;
         let sources = meaning.sources.iter().zip(&meaning.source_spans);
         let means: Vec<_> = sources
-            .map(|(&source, &span)| means::erlang_mean(source).map_err(explain(span)))
+            .map(|(&source, &span)| means::erlang_mean(source, purpose).map_err(explain(span)))
             .collect::<Result<_, _>>()?;
-        let (outcomes, tables) = table::gather(&all);
-        let hidden =
-            hidden::Hidden::new(graph, &outcomes, &tables, means.len()).map_err(explain(whole))?;
+        let Resolved { all, outcomes, tables, hidden } =
+            Resolved::cheapest(&meaning.sources, purpose).map_err(explain(whole))?;
 
         let chain = Chain::new(hidden.chance);
         let total = chain.earnings(means::total(graph, &means), hidden.value, None);
@@ -123,8 +139,9 @@ impl<'g> Derived<'g> {
         }
     }
 
-    /// Each source's mean under honest mining, which must be finite.
+    /// Each source's mean under honest mining, which must be finite. One that needs a table has
+    /// only that in common with the true mean.
     pub fn honest_means(&self) -> Vec<Expr<'g>> {
-        self.sources.iter().map(|source| source.honest_mean).collect()
+        self.sources.iter().map(|source| part::without_lookups(source.honest_mean)).collect()
     }
 }

@@ -116,9 +116,7 @@ impl<'g> Enumerator<'g> {
         if let Some(known) = self.known.get(&terms) {
             return Ok(Rc::clone(known));
         }
-        if self.depth == Limit::DEPTH {
-            return Err(Limit::Depth);
-        }
+        self.graph.room.check(self.depth + 1)?;
         if self.known.len() > Limit::OUTCOMES {
             return Err(Limit::Outcomes);
         }
@@ -130,16 +128,7 @@ impl<'g> Enumerator<'g> {
             for outcome in
                 self.sum(terms.iter().map(|&(source, term)| (source, term.replace(mix, value))))?
             {
-                let shares = outcome
-                    .shares
-                    .iter()
-                    .map(|&(source, share)| (source, share.times(chance)))
-                    .collect();
-                merged.insert(Outcome {
-                    weight: outcome.weight * chance,
-                    total: outcome.total,
-                    shares,
-                })?;
+                merged.insert(outcome.given(chance))?;
             }
         }
         self.depth -= 1;
@@ -172,7 +161,7 @@ fn count_totals<'g>(graph: &'g Graph<'g>, groups: &[Rc<[Outcome<'g>]>]) -> Resul
 
 /// Of the mixtures that are in no other's arm and whose weights are settled, the one that most
 /// terms use: fixing it does most to unlink them.
-fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
+pub(super) fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
     let mut users: BTreeMap<Expr<'g>, usize> = BTreeMap::new();
     for &(_, term) in terms {
         // A compound's amount has choices of its own, which are not made once for the block.
@@ -215,6 +204,12 @@ fn normal_form(term: Expr<'_>) -> Expr<'_> {
 }
 
 impl<'g> Outcome<'g> {
+    /// The same outcome, where an earlier choice that leads to it has this chance.
+    pub(super) fn given(&self, chance: Expr<'g>) -> Self {
+        let shares = self.shares.iter().map(|&(source, share)| (source, share.times(chance)));
+        Self { weight: self.weight * chance, total: self.total, shares: shares.collect() }
+    }
+
     /// The outcome in which this and an independent one both happen.
     fn plus(&self, other: &Self) -> Self {
         let weight = self.weight * other.weight;

@@ -97,6 +97,7 @@ impl Call<'_, '_> {
             ("regime", 1) => {
                 ", where the duration is the mean time between draws, in block intervals"
             }
+            ("exp", 2) => "; powers are written with `^`",
             ("if", 2) => ", where b is the value if the condition fails, such as 0",
             _ => "",
         };
@@ -131,6 +132,7 @@ impl Call<'_, '_> {
             "exponential" if self.arguments.iter().any(is_rate) => "; the mean is 1/rate",
             "gamma" if self.arguments.iter().any(is_rate) => "; the scale is 1/rate",
             "lognormal" => "; mu and sigma are the mean and sd of its logarithm",
+            "exp" => "; the draw is `exponential(mean)`",
             "if" => "; equality is `==`",
             _ => "",
         };
@@ -146,7 +148,7 @@ impl Call<'_, '_> {
             all.map(|callee| callee.0).collect::<Vec<_>>().join(", ")
         };
         let hint = (names_value.then(|| format!("write `{name} * (…)` for a product")))
-            .or_else(|| foreign_function(&name.to_lowercase()).map(String::from))
+            .or_else(|| foreign_function(name).map(String::from))
             .or_else(|| did_you_mean(name, callees().map(|callee| callee.0)))
             .unwrap_or_else(|| {
                 let (functions, draws) = (list(&mut FUNCTIONS.into_iter()), list(&mut draws()));
@@ -215,7 +217,10 @@ pub(super) fn foreign_name(name: &str) -> Option<&'static str> {
 
 /// How to write what other languages have a function for.
 fn foreign_function(name: &str) -> Option<&'static str> {
-    Some(match name {
+    Some(match name.to_lowercase().as_str() {
+        "exp" => {
+            "the function is `exp(x)`, and the draw is `exponential(mean)`, whose mean is 1/rate"
+        }
         "mix" | "mixture" | "choice" | "categorical" | "discrete" => {
             "a mixture takes braces: `mix { 0.7: 1, else: 5 }`"
         }

@@ -3,6 +3,7 @@
 //! The derivation and the simulator both start from a [`Model`], and share nothing after it.
 
 mod calls;
+mod remarks;
 mod resolve;
 
 pub(crate) use crate::compiler::syntax::Relation;

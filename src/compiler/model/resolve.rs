@@ -1,6 +1,7 @@
 //! Resolves names and calls.
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::calls::{self, Callee};
 use super::{Binding, Kind, Model, Node, NodeId, Param, RegimeCall, Relation};
@@ -175,7 +176,10 @@ impl<'a> Resolver<'a> {
                 self.line(later.name.span)
             ),
             None if Callee::named(name.text).is_some() => {
-                format!("`{0}` is a function: write `{0}(…)`", name.text)
+                format!("write `{0}(…)` to call it; for a value of that name, define it above with `param` or `let`", name.text)
+            }
+            None if self.defined.keys().any(|known| known.nfc().eq(name.text.nfc())) => {
+                "a name above looks the same, but its accents are encoded differently; copy that one".into()
             }
             None => (calls::foreign_name(name.text).map(String::from))
                 .or_else(|| did_you_mean(name.text, self.defined.keys().copied().chain(["t"])))

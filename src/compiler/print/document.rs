@@ -9,6 +9,7 @@ use super::elementary::Elementary;
 use super::layout::Layout;
 use super::math::{Line, Math, Name};
 use super::power_law::shape_of;
+use super::tabulated::with_named_sums;
 use crate::compiler::algebra::{Expr, Graph, Head, Label, Law, Rational, Var};
 use crate::compiler::derivation::{Derived, Table};
 use crate::compiler::spec::Spec;
@@ -50,7 +51,7 @@ impl<'a> Document<'a> {
             .iter()
             .chain(derived.tables[..own_tables].iter().map(|table| &table.outcome));
         let mut outcomes: Vec<_> =
-            outcomes.map(|outcome| [outcome.weight, outcome.total]).collect();
+            outcomes.map(|outcome| [outcome.weight, outcome.total].map(with_named_sums)).collect();
         let power_laws = if valuation.is_some() { power_laws(&mut outcomes) } else { Vec::new() };
         let cases = valuation.map(|valuation| Cases::new(valuation, &derived.tables));
         let mut elementary = Elementary::new(cases, &power_laws);

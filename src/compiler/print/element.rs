@@ -27,6 +27,8 @@ pub(super) const BELOW: Sign = sign(" < ", " < ", "<mo>&lt;</mo>");
 pub(super) const DRAWN: Sign = sign(" ~ ", " \\sim ", "<mo>∼</mo>");
 pub(super) const IN: Sign = sign(" in ", " \\in ", "<mo>∈</mo>");
 pub(super) const COMMA: Sign = sign(", ", ", ", "<mo>,</mo>");
+pub(super) const SEMICOLON: Sign = sign("; ", ";\\, ", "<mo>;</mo>");
+pub(super) const COLON: Sign = sign(": ", "\\colon ", "<mo lspace=\"0\">:</mo>");
 pub(super) const AND: Sign = sign(" and ", ",\\; ", "<mo>,</mo>");
 pub(super) const SPACE: Sign = sign(" ", " \\; ", "<mspace width=\"0.28em\"/>");
 pub(super) const GAP: Sign = sign("   ", " \\quad ", "<mspace width=\"1em\"/>");
@@ -46,6 +48,7 @@ pub(super) type Fence = [Sign; 2];
 
 pub(super) const ROUND: Fence = [sign("(", "(", "("), sign(")", ")", ")")];
 pub(super) const SQUARE: Fence = [sign("[", "[", "["), sign("]", "]", "]")];
+pub(super) const CURLY: Fence = [sign(" { ", "\\{", "{"), sign(" }", "\\}", "}")];
 pub(super) const BARS: Fence = [sign("abs(", "\\lvert ", "|"), sign(")", "\\rvert ", "|")];
 pub(super) const FLOOR: Fence = [sign("floor(", "\\lfloor ", "⌊"), sign(")", "\\rfloor ", "⌋")];
 
@@ -70,6 +73,8 @@ pub(super) enum Element {
     Root(Box<Element>),
     /// `[above, below]`
     Fraction(Box<[Element; 2]>),
+    /// `[n, k]`
+    Binomial(Box<[Element; 2]>),
     /// `[base, subscript, superscript]`, of which a script may be empty.
     Scripts(Box<[Element; 3]>),
     /// `[value, condition, value otherwise]`
@@ -124,7 +129,7 @@ impl Element {
             Self::Row(all) => all.iter().any(Self::is_tall),
             Self::Fenced(_, inner) | Self::Grouped(inner) | Self::Root(inner) => inner.is_tall(),
             Self::Scripts(parts) => parts[0].is_tall(),
-            Self::Fraction(_) | Self::Cases(_) | Self::Table(_) => true,
+            Self::Fraction(_) | Self::Binomial(_) | Self::Cases(_) | Self::Table(_) => true,
         }
     }
 
@@ -141,6 +146,7 @@ impl Element {
             Self::Fenced(_, inner) | Self::Root(inner) => inner.width() + 1.8,
             Self::Grouped(inner) | Self::Spelt(_, inner) => inner.width(),
             Self::Fraction(parts) => parts[0].width().max(parts[1].width()) + 0.5,
+            Self::Binomial(parts) => parts[0].width().max(parts[1].width()) + 2.5,
             Self::Scripts(parts) => parts[0].width() + 0.7 * parts[1].width().max(parts[2].width()),
             Self::Cases(parts) => parts[0].width().max(parts[2].width()) + parts[1].width() + 9.0,
             Self::Table(_) => f64::INFINITY,

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::cases::Cases;
 use super::condition::{bracket, certain_sign, is_level, plain, shortened};
 use super::power_law::{as_logarithm, as_power, bounded_logarithm, named_logarithm};
+use super::tabulated::with_names;
 use crate::compiler::algebra::{Expr, Head, Kind, Rational, Test, Var};
 
 /// Γ is worked out at whole numbers and halves up to this.
@@ -128,8 +129,14 @@ fn without_implied_bound<'g>(body: Expr<'g>, var: Var, last: Expr<'g>) -> Option
         let levels = expr.variables().iter().rev().filter(|&&var| is_level(var));
         levels.fold(expr, |expr, &level| expr.opened_for(level))
     };
-    // The sum would not end at `last` if the slope were negative.
-    open(start + slope * last).expanded().is_zero().then(|| then.scaled(scale))
+    let ends = match last.unheld().applied() {
+        Some((Head::Min, ends)) => ends.to_vec(),
+        _ => vec![last],
+    };
+    // The sum would not end there if the slope were negative.
+    ends.into_iter()
+        .any(|end| open(start + slope * end).expanded().is_zero())
+        .then(|| then.scaled(scale))
 }
 
 /// Γ(x) for x > 0, in elementary terms at small whole numbers and halves.
@@ -147,7 +154,9 @@ fn written_out(expr: Expr<'_>) -> Option<Expr<'_>> {
     let graph = expr.graph();
     let erlang_cdf = |stages, x| 1 - graph.apply(Head::GammaQ, [stages, x]);
     match expr.applied()? {
-        (Head::Horizon, &[inner]) => Some(inner),
+        (Head::Horizon | Head::Nudged { up: true }, &[inner]) => Some(inner),
+        (Head::Min, &[count, most]) if most == graph.integer(10).powi(100) => Some(count),
+        (Head::Lookup { .. }, _) => with_names(expr),
         (Head::Held(Some(label)), &[limit]) if label.letter == "c" => {
             let constant = Some(limit.unheld())
                 .filter(|limit| limit.is_fixed() && as_logarithm(*limit).is_some());

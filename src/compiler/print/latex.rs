@@ -75,6 +75,9 @@ pub(super) fn spell(element: &Element) -> String {
         Element::Fraction(parts) => {
             format!("\\frac{{{}}}{{{}}}", spell(&parts[0]), spell(&parts[1]))
         }
+        Element::Binomial(parts) => {
+            format!("\\binom{{{}}}{{{}}}", spell(&parts[0]), spell(&parts[1]))
+        }
         Element::Scripts(parts) => {
             let scripts =
                 parts[1..].iter().zip(['_', '^']).filter(|(script, _)| !script.is_empty());

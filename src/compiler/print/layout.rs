@@ -7,6 +7,7 @@ use super::condition::{bracket, certain_sign, is_level, level_in, plain};
 use super::math::{Comparison, Function, Line, Math, Name, Operator};
 use super::numeral::Quotient;
 use super::sharing::worth_naming;
+use super::tabulated::SUM;
 use crate::compiler::algebra::{Expr, Head, Index, Kind, Label, Law, Rational, Test, Var};
 
 #[derive(Default)]
@@ -73,7 +74,7 @@ impl<'g> Layout<'g> {
             Var::Draw(_, Law::Gamma) => "g",
             Var::Draw(_, Law::Beta) => "q",
             Var::Draw(_, Law::Compound) => "S",
-            Var::Rate | Var::HideChance | Var::HiddenValue | Var::Choice(_) => {
+            Var::Rate | Var::HideChance | Var::HiddenValue | Var::Sums | Var::Choice(_) => {
                 unreachable!("{var:?} is in no printed formula")
             }
         };
@@ -110,7 +111,9 @@ impl<'g> Layout<'g> {
     fn arguments(&mut self, label: Label, variables: &[Var]) -> Vec<Name> {
         let (bound, free): (Vec<Var>, Vec<Var>) = variables
             .iter()
-            .filter(|var| !var.is_choice())
+            .filter(|&&var| {
+                !var.is_choice() && var != Var::Sums && (label.letter != SUM || var == Var::Time)
+            })
             .partition(|&&var| var.is_random() || var == Var::Row);
         let free = free.into_iter().filter(|_| label.index == Index::Serial);
         bound.into_iter().chain(free).map(|var| self.variable(var)).collect()
@@ -130,6 +133,10 @@ impl<'g> Layout<'g> {
                 let arguments = self.arguments(label, expr.variables());
                 self.names.insert(expr, Name { arguments, ..name });
             }
+        }
+        if label.letter == SUM && !self.is_for_people && !self.names.contains_key(&expr) {
+            let name = self.name(label, expr.variables());
+            self.names.insert(expr, name);
         }
         if !self.names.contains_key(&expr) {
             let defines_inner = inner == expr || self.worth_naming.get(&inner) == Some(&Some(expr));
@@ -222,6 +229,7 @@ impl<'g> Layout<'g> {
         let [mut above, mut below] = [above, below]
             .map(|part| Vec::from_iter((!part.is_one()).then_some(Math::Number(part))));
         factors.sort_by_key(|&(base, _)| factor_order(base));
+        join_roots(&mut factors);
         let mut conditions = Vec::new();
         for (base, exponent) in factors {
             let (side, size) =
@@ -240,7 +248,9 @@ impl<'g> Layout<'g> {
                     below.extend(more_below);
                 }
                 base if size.is_one() => side.push(base),
-                base if size == Rational::fraction(1, 2) => push_root(side, base),
+                base if size == Rational::fraction(1, 2) => {
+                    side.push(Math::Call(Function::SQRT, vec![base]))
+                }
                 base => side.push(Math::Power(Box::new([base, self.product(&size, Vec::new())]))),
             }
         }
@@ -312,6 +322,18 @@ impl<'g> Layout<'g> {
             (Head::If(test), &[tested, then, otherwise]) => {
                 self.choice(test, tested, then, otherwise)
             }
+            (Head::Lookup { mark, .. }, &[t, x, sum, share]) => {
+                let (test, x) = match x.applied() {
+                    Some((Head::Nudged { .. }, &[x])) => (Test::Below, x),
+                    _ => (Test::AtMost, x),
+                };
+                let event = Comparison { left: self.math(sum), test, right: self.math(x) };
+                Math::Mean(Box::new((mark.map(|_| self.math(share)), event, self.math(t))))
+            }
+            // The classical notation for a limit from below.
+            (Head::Nudged { .. }, &[x]) => {
+                Math::Sum(vec![(false, self.math(x)), (true, Math::Number(Rational::ZERO))])
+            }
             (Head::Cell { table, column }, _) => Math::Name(self.columns[table][column].clone()),
             (Head::TableSum(table), &[body]) => Math::TableSum(table, Box::new(self.math(body))),
             (Head::Series(var), &[body, last, ..]) => {
@@ -374,17 +396,21 @@ impl<'g> Layout<'g> {
     }
 }
 
-/// Adds √base to some factors. √2·√π becomes √(2π).
-fn push_root(factors: &mut Vec<Math>, base: Math) {
-    let of_number = factors.iter_mut().find_map(|factor| match factor {
-        Math::Call(Function::SQRT, inner) if matches!(inner[0], Math::Number(_)) => {
-            inner.first_mut()
-        }
-        _ => None,
-    });
-    match (of_number, base) {
-        (Some(number), Math::Pi) => *number = Math::Product(vec![number.clone(), Math::Pi], vec![]),
-        (_, base) => factors.push(Math::Call(Function::SQRT, vec![base])),
+/// √(2π) for √2·√π, and √(μ/2) for √μ/√2.
+fn join_roots(factors: &mut Vec<(Expr<'_>, Rational)>) {
+    let half = Rational::fraction(1, 2);
+    let is_root = |(base, exponent): &(Expr<'_>, Rational)| {
+        exponent.abs() == half && base.range().is_positive()
+    };
+    let roots: Vec<_> = factors.iter().filter(|factor| is_root(factor)).cloned().collect();
+    if let (Some(first), [(any, _), _, ..]) = (factors.iter().position(is_root), &roots[..]) {
+        let outer =
+            if roots.iter().all(|root| root.1.is_negative()) { -&half } else { half.clone() };
+        let inner = any
+            .graph()
+            .power_product(roots.iter().map(|(base, power)| (*base, power * &outer.recip())));
+        factors.retain(|factor| !is_root(factor));
+        factors.insert(first, (inner, outer));
     }
 }
 

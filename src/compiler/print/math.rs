@@ -48,10 +48,9 @@ impl Function {
     .which(
         "is the regularised incomplete beta function: the CDF of beta(a, b) at its last argument",
     );
-    pub const BINOMIAL: Self =
-        Self::new("binom", "sp.binomial(#)").which("is the binomial coefficient");
+    pub const BINOMIAL: Self = Self::new("binom", "sp.binomial(#)");
     /// It stands only in the law of a compound, which the SymPy module leaves out.
-    pub const MIX: Self = Self::new("mix", "").which("lists chances, each followed by its value");
+    pub const MIX: Self = Self::new("mix", "");
     pub const NORMAL_CDF: Self =
         Self::new("Φ", "(sp.erfc(-(#)/sp.sqrt(2))/2)").which("is the standard normal CDF");
 
@@ -101,6 +100,8 @@ pub(super) enum Math {
     /// `[body, from, to]`
     Over(Operator, Name, Box<[Math; 3]>),
     TableSum(usize, Box<Math>),
+    /// The mean of a value where a tabulated sum passes a test, or else the chance of that; and the time.
+    Mean(Box<(Option<Math>, Comparison, Math)>),
 }
 
 /// How tightly a formula holds together, loosest first.
@@ -135,6 +136,7 @@ impl Math {
             Self::Cases(parts) => vec![&parts.0.left, &parts.0.right, &parts.1, &parts.2],
             Self::Over(_, _, parts) => parts.iter().collect(),
             Self::TableSum(_, body) => vec![body],
+            Self::Mean(parts) => vec![&parts.1.right],
         }
     }
 

@@ -158,6 +158,10 @@ fn whole(element: &Element) -> String {
         Element::Grouped(inner) | Element::Spelt(_, inner) => whole(inner),
         Element::Root(inner) => tag("msqrt", [&**inner]),
         Element::Fraction(parts) => tag("mfrac", &**parts),
+        Element::Binomial(parts) => {
+            let [n, k] = parts.each_ref().map(whole);
+            format!("<mrow><mo>(</mo><mfrac linethickness=\"0\">{n}{k}</mfrac><mo>)</mo></mrow>")
+        }
         Element::Scripts(parts) => {
             let names = match parts[0] {
                 Element::Sign(SUM | INFIMUM) => ["mrow", "munder", "mover", "munderover"],
@@ -188,7 +192,7 @@ fn word(word: &str, font: Font) -> String {
     }
     // A browser slants one Latin or Greek letter by itself, and nothing else.
     let style = match (font, &letters[..]) {
-        (Font::Italic, ['a'..='z' | 'A'..='Z' | 'α'..='ω']) | (Font::Function, ['P' | 'Q']) => "",
+        (Font::Italic, ['a'..='z' | 'A'..='Z' | 'α'..='ω']) | (Font::Function, ['A'..='Z']) => "",
         (Font::Italic, _) => " class=\"name\"",
         (_, [_]) => " mathvariant=\"normal\"",
         _ => "",

@@ -22,6 +22,7 @@ mod regime;
 mod sharing;
 mod stubborn;
 mod sympy;
+mod tabulated;
 mod text;
 mod typeset;
 
@@ -30,7 +31,7 @@ pub use self::formula::{Formula, Section};
 use self::math::Name;
 use self::typeset::Typesetter;
 use crate::compiler::algebra::Expr;
-use crate::compiler::derivation::{Derived, RegimeFormulas, Rules};
+use crate::compiler::derivation::{Derived, Purpose, RegimeFormulas, Rules};
 use crate::compiler::program::evaluate_fixed;
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
@@ -84,7 +85,7 @@ impl Spec {
 
     /// For the strategy with these rules, or else for the cutoffs.
     pub(crate) fn derive_by(&self, rules: Option<Rules>) -> Result<Derivation, SpecError> {
-        let steady = self.with_derived(|defaults, derived| {
+        let steady = self.with_derived(Purpose::Printing, |defaults, derived| {
             let (topics, contents) = match rules {
                 Some(rules) => (stubborn::topics(derived, rules), stubborn::CONTENTS),
                 None if self.regime().is_some() => return None,
@@ -102,7 +103,9 @@ impl Spec {
             let values = evaluate_fixed(&meaning.defaults, self.given(), &values);
             let mut arms: Vec<_> = regime.arms.iter().copied().enumerate().collect();
             arms.sort_by(|a, b| values[a.0].0.total_cmp(&values[b.0].0));
-            let formulas = RegimeFormulas::new(meaning, (&arms, regime.duration), Derived::new)?;
+            let formulas = RegimeFormulas::new(meaning, (&arms, regime.duration), |arm| {
+                Derived::for_purpose(arm, Purpose::Printing)
+            })?;
             let (derived, topics) =
                 ((&formulas.derived, formulas.own_tables), regime::topics(&formulas));
             Ok(self.printed(&meaning.defaults, derived, topics, regime::CONTENTS))

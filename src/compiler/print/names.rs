@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::document::Document;
 use super::element::{Element, Font, PLUS, PRIME, SQUARE};
-use super::math::Name;
+use super::math::{Line, Name};
 
 const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu \
     νnu ξxi πpi ρrho σsigma τtau υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi \
@@ -20,8 +20,13 @@ pub(super) fn greek() -> impl Iterator<Item = (&'static str, &'static str)> {
 /// Where typeset, `sigma_m` is σ with a subscript, unless something else is that already.
 pub(super) fn params(document: &Document<'_>) -> Vec<Element> {
     let symbols = document.symbols.iter().map(in_text);
+    let functions =
+        document.sections.iter().flat_map(|section| &section.1).filter_map(|line| match line {
+            Line::Legend(function) => Some(function.name),
+            _ => None,
+        });
     let mut taken: FxHashSet<_> =
-        symbols.chain(["π", "P", "Q", "Γ", "Φ"].map(Into::into)).collect();
+        symbols.chain(functions.chain(["π", "Γ"]).map(Into::into)).collect();
     let mut shown: Vec<String> = document.params.iter().map(|name| name.nfc().collect()).collect();
     let clashing: Vec<_> = shown.iter_mut().filter(|name| !taken.insert((*name).clone())).collect();
     for name in clashing {

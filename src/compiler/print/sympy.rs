@@ -7,6 +7,7 @@ use super::document::Document;
 use super::math::{Binding, Comparison, Line, Math, Name, Operator};
 use super::names::in_ascii;
 use super::numeral::Decimal;
+use super::tabulated::SUM;
 use crate::compiler::algebra::Test;
 
 const PUBLIC_SYMBOLS: [&str; 8] = ["alpha", "beta", "gamma", "lam", "t", "x", "k", "i"];
@@ -30,6 +31,11 @@ import sympy as sp
 
 alpha, beta, gamma, lam, t, x, k, i = sp.symbols("alpha beta gamma lam t x k i")
 "#;
+
+const TABULATED: &str = "
+# X_1, X_2, … are the sums of independent draws that `rewardc derive` lists. Their distributions have
+# no formula, and stand here as undefined functions of a time and an amount.
+";
 
 const OVER_ROWS: &str = "
 
@@ -90,6 +96,7 @@ pub(super) fn module(document: &Document<'_>, contents: &str) -> String {
             body += &format!("\n# {title}\n{statements}");
         }
     }
+    module.extend(document.symbols.iter().any(|name| name.letter == SUM).then_some(TABULATED));
     module.extend([if defers { deferred::HELPER } else { "" }, &body]);
     let params = document.params.iter().zip(writer.params.clone());
     let revenue = |source| writer.name(&Name { source: Some(source), ..Name::plain("revenue") });
@@ -290,6 +297,19 @@ impl Writer<'_> {
                         format!("sp.minimum({body}, {var}, sp.Interval({from}, {to}))")
                     }
                 }
+            }
+            Math::Mean(parts) => {
+                let (value, Comparison { left, test, right }, t) = &**parts;
+                let what = value.as_ref().map_or("chance_that".into(), |value| {
+                    format!("mean_of_{}_where", self.math(value))
+                });
+                let relation = if *test == Test::Below { "below" } else { "at_most" };
+                format!(
+                    "sp.Function(\"{what}_{}_{relation}\")({}, {})",
+                    self.math(left),
+                    self.math(t),
+                    self.math(right)
+                )
             }
             Math::TableSum(table, body) => {
                 format!("over_rows({}, table_{})", self.math(body), table + 1)

@@ -72,6 +72,7 @@ pub(super) fn spell(element: &Element) -> String {
         Element::Grouped(inner) => format!("({})", spell(inner)),
         Element::Root(inner) => format!("sqrt({})", spell(inner)),
         Element::Fraction(parts) => parts.each_ref().map(spell).join("/"),
+        Element::Binomial(parts) => format!("binom({})", parts.each_ref().map(spell).join(", ")),
         Element::Scripts(parts) => match parts.each_ref().map(spell) {
             [base, below, above] if below.is_empty() => format!("{base}^{above}"),
             [base, below, above] if above.is_empty() => format!("{base}_{{{below}}}"),

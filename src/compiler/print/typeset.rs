@@ -197,6 +197,13 @@ impl<'a> Typesetter<'a> {
             }
             Math::Call(called, arguments) => match *called {
                 Function::SQRT => Element::Root(Box::new(self.math(&arguments[0]))),
+                Function::BINOMIAL => {
+                    Element::Binomial(Box::new([0, 1].map(|part| self.math(&arguments[part]))))
+                }
+                Function::MIX => {
+                    let arms = arguments.chunks(2).map(|arm| self.list(arm, COLON));
+                    row![function(called.name), Element::joined(arms, COMMA).fenced(&CURLY)]
+                }
                 Function::ABS => self.math(&arguments[0]).fenced(&BARS),
                 Function::FLOOR => self.math(&arguments[0]).fenced(&FLOOR),
                 Function::FACTORIAL => row![self.bound(&arguments[0], Binding::Atom), FACTORIAL],
@@ -227,6 +234,16 @@ impl<'a> Typesetter<'a> {
                 };
                 let body = self.bound(&parts[0], Binding::Product);
                 row![Element::Sign(sign).scripts(below, above), SPACE, body, after]
+            }
+            Math::Mean(parts) => {
+                let event = self.comparisons(std::slice::from_ref(&parts.1), AND);
+                match &parts.0 {
+                    Some(value) => row![
+                        function("E"),
+                        row![self.math(value), SEMICOLON, event].fenced(&SQUARE)
+                    ],
+                    None => row![function("Pr"), event.fenced(&SQUARE)],
+                }
             }
             Math::TableSum(table, body) => {
                 let rows = row![word("r"), IN, prose(format!("table {}", table + 1))];

@@ -1,13 +1,15 @@
 //! Which formulas are computed, and from which inputs.
 
-use super::lower::{Fixed, Lowering};
+use indexmap::IndexMap;
+
+use super::lower::{Fixed, Lowering, Store};
 use super::slots::Slots;
 use super::{Kernel, LinesSetup, Program};
 use crate::compiler::algebra::{Expr, Head, Rational, Test, Var};
-use crate::compiler::derivation::{Chain, Derived, Earnings};
+use crate::compiler::derivation::{Chain, Derived, Earnings, Loops};
 use crate::runtime::{
-    Arguments, Balance, Below, Formula, Hidden, Payoff, Place, Record, Settled, Single, Traits,
-    Trial,
+    Arguments, Balance, Below, Formula, Hidden, Node, NodeKind, Payoff, Place, Record, Role,
+    Settled, Single, Traits, Trial,
 };
 
 const TRIAL: Trial<Var> = Trial { alpha: Var::Share, cutoff: Var::Cutoff, rate: Var::Rate };
@@ -56,6 +58,28 @@ impl<'g> Writer<'g, '_> {
             .extend(self.names.iter().rev().map(|(expr, name)| (in_inputs(*expr), &**name)));
         let results = results.iter().map(|&result| lowering.value(result)).collect();
         Kernel { takes: Takes::SHAPE, gives: Gives::SHAPE, ..lowering.finish(results) }
+    }
+
+    /// The sums that the kernels so far look up, and the formulas of their parts, which may look up more.
+    fn nodes(&mut self, formulas: &mut IndexMap<Formula, Kernel>) -> Vec<Node> {
+        let mut nodes = Vec::new();
+        while let Some((_, &part)) = self.slots.nodes.get_index(nodes.len()) {
+            let (mut numeric, mut marks) = (false, Vec::new());
+            for entry in part.entries() {
+                if let Role::Mark(mark) = entry.role {
+                    marks.push(mark);
+                }
+                if matches!(part.kind, NodeKind::Drawn | NodeKind::Mapped | NodeKind::Binomial) {
+                    numeric |= Loops::of_each_evaluation(entry.formula).numeric;
+                    let kernel =
+                        self.kernel(ARGUMENTS, Single { value: entry.formula }, &|same| same);
+                    formulas.insert(Formula::Part(nodes.len(), entry.role), kernel);
+                }
+            }
+            let parts = part.parts().map(|inner| self.slots.node(inner)).collect();
+            nodes.push(Node { kind: part.kind, parts, varies: part.varies(), numeric, marks });
+        }
+        nodes
     }
 }
 
@@ -106,7 +130,7 @@ impl Program {
         let below = Below { chance: derived.cdf, partial_mean: given_time.partial_mean };
         let below = writer.kernel(Place { t: Var::Time, x: Var::Level }, below, &|same| same);
 
-        let mut formulas = indexmap::IndexMap::new();
+        let mut formulas = IndexMap::new();
         let mut formula = |formula, value, in_inputs: InInputs<'_, 'g>| {
             formulas.insert(formula, writer.kernel(ARGUMENTS, Single { value }, in_inputs));
         };
@@ -125,6 +149,7 @@ impl Program {
             formula(Formula::SourceRevenue(index), source.revenue, &settled(chain, source));
             formula(Formula::SourceGain(index), source.gain, &settled(chain, source));
         }
+        let nodes = writer.nodes(&mut formulas);
         let (setup, columns) = writer.slots.finish();
         let traits = traits(derived);
         Self {
@@ -139,6 +164,7 @@ impl Program {
             landmarks,
             traits,
             lines: None,
+            nodes,
         }
     }
 
@@ -200,22 +226,7 @@ fn settled<'g>(chain: &Chain<'g>, earnings: &Earnings<'g>) -> impl Fn(Expr<'g>) 
 
 fn traits(derived: &Derived<'_>) -> Traits {
     let revenue = derived.total.revenue;
-    let mut nesting = rustc_hash::FxHashMap::default();
-    let mut numeric = false;
-    for part in Expr::walk([revenue], |part| !part.is_fixed()) {
-        let head = part.applied().map(|(head, _)| head);
-        numeric |= matches!(head, Some(Head::Integral { .. }));
-        let repeats = !part.is_fixed()
-            && matches!(head, Some(Head::Integral { .. } | Head::Series(_) | Head::Least(_)));
-        let within = part
-            .kind()
-            .children()
-            .filter_map(|child| nesting.get(&child))
-            .max()
-            .copied()
-            .unwrap_or(0);
-        nesting.insert(part, within + usize::from(repeats));
-    }
     let ignores_time = !derived.values.iter().any(|value| value.depends_on(Var::Time));
-    Traits { nested_loops: nesting[&revenue], numeric, ignores_time, sources: derived.values.len() }
+    let Loops { nested, numeric } = Loops::of_each_evaluation(revenue);
+    Traits { nested_loops: nested, numeric, ignores_time, sources: derived.values.len() }
 }

@@ -5,13 +5,18 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use super::{Block, Kernel, Loop, LoopKind, Statement, Tape};
 use crate::compiler::algebra::{Expr, Head, Kind, Law, Rational, Var};
-use crate::runtime::{FUSED, Number, Op, Precision, Register, Special, Support, Test};
+use crate::compiler::derivation::Part;
+use crate::runtime::{
+    FUSED, Grain, Lookup, Number, Op, Precision, Register, Special, Support, Test,
+};
 
 /// Where [`Head::Horizon`] clamps: far past the underflow of every density, far from overflow.
 const HORIZON: f64 = 1e6;
 /// A few roundings, relative to the terms that are compared. Its rest leaves a wide number as
 /// much less slack as it has more digits.
 const TIE_SLACK: Number = Number(1e-15, 1e-30 - 1e-15, 0.0);
+/// The same for the atoms of a tabulated sum, which are floats and were added up.
+const ATOM_SLACK: f64 = 1e-14;
 const PI: Number = Number(std::f64::consts::PI, 1.224_646_799_147_353_2e-16, 0.0);
 
 /// What a kernel does with the parts of a formula that have no variables.
@@ -29,6 +34,7 @@ pub(super) trait Store<'g> {
     /// The column that holds, for each row of a table, an expression in its cells.
     fn column(&mut self, table: usize, in_cells: Expr<'g>) -> usize;
     fn rows(&self, table: usize) -> usize;
+    fn node(&mut self, part: Part<'g>) -> usize;
 }
 
 /// The kernel's body, or a loop within it.
@@ -46,9 +52,9 @@ impl<'g> Frame<'g> {
     fn new(variables: Vec<(Var, Register)>, results: &[Expr<'g>]) -> Self {
         let as_loop = |part: Expr<'g>| part.applied().filter(|(head, _)| head.binds().is_some());
         let mut frame = Self { variables, ..Self::default() };
-        for part in
-            Expr::walk(results.iter().copied(), |part| !part.is_fixed() && as_loop(part).is_none())
-        {
+        for part in Expr::walk(results.iter().copied(), |part| {
+            !part.is_fixed() && as_loop(part).is_none() && Part::of(part).is_none()
+        }) {
             if let Some((head, arguments)) = as_loop(part)
                 .filter(|(head, _)| !part.is_fixed() && !matches!(head, Head::Least(_)))
             {
@@ -99,7 +105,12 @@ impl<'g, 'a> Lowering<'g, 'a> {
 
     /// The outermost frame that has all the expression's variables.
     fn home(&self, expr: Expr<'g>) -> usize {
-        expr.variables().iter().map(|&var| self.lookup(var).0).max().unwrap_or(0)
+        expr.variables()
+            .iter()
+            .filter(|&&var| var != Var::Sums)
+            .map(|&var| self.lookup(var).0)
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn value(&mut self, expr: Expr<'g>) -> Register {
@@ -140,6 +151,10 @@ impl<'g, 'a> Lowering<'g, 'a> {
             Kind::Var(var) => self.lookup(*var).1,
             Kind::Sum(..) => self.sum(expr),
             Kind::Product(factors) => self.product(expr, factors),
+            Kind::Apply(Head::Lookup { mark, wait }, place) => {
+                let lookup = Lookup { node: self.node(expr), mark: mark.unwrap_or(0), wait: *wait };
+                self.looked_up(lookup, place, home)[usize::from(mark.is_some())]
+            }
             Kind::Apply(head, arguments) => match head.binds() {
                 Some(var) => self.repeated(expr, (*head, arguments), var, home),
                 None => self.application(*head, arguments),
@@ -230,6 +245,15 @@ impl<'g, 'a> Lowering<'g, 'a> {
             (Head::Infinity, _) => return self.code.constant(f64::INFINITY),
             (Head::Pi, _) => return self.code.number(PI),
             (Head::Held(_), &[inner]) => return self.value(inner),
+            (Head::Nudged { up }, &[x]) => {
+                let slack = Op::Mul(self.value(size_of_terms(x)), self.code.constant(ATOM_SLACK));
+                let slack = Op::Add(self.code.emit(slack), self.code.constant(1e-280));
+                if up {
+                    Op::Add(self.value(x), self.code.emit(slack))
+                } else {
+                    Op::Sub(self.value(x), self.code.emit(slack))
+                }
+            }
             (Head::Exp, &[x]) => Op::Exp(self.value(x)),
             (Head::Min, &[a, b]) => Op::Min(self.value(a), self.value(b)),
             (Head::Max, &[a, b]) => Op::Max(self.value(a), self.value(b)),
@@ -292,6 +316,29 @@ impl<'g, 'a> Lowering<'g, 'a> {
         };
         let slack = Op::Mul(self.value(scale), self.code.number(TIE_SLACK));
         self.code.emit(slack)
+    }
+
+    fn node(&mut self, lookup: Expr<'g>) -> usize {
+        match (&mut self.fixed, Part::behind(lookup)) {
+            (Fixed::Stored(store), Some(part)) => store.node(part),
+            _ => unreachable!("a lookup is no constant, and has its sum"),
+        }
+    }
+
+    /// The registers of the chance and the mean.
+    fn looked_up(&mut self, lookup: Lookup, arguments: &[Expr<'g>], home: usize) -> [Register; 2] {
+        let place = [0, 1].map(|index| self.value(arguments[index]));
+        let (scopes, targets) =
+            (self.code.suspend(home), [(); 2].map(|()| self.code.register(home)));
+        let (kind, body) = (LoopKind::Lookup { lookup, place }, Block::default());
+        self.code
+            .resume(Loop { kind, variable: targets[0], body, targets: targets.into() }, scopes);
+        for (mark, target) in [None, Some(lookup.mark)].into_iter().zip(targets) {
+            let read =
+                arguments[0].graph().apply(Head::Lookup { mark, wait: lookup.wait }, arguments);
+            self.frames[home].known.entry(read).or_insert(target);
+        }
+        targets
     }
 
     /// Writes the loop for `expr`, and lets it compute the pending ones that are like it.
@@ -357,14 +404,32 @@ impl<'g, 'a> Lowering<'g, 'a> {
                 cuts: arguments[2..2 + cuts].iter().map(|&cut| self.value(cut)).collect(),
                 switches: arguments[2 + cuts..]
                     .iter()
+                    .filter(|&&switch| Part::behind(switch).is_none())
                     .map(|&switch| self.block(bound, None, &[switch]).0)
+                    .collect(),
+                crossings: arguments[2 + cuts..]
+                    .iter()
+                    .filter_map(|&switch| {
+                        Some((switch, Part::behind(switch).and(switch.applied())?.1[1]))
+                    })
+                    .map(|(lookup, amount)| {
+                        (self.node(lookup), self.block(bound, None, &[amount]).0)
+                    })
                     .collect(),
             },
             (Head::Least(var), _) => LoopKind::Least {
                 range: [1, 2].map(|index| self.value(arguments[index])),
                 whole: var.is_count(),
             },
-            _ => LoopKind::Series([1, 2, 3].map(|index| self.value(arguments[index]))),
+            _ => LoopKind::Series {
+                bounds: [1, 2, 3].map(|index| self.value(arguments[index])),
+                grain: grain(bound.0, arguments),
+                cuts: arguments[4..]
+                    .iter()
+                    .filter(|cut| !cut.is_infinite())
+                    .map(|&cut| self.value(cut))
+                    .collect(),
+            },
         }
     }
 
@@ -421,6 +486,44 @@ fn counted_tie(test: Test, tested: Expr<'_>) -> Option<(Test, Expr<'_>, Expr<'_>
         Test::Equal => (Test::AtMost, tested.abs(), slack),
     })
     .filter(|_| tested.terms().len() > 1)
+}
+
+/// The value that a formula would have if nothing in it cancelled: the scale of its rounding.
+fn size_of_terms(formula: Expr<'_>) -> Expr<'_> {
+    let graph = formula.graph();
+    match formula.kind() {
+        Kind::Apply(Head::Held(_), inner) => size_of_terms(inner[0]),
+        Kind::Sum(..) => graph.weighted_sum(
+            formula.terms().into_iter().map(|(term, scale)| (size_of_terms(term), scale.abs())),
+        ),
+        Kind::Product(factors) => graph.product(factors.iter().map(|(base, power)| {
+            if power.is_one() { size_of_terms(*base) } else { base.raised(power.clone()).abs() }
+        })),
+        _ => formula.abs(),
+    }
+}
+
+/// Of a series with these arguments.
+fn grain(count: Var, arguments: &[Expr<'_>]) -> Grain {
+    let parts = Expr::walk([arguments[0]], |part| part.depends_on(count));
+    let mut heads =
+        parts.into_iter().filter(|part| part.depends_on(count)).filter_map(Expr::applied);
+    let is_narrow = |head| {
+        matches!(
+            head,
+            Head::PoissonMass
+                | Head::BinomialMass
+                | Head::GammaP
+                | Head::GammaQ
+                | Head::BetaI
+                | Head::Decay
+        )
+    };
+    match arguments.len() {
+        4 => Grain::Single,
+        _ if heads.any(|(head, _)| is_narrow(head)) => Grain::Poisson,
+        _ => Grain::Broad,
+    }
 }
 
 fn is_reciprocal(expr: Expr<'_>) -> bool {

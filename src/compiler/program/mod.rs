@@ -20,7 +20,9 @@ pub(crate) use setup::{conditions_kernel, evaluate_fixed};
 pub(crate) use tape::Tape;
 
 use crate::runtime::accumulator::Instruction;
-use crate::runtime::{Formula, Landmarks, Number, Register, Shape, Step, Support, Traits};
+use crate::runtime::{
+    Formula, Grain, Landmarks, Lookup, Node, Number, Register, Shape, Step, Support, Traits,
+};
 
 /// Inputs arrive in the first registers.
 #[derive(Default)]
@@ -33,7 +35,9 @@ pub(crate) struct Kernel {
     pub slots: Vec<(Register, usize)>,
     pub body: Block,
     /// The records that it takes and gives; nameless for a setup.
+    #[cfg_attr(not(feature = "codegen"), expect(dead_code, reason = "only Rust source has names"))]
     pub takes: Shape,
+    #[cfg_attr(not(feature = "codegen"), expect(dead_code, reason = "only Rust source has names"))]
     pub gives: Shape,
     /// What some registers are called in print.
     pub names: Vec<(Register, String)>,
@@ -53,6 +57,7 @@ pub(crate) enum Statement {
 }
 
 /// Runs a block for many values of `variable`, and combines each of its results into a target.
+/// A lookup has no block: the loops that it stands for are those that make its table.
 pub(crate) struct Loop {
     pub kind: LoopKind,
     pub variable: Register,
@@ -66,7 +71,16 @@ pub(crate) enum LoopKind {
         rows: usize,
         cells: Vec<(Register, usize)>,
     },
-    Series([Register; 3]),
+    Series {
+        bounds: [Register; 3],
+        grain: Grain,
+        cuts: Vec<Register>,
+    },
+    /// Its targets are the chance and the mean.
+    Lookup {
+        lookup: Lookup,
+        place: [Register; 2],
+    },
     /// Each switch is a block of the same variable.
     Integral {
         support: Support,
@@ -75,6 +89,8 @@ pub(crate) enum LoopKind {
         scale: Register,
         cuts: Vec<Register>,
         switches: Vec<Block>,
+        /// The nodes of the sums that it looks up, each with a block for the amount.
+        crossings: Vec<(usize, Block)>,
         /// The body again for the tape, if it has no loops.
         bulk: Option<bulk::Bulk>,
     },
@@ -116,4 +132,6 @@ pub(crate) struct Program {
     pub traits: Traits,
     /// Only for a tape, and only if every outcome is a line.
     pub lines: Option<LinesSetup>,
+    /// The tabulated sums and their parts.
+    pub nodes: Vec<Node>,
 }

@@ -1,12 +1,13 @@
 //! What the kernels of a program share: the values that depend on params alone.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::lower::{Lowering, Store, constant};
 use super::setup::for_params;
 use super::{Column, Kernel};
 use crate::compiler::algebra::{Expr, Head};
-use crate::compiler::derivation::Table;
+use crate::compiler::derivation::{Part, Table};
 use crate::runtime::Register;
 
 pub(super) struct Slots<'g, 'a> {
@@ -17,12 +18,14 @@ pub(super) struct Slots<'g, 'a> {
     slot_of: FxHashMap<Expr<'g>, usize>,
     columns: Vec<Column>,
     column_of: FxHashMap<Expr<'g>, usize>,
+    /// The tabulated sums and their parts, each after those that it is made of.
+    pub nodes: IndexMap<Expr<'g>, Part<'g>>,
 }
 
 impl<'g, 'a> Slots<'g, 'a> {
     pub fn new(defaults: &'a [Expr<'g>], tables: &'a [Table<'g>]) -> Self {
-        let (filled, slot_of, columns, column_of) = Default::default();
-        Self { tables, setup: for_params(defaults), filled, slot_of, columns, column_of }
+        let (filled, slot_of, columns, column_of, nodes) = Default::default();
+        Self { tables, setup: for_params(defaults), filled, slot_of, columns, column_of, nodes }
     }
 
     /// Consecutive new slots for some values.
@@ -35,7 +38,12 @@ impl<'g, 'a> Slots<'g, 'a> {
         start..self.filled.len()
     }
 
+    /// A tabulated sum among the values stands for its node.
     pub fn list(&mut self, values: &[Expr<'g>]) -> usize {
+        let numbered = |&value: &Expr<'g>| {
+            Part::of(value).map_or(value, |part| value.graph().integer(self.node(part) as i64))
+        };
+        let values = &Vec::from_iter(values.iter().map(numbered));
         let column = match values.iter().any(|value| value.has_params()) {
             true => Column::Slots(self.append(values)),
             false => Column::Fixed(values.iter().map(|&value| constant(value)).collect()),
@@ -75,5 +83,12 @@ impl<'g> Store<'g> for Slots<'g, '_> {
 
     fn rows(&self, table: usize) -> usize {
         self.tables[table].rows
+    }
+
+    fn node(&mut self, part: Part<'g>) -> usize {
+        self.nodes.get_index_of(&part.node).unwrap_or_else(|| {
+            part.parts().for_each(|inner| _ = self.node(inner));
+            self.nodes.insert_full(part.node, part).0
+        })
     }
 }

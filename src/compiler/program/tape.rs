@@ -2,7 +2,8 @@
 
 use super::{Block, Column, Kernel, Loop, LoopKind, Statement};
 use crate::runtime::{
-    Cuts, Exact, FUSED, Lanes, Number, Precision, Quadrature, Record, accumulator, least, run_steps,
+    Cuts, Exact, FUSED, Lanes, Number, Precision, Quadrature, Record, Tabulated, accumulator,
+    least, run_steps,
 };
 
 /// The data that kernels read besides their inputs.
@@ -10,12 +11,13 @@ use crate::runtime::{
 pub(crate) struct Tape<'a> {
     pub slots: &'a [Number],
     pub columns: &'a [Column],
+    pub sums: Option<&'a dyn Tabulated>,
 }
 
-impl Tape<'_> {
+impl<'a> Tape<'a> {
     /// Runs a kernel of the params, in exact arithmetic.
     pub fn run_setup(kernel: &Kernel, given: &[Number], precision: Precision) -> Vec<Number> {
-        let tape = Tape { slots: &[], columns: &[] };
+        let tape = Tape { slots: &[], columns: &[], sums: None };
         let mut registers = tape.registers(kernel, Exact::zero(precision));
         for (register, &value) in registers.iter_mut().zip(given) {
             *register = register.number(value);
@@ -105,6 +107,10 @@ impl Tape<'_> {
         }
     }
 
+    fn sums(self) -> &'a dyn Tabulated {
+        self.sums.expect("a setup looks nothing up")
+    }
+
     #[inline(never)]
     fn numeric<V: Lanes>(self, repeated: &Loop, registers: &mut [V], quadrature: &mut Quadrature) {
         let like = registers[0];
@@ -121,18 +127,36 @@ impl Tape<'_> {
                 })
             };
         let totals = match &repeated.kind {
-            LoopKind::Series(bounds) => {
+            LoopKind::Lookup { lookup, place } => {
+                let [t, x] = place.each_ref().map(|input| read(registers, input));
+                let [chance, mean] = self.sums().look_up(quadrature, *lookup, t, x);
+                [chance, mean, like, like]
+            }
+            LoopKind::Series { bounds, grain, cuts } => {
                 let bounds = bounds.each_ref().map(|bound| read(registers, bound));
-                quadrature.series(bounds, |count, quadrature| {
+                let cuts: Vec<_> = cuts.iter().map(|cut| read(registers, cut)).collect();
+                quadrature.series(bounds, *grain, &cuts, |count, quadrature| {
                     at(&repeated.body, registers, count, quadrature)
                 })
             }
-            LoopKind::Integral { support, may_diverge, scale, cuts: points, switches, bulk } => {
+            LoopKind::Integral {
+                support,
+                may_diverge,
+                scale,
+                cuts: points,
+                switches,
+                crossings,
+                bulk,
+            } => {
                 let mut cuts = Cuts::new(*support, read(registers, scale));
                 points.iter().for_each(|point| cuts.at(read(registers, point)));
                 switches.iter().for_each(|switch| {
                     cuts.at_zeros(like, |x| at(switch, registers, x, quadrature)[0])
                 });
+                for (node, amount) in crossings {
+                    self.sums()
+                        .cut(*node, &mut cuts, like, |x| at(amount, registers, x, quadrature)[0]);
+                }
                 let mut in_bulk =
                     bulk.as_ref().filter(|_| !V::TRACKED).map(|bulk| bulk.integrand(registers));
                 let one =

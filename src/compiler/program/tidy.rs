@@ -82,11 +82,17 @@ impl Block {
                     inner.body.each_read(read);
                     match &inner.kind {
                         LoopKind::Table { .. } => {}
-                        LoopKind::Series(bounds) => bounds.iter().copied().for_each(&mut *read),
+                        LoopKind::Series { bounds, cuts, .. } => {
+                            bounds.iter().chain(cuts).copied().for_each(&mut *read)
+                        }
+                        LoopKind::Lookup { place, .. } => {
+                            place.iter().copied().for_each(&mut *read)
+                        }
                         LoopKind::Least { range, .. } => range.iter().copied().for_each(&mut *read),
-                        LoopKind::Integral { scale, cuts, switches, .. } => {
+                        LoopKind::Integral { scale, cuts, switches, crossings, .. } => {
                             cuts.iter().chain([scale]).copied().for_each(&mut *read);
                             switches.iter().for_each(|switch| switch.each_read(read));
+                            crossings.iter().for_each(|crossing| crossing.1.each_read(read));
                         }
                     }
                 }
@@ -109,10 +115,17 @@ impl Block {
                         LoopKind::Table { cells, .. } => {
                             cells.iter_mut().map(|cell| &mut cell.0).collect()
                         }
-                        LoopKind::Series(bounds) => bounds.iter_mut().collect(),
+                        LoopKind::Series { bounds, cuts, .. } => {
+                            bounds.iter_mut().chain(cuts).collect()
+                        }
+                        LoopKind::Lookup { place, .. } => place.iter_mut().collect(),
                         LoopKind::Least { range, .. } => range.iter_mut().collect(),
-                        LoopKind::Integral { scale, cuts, switches, .. } => {
-                            switches.iter_mut().for_each(|switch| switch.renumber(number));
+                        LoopKind::Integral { scale, cuts, switches, crossings, .. } => {
+                            let amounts = crossings.iter_mut().map(|crossing| &mut crossing.1);
+                            switches
+                                .iter_mut()
+                                .chain(amounts)
+                                .for_each(|block| block.renumber(number));
                             cuts.iter_mut().chain([scale]).collect()
                         }
                     };

@@ -3,14 +3,17 @@
 use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
+use rustc_hash::FxHashSet;
+use unicode_normalization::UnicodeNormalization;
 
 use super::kernel::{self, float, index, number};
 use super::regime::{Additions, additions, arm_name};
+use crate::compiler::derivation::Purpose;
 use crate::compiler::print::identifiers;
 use crate::compiler::program::{Column, Kernel, Program};
 use crate::compiler::spec::Spec;
 use crate::diagnostics::SpecError;
-use crate::runtime::{Check, Formula, Signature};
+use crate::runtime::{Check, Formula, Node, Signature};
 
 /// More slots than this live on the heap, so that the type stays cheap to move.
 const MOST_INLINE_SLOTS: usize = 1024;
@@ -46,7 +49,7 @@ fn item(
 ) -> Result<TokenStream, SpecError> {
     let Additions { module: arms, field: spells_type, binding: bind_spells, value: spells, .. } =
         regime;
-    let program = &spec.with_derived(|defaults, derived| {
+    let program = &spec.with_derived(Purpose::Computing, |defaults, derived| {
         Program::new(defaults, derived, &identifiers(spec, defaults, derived))
     })?;
     let Declaration { attributes, visibility, name } = declaration;
@@ -81,13 +84,16 @@ fn item(
     };
     let checked_count = index(spec.conditions().body.results.len());
     let (module, forwarding) = (module(spec, program), forwarding(spec, name, program, regime));
+    let has_sums = !program.nodes.is_empty();
+    let (sums_type, new_sums) =
+        has_sums.then(|| (quote!(, #private::Sums), quote!(, __kernels::sums()))).unzip();
     let debug_name = name.to_string();
 
     Ok(quote! {
         #summary
         #(#attributes)*
         #[derive(::core::clone::Clone)]
-        #visibility struct #name(#params_name, [#private::Number; #param_count], #slots_type, #private::Precision #spells_type);
+        #visibility struct #name(#params_name, [#private::Number; #param_count], #slots_type, #private::Precision #sums_type #spells_type);
 
         #arms
 
@@ -126,7 +132,7 @@ fn item(
                     #private::ready(&__kernels::SIGNATURE, |__precision| {
                         let mut __slots = #new_slots;
                         __kernels::setup(&__given, __precision, &mut __slots);
-                        Self(#params_name { #(#fields: __checked[#positions].0),* }, __given, __slots, __precision #spells)
+                        Self(#params_name { #(#fields: __checked[#positions].0),* }, __given, __slots, __precision #new_sums #spells)
                     })
                 }
             }
@@ -168,33 +174,43 @@ fn item(
 }
 
 /// Each param's own name where Rust allows it, raw if need be, and otherwise with a `_` added.
+/// Rust takes names that differ only in how their accents are encoded for one.
 fn field_names(params: &[(&str, f64)]) -> Vec<Ident> {
-    let field = |&(name, _): &(&str, f64)| {
+    let composed: Vec<String> = params.iter().map(|param| param.0.nfc().collect()).collect();
+    let wanted: FxHashSet<&String> = composed.iter().collect();
+    let mut given = FxHashSet::default();
+    let field = |name: &String| {
         // `syn` does not know that the 2024 edition reserves `gen`.
         let plain = syn::parse_str(name).ok().filter(|_| name != "gen");
-        plain.or_else(|| syn::parse_str(&format!("r#{name}")).ok()).unwrap_or_else(|| {
+        let own = plain.or_else(|| syn::parse_str(&format!("r#{name}")).ok());
+        own.filter(|_| given.insert(name.clone())).unwrap_or_else(|| {
             let mut longer = (1..).map(|count| format!("{name}{}", "_".repeat(count)));
-            Ident::new(
-                &longer
-                    .find(|longer| params.iter().all(|param| param.0 != longer))
-                    .unwrap_or_default(),
-                Span::call_site(),
-            )
+            let free =
+                longer.find(|longer| !wanted.contains(longer) && given.insert(longer.clone()));
+            Ident::new(&free.unwrap_or_default(), Span::call_site())
         })
     };
-    params.iter().map(field).collect()
+    composed.iter().map(field).collect()
 }
 
 /// The implementation of `Kernels`. It stands among the user's names, so it only forwards.
 fn forwarding(spec: &Spec, name: &Ident, program: &Program, regime: &Additions) -> TokenStream {
     let private = quote!(::rewardc::__private);
     let traits = kernel::as_debugged(program.traits);
+    let sums = (!program.nodes.is_empty()).then(|| quote!(self,));
+    let tables = sums.as_ref().map(|_| {
+        quote! {
+            fn sums(&self) -> ::core::option::Option<&#private::Sums> {
+                ::core::option::Option::Some(&self.4)
+            }
+        }
+    });
     let vector_kernels = vector_kernels(program).map(|(kernel, lowered)| {
         let [takes, gives] = [lowered.takes, lowered.gives].map(|shape| format_ident!("{}", shape.name));
         quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn #kernel<__V: #private::Lanes>(&self, (): &mut (), __quadrature: &mut #private::Quadrature, __inputs: #private::#takes<__V>) -> #private::#gives<__V> {
-                __kernels::#kernel(&self.2, __quadrature, __inputs)
+                __kernels::#kernel(&self.2, #sums __quadrature, __inputs)
             }
         }
     });
@@ -202,7 +218,7 @@ fn forwarding(spec: &Spec, name: &Ident, program: &Program, regime: &Additions) 
         quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn mean<__V: #private::Lanes>(&self, (): &mut (), __quadrature: &mut #private::Quadrature, __inputs: #private::Arguments<__V>) -> __V {
-                __kernels::erlang_mean(&self.2, __quadrature, __inputs).value
+                __kernels::erlang_mean(&self.2, #sums __quadrature, __inputs).value
             }
         }
     });
@@ -221,7 +237,7 @@ fn forwarding(spec: &Spec, name: &Ident, program: &Program, regime: &Additions) 
             #spells
 
             fn formula<__V: #private::Lanes>(&self, __formula: #private::Formula, __quadrature: &mut #private::Quadrature, __inputs: #private::Arguments<__V>) -> __V {
-                __kernels::formula(&self.2, __formula, __quadrature, __inputs)
+                __kernels::formula(&self.2, #sums __formula, __quadrature, __inputs)
             }
 
             fn slots(&self) -> &[#private::Number] {
@@ -232,6 +248,8 @@ fn forwarding(spec: &Spec, name: &Ident, program: &Program, regime: &Additions) 
             fn precision(&self) -> #private::Precision {
                 self.3
             }
+
+            #tables
 
             #[inline]
             fn traits(&self) -> #private::Traits {
@@ -261,13 +279,21 @@ fn vector_kernels(program: &Program) -> [(Ident, &Kernel); 4] {
 
 /// The formulas, in a module that none of the user's names can reach into.
 fn module(spec: &Spec, program: &Program) -> TokenStream {
-    let signature = spec.with_signature(signature);
+    let (signature, has_sums) = (spec.with_signature(signature), !program.nodes.is_empty());
+    let (takes_sums, sums) =
+        has_sums.then(|| (quote!(sums: &dyn Tabulated,), quote!(sums,))).unzip();
+    let roles = has_sums.then(|| {
+        quote!(
+            use Role::*;
+        )
+    });
+    let nodes = has_sums.then(|| nodes(&program.nodes));
     let (given, param_count) =
         (spec.given().iter().map(|&value| number(value)), index(spec.given().len()));
     let conditions = kernel::setup(spec.conditions(), &format_ident!("conditions"));
     let setup = kernel::setup(&program.setup, &format_ident!("setup"));
     let [settle, hidden, payoff, below] =
-        vector_kernels(program).map(|(name, lowered)| kernel::formula(lowered, &name));
+        vector_kernels(program).map(|(name, lowered)| kernel::formula(lowered, &name, has_sums));
     let inline = (program.traits.nested_loops == 0)
         .then(|| quote!(#[cfg_attr(not(debug_assertions), inline(always))]));
 
@@ -277,8 +303,8 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
         let name = format_ident!("{}", pattern.to_string().to_snake_case());
         let in_batches = spec.is_arm() && *formula == Formula::ErlangMean;
         functions.extend(inline.clone().filter(|_| in_batches));
-        functions.push(kernel::formula(lowered, &name));
-        arms.push(quote!(Formula::#pattern => #name(slots, quadrature, inputs).value,));
+        functions.push(kernel::formula(lowered, &name, has_sums));
+        arms.push(quote!(Formula::#pattern => #name(slots, #sums quadrature, inputs).value,));
     }
     let columns = columns(&program.columns);
     let landmarks = kernel::as_debugged(program.landmarks);
@@ -307,7 +333,8 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
             #below
             #(#functions)*
 
-            pub fn formula<V: Lanes>(slots: &[Number], formula: Formula, quadrature: &mut Quadrature, inputs: Arguments<V>) -> V {
+            pub fn formula<V: Lanes>(slots: &[Number], #takes_sums formula: Formula, quadrature: &mut Quadrature, inputs: Arguments<V>) -> V {
+                #roles
                 match formula {
                     #(#arms)*
                     _ => formula.missing(),
@@ -319,6 +346,20 @@ fn module(spec: &Spec, program: &Program) -> TokenStream {
             }
 
             #columns
+            #nodes
+        }
+    }
+}
+
+fn nodes(nodes: &[Node]) -> TokenStream {
+    let nodes = nodes.iter().map(|Node { kind, parts, varies, numeric, marks }| {
+        let (kind, [parts, marks]) = (kernel::as_debugged(kind), [parts, marks].map(kernel::as_debugged));
+        quote!(Node { kind: NodeKind::#kind, parts: #parts.into(), varies: #varies, numeric: #numeric, marks: #marks.into() })
+    });
+    quote! {
+        /// The sums of independent parts, whose tables are made when they are first needed.
+        pub fn sums() -> Sums {
+            Sums::new([#(#nodes),*].into())
         }
     }
 }

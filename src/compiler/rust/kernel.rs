@@ -40,7 +40,8 @@ pub(super) fn as_debugged(value: impl std::fmt::Debug) -> TokenStream {
 }
 
 /// `fn name<V>(slots, quadrature, inputs) -> results`, on the kernel's two records.
-pub(super) fn formula(kernel: &Kernel, name: &Ident) -> TokenStream {
+/// With `has_sums` it takes the reward's tables too.
+pub(super) fn formula(kernel: &Kernel, name: &Ident, has_sums: bool) -> TokenStream {
     let writer = Writer::new(kernel, false);
     let [takes, gives] = [kernel.takes, kernel.gives].map(|shape| format_ident!("{}", shape.name));
     let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
@@ -50,7 +51,7 @@ pub(super) fn formula(kernel: &Kernel, name: &Ident) -> TokenStream {
             if field == value.to_string() { value } else { quote!(#field: #value) }
         });
     let body = quote! { #prologue #statements #gives { #(#results),* } };
-    let [slots, quadrature] = ["slots", "quadrature"].map(|name| {
+    let [slots, sums, quadrature] = ["slots", "sums", "quadrature"].map(|name| {
         if mentions(&body, name) { format_ident!("{name}") } else { format_ident!("_") }
     });
     let (used, unused): (Vec<_>, Vec<_>) =
@@ -59,8 +60,9 @@ pub(super) fn formula(kernel: &Kernel, name: &Ident) -> TokenStream {
     let rest = (!unused.is_empty()).then(|| quote!(, ..));
     let like = writer.read(first.copied().unwrap_or(0));
     let like = mentions(&body, "like").then(|| quote!(let like = #like;));
+    let sums = has_sums.then(|| quote!(#sums: &dyn Tabulated,));
     quote! {
-        pub fn #name<V: Lanes>(#slots: &[Number], #quadrature: &mut Quadrature, #takes { #(#inputs),* #rest }: #takes<V>) -> #gives<V> {
+        pub fn #name<V: Lanes>(#slots: &[Number], #sums #quadrature: &mut Quadrature, #takes { #(#inputs),* #rest }: #takes<V>) -> #gives<V> {
             #like
             #body
         }
@@ -286,27 +288,37 @@ impl Writer {
                 let statements = self.statements(body);
                 // A closure might be compiled without the caller's vector instructions.
                 quote! {{
-                    let mut sums = [like.splat(0.0); #width];
+                    let mut totals = [like.splat(0.0); #width];
                     for row in 0..#rows {
                         #(let #registers = like.number(column(slots, #columns)[row]);)*
                         #statements
-                        sums = [#(sums[#positions] + #results),*];
+                        totals = [#(totals[#positions] + #results),*];
                     }
-                    sums
+                    totals
                 }}
             }
-            LoopKind::Series(bounds) => {
-                let (bounds, terms) = (self.all(bounds), integrand());
-                quote!(quadrature.series([#(#bounds),*], #terms))
+            LoopKind::Lookup { lookup, place } => {
+                let (lookup, place) = (as_debugged(lookup), self.all(place));
+                quote!({ use Wait::*; sums.look_up(quadrature, #lookup, #(#place),*) })
             }
-            LoopKind::Integral { support, may_diverge, scale, cuts, switches, .. } => {
+            LoopKind::Series { bounds, grain, cuts } => {
+                let (bounds, cuts, terms) = (self.all(bounds), self.all(cuts), integrand());
+                let grain = as_debugged(grain);
+                quote!(quadrature.series([#(#bounds),*], Grain::#grain, &[#(#cuts),*], #terms))
+            }
+            LoopKind::Integral {
+                support, may_diverge, scale, cuts, switches, crossings, ..
+            } => {
                 let (support, scale, cuts, integrand) =
                     (as_debugged(support), self.read(*scale), self.all(cuts), integrand());
                 let switches = switches.iter().map(scalar);
+                let (nodes, amounts): (Vec<_>, Vec<_>) =
+                    crossings.iter().map(|(node, amount)| (index(*node), scalar(amount))).unzip();
                 quote! {{
                     let mut cuts = Cuts::new(Support::#support, #scale);
                     #(cuts.at(#cuts);)*
                     #(cuts.at_zeros(like, #switches);)*
+                    #(sums.cut(#nodes, &mut cuts, like, #amounts);)*
                     quadrature.integral(like, &mut cuts, #may_diverge, #integrand)
                 }}
             }

@@ -89,6 +89,7 @@ fn any_arm(spec: &Spec, count: usize) -> TokenStream {
     let facts = [
         ("slots", quote!(&[Number])),
         ("precision", quote!(Precision)),
+        ("sums", quote!(Option<&Sums>)),
         ("traits", quote!(Traits)),
         ("landmarks", quote!(Landmarks<&[Number]>)),
         ("sources", quote!(::std::vec::Vec<&str>)),

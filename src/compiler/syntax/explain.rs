@@ -2,11 +2,12 @@
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
+use super::conditional;
 use super::grammar::Rule;
+use super::habits::Stop;
 use crate::diagnostics::{Fault, Span, SpecErrorKind, did_you_mean};
 
 const KEYWORDS: [&str; 3] = ["param", "let", "source"];
-const NO_CONDITIONALS: &str = "there are no conditionals; use `min` and `max`, or `mix` for chance";
 const LONGEST_QUOTED: usize = 40;
 
 pub(super) fn fault(text: &str, error: &Error<Rule>) -> Fault {
@@ -33,7 +34,15 @@ pub(super) fn fault(text: &str, error: &Error<Rule>) -> Fault {
     };
     let starts_line =
         before.is_empty() || before.ends_with(';') || text[before.len()..start].contains('\n');
-    Fault::new(kind, span, hint(wanted, before, found, starts_line))
+    let stop = Stop {
+        before,
+        found,
+        after: text[start + found.len()..].trim_start(),
+        starts_line,
+        follows_value: wanted.contains(&Rule::times),
+        wants_equals: wanted.contains(&Rule::equals),
+    };
+    Fault::new(kind, span, conditional::hint(text, start).unwrap_or_else(|| hint(wanted, &stop)))
 }
 
 fn token(rest: &str) -> &str {
@@ -77,19 +86,19 @@ fn expected(wanted: &[Rule]) -> &'static str {
     }
 }
 
-fn hint(wanted: &[Rule], before: &str, found: &str, starts_line: bool) -> String {
-    let after_value = wanted.contains(&Rule::times);
+fn hint(wanted: &[Rule], stop: &Stop<'_>) -> String {
+    let Stop { found, starts_line, follows_value: after_value, .. } = *stop;
     let starts_value = found.starts_with(|c: char| c.is_alphanumeric() || c == '(');
-    let misspelt_keyword = did_you_mean(found, KEYWORDS).filter(|_| !KEYWORDS.contains(&found));
+    let misspelt_keyword =
+        did_you_mean(found, KEYWORDS).filter(|_| starts_line && !KEYWORDS.contains(&found));
+    let particular = (stop.foreign().map(String::from))
+        .or_else(|| stop.bare_definition().filter(|_| !KEYWORDS.contains(&found)))
+        .or(misspelt_keyword)
+        .or_else(|| stop.unit().filter(|_| after_value));
+    if let Some(hint) = particular {
+        return hint;
+    }
     let general = match found {
-        _ if misspelt_keyword.is_some() && starts_line => {
-            return misspelt_keyword.unwrap_or_default();
-        }
-        "*" if before.ends_with('*') => "powers are written with `^`, as in `t^2`",
-        "<" | ">" | "?" => NO_CONDITIONALS,
-        _ if before.ends_with(" if") => NO_CONDITIONALS,
-        "%" => "write a percentage as a fraction, as in `0.25` or `25/100`",
-        "–" | "—" => "this is a dash; a minus is `-`",
         "{" => "braces belong to a mixture: `mix { 0.7: 1, else: 5 }`",
         "." if after_value => "a number has one decimal point at most; group digits as in 1_000",
         _ if wanted.contains(&Rule::colon) || wanted.contains(&Rule::close_brace) => {

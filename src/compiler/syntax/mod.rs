@@ -1,9 +1,12 @@
 //! From bytes to a syntax tree: `decode` finds the text, `parse` applies `grammar/reward.pest`,
-//! and `explain` turns the parser's failure into advice.
+//! and `explain` turns the parser's failure into advice, with what `habits` and `conditional` know
+//! of other languages.
 
+mod conditional;
 mod decode;
 mod explain;
 mod grammar;
+mod habits;
 mod number;
 mod parse;
 

@@ -196,7 +196,7 @@ impl Lanes for Careful {
     #[inline(never)]
     fn special(function: Special, arguments: [Self; 4]) -> Self {
         let values = arguments.map(|argument| argument.value);
-        let floats @ [a, b, ..] = values.map(|value| value.high);
+        let floats @ [a, b, c, d] = values.map(|value| value.high);
         let wide = arguments.iter().all(|argument| argument.precision == Precision::Wide);
         let in_full = wide.then(|| functions::wide(function, values)).flatten();
         let value = in_full.unwrap_or_else(|| function.of_floats(floats).into());
@@ -208,6 +208,9 @@ impl Lanes for Careful {
             (Special::Pow, 0) => b * value.high / a,
             (Special::Pow, _) => value.high * a.abs().ln(),
             (Special::NormalCdf, _) => (-a * a / 2.0).exp() / std::f64::consts::TAU.sqrt(),
+            (Special::GammaP, 1) => Special::PoissonMass.of_floats([a - 1.0, b, b, b]),
+            (Special::GammaQ, 1) => -Special::PoissonMass.of_floats([a - 1.0, b, b, b]),
+            (Special::Decay, 2) => c.powf(a) * (d - b * c).exp(),
             _ => {
                 let share = if in_full.is_some() { 1e-15 } else { 1e-8 };
                 let step = (share * floats[index].abs()).max(arguments[index].spread());

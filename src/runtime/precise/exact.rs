@@ -35,7 +35,23 @@ impl Number {
 
     /// The short decimal or simple fraction that a float was rounded from, or else the float.
     pub(crate) fn recover(value: f64) -> Self {
-        Self::simple_ratio(value).map_or(Self::float(value), Self::of_ratio)
+        let simple = Self::simple_ratio(value).map(Self::of_ratio);
+        simple.or_else(|| Self::far_decimal(value)).unwrap_or(Self::float(value))
+    }
+
+    /// A decimal of 15 digits that is too large or too small for machine words.
+    fn far_decimal(value: f64) -> Option<Self> {
+        let size = Some(value.abs()).filter(|size| (1e-250..1e250).contains(size))?;
+        let last_place = size.log10().floor() as i32 - 14;
+        let unit = (0..last_place.abs()).fold(Wide::ONE, |unit, _| unit * 10.0);
+        let unit = if last_place < 0 { Wide::ONE / unit } else { unit };
+        let decimal = unit * (Wide::from(value) / unit).high.round();
+        let rounding = f64::from(last_place.abs()) * Wide::ROUNDING * size;
+        (decimal.high == value).then_some(Self(
+            value,
+            decimal.low,
+            if decimal.low == 0.0 { 0.0 } else { rounding },
+        ))
     }
 
     pub(crate) fn simple_ratio(value: f64) -> Option<Ratio<i64>> {

@@ -7,6 +7,7 @@ use crate::runtime::root::{Point, narrow};
 
 /// Further cuts are dropped; adaptation then has to find them.
 const MOST_CUTS: usize = 96;
+const MOST_JUMPS: usize = 20_000;
 
 /// The range of a basic variable.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,8 @@ pub struct Cuts {
     /// Each with whether the integrand may be rough there.
     points: [(f64, bool); MOST_CUTS],
     count: usize,
+    /// Where a table jumps. If there are any, all the points end up here.
+    jumps: Vec<(f64, bool)>,
 }
 
 impl Cuts {
@@ -54,7 +57,7 @@ impl Cuts {
         for (point, &edge) in points.iter_mut().zip(edges) {
             *point = (edge * scale.first(), edge == 0.0 || matches!(support, Support::Unit));
         }
-        Self { support, scale: scale.first(), points, count: edges.len() }
+        Self { support, scale: scale.first(), points, count: edges.len(), jumps: Vec::new() }
     }
 
     fn range(&self) -> (f64, f64) {
@@ -93,6 +96,37 @@ impl Cuts {
         }
     }
 
+    /// Cuts wherever a function passes one of some rising levels.
+    pub(crate) fn at_levels<V: Lanes>(
+        &mut self,
+        like: V,
+        levels: &[f64],
+        mut function: impl FnMut(V) -> V,
+    ) {
+        let mut at = |x: f64| function(like.measured(x)).first();
+        let (low, high) = self.range();
+        let passed = |point: Point| levels.partition_point(|&level| level <= point.1);
+        for side in [1.0, -1.0].into_iter().take(if low < 0.0 { 2 } else { 1 }) {
+            let mut last = (0.0, at(0.0));
+            for x in grid(0.0, high, 2).skip(1) {
+                let point = (side * x, at(side * x));
+                let [under, over] = if last.1 < point.1 { [last, point] } else { [point, last] };
+                let crossed = levels.get(passed(under)..passed(over)).filter(|_| !under.1.is_nan());
+                for &level in crossed.unwrap_or_default().iter().take(MOST_JUMPS - self.jumps.len())
+                {
+                    let ends = [over, under].map(|(x, value)| (x, level - value));
+                    let close = |a: f64, b: f64| (a - b).abs() <= 1e-14 * a.abs();
+                    self.jumps.push((narrow(ends, |x| level - at(x), close)[0], true));
+                }
+                last = point;
+            }
+        }
+    }
+
+    pub(super) fn of_tables(&self) -> usize {
+        self.jumps.len()
+    }
+
     fn at_crossing(&mut self, [a, b]: [Point; 2], switch: &mut impl FnMut(f64) -> f64) {
         let ends = if a.1 <= 0.0 { [a, b] } else { [b, a] };
         if ends[0] == (0.0, 0.0) {
@@ -106,7 +140,11 @@ impl Cuts {
     pub(super) fn segments(&mut self) -> impl Iterator<Item = Segment> {
         let (tail, (low, high)) = (self.support.edges().1 * self.scale, self.range());
         let endless = tail.is_finite();
-        let points = &mut self.points[..self.count];
+        let mut points = &mut self.points[..self.count];
+        if !self.jumps.is_empty() {
+            self.jumps.extend_from_slice(points);
+            points = &mut self.jumps;
+        }
         points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         for index in (1..points.len()).rev() {
             // Points that differ only by rounding are one.

@@ -1,15 +1,16 @@
-//! Deterministic sums and integrals with an error estimate. Nothing here allocates.
+//! Deterministic sums and integrals with an error estimate. Only the many cuts of a table allocate.
 
 mod cuts;
 mod rule;
+mod series;
 
 pub use cuts::{Cuts, Support};
-pub(crate) use rule::{PANEL_POINTS, Row};
+pub(crate) use rule::{PANEL_POINTS, Row, gauss_legendre};
+pub use series::Grain;
 
 use self::cuts::Segment;
 use self::rule::{Estimate, Panel};
 use super::{FUSED, Lanes};
-use crate::diagnostics::Limit;
 
 /// Panels that an integral may split into; fewer within another, as their costs multiply.
 const MOST_PANELS: [usize; 2] = [400, 80];
@@ -31,11 +32,19 @@ pub struct Quadrature {
     depth: usize,
     /// The worst relative error of the integrals since the one around them last looked.
     inner_error: f64,
+    /// Likewise for the tables that were looked up.
+    table_error: f64,
 }
 
 impl Quadrature {
-    pub const FINE: Self =
-        Self { tolerance: 1e-11, counted: false, gave_up: false, depth: 0, inner_error: 0.0 };
+    pub const FINE: Self = Self {
+        tolerance: 1e-11,
+        counted: false,
+        gave_up: false,
+        depth: 0,
+        inner_error: 0.0,
+        table_error: 0.0,
+    };
     /// Enough to tell where a maximum lies.
     pub const COARSE: Self = Self { tolerance: 1e-4, ..Self::FINE };
     /// Enough to see how large the terms of a formula are.
@@ -77,42 +86,16 @@ impl Quadrature {
         })
     }
 
-    /// Sums from 0 to `last`, for terms weighted by Poisson masses with means in the given range.
-    /// Each tail left out is below 1e-17 of the sum. One with too many terms comes out infinite.
-    pub fn series<V: Lanes, const N: usize>(
-        &mut self,
-        [last, least_mean, greatest_mean]: [V; 3],
-        mut body: impl FnMut(V, &mut Self) -> [V; N],
-    ) -> [V; N] {
-        // Beyond ten deviations and a margin, a Poisson tail is below e⁻⁵⁰ (Chernoff).
-        let spread = |mean: f64| 10.0 * mean.sqrt() + 30.0;
-        let first = (least_mean.first() - spread(least_mean.first())).floor().max(0.0);
-        let bulk_end = greatest_mean.first() + spread(greatest_mean.first());
-        let diverged = [last.measured(f64::INFINITY); N];
-        if last.first().min(bulk_end) - first > Limit::POISSON_TERMS {
-            self.gave_up = true;
-            return diverged;
+    /// Takes note of a looked-up value's error, so that no integral tries to resolve it. Returns
+    /// what a number that knows its error is to be told.
+    pub(super) fn feel(&mut self, error: f64, value: f64) -> f64 {
+        if self.counted {
+            return error;
         }
-        let (mut sums, mut sizes) = ([last.measured(0.0); N], [0.0; N]);
-        let mut count = first;
-        // The bound is a quotient of floats, which may fall just short of a whole number.
-        while count <= last.first() + 1e-9 {
-            let whole_terms = body(last.measured(count), self);
-            let terms = whole_terms.map(V::first);
-            if count - first > Limit::POISSON_TERMS || terms.iter().any(|term| !term.is_finite()) {
-                return diverged;
-            }
-            // A small term within the bulk may be a valley rather than the tail.
-            if count > bulk_end && (0..N).all(|index| terms[index].abs() <= 1e-18 * sizes[index]) {
-                break;
-            }
-            for index in 0..N {
-                sums[index] = sums[index] + whole_terms[index];
-                sizes[index] += terms[index].abs();
-            }
-            count += 1.0;
+        if error > 0.0 {
+            self.table_error = self.table_error.max((error / value.abs()).min(1.0));
         }
-        std::array::from_fn(|index| sums[index].uncertain(1e-17 * sizes[index]))
+        0.0
     }
 
     fn integrate(
@@ -127,7 +110,7 @@ impl Quadrature {
             inner,
             integrand,
             in_bulk,
-            panels_left: MOST_PANELS[self.depth.min(1)],
+            panels_left: MOST_PANELS[self.depth.min(1)] + cuts.of_tables(),
             total: Estimate::default(),
             seen: [0.0; FUSED],
         };
@@ -181,11 +164,16 @@ impl Run<'_, '_, '_> {
             in_bulk(&points, &mut rows);
             return panel.estimate(&mut rows);
         }
-        let (mut inner_error, mut noise) = ([0.0; FUSED], [0.0; FUSED]);
+        let [mut inner_error, mut noise, mut tabled] = [[0.0; FUSED]; 3];
         for ((row, x), weight) in rows.iter_mut().zip(points).zip(panel.weights()) {
             let mut own_noise = [0.0; FUSED];
-            self.inner.inner_error = 0.0;
+            (self.inner.inner_error, self.inner.table_error) = (0.0, 0.0);
             *row = (self.integrand)(x, &mut self.inner, &mut own_noise);
+            if self.inner.table_error > 0.0 {
+                for index in 0..FUSED {
+                    tabled[index] += weight * row[index].abs() * self.inner.table_error;
+                }
+            }
             if weight > 0.0 && (self.inner.inner_error > 0.0 || own_noise != [0.0; FUSED]) {
                 for index in 0..FUSED {
                     inner_error[index] += weight * row[index].abs() * self.inner.inner_error;
@@ -193,7 +181,11 @@ impl Run<'_, '_, '_> {
                 }
             }
         }
-        Estimate { inner_error, noise, ..panel.estimate(&mut rows) }
+        let mut estimate = Estimate { inner_error, noise, ..panel.estimate(&mut rows) };
+        for (error, tabled) in estimate.error.iter_mut().zip(tabled).filter(|pair| pair.1 > 0.0) {
+            *error = (*error - tabled).max(0.0);
+        }
+        estimate
     }
 
     /// `None` for a segment far out in a tail that adds nothing near its inner end or its middle.

@@ -39,6 +39,24 @@ struct Node {
     at_probes: [f64; 3],
 }
 
+/// The Legendre polynomials of one degree less and of this degree.
+fn legendre(degree: usize, x: f64) -> (f64, f64) {
+    (0..degree).map(|n| n as f64).fold((0.0, 1.0), |(lower, value), n| {
+        (value, ((2.0 * n + 1.0) * x * value - n * lower) / (n + 1.0))
+    })
+}
+
+/// The nodes and weights of a short rule on [0, 1], by Newton's method.
+pub(crate) fn gauss_legendre<const N: usize>() -> [(f64, f64); N] {
+    let order = N as f64;
+    let slope = |x: f64| order * (legendre(N, x).0 - x * legendre(N, x).1) / (1.0 - x * x);
+    std::array::from_fn(|index| {
+        let guess = -(std::f64::consts::PI * (index as f64 + 0.75) / (order + 0.5)).cos();
+        let x = (0..6).fold(guess, |x, _| x - legendre(N, x).1 / slope(x));
+        (0.5 + 0.5 * x, ((1.0 - x * x) * slope(x).powi(2)).recip())
+    })
+}
+
 static NODES: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
     let rule: [(f64, f64); POINTS] =
         std::array::from_fn(|index| match index.checked_sub(POINTS / 2) {
@@ -46,14 +64,6 @@ static NODES: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
             None => (-HALF_RULE[POINTS / 2 - 1 - index].0, HALF_RULE[POINTS / 2 - 1 - index].1),
         });
     rule.map(|(x, weight)| {
-        let legendre = |degree: usize| {
-            (0..degree)
-                .map(|n| n as f64)
-                .fold((0.0, 1.0), |(lower, value), n| {
-                    (value, ((2.0 * n + 1.0) * x * value - n * lower) / (n + 1.0))
-                })
-                .1
-        };
         let lagrange = |probe: f64| {
             rule.iter()
                 .filter(|other| other.0 != x)
@@ -64,7 +74,7 @@ static NODES: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
             position: (1.0 + x) / 2.0,
             weight: weight / 2.0,
             highest: [POINTS - 2, POINTS - 1]
-                .map(|degree| (degree as f64 + 0.5) * weight * legendre(degree)),
+                .map(|degree| (degree as f64 + 0.5) * weight * legendre(degree, x).1),
             at_probes: [PROBES[0], PROBES[1], 1.0 - PROBES[0]].map(lagrange),
         }
     })

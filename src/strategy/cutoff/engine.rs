@@ -6,7 +6,7 @@ use super::fixed_point::{ENDLESS, Solver, first_guess};
 use crate::runtime::pack::{Job, Pack, Path};
 use crate::runtime::{
     Arguments, Below, Careful, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
-    Precision, Quadrature, Record, Settled, Traits, Trial,
+    Precision, Quadrature, Record, Settled, Tabulated, Traits, Trial,
 };
 use crate::strategy::{Attacker, Error, Outcome, SourceOutcome};
 
@@ -71,23 +71,22 @@ fn lifted(kernels: &impl Kernels) -> impl Fn(f64) -> Careful {
 }
 
 /// The number that a cutoff was rounded from. With more digits than the float, a reward's atom
-/// would otherwise lie just above the cutoff that is meant for it.
+/// would otherwise lie just above the cutoff that is meant for it. With as many, that rounding
+/// counts as an error.
 fn meant(kernels: &impl Kernels, cutoff: f64) -> Careful {
     meant_at(kernels.precision(), kernels, cutoff)
 }
 
 pub(super) fn meant_at(precision: Precision, kernels: &impl Kernels, cutoff: f64) -> Careful {
     let Landmarks { floors, knots, .. } = kernels.landmarks();
-    let number = || {
-        floors
-            .iter()
-            .chain(knots)
-            .find(|knot| knot.0 == cutoff)
-            .copied()
-            .unwrap_or_else(|| Number::recover(cutoff))
-    };
-    let like = Careful::zero(precision);
-    if precision == Precision::Wide { like.number(number()) } else { like.splat(cutoff) }
+    let knot = floors.iter().chain(knots).find(|knot| knot.0 == cutoff);
+    Careful::zero(precision).number(knot.copied().unwrap_or_else(|| Number::recover(cutoff)))
+}
+
+/// The short decimal that a sum of floats has just missed, if there is one.
+fn without_rounding(sum: f64) -> f64 {
+    let short = format!("{sum:.11e}").parse().unwrap_or(sum);
+    if (short - sum).abs() <= 4e-15 * sum.abs() { short } else { sum }
 }
 
 fn is_wide(kernels: &impl Kernels) -> bool {
@@ -189,7 +188,13 @@ impl<K: Kernels> Engine for K {
     }
 
     fn describe(&self) -> (Traits, Landmarks<Vec<f64>>) {
-        (self.traits(), self.landmarks().map(|list| list.iter().map(|number| number.0).collect()))
+        let mut landmarks =
+            self.landmarks().map(|list| Vec::from_iter(list.iter().map(|number| number.0)));
+        for &[shift, node] in landmarks.sums.as_chunks().0 {
+            let atoms = <dyn Tabulated>::breaks(self, node as usize);
+            landmarks.knots.extend(atoms.iter().map(|atom| without_rounding(shift + atom)));
+        }
+        (self.traits(), landmarks)
     }
 }
 

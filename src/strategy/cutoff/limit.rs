@@ -74,11 +74,7 @@ pub(super) fn lowest_value(scan: &Scan<'_>) -> Option<Limit> {
     let exactly =
         |value: f64, error: f64| Some(Limit { value, error: error + f64::EPSILON * value.abs() });
     let floor = scan.floor.max(-1e200);
-    if scan
-        .samples
-        .iter()
-        .any(|sample| sample.outcome.cutoff <= floor && sample.outcome.hide_chance > 0.0)
-    {
+    if scan.starts_with_atom() {
         return None;
     }
     if scan.sources.is_empty() {

@@ -134,6 +134,20 @@ impl<'a> Scan<'a> {
         Ok(!probes.is_empty())
     }
 
+    /// Whether the floor has a chance of its own. Where h rises like a root, rounding alone gives it
+    /// a small one, but then much more lies just above.
+    pub fn starts_with_atom(&self) -> bool {
+        let at_floor = self.samples.iter().filter(|sample| sample.outcome.cutoff <= self.floor);
+        let chance = at_floor.map(|sample| sample.outcome.hide_chance).fold(0.0, f64::max);
+        let above = self.floor + 1e-8 * self.scale + 64.0 * f64::EPSILON * self.floor.abs();
+        let is_noise = || {
+            let outcomes =
+                self.engine.outcomes(self.quadrature(), &[Request::new(self.attacker, above)]);
+            outcomes.is_ok_and(|outcomes| outcomes[0].hide_chance > 10.0 * chance)
+        };
+        chance > 0.0 && (chance > 1e-4 || !is_noise())
+    }
+
     pub fn has_unsampled_knots(&self) -> bool {
         self.samples.iter().filter(|sample| sample.place == Place::Knot).count()
             < self.knots.len() + 2

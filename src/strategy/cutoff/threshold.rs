@@ -149,8 +149,22 @@ impl<'a> Search<'a> {
 
     /// The error of the share at which a witness starts to pay: that of its gain, over the slope.
     fn error(&self, witness: Witness<'a>, alpha: f64) -> Result<f64, Error> {
+        let (of_gain, of_search) = self.errors(witness, alpha)?;
+        // From below, since revenue may diverge just above.
+        let step = 1e-4 * alpha.min(0.5 - alpha);
+        let slope = (self.surplus(witness, alpha) - self.surplus(witness, alpha - step)) / step;
+        Ok((of_gain / alpha / slope.abs()).min(0.5) + 2.0 * of_search * alpha)
+    }
+
+    /// Whether a witness pays by more than its error. Next to a floor, noise can seem to pay.
+    fn is_clear(&self, witness: Witness<'a>, alpha: f64) -> Result<bool, Error> {
+        Ok(alpha * self.surplus(witness, alpha) > self.errors(witness, alpha)?.0)
+    }
+
+    /// That of a witness's gain, and the relative one of the search for its share.
+    fn errors(&self, witness: Witness<'a>, alpha: f64) -> Result<(f64, f64), Error> {
         let (engine, attacker) = (self.engine, self.attacker(alpha));
-        let (of_gain, of_search) = match witness {
+        Ok(match witness {
             Witness::Cutoff(cutoff) => {
                 let outcome =
                     engine.outcomes(Quadrature::FINE, &[Request::new(attacker, cutoff)])?[0];
@@ -161,11 +175,7 @@ impl<'a> Search<'a> {
                 (searcher.gain_error(attacker, cutoffs)?, SETTLED)
             }
             Witness::LimitIn(searcher, state) => (searcher.limit_error(attacker, state), PRECISION),
-        };
-        // From below, since revenue may diverge just above.
-        let step = 1e-4 * alpha.min(0.5 - alpha);
-        let slope = (self.surplus(witness, alpha) - self.surplus(witness, alpha - step)) / step;
-        Ok((of_gain / alpha / slope.abs()).min(0.5) + 2.0 * of_search * alpha)
+        })
     }
 
     fn descend(
@@ -184,7 +194,9 @@ impl<'a> Search<'a> {
             let settled = matches!(witness, Witness::Cutoff(_) | Witness::Cutoffs(..))
                 && profitable - above <= SETTLED * above;
             match if settled { None } else { self.witness(below, watch.part(0.0, 0.4))? } {
-                Some(better) if below > unprofitable => (profitable, witness) = (below, better),
+                Some(better) if below > unprofitable && self.is_clear(better, below)? => {
+                    (profitable, witness) = (below, better)
+                }
                 _ => return found(Threshold::At(above), self.error(witness, above)?),
             }
             watch = watch.part(0.4, 1.0);

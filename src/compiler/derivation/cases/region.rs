@@ -65,6 +65,21 @@ impl<'g> Region<'g> {
         graph.check().ok()?;
         let varies = |part: Expr<'g>| part.depends_on(var);
         let mut terms = tested.separate(&varies);
+        // Multiplying by a positive divisor changes no sign, and may leave a quadratic.
+        let is_divisor = |(base, exponent): &(Expr<'g>, Rational)| {
+            (-exponent).is_one()
+                && matches!(base.kind(), Kind::Sum(..))
+                && varies(*base)
+                && base.range().is_positive()
+        };
+        let mut fractions =
+            terms.keys().map(|monomial| monomial.factors()).filter(|factors| factors.len() > 1);
+        if let Some((divisor, _)) =
+            fractions.find_map(|factors| factors.into_iter().find(is_divisor))
+        {
+            let cleared = terms.iter().map(|(&monomial, &factor)| factor * (monomial * divisor));
+            return self.restrict(graph.sum(cleared), test);
+        }
         let compound = |monomial: &Expr<'g>| {
             matches!(monomial.kind(), Kind::Sum(..)) || monomial.factors().len() > 1
         };
@@ -97,6 +112,7 @@ impl<'g> Region<'g> {
             false => (-constant).as_one_difference() / slope,
         };
         let sloped = |sign: i64| match test {
+            Test::Equal if self.var == Var::TABULATED => None,
             Test::Equal => Some(Vec::new()),
             _ => each(self.given(-sign * slope, Test::Below), |region| {
                 region.bound(g, level, sign, test)
@@ -151,7 +167,11 @@ impl<'g> Region<'g> {
     fn bound(mut self, g: Expr<'g>, level: Expr<'g>, sign: i64, test: Test) -> Solved<'g> {
         let logarithm = || level.positive_part().ln();
         match g.kind() {
-            Kind::Var(_) => {
+            Kind::Var(var) => {
+                let up = (sign > 0) == (test == Test::AtMost);
+                let has_atoms = *var == Var::TABULATED;
+                let level =
+                    if has_atoms { g.graph().apply(Head::Nudged { up }, [level]) } else { level };
                 if sign > 0 { &mut self.uppers } else { &mut self.lowers }.push(level);
                 Some(vec![self])
             }

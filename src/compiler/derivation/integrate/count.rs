@@ -1,16 +1,45 @@
 //! Counts that are left as series.
 
+use indexmap::IndexSet;
+
 use super::{Laws, typical_reach};
-use crate::compiler::algebra::{Expr, Head, Test, Var};
+use crate::compiler::algebra::{Expr, Head, Kind, Test, Var};
 use crate::compiler::derivation::Obstacle;
+use crate::compiler::derivation::cases::{cases, zeros};
 use crate::compiler::derivation::draws::Drawn;
 use crate::compiler::derivation::extremes::{Extremes, Side};
 use crate::diagnostics::Limit;
+
+/// Where some values can jump or bend in a count, or `None` if they might also have a narrow spike.
+/// The last may be an excess, whose sign matters.
+pub(super) fn cuts<'g>(exprs: &[Expr<'g>], has_excess: bool, var: Var) -> Option<Vec<Expr<'g>>> {
+    let mut switches = Vec::from_iter(exprs.last().copied().filter(|_| has_excess));
+    let parts = Expr::walk(exprs.iter().copied(), |part| part.depends_on(var));
+    for part in parts.into_iter().filter(|part| part.depends_on(var)) {
+        let bare = part.graph().var(var);
+        match part.kind() {
+            Kind::Var(_) | Kind::Sum(..) | Kind::Apply(Head::Ln | Head::Held(_), _) => {}
+            Kind::Product(factors)
+                if factors.iter().all(|(base, power)| {
+                    !power.is_negative() || *base == bare || !base.depends_on(var)
+                }) => {}
+            // Then it only rises or only falls.
+            Kind::Apply(Head::Exp, exponent) if exponent[0].affine_in(var).is_some() => {}
+            _ => switches.push(cases(part)?[0].0),
+        }
+    }
+    let each = switches
+        .into_iter()
+        .filter(|switch| switch.depends_on(var))
+        .map(|switch| zeros(switch, var));
+    Some(IndexSet::<_>::from_iter(each.collect::<Option<Vec<_>>>()?.concat()).into_iter().collect())
+}
 
 /// Sums each body over the counts.
 pub(super) fn series<'g>(
     mut bodies: Vec<Expr<'g>>,
     counts: &[Drawn<'g>],
+    cuts: &[Option<Vec<Expr<'g>>>],
     excess: Option<Expr<'g>>,
     Laws { time, shaped }: Laws<'_, 'g>,
 ) -> Result<Vec<Expr<'g>>, Obstacle> {
@@ -38,7 +67,20 @@ pub(super) fn series<'g>(
         let spread = (greatest_mean - least_mean)
             .substitute(Var::Stages, graph.integer(1))
             .substitute(Var::Interval, graph.integer(1));
-        if excess.is_none() && spread.range().low > Limit::POISSON_TERMS {
+        // Those in the other variables move about within a term, which smooths them.
+        let is_steady = |cut: &Expr<'g>| {
+            !cut.depends_on_any(|other| other.is_random() && !outer().any(|known| known == other))
+        };
+        let cuts = cuts[position]
+            .as_ref()
+            .map(|cuts| cuts.iter().copied().filter(is_steady).chain([graph.infinity()]));
+        let cuts: Vec<_> = cuts.into_iter().flatten().collect();
+        let most_terms = if !cuts.is_empty() && mean.depends_on(Var::Time) {
+            Limit::SMOOTH_TERMS
+        } else {
+            Limit::POISSON_TERMS
+        };
+        if excess.is_none() && spread.range().low > most_terms {
             return Err(Obstacle::WideCount(var));
         }
 
@@ -56,7 +98,12 @@ pub(super) fn series<'g>(
         });
         bodies = bodies
             .into_iter()
-            .map(|body| graph.apply(Head::Series(var), [body, last, least_mean, greatest_mean]))
+            .map(|body| {
+                graph.apply(
+                    Head::Series(var),
+                    [&[body, last, least_mean, greatest_mean], &cuts[..]].concat(),
+                )
+            })
             .collect();
     }
     Ok(bodies)

@@ -2,7 +2,6 @@
 //! matters only through one of them, that one takes its place, and a sum or an integral is saved.
 
 use super::Erlang;
-use super::mirror::normals_within_abs;
 use crate::compiler::algebra::{Expr, Law, Var};
 use crate::compiler::derivation::compound::Compound;
 use crate::compiler::derivation::draws::Drawn;
@@ -76,11 +75,14 @@ fn stream<'g>(exprs: &[Expr<'g>], interval: Expr<'g>) -> Option<Vec<Case<'g>>> {
 /// z·√t has a Laplace distribution, so its absolute value is exponential with mean √(μ/2).
 fn walk<'g>(exprs: &[Expr<'g>], interval: Expr<'g>) -> Option<Vec<Case<'g>>> {
     let graph = interval.graph();
-    let var = *normals_within_abs(exprs).first()?;
-    let (old, root) = (graph.var(var), graph.var(Var::Time).sqrt());
-    if exprs.iter().any(|expr| expr.replace(old, old / root).depends_on(Var::Time)) {
-        return None;
-    }
+    let root = graph.var(Var::Time).sqrt();
+    let normals = exprs
+        .iter()
+        .flat_map(|expr| expr.variables())
+        .filter(|var| matches!(var, Var::Draw(_, Law::Normal)));
+    let holds_all_time =
+        |&z: &Expr<'g>| exprs.iter().all(|expr| !expr.replace(z, z / root).depends_on(Var::Time));
+    let old = normals.map(|&var| graph.var(var)).find(holds_all_time)?;
     let is_even = exprs.iter().all(|expr| expr.replace(old, root) == expr.replace(old, -root));
     let signs: &[i64] = if is_even { &[1] } else { &[1, -1] };
     let (chance, mean) = (graph.fraction(1, signs.len() as i64), (interval / 2).sqrt());

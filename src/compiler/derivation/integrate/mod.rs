@@ -3,11 +3,13 @@
 //! One variable goes at a time. `cases` solves the conditions for it, `term` writes the integrand
 //! as powers times exponentials, and `moment` integrates those exactly, or `uncut` if no condition
 //! has the variable. Whatever variables are left go to `numeric`, as integrals that know their
-//! kinks, and to `count`, as series. `memoryless` merges time with a draw where that is exact,
-//! and `mirror` halves a normal.
+//! kinks, and to `count`, as series. `memoryless` and `geometric` merge time with a draw,
+//! `mirror` halves a normal, and `lookup` takes a tabulated sum from its table.
 
 mod chart;
 mod count;
+mod geometric;
+mod lookup;
 mod memoryless;
 mod mirror;
 mod moment;
@@ -23,6 +25,7 @@ use super::cases::Piece;
 use super::compound::Compound;
 use super::draws::{Drawn, open_draws};
 use crate::compiler::algebra::{Expr, Graph, Test, Var};
+use crate::runtime::Wait;
 
 /// Each integral or series left for run time multiplies the cost by about a hundred.
 pub(super) const MOST_NESTED_LOOPS: usize = 3;
@@ -93,9 +96,15 @@ pub(super) fn expectation<'g>(
         }
         return Ok(sums);
     }
+    let of_stream =
+        excess.zip(time).and_then(|(excess, time)| geometric::averaged(&values, excess, time));
+    if let Some(values) = of_stream {
+        return expectation(values, None, None);
+    }
     let width = values.len();
     let mut exprs = values;
     exprs.extend(excess);
+    let tabulated = lookup::open_sum(&mut exprs);
     while let Some(&compound) = Compound::outermost(&exprs).first() {
         let sum = compound.as_one_draw().ok_or(Obstacle::OpenCompound(compound.var))?;
         exprs.iter_mut().for_each(|expr| *expr = expr.replace(compound.node, sum));
@@ -106,6 +115,8 @@ pub(super) fn expectation<'g>(
     let halves = mirror::fold_normals(&mut exprs);
     let (counts, shaped): (Vec<_>, Vec<_>) =
         open_draws(&mut exprs).into_iter().partition(|drawn| drawn.var.is_count());
+    let cuts: Vec<_> =
+        counts.iter().map(|count| count::cuts(&exprs, excess.is_some(), count.var)).collect();
     let excess = excess.and_then(|_| exprs.pop());
     let masses =
         graph.product(counts.iter().map(Drawn::mass)) * graph.integer(2).powi(halves.len() as i64);
@@ -114,9 +125,14 @@ pub(super) fn expectation<'g>(
     let whole = Piece::new(exprs.into_iter().map(|value| value * masses).collect());
     let mut conditions = (halves.into_iter().map(|normal| (-normal, Test::Below)))
         .chain(excess.map(|excess| (excess, Test::AtMost)));
-    let pieces = Vec::from_iter(
+    let mut pieces = Vec::from_iter(
         conditions.try_fold(whole, |piece, (tested, test)| piece.given(tested, test)),
     );
+    if let Some(sum) = tabulated {
+        let wait = time
+            .map_or(Wait::Given, |time| if time.scale.is_one() { Wait::Next } else { Wait::Any });
+        pieces = lookup::integrate_out(&pieces, sum, wait).ok_or(Obstacle::BentSum)?;
+    }
     let (pieces, left) = Planner { laws, attempts: 0 }.eliminate(pieces, 0);
     graph.check()?;
     let mut loops: Vec<Var> =
@@ -128,7 +144,7 @@ pub(super) fn expectation<'g>(
     let sums =
         (0..width).map(|index| graph.sum(pieces.iter().map(|piece| piece.value(index)))).collect();
     let integrals = numeric::integrals(sums, &left, laws);
-    count::series(integrals, &counts, excess, laws)
+    count::series(integrals, &counts, &cuts, excess.filter(|_| tabulated.is_none()), laws)
 }
 
 /// Looks for the order of closed steps that leaves the fewest variables.

@@ -4,8 +4,11 @@ use indexmap::IndexSet;
 
 use super::Laws;
 use super::chart::Chart;
-use crate::compiler::algebra::{Expr, Head, Law, Var};
+use crate::compiler::algebra::{Expr, Head, Law, Test, Var};
 use crate::compiler::derivation::cases::{branches_in, cases, jumps, zeros};
+
+/// Below this count, a Poisson or binomial chance is broad enough for any panel.
+const SMALL_COUNT: i64 = 40;
 
 /// Integrates each body over `variables`, the first outermost.
 pub(super) fn integrals<'g>(
@@ -48,6 +51,7 @@ pub(super) fn integrals<'g>(
         let cuts: Vec<_> = (cuts.into_iter().map(|cut| chart.coordinate(cut)))
             .chain(chart.cuts.iter().copied())
             .collect();
+        unsolved.extend(crossings(&bodies, var));
         let unsolved = unsolved.into_iter().map(|switch| chart.function(switch));
         // Hints only: the solver's derivatives must not depend on them.
         let steady = |hint: Expr<'g>| {
@@ -73,15 +77,43 @@ pub(super) fn integrals<'g>(
 /// The expressions at whose zeros a body jumps, bends or rises steeply.
 fn switches<'g>(bodies: &[Expr<'g>]) -> IndexSet<Expr<'g>> {
     let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on_any(Var::is_random));
-    let switch = |part: Expr<'g>| match part.applied()? {
-        (Head::NormalCdf, &[z]) => Some(z),
-        _ => Some(cases(part)?[0].0),
+    let switches = |part: Expr<'g>| match part.applied() {
+        Some((Head::NormalCdf, &[z])) => vec![z],
+        Some((Head::PoissonMass, &[count, mean])) => about_peak(count, mean, count),
+        Some((Head::BinomialMass, &[count, trials, chance])) => {
+            about_peak(count, trials * chance, count * (1 - count / trials))
+        }
+        _ => cases(part).into_iter().map(|cases| cases[0].0).collect(),
     };
     parts
         .into_iter()
-        .filter_map(switch)
+        .flat_map(switches)
         .filter(|switch| switch.depends_on_any(Var::is_random))
         .collect()
+}
+
+/// The chance of a large count is a narrow peak in its mean: these are 0 at its top and its feet.
+fn about_peak<'g>(count: Expr<'g>, mean: Expr<'g>, variance: Expr<'g>) -> Vec<Expr<'g>> {
+    let (graph, is_continuous) = (count.graph(), |var: Var| var.is_random() && !var.is_count());
+    if !mean.depends_on_any(is_continuous) || count.depends_on_any(is_continuous) {
+        return Vec::new();
+    }
+    let spread = 7 * (variance.positive_part().sqrt() + 2);
+    let at = |place| (count - SMALL_COUNT).choose(Test::Below, graph.integer(-1), place);
+    [count - spread, count, count + spread].map(|place| mean - at(place)).into()
+}
+
+/// The tables that are read at an amount which moves with `var`, outside any inner integral.
+fn crossings<'g>(bodies: &[Expr<'g>], var: Var) -> IndexSet<Expr<'g>> {
+    let is_inner = |part: Expr<'g>| matches!(part.applied(), Some((Head::Integral { .. }, _)));
+    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on(var) && !is_inner(part));
+    let crossing = |part: Expr<'g>| match part.applied()? {
+        (Head::Lookup { wait, .. }, place) if place[1].depends_on(var) => {
+            Some(part.graph().apply(Head::Lookup { mark: None, wait }, place))
+        }
+        _ => None,
+    };
+    parts.into_iter().filter_map(crossing).collect()
 }
 
 /// The exponents that the spec itself puts in the bodies.

@@ -1,0 +1,125 @@
+//! The law of a sum that is tabulated at run time, as an expression.
+
+use rustc_hash::FxHashMap;
+
+use crate::compiler::algebra::{Expr, Head, Var};
+use crate::runtime::{NodeKind, Role};
+
+/// A [`Head::Part`].
+#[derive(Clone, Copy)]
+pub(crate) struct Part<'g> {
+    pub node: Expr<'g>,
+    pub kind: NodeKind,
+    parts: &'g [Expr<'g>],
+    entries: &'g [[Expr<'g>; 3]],
+}
+
+/// A role, the amount that it is about as the spec has it, and its formula.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'g> {
+    pub role: Role,
+    pub value: Expr<'g>,
+    pub formula: Expr<'g>,
+}
+
+impl<'g> Part<'g> {
+    pub(super) fn new(kind: NodeKind, parts: &[Self], entries: &[Entry<'g>]) -> Self {
+        let graph = entries[0].value.graph();
+        let spelt = entries.iter().flat_map(|&Entry { role, value, formula }| {
+            let number = match role {
+                Role::Chance => -1,
+                Role::Trials => -2,
+                Role::Mark(mark) => mark as i64,
+            };
+            [graph.integer(number), value, formula]
+        });
+        let arguments: Vec<_> = parts.iter().map(|part| part.node).chain(spelt).collect();
+        let node = graph.apply(Head::Part { kind, parts: parts.len() }, arguments);
+        // Past a limit, the graph hands out a placeholder.
+        Self::of(node).unwrap_or(Self { node, kind, parts: &[], entries: &[] })
+    }
+
+    pub fn of(node: Expr<'g>) -> Option<Self> {
+        let (Head::Part { kind, parts }, arguments) = node.applied()? else { return None };
+        let (parts, entries) = arguments.split_at(parts);
+        Some(Self { node, kind, parts, entries: entries.as_chunks().0 })
+    }
+
+    /// The sum that a [`Head::Tabulated`] or a [`Head::Lookup`] is about.
+    pub fn behind(expr: Expr<'g>) -> Option<Self> {
+        match expr.applied()? {
+            (Head::Tabulated(_) | Head::Lookup { .. }, arguments) => Self::of(arguments[2]),
+            _ => None,
+        }
+    }
+
+    pub fn parts(self) -> impl Iterator<Item = Self> {
+        self.parts.iter().copied().filter_map(Self::of)
+    }
+
+    pub fn entries(self) -> impl Iterator<Item = Entry<'g>> {
+        self.entries.iter().map(|&[number, value, formula]| {
+            let role = match number.as_integer() {
+                Some(mark @ 0..) => Role::Mark(mark as usize),
+                Some(-1) => Role::Chance,
+                _ => Role::Trials,
+            };
+            Entry { role, value, formula }
+        })
+    }
+
+    /// What a mark stands for.
+    pub fn value(self, mark: usize) -> Expr<'g> {
+        let entry = self.entries().find(|entry| entry.role == Role::Mark(mark));
+        entry.map_or(self.node.graph().integer(0), |entry| entry.value)
+    }
+
+    pub fn varies(self) -> bool {
+        self.entries().any(|entry| entry.value.depends_on(Var::Time))
+    }
+}
+
+/// The integrals, series, searches and tables in a formula, apart from those in a table's parts.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Loops {
+    /// How many lie within one another.
+    pub nested: usize,
+    /// Whether any is an integral or a table.
+    pub numeric: bool,
+}
+
+impl Loops {
+    pub fn of(formula: Expr<'_>) -> Self {
+        Self::among(formula, |_| true)
+    }
+
+    /// Without those in constants, which run only when the params are set.
+    pub fn of_each_evaluation(formula: Expr<'_>) -> Self {
+        Self::among(formula, |part| !part.is_fixed())
+    }
+
+    fn among(formula: Expr<'_>, counts: impl Fn(Expr<'_>) -> bool) -> Self {
+        let (mut nesting, mut numeric) = (FxHashMap::default(), false);
+        let counts = |part: Expr<'_>| counts(part) && Part::of(part).is_none();
+        for part in Expr::walk([formula], counts) {
+            let head = part.applied().map(|(head, _)| head);
+            let is_numeric = matches!(head, Some(Head::Integral { .. } | Head::Lookup { .. }));
+            numeric |= is_numeric;
+            if counts(part) {
+                let own = is_numeric || matches!(head, Some(Head::Series(_) | Head::Least(_)));
+                let within = part.kind().children().filter_map(|child| nesting.get(&child)).max();
+                nesting.insert(part, usize::from(own) + within.copied().unwrap_or(0));
+            }
+        }
+        Self { nested: nesting.get(&formula).copied().unwrap_or(0), numeric }
+    }
+}
+
+/// With any finite value for what is looked up: enough to tell whether a mean exists.
+pub(super) fn without_lookups(formula: Expr<'_>) -> Expr<'_> {
+    formula.rewrite(&mut |part| match part.applied() {
+        _ if !part.depends_on(Var::Sums) => Some(part),
+        Some((Head::Lookup { .. }, _)) => Some(part.graph().fraction(1, 2)),
+        _ => None,
+    })
+}

@@ -1,0 +1,34 @@
+//! The reward's distribution, by integrals or from a table, whichever is cheaper.
+
+use super::hidden::Hidden;
+use super::outcomes::{Outcome, enumerate};
+use super::part::Loops;
+use super::sums::{Summer, Terms};
+use super::table::{Table, gather};
+use super::{Obstacle, Purpose};
+use crate::compiler::algebra::Expr;
+
+pub(super) struct Resolved<'g> {
+    pub all: Vec<Outcome<'g>>,
+    /// The same, as those that are written out and as tables.
+    pub outcomes: Vec<Outcome<'g>>,
+    pub tables: Vec<Table<'g>>,
+    pub hidden: Hidden<'g>,
+}
+
+impl<'g> Resolved<'g> {
+    pub fn cheapest(sources: &[Expr<'g>], purpose: Purpose) -> Result<Self, Obstacle> {
+        let (graph, terms) = (sources[0].graph(), Terms::of_sources(sources));
+        let of = |all: Vec<Outcome<'g>>| {
+            let (outcomes, tables) = gather(&all);
+            let hidden = Hidden::new(graph, &outcomes, &tables, sources.len())?;
+            Ok(Self { all, outcomes, tables, hidden })
+        };
+        terms.cheapest(
+            purpose,
+            || of(enumerate(graph, sources)?),
+            || Summer::default().outcomes(&terms)?.map(of).transpose(),
+            |resolved| Loops::of(resolved.hidden.chance).nested,
+        )
+    }
+}

@@ -1,0 +1,167 @@
+//! An amount as the terms that add up to it, and which of them are independent given `t`.
+
+use std::collections::BTreeSet;
+
+use crate::compiler::algebra::{Expr, Graph, Head, Kind, Var, independent_groups};
+use crate::compiler::derivation::compound::Compound;
+use crate::compiler::derivation::integrate::MOST_NESTED_LOOPS;
+use crate::compiler::derivation::{Obstacle, Purpose};
+
+/// Each term has a mark: 1 for the first source and so on, or 0 if it is no source's.
+#[derive(Clone)]
+pub(in crate::compiler::derivation) struct Terms<'g> {
+    pub graph: &'g Graph<'g>,
+    pub all: Vec<(usize, Expr<'g>)>,
+}
+
+impl PartialEq for Terms<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.all == other.all
+    }
+}
+
+impl Eq for Terms<'_> {}
+
+impl std::hash::Hash for Terms<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.all.hash(state);
+    }
+}
+
+fn is_chance(var: Var) -> bool {
+    var.is_draw() || var.is_choice()
+}
+
+/// The terms of a value, also those in a bracket with a sure factor before it.
+fn addends(value: Expr<'_>) -> Vec<Expr<'_>> {
+    let each = value.separate(&|part| part.depends_on_any(is_chance)).into_iter();
+    each.flat_map(|(drawn, factor)| {
+        let inner =
+            if matches!(drawn.kind(), Kind::Sum(..)) { addends(drawn) } else { vec![drawn] };
+        inner.into_iter().map(move |term| factor * term)
+    })
+    .collect()
+}
+
+impl<'g> Terms<'g> {
+    pub fn new(graph: &'g Graph<'g>, values: impl IntoIterator<Item = (usize, Expr<'g>)>) -> Self {
+        let marked = |(mark, value)| addends(value).into_iter().map(move |term| (mark, term));
+        Self { graph, all: values.into_iter().flat_map(marked).collect() }
+    }
+
+    pub fn of_sources(sources: &[Expr<'g>]) -> Self {
+        Self::new(sources[0].graph(), (1..).zip(sources.iter().copied()))
+    }
+
+    pub(super) fn joined<'a>(
+        graph: &'g Graph<'g>,
+        groups: impl IntoIterator<Item = &'a Self>,
+    ) -> Self
+    where
+        'g: 'a,
+    {
+        Self { graph, all: groups.into_iter().flat_map(|group| &group.all).copied().collect() }
+    }
+
+    pub fn total(&self) -> Expr<'g> {
+        self.graph.sum(self.all.iter().map(|term| term.1))
+    }
+
+    /// The total for mark 0, and a source's share for the others.
+    pub(super) fn of_mark(&self, mark: usize) -> Expr<'g> {
+        self.graph
+            .sum(self.all.iter().filter(|term| mark == 0 || term.0 == mark).map(|term| term.1))
+    }
+
+    /// Those of the sources that have a share.
+    pub(super) fn marks(&self) -> BTreeSet<usize> {
+        self.all.iter().map(|term| term.0).filter(|&mark| mark > 0).collect()
+    }
+
+    pub(super) fn by_source(&self) -> Vec<Expr<'g>> {
+        let mut sources = vec![Vec::new(); self.marks().last().copied().unwrap_or(1)];
+        self.all.iter().for_each(|&(mark, term)| sources[mark.max(1) - 1].push(term));
+        sources.into_iter().map(|terms| self.graph.sum(terms)).collect()
+    }
+
+    pub(super) fn replace(&self, old: Expr<'g>, new: Expr<'g>) -> Self {
+        Self::new(self.graph, self.all.iter().map(|&(mark, term)| (mark, term.replace(old, new))))
+    }
+
+    /// The smallest groups that share no draw and no choice.
+    pub(super) fn groups(&self) -> Vec<Self> {
+        let groups = independent_groups(self.all.clone(), |term| term.1, is_chance);
+        groups.into_iter().map(|all| Self { graph: self.graph, all }).collect()
+    }
+
+    pub(super) fn has_draws(&self) -> bool {
+        self.all.iter().any(|term| term.1.depends_on_any(Var::is_draw))
+    }
+
+    pub(super) fn independent_draws(&self) -> usize {
+        self.groups().iter().filter(|group| group.has_draws()).count()
+    }
+
+    /// A count and one amount, if every term is that count or a compound of it, times a sure factor.
+    pub(super) fn as_compound(&self) -> Option<(Expr<'g>, Self)> {
+        let (mut counts, mut amounts) = (BTreeSet::new(), Vec::new());
+        for &(mark, term) in &self.all {
+            let (drawn, factor) = term.separate(&|part| part.depends_on_any(is_chance)).pop()?;
+            let (count, amount) = match Compound::of(drawn) {
+                // An amount that uses a draw from outside links them all.
+                Some(Compound { var, count, amount, .. })
+                    if !amount.depends_on_any(|other| is_chance(other) && !var.repeats(other)) =>
+                {
+                    (count, factor * amount)
+                }
+                None if matches!(drawn.applied(), Some((Head::Count, _))) => (drawn, factor),
+                _ => return None,
+            };
+            counts.insert(count);
+            amounts.push((mark, amount));
+        }
+        let count = counts.pop_first().filter(|_| counts.is_empty())?;
+        Some((count, Self::new(self.graph, amounts)))
+    }
+
+    /// Whether they need a table even by themselves. A count alone is cheaper to sum over.
+    pub(super) fn is_compound(&self) -> bool {
+        self.total().depends_on_any(Var::is_compound) && self.as_compound().is_some()
+    }
+
+    /// Whether the draws themselves change with `t`, rather than only how many there are.
+    fn spread_with_time(&self) -> bool {
+        let is_open = |part: Expr<'g>| {
+            part.depends_on(Var::Time) && !matches!(part.applied(), Some((Head::Count, _)))
+        };
+        let drawn =
+            self.all.iter().map(|term| term.1).filter(|term| term.depends_on_any(Var::is_draw));
+        Expr::walk(drawn, is_open).contains(&self.graph.var(Var::Time))
+    }
+
+    /// A result for these terms by integrals, or by a table where that saves time or nothing else works.
+    pub fn cheapest<T>(
+        &self,
+        purpose: Purpose,
+        integrated: impl Fn() -> Result<T, Obstacle>,
+        tabulated: impl FnOnce() -> Result<Option<T>, Obstacle>,
+        loops: impl Fn(&T) -> usize,
+    ) -> Result<T, Obstacle> {
+        // Two draws at most go in closed form, and each of the others takes a loop.
+        let (most_loops, most_draws) = match purpose {
+            Purpose::Printing => (MOST_NESTED_LOOPS, MOST_NESTED_LOOPS + 2),
+            Purpose::Computing => (1 + usize::from(self.spread_with_time()), 3),
+        };
+        let first = (self.independent_draws() <= most_draws).then(&integrated);
+        let is_cheap =
+            |found: &Result<T, _>| found.as_ref().is_ok_and(|it| loops(it) <= most_loops);
+        if !self.has_draws() || first.as_ref().is_some_and(is_cheap) {
+            return first.unwrap_or_else(integrated);
+        }
+        match (tabulated(), first) {
+            (Ok(Some(found)), _) => Ok(found),
+            (Err(obstacle), None | Some(Err(_))) => Err(obstacle),
+            (_, first) => first.unwrap_or_else(integrated),
+        }
+    }
+}

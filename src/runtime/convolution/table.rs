@@ -1,0 +1,207 @@
+//! A measure's CDF, from its transform.
+
+use std::sync::{Arc, OnceLock};
+
+use rustfft::FftDirection;
+
+use super::atoms::{Atom, Atoms};
+use super::echo::Echo;
+use super::grid::{Complex, DAMPING, Grid, fft};
+use super::measure::Measure;
+
+const FIRST_RATES: usize = 256;
+/// Doublings of the amount that can have a table, down from the greatest.
+const LEVELS: usize = 160;
+/// The points of an interpolation.
+const STENCIL: usize = 8;
+/// What damping leaves of the next period, and rounding.
+const LEAST_ERROR: f64 = 2e-12;
+
+/// What lies at or below an amount.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reading {
+    pub chance: f64,
+    pub marked: f64,
+    /// Of the chance.
+    pub error: f64,
+}
+
+/// One level of what is not in the listed atoms.
+struct Table {
+    grid: Grid,
+    readings: Vec<Reading>,
+    echo: Echo,
+    finer: OnceLock<Box<Table>>,
+}
+
+pub(super) struct Tables {
+    /// Each atom with the chance and the mark of all up to it, and the measure's shifts.
+    cumulated: Vec<Atom>,
+    shifts: Atoms,
+    error: f64,
+    /// The measure and its levels, unless its atoms are all there is.
+    rest: Option<(Arc<Measure>, Vec<Level>)>,
+}
+
+type Level = OnceLock<Box<Table>>;
+
+fn level_of(width: f64) -> i32 {
+    libm::frexp(width).1
+}
+
+impl Tables {
+    pub fn new(measure: Arc<Measure>) -> Self {
+        let cumulated = measure.atoms.0.iter().scan((0.0, 0.0), |(chance, marked), atom| {
+            (*chance, *marked) = (*chance + atom.chance, *marked + atom.marked);
+            Some(Atom { at: atom.at, chance: *chance, marked: *marked })
+        });
+        let (cumulated, shifts, error) =
+            (cumulated.collect(), measure.shifts.clone(), measure.error);
+        let has_rest = 1.0 - measure.listed() > LEAST_ERROR;
+        let rest = has_rest.then(|| (measure, (0..LEVELS).map(|_| OnceLock::new()).collect()));
+        Self { cumulated, shifts, error, rest }
+    }
+
+    /// Roughly, once some levels are made.
+    pub fn bytes(&self) -> usize {
+        let listed = (self.cumulated.len() + self.shifts.0.len()) * size_of::<Atom>();
+        listed + self.rest.as_ref().map_or(0, |_| 2 * listed + 20_000)
+    }
+
+    fn atoms_up_to(&self, x: f64) -> Reading {
+        let each = self.shifts.0.iter().map_while(|shift| {
+            let passed = self.cumulated.partition_point(|atom| atom.at <= x - shift.at);
+            Some((shift, self.cumulated[passed.checked_sub(1)?]))
+        });
+        each.fold(Reading::default(), |sum, (shift, below)| Reading {
+            chance: sum.chance + shift.chance * below.chance,
+            marked: sum.marked + shift.chance * below.marked + shift.marked * below.chance,
+            error: self.error + LEAST_ERROR * (sum.chance + shift.chance * below.chance),
+        })
+    }
+
+    /// From the coarsest table that is good enough there, or else that with `most_rates`.
+    pub fn read(&self, x: f64, tolerance: f64, most_rates: usize) -> Reading {
+        let atoms = self.atoms_up_to(x);
+        let Some((measure, levels)) = &self.rest else { return atoms };
+        let Measure { floor, top, vacant, error, .. } = **measure;
+        let widest = 2.0 * (top - floor);
+        let width = (x - floor).min(widest);
+        // What is left of x = floor once it has been nudged.
+        if width < vacant.max(1e-250) {
+            return atoms;
+        }
+        let Some(level) = levels.get((level_of(widest) - level_of(width)) as usize) else {
+            return Reading { error: 1.0 - measure.listed(), ..atoms };
+        };
+        let made = |grid| Box::new(Table::new(measure, grid));
+        let mut table =
+            level.get_or_init(|| made(Grid { level: level_of(width), rates: FIRST_RATES }));
+        let ripple =
+            |table: &Table| table.echo.error * (DAMPING * width / table.grid.period()).exp();
+        let is_rough = |table: &Table| {
+            table.readings[table.place(width) as usize].error > tolerance
+                || (table.echo.error > 0.0
+                    && table.echo.rates <= most_rates
+                    && ripple(table) > tolerance)
+        };
+        while is_rough(table) && table.grid.rates < most_rates {
+            table = table
+                .finer
+                .get_or_init(|| made(Grid { rates: 2 * table.grid.rates, ..table.grid }));
+        }
+        let rest = table.read(width);
+        Reading {
+            chance: atoms.chance + rest.chance,
+            marked: atoms.marked + rest.marked,
+            error: error + rest.error + ripple(table) + LEAST_ERROR,
+        }
+    }
+}
+
+/// Falls from 1 to 0 so smoothly that a kink disturbs only its own neighbourhood.
+fn filter(rates: usize) -> &'static [f64] {
+    static FILTERS: [OnceLock<Vec<f64>>; 32] = [const { OnceLock::new() }; 32];
+    let at = |index: usize| 0.5 * libm::erfc(10.6 * (index as f64 / rates as f64 - 0.5));
+    FILTERS[rates.ilog2() as usize].get_or_init(|| (0..rates).map(at).collect())
+}
+
+impl Table {
+    fn new(measure: &Measure, grid: Grid) -> Self {
+        let (listed, atoms) = (measure.listed(), measure.listed_transforms(grid));
+        let whole = measure.transforms(grid);
+        let unlisted: Vec<_> = whole
+            .iter()
+            .zip(&atoms)
+            .map(|(whole, atoms)| 1.0 - listed - whole.deficit + atoms.deficit)
+            .collect();
+        let echo = Echo::of(measure, grid, &unlisted, listed - atoms[0].deficit.re);
+        let unit = whole.iter().map(|one| one.marked.l1_norm()).fold(1e-300, f64::max);
+
+        // The chance is the real part and the mark the imaginary. The band of rates that half as
+        // many would have lost gives the error.
+        let points = 4 * grid.rates;
+        let (mut values, mut band) = (vec![Complex::ZERO; points], vec![Complex::ZERO; grid.rates]);
+        let filter = filter(grid.rates);
+        for (index, (whole, atoms)) in whole.iter().zip(atoms).enumerate() {
+            let (kept, summed) = (filter[index], (grid.rate(index) * grid.period()).inv());
+            let chance = unlisted[index] * summed;
+            let marked = (whole.marked - atoms.marked) / unit * summed;
+            values[(points - index) % points] = (chance.conj() + Complex::I * marked.conj()) * kept;
+            values[index] = (chance + Complex::I * marked) * kept;
+            band[index] = 2.0 * chance * (kept - filter.get(2 * index).unwrap_or(&0.0));
+        }
+        fft(&mut values, FftDirection::Inverse);
+        fft(&mut band, FftDirection::Inverse);
+        let reading = |index: usize| {
+            let undamped = (DAMPING * index as f64 / points as f64).exp();
+            let error = band[index / 4..index / 4 + 2]
+                .iter()
+                .map(|beat| beat.l1_norm())
+                .fold(0.0, f64::max);
+            Reading {
+                chance: values[index].re * undamped,
+                marked: values[index].im * undamped * unit,
+                error: error * undamped,
+            }
+        };
+        let readings = (points / 8 - STENCIL..=points / 4 + STENCIL).map(reading).collect();
+        Self { grid, readings, echo, finer: OnceLock::new() }
+    }
+
+    /// Where an amount above the floor lies among the readings.
+    fn place(&self, width: f64) -> f64 {
+        let points = (4 * self.grid.rates) as f64;
+        points * (libm::frexp(width).0 / 4.0 - 0.125) + STENCIL as f64
+    }
+
+    /// By Lagrange's formula.
+    fn read(&self, width: f64) -> Reading {
+        const FACTORS: [f64; STENCIL] = [
+            -1.0 / 5040.0,
+            1.0 / 720.0,
+            -1.0 / 240.0,
+            1.0 / 144.0,
+            -1.0 / 144.0,
+            1.0 / 240.0,
+            -1.0 / 720.0,
+            1.0 / 5040.0,
+        ];
+        let place = self.place(width);
+        let first = place as usize + 1 - STENCIL / 2;
+        let (offset, mut weights, mut before, mut after) =
+            (place - first as f64, FACTORS, 1.0, 1.0);
+        for index in 0..STENCIL {
+            weights[index] *= before;
+            weights[STENCIL - 1 - index] *= after;
+            before *= offset - index as f64;
+            after *= offset - (STENCIL - 1 - index) as f64;
+        }
+        let mut sum = Reading { error: self.readings[place as usize].error, ..Reading::default() };
+        for (reading, weight) in self.readings[first..first + STENCIL].iter().zip(weights) {
+            (sum.chance, sum.marked) =
+                (sum.chance + weight * reading.chance, sum.marked + weight * reading.marked);
+        }
+        sum
+    }
+}

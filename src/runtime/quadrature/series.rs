@@ -1,0 +1,210 @@
+//! Sums over a count. A long one takes its smooth stretches from a polynomial through a few terms.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use super::Quadrature;
+use crate::diagnostics::Limit;
+use crate::runtime::Lanes;
+
+const NODES: usize = 16;
+/// A stretch of 2⁶ counts is the shortest whose nodes are distinct.
+const SHORTEST: usize = 6;
+const LONGEST: usize = 30;
+/// A series is taken term by term if it has no more.
+const MOST_PLAIN_TERMS: f64 = 400.0;
+
+/// How narrow a spike among a series' terms can be, away from its cuts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grain {
+    /// One term.
+    Single,
+    /// A Poisson law, which is √n wide.
+    Poisson,
+    /// A fair share of n, as where a Poisson mean is spread out by time.
+    Broad,
+}
+
+impl Grain {
+    /// No two of its nodes may be more than a few widths of a spike apart.
+    fn longest_stretch(self, count: f64) -> f64 {
+        (if self == Self::Broad { 2.0 * count } else { 64.0 * count.sqrt() }).max(64.0)
+    }
+}
+
+/// A count within a stretch, its weight in the sum, and those in the two highest coefficients.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    offset: f64,
+    weight: f64,
+    highest: [f64; 2],
+}
+
+/// By the logarithm of the length. Each rule sums its polynomial by the rule for its halves.
+static RULES: LazyLock<[[Node; NODES]; LONGEST + 1]> = LazyLock::new(|| {
+    let mut rules = [[Node::default(); NODES]; LONGEST + 1];
+    for level in SHORTEST..=LONGEST {
+        let (length, half) = (f64::from(1_u32 << level), rules[level - 1]);
+        let offsets: [f64; NODES] = std::array::from_fn(|index| {
+            (0.5 * (length - 1.0) * (1.0 - (PI * index as f64 / (NODES - 1) as f64).cos())).round()
+        });
+        rules[level] = offsets.map(|offset| {
+            let others = || offsets.into_iter().filter(move |&other| other != offset);
+            let basis =
+                |at: f64| others().map(|other| (at - other) / (offset - other)).product::<f64>();
+            let in_both = |at: f64| basis(at) + basis(at + 0.5 * length);
+            let weight = match level {
+                SHORTEST => (0..1 << (SHORTEST - 1)).map(|at| in_both(f64::from(at))).sum(),
+                _ => half.iter().map(|node| node.weight * in_both(node.offset)).sum(),
+            };
+            // Chebyshev's polynomial of degree n leads with 2ⁿ⁻¹.
+            let last = 2.0
+                * others().map(|other| 0.25 * (length - 1.0) / (offset - other)).product::<f64>();
+            Node {
+                offset,
+                weight,
+                highest: [last, 2.0 * last * (2.0 * offset / (length - 1.0) - 1.0)],
+            }
+        });
+    }
+    rules
+});
+
+/// Beyond ten deviations and a margin, a Poisson tail is below e⁻⁵⁰ (Chernoff).
+fn spread(mean: f64) -> f64 {
+    10.0 * mean.sqrt() + 30.0
+}
+
+impl Quadrature {
+    /// Sums from 0 to `last`, for terms weighted by Poisson masses with means in the given range.
+    /// Each tail left out is below 1e-17 of the sum. One with too many terms comes out infinite.
+    pub fn series<V: Lanes, const N: usize>(
+        &mut self,
+        [last, least_mean, greatest_mean]: [V; 3],
+        grain: Grain,
+        cuts: &[V],
+        body: impl FnMut(V, &mut Self) -> [V; N],
+    ) -> [V; N] {
+        let first = (least_mean.first() - spread(least_mean.first())).floor().max(0.0);
+        // The bound is a quotient of floats, which may fall just short of a whole number.
+        let end = (last.first() * (1.0 + 1e-15) + 1e-9).floor() + 1.0;
+        let bulk_end = (greatest_mean.first() + spread(greatest_mean.first())).floor() + 1.0;
+        let (length, diverged) = (end.min(bulk_end) - first, [last.measured(f64::INFINITY); N]);
+        if length > if grain != Grain::Single { Limit::SMOOTH_TERMS } else { Limit::POISSON_TERMS }
+        {
+            self.gave_up = true;
+            return diverged;
+        }
+        let (sums, sizes, whole) = ([last.measured(0.0); N], [0.0; N], [0.0; N]);
+        let mut series =
+            Series { quadrature: self, body, like: last, sums, sizes, whole, terms: 0.0 };
+        match grain != Grain::Single && length > MOST_PLAIN_TERMS {
+            true => series.by_stretches(first, first + length, grain, cuts),
+            false => series.term_by_term(first, length),
+        }
+        // A small term within the bulk may be a valley rather than the tail.
+        let mut count = bulk_end;
+        while count < end && series.goes_on() {
+            let terms = series.at(count);
+            if (0..N).all(|index| terms[index].first().abs() <= 1e-18 * series.sizes[index]) {
+                break;
+            }
+            series.add(terms);
+            count += 1.0;
+        }
+        let Series { sums, sizes, terms, .. } = series;
+        self.gave_up |= terms > 2.0 * Limit::POISSON_TERMS;
+        match terms <= 2.0 * Limit::POISSON_TERMS && sizes.iter().all(|size| size.is_finite()) {
+            true => std::array::from_fn(|index| sums[index].uncertain(1e-17 * sizes[index])),
+            false => diverged,
+        }
+    }
+}
+
+struct Series<'a, V, Body, const N: usize> {
+    quadrature: &'a mut Quadrature,
+    body: Body,
+    like: V,
+    sums: [V; N],
+    /// The sums of the absolute values so far, and roughly of all.
+    sizes: [f64; N],
+    whole: [f64; N],
+    /// How many were worked out.
+    terms: f64,
+}
+
+impl<V: Lanes, Body: FnMut(V, &mut Quadrature) -> [V; N], const N: usize> Series<'_, V, Body, N> {
+    fn at(&mut self, count: f64) -> [V; N] {
+        self.terms += 1.0;
+        (self.body)(self.like.measured(count), self.quadrature)
+    }
+
+    fn goes_on(&self) -> bool {
+        self.terms <= 2.0 * Limit::POISSON_TERMS && self.sizes.iter().all(|size| size.is_finite())
+    }
+
+    fn add(&mut self, terms: [V; N]) {
+        for (index, term) in terms.into_iter().enumerate() {
+            self.sums[index] = self.sums[index] + term;
+            self.sizes[index] += term.first().abs();
+        }
+    }
+
+    fn term_by_term(&mut self, first: f64, length: f64) {
+        for step in 0..length as u32 {
+            let terms = self.at(first + f64::from(step));
+            self.add(terms);
+        }
+    }
+
+    fn by_stretches(&mut self, first: f64, end: f64, grain: Grain, cuts: &[V]) {
+        let mut count = first;
+        while count < end {
+            let stride = (grain.longest_stretch(count) / 6.0).ceil();
+            for (index, term) in self.at(count).into_iter().enumerate() {
+                self.whole[index] += term.first().abs() * stride.min(end - count);
+            }
+            count += stride;
+        }
+        count = first;
+        while count < end && self.goes_on() {
+            // The counts on both sides of a cut stand alone, as it may have been rounded either way.
+            let near_cuts =
+                cuts.iter().map(|cut| cut.first().floor()).filter(|&cut| cut + 1.0 >= count);
+            let room = near_cuts.fold(end, f64::min) - count;
+            let level =
+                (room.clamp(1.0, grain.longest_stretch(count)).log2() as usize).min(LONGEST);
+            self.stretch(count, level);
+            count += f64::from(1_u32 << level);
+        }
+    }
+
+    fn stretch(&mut self, first: f64, level: usize) {
+        let length = f64::from(1_u32 << level);
+        if level < SHORTEST {
+            return self.term_by_term(first, length);
+        }
+        let (mut sums, mut highest) = ([self.like.measured(0.0); N], [[0.0; 2]; N]);
+        for node in &RULES[level] {
+            let weight =
+                self.like.measured(node.weight).uncertain(4.0 * f64::EPSILON * node.weight);
+            for (index, term) in self.at(first + node.offset).into_iter().enumerate() {
+                sums[index] = sums[index] + term * weight;
+                highest[index] =
+                    [0, 1].map(|order| highest[index][order] + node.highest[order] * term.first());
+            }
+        }
+        let errors = highest.map(|[last, before]| 0.5 * length * (last.abs() + before.abs()));
+        let is_rough = |index: usize| {
+            let size = self.whole[index].max(self.sizes[index] + sums[index].first().abs());
+            errors[index] > 0.05 * self.quadrature.tolerance * size + 4.0 * sums[index].spread()
+        };
+        if (0..N).any(is_rough) && self.goes_on() {
+            self.stretch(first, level - 1);
+            self.stretch(first + 0.5 * length, level - 1);
+        } else {
+            let counted = f64::from(self.quadrature.counted);
+            self.add(std::array::from_fn(|index| sums[index].uncertain(counted * errors[index])));
+        }
+    }
+}
