@@ -2,7 +2,8 @@
 //!
 //! A [`Reader`] turns exports into [`Blocks`], guided by [`ReadOptions`] where the files leave a
 //! doubt. [`Blocks::fit`] models fees as a mixture of [`Line`]s and returns a [`Fit`]: the spec,
-//! its threshold with an [`Interval`], and any [`Warning`]s.
+//! its threshold with an [`Interval`], and any [`Warning`]s. With [`Regimes`] it also finds the
+//! [`Spells`] in which fees come.
 //!
 //! ```
 //! use rewardc::fit::{FitOptions, ReadOptions, Reader};
@@ -24,7 +25,8 @@
 //! # Ok::<(), rewardc::fit::FitError>(())
 //! ```
 
-// Data passes through read (with columns), cells, blocks, mixture, then diagnostics and writer.
+// Data passes through read (with columns), cells, blocks, mixture, spells, then diagnostics and
+// writer.
 mod blocks;
 mod cells;
 mod columns;
@@ -34,6 +36,7 @@ mod estimate;
 mod mixture;
 mod options;
 mod read;
+mod spells;
 mod unit;
 mod warning;
 mod wording;
@@ -43,9 +46,10 @@ pub use blocks::{Blocks, Reader};
 pub use diagnostics::Quantile;
 pub use diagnostics::bootstrap::Interval;
 pub use error::{FitError, Place};
-pub use estimate::Fit;
+pub use estimate::{Autocorrelation, Fit, Spells};
 pub use mixture::Line;
-pub use options::{DateOrder, DecimalMark, FitOptions, ReadOptions};
+pub use options::{DateOrder, DecimalMark, FitOptions, ReadOptions, Regimes};
 pub use read::Values;
+pub use spells::RegimeFees;
 pub use unit::Unit;
 pub use warning::Warning;

@@ -1,6 +1,9 @@
 //! What the caller can say where the files do not.
 
-use super::Unit;
+use std::str::FromStr;
+
+use super::{FitError, Unit};
+use crate::runtime::Regime;
 
 /// How to read block data. Each field is the flag of the same name of `rewardc fit`, and `None`
 /// leaves it to the evidence in the files.
@@ -59,7 +62,37 @@ pub enum DecimalMark {
     Comma,
 }
 
-/// Which threshold to report, and how to draw its interval.
+/// How many values a fitted regime has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Regimes {
+    /// As many as lower the BIC, up to six. One is a static spec.
+    Auto,
+    /// From 1 to 16.
+    Count(usize),
+}
+
+impl Regimes {
+    pub(super) fn checked(self) -> Result<Self, FitError> {
+        match self {
+            Self::Auto | Self::Count(1..=Regime::MOST_VALUES) => Ok(self),
+            _ => Err(FitError::BadOption { flag: "--regimes", expected: "auto, or from 1 to 16" }),
+        }
+    }
+}
+
+impl FromStr for Regimes {
+    type Err = FitError;
+
+    /// Takes `auto` or a number.
+    fn from_str(text: &str) -> Result<Self, FitError> {
+        match text.trim() {
+            word if word.eq_ignore_ascii_case("auto") => Ok(Self::Auto),
+            count => Self::Count(count.parse().unwrap_or(0)).checked(),
+        }
+    }
+}
+
+/// What to fit, which threshold to report, and how to draw its interval.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FitOptions {
@@ -71,10 +104,12 @@ pub struct FitOptions {
     pub resamples: usize,
     /// Seeds the resampling. The spec does not depend on it.
     pub seed: u64,
+    /// Fits fees that come in spells, with a `regime` in the spec. The default is a static fit.
+    pub regimes: Option<Regimes>,
 }
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { gamma: 0.0, margin: 0.001, resamples: 200, seed: 0 }
+        Self { gamma: 0.0, margin: 0.001, resamples: 200, seed: 0, regimes: None }
     }
 }

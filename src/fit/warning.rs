@@ -43,6 +43,10 @@ pub enum Warning {
     BurntFeesKept,
     /// A column's name speaks of burning, and is no known name for burnt fees.
     BurnUnread { column: String },
+    /// Regimes were sought, and the spec still lacks the data's autocorrelation at lag 1.
+    AutocorrelationMissed { observed: f64, fitted: f64 },
+    /// More regimes were asked for than have the lowest BIC. Some may have had too few blocks.
+    TooManyRegimes { asked: usize, fitted: usize, supported: usize },
 }
 
 impl fmt::Display for Warning {
@@ -52,7 +56,8 @@ impl fmt::Display for Warning {
                 f,
                 "The data is not static: fees have an autocorrelation of {autocorrelation:.2} \
                  from one block to the next, while the spec draws each block afresh. An attacker \
-                 who times busy and quiet spells may gain at a lower share."
+                 who times busy and quiet spells may gain at a lower share; --regimes auto \
+                 fits such spells."
             ),
             Self::Halving { height, before, after, is_in_data } => write!(
                 f,
@@ -129,6 +134,23 @@ impl fmt::Display for Warning {
                 "From height {height} the rewards stay a steady {} coins or so above the subsidy. \
                  If the subsidy was higher there, that part of it counts as fees.",
                 rounded(floor, 3)
+            ),
+            Self::AutocorrelationMissed { observed, fitted } => write!(
+                f,
+                "Fees have an autocorrelation of {observed:.2} from one block to the next, and the \
+                 spec's have {fitted:.2}. The threshold may be off by more than its interval."
+            ),
+            Self::TooManyRegimes { asked, fitted, supported } => write!(
+                f,
+                "The data shows {}, not {asked}; {}.",
+                match supported {
+                    1 => "no spells, and so one regime".to_owned(),
+                    _ => format!("{supported} regimes"),
+                },
+                match fitted {
+                    _ if fitted == asked => "the others follow its noise".to_owned(),
+                    _ => format!("the spec has the {fitted} with enough blocks to fit"),
+                },
             ),
             Self::BurnUnread { ref column } => write!(
                 f,

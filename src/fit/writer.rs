@@ -1,31 +1,48 @@
-//! The fitted mixture as the text of a spec.
+//! The fitted model as the text of a spec.
 
-use super::mixture::{self, Line, Mixture};
+use super::mixture::Line;
+use super::spells::{Model, RegimeFees};
 use super::wording::{listed, one_line, rounded};
 use super::{Blocks, Warning};
 
 /// Far finer than any sample determines, and few enough to read.
 const DIGITS: usize = 5;
+const DURATION_DIGITS: usize = 4;
 const COMMENT_WIDTH: usize = 100;
 const MAX_LISTED_FILES: usize = 3;
 
-/// The lines as they are written, with weights that sum to exactly 1 in decimal.
-pub fn rounded_lines(mixture: &Mixture) -> Vec<Line> {
-    let weights = || mixture.lines.iter().map(|line| line.weight);
-    let whole = 10f64.powi(weight_decimals(weights().fold(1.0, f64::min)) as i32);
-    let mut parts: Vec<f64> = weights().map(|weight| (weight * whole).round()).collect();
+/// The model as it is written.
+pub fn rounded_model(model: &Model) -> Model {
+    let shares = rounded_weights(model.regimes.iter().map(|regime| regime.share));
+    let round = |(regime, share): (&RegimeFees, f64)| RegimeFees {
+        share,
+        lines: rounded_lines(&regime.lines),
+    };
+    let regimes = model.regimes.iter().zip(shares).map(round).collect();
+    Model { regimes, duration: rounded(model.duration, DURATION_DIGITS) }
+}
+
+/// They sum to exactly 1 in decimal.
+fn rounded_weights(weights: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
+    let whole = 10f64.powi(weight_decimals(weights.clone().fold(1.0, f64::min)) as i32);
+    let mut parts: Vec<f64> = weights.map(|weight| (weight * whole).round()).collect();
     let excess = parts.iter().sum::<f64>() - whole;
     if let Some(largest) = parts.iter_mut().max_by(|a, b| a.total_cmp(b)) {
         *largest -= excess;
     }
-    let round = |(line, part): (&Line, f64)| {
+    parts.into_iter().map(|part| part / whole).collect()
+}
+
+fn rounded_lines(lines: &[Line]) -> Vec<Line> {
+    let weights = rounded_weights(lines.iter().map(|line| line.weight));
+    let round = |(line, weight): (&Line, f64)| {
         // Both terms end at the same decimal, so a negligible one becomes 0.
         let decimals =
             (DIGITS as f64 - 1.0 - line.mean().log10().floor()).clamp(0.0, 300.0) as usize;
         let round = |value: f64| format!("{value:.decimals$}").parse().unwrap_or(value);
-        Line { weight: part / whole, base: round(line.base), slope: round(line.slope) }
+        Line { weight, base: round(line.base), slope: round(line.slope) }
     };
-    mixture.lines.iter().zip(parts).filter(|(_, part)| *part > 0.0).map(round).collect()
+    lines.iter().zip(weights).filter(|(_, weight)| *weight > 0.0).map(round).collect()
 }
 
 /// Enough for three digits of the rarest line.
@@ -34,33 +51,67 @@ fn weight_decimals(least_weight: f64) -> usize {
 }
 
 /// The statements of the spec.
-pub fn statements(mixture: &Mixture, subsidy: f64) -> String {
-    let lines = rounded_lines(mixture);
+pub fn statements(model: &Model, subsidy: f64) -> String {
+    let written = rounded_model(model);
     let [mean_fee, written_mean] =
-        [&mixture.lines, &lines].map(|lines| rounded(mixture::mean(lines), DIGITS + 1));
+        [model, &written].map(|model| rounded(model.mean_fee(), DIGITS + 1));
     let params = format!("param subsidy = {subsidy}\nparam mean_fee = {mean_fee}\n");
     if written_mean == 0.0 {
         return format!("{params}\nsource block = subsidy\nsource fees = mean_fee\n");
     }
-    let observed = match &lines[..] {
-        [line] => expression(line),
-        _ => {
-            let labels: Vec<String> =
-                lines.iter().map(|line| format!("{}:", line.weight)).collect();
-            let width = labels.iter().map(String::len).max().unwrap_or(0);
-            let arm = |(label, line)| format!("    {label:width$} {},\n", expression(line));
-            format!("mix {{\n{}}}", labels.iter().zip(&lines).map(arm).collect::<String>())
-        }
+    let fitted = match &written.regimes[..] {
+        [only] => format!(
+            "\n// A block's fees as fitted, cheapest kind first. Their mean is {written_mean}.\n\
+             let fitted = {}",
+            mixture(&only.lines)
+        ),
+        _ => spells(&written, written_mean),
     };
     format!(
-        "{params}
-// A block's fees as fitted, cheapest kind first. Their mean is {written_mean}.
-let fitted = {observed}
+        "{params}{fitted}
 
 source block = subsidy
 source fees = fitted * mean_fee / {written_mean}
 "
     )
+}
+
+/// From the param `duration` to the `let` of `fitted`.
+fn spells(model: &Model, mean_fee: f64) -> String {
+    let numbered = || model.regimes.iter().zip(1..);
+    let shares: Vec<String> =
+        numbered().map(|(regime, n)| format!("{}: {n}", regime.share)).collect();
+    let fees = numbered().map(|(regime, n)| {
+        let (mean, lines) = (rounded(regime.mean_fee(), 4), mixture(&regime.lines));
+        format!("// In spells of kind {n}, fees average {mean}.\nlet fees_{n} = {lines}\n")
+    });
+    let last = model.regimes.len();
+    let choices: String = (1..last).map(|n| format!("if(spell <= {n}, fees_{n}, ")).collect();
+    format!(
+        "param duration = {}
+
+// The kind of spell, quietest first. All blocks share it, and it is drawn again every `duration`
+// intervals on average.
+let spell = regime(mix {{ {} }}, duration)
+
+{}
+// A block's fees as fitted. Their mean is {mean_fee}.
+let fitted = {choices}fees_{last}{}",
+        model.duration,
+        shares.join(", "),
+        fees.collect::<String>(),
+        ")".repeat(last - 1),
+    )
+}
+
+fn mixture(lines: &[Line]) -> String {
+    if let [line] = lines {
+        return expression(line);
+    }
+    let labels: Vec<String> = lines.iter().map(|line| format!("{}:", line.weight)).collect();
+    let width = labels.iter().map(String::len).max().unwrap_or(0);
+    let arm = |(label, line)| format!("    {label:width$} {},\n", expression(line));
+    format!("mix {{\n{}}}", labels.iter().zip(lines).map(arm).collect::<String>())
 }
 
 fn expression(line: &Line) -> String {

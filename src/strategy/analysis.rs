@@ -40,6 +40,7 @@ pub struct Analysis<'a> {
     attack: Attack,
     objective: Objective,
     watch: Watch<'a>,
+    floor: f64,
     /// For the optimal attack. Clones share its tables.
     solver: Option<Result<OptimalSolver<'a>, Error>>,
 }
@@ -48,7 +49,21 @@ impl<'a> Analysis<'a> {
     /// For the whole revenue.
     pub fn new(reward: &'a dyn Reward, attack: Attack) -> Self {
         let solver = (attack == Attack::Optimal).then(|| OptimalSolver::new(reward));
-        Self { reward, attack, objective: Objective::total(), watch: Watch::NONE, solver }
+        Self {
+            reward,
+            attack,
+            objective: Objective::total(),
+            watch: Watch::NONE,
+            floor: 0.0,
+            solver,
+        }
+    }
+
+    /// Spares the cutoffs' threshold the shares below `floor`, unless that one pays. It is for a
+    /// reward that is all but one whose threshold is known.
+    #[cfg(feature = "fit")]
+    pub(crate) fn above(self, floor: f64) -> Self {
+        Self { floor, ..self }
     }
 
     /// Sets the sources whose gain counts.
@@ -149,6 +164,7 @@ impl<'a> Analysis<'a> {
                     gamma,
                     margin,
                     &sources,
+                    self.floor,
                     self.watch,
                 )
             }

@@ -421,7 +421,7 @@ impl<K: Kernels> Reward for K {
     ) -> Result<Threshold, Error> {
         let sources = objective.indices(&self.sources())?;
         let (regime, margin) = (regime_engine(self), margin.into());
-        Ok(threshold::threshold(self, regime, gamma, margin, &sources, Watch::NONE)?.threshold)
+        Ok(threshold::threshold(self, regime, gamma, margin, &sources, 0.0, Watch::NONE)?.threshold)
     }
 
     fn cutoff_for_hide_chance(&self, chance: f64) -> f64 {

@@ -75,6 +75,25 @@ fn the_seed_moves_only_the_interval_and_threads_move_nothing() {
 }
 
 #[test]
+fn regimes_are_reported_beside_the_static_fit() {
+    let folder = Folder::new();
+    folder.write("spells.csv", &csv(&crate::spells::fee_spells(1500, 1)));
+    let run = |flags: &str| folder.json(&format!("fit spells.csv --resamples 40 {flags}"));
+    let (plain, fit) = (run("--threads 1"), run("--regimes auto -o out.reward --threads 1"));
+    assert_eq!(fit, run("--regimes 2 --threads 3"));
+    assert_eq!(fit["static_threshold"], plain["threshold"]);
+    assert_eq!(fit["static_threshold_interval"], plain["threshold_interval"]);
+    assert_eq!(fit["autocorrelations"][0]["observed"], plain["autocorrelation"]);
+    assert!(plain.get("regimes").is_none());
+    assert_eq!(folder.json("threshold out.reward --margin 0.001")["threshold"], fit["threshold"]);
+    let (_, _, summary) = folder.run("fit spells.csv --regimes auto --resamples 0");
+    assert_says(
+        &summary,
+        &["spells of 2 regimes", "lag  observed  fitted", "Without regimes: 0.2"],
+    );
+}
+
+#[test]
 fn in_a_pipe_the_spec_is_alone_on_standard_output() {
     let (status, spec, summary) = Folder::new().run("fit - --resamples 40");
     assert_eq!(status, 0);
@@ -100,6 +119,9 @@ fn a_failure_leaves_every_file_as_it_was() {
         ("blocks.csv -o out.reward --margin -1", 2, "--margin"),
         ("blocks.csv -o out.reward --resamples 5", 2, "--resamples"),
         ("blocks.csv -o out.reward --unit usd", 2, "--unit"),
+        ("blocks.csv -o out.reward --regimes 0", 2, "auto, or from 1 to 16"),
+        ("blocks.csv -o out.reward --regimes 17", 2, "auto, or from 1 to 16"),
+        ("blocks.csv -o out.reward --regimes many", 2, "--regimes"),
     ] {
         let (status, stdout, stderr) = folder.run(&format!("fit {arguments}"));
         assert_eq!((status, stdout.as_str()), (expected_status, ""), "{arguments}");

@@ -11,5 +11,6 @@ mod parquet_file;
 mod recovery;
 mod refusals;
 mod sample;
+mod spells;
 mod trust;
 mod workbook;

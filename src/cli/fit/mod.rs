@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rewardc::answer::{Answer, Fitted};
 use rewardc::fit::{
-    Blocks, DateOrder, DecimalMark, FitError, FitOptions, ReadOptions, Reader, Unit,
+    Blocks, DateOrder, DecimalMark, FitError, FitOptions, ReadOptions, Reader, Regimes, Unit,
 };
 
 use super::output::{self, Output};
@@ -15,7 +15,7 @@ use super::{CliError, Globals, Result, flags, json, number, progress};
 /// Fit a spec to a chain's block data
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  rewardc fit blocks.csv -o chain.reward
+  rewardc fit blocks.csv -o chain.reward --regimes auto
   rewardc threshold chain.reward --margin 0.001 --set subsidy=1.5625")]
 pub struct Args {
     /// CSV, TSV, JSON, Parquet or .xlsx files with each block's height, time and fees, plain or
@@ -26,6 +26,10 @@ pub struct Args {
     /// Where to write the spec; - is standard output, with the summary on standard error
     #[arg(short, long, value_name = "SPEC", default_value = "-")]
     output: PathBuf,
+
+    /// Fit fees that come in spells, with N kinds of spell or as many as the data shows
+    #[arg(long, value_name = "N|auto", value_parser = regimes)]
+    regimes: Option<Regimes>,
 
     /// The γ of the reported threshold, from 0 to 1
     #[arg(long, default_value_t = FitOptions::default().gamma, value_parser = flags::gamma)]
@@ -134,6 +138,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     options.margin = args.margin;
     options.resamples = args.resamples.try_into().unwrap_or(usize::MAX);
     options.seed = args.seed;
+    options.regimes = args.regimes;
     let reader = Reader::new(args.reading.options()).map_err(refusal)?;
     if args.data.iter().any(|data| is_same_file(data, &args.output)) {
         return Err(CliError::invalid("--output", "the spec would replace one of the data files"));
@@ -141,7 +146,9 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let mut destination = Output::create(&args.output)?;
 
     let blocks = read(reader, &args.data)?;
-    let fit = {
+    let fit = if options.regimes.is_some() {
+        progress::watched(|watch| blocks.fit_watched(&options, watch)).map_err(refusal)?
+    } else {
         let bar = progress::bar(args.resamples, "resamples");
         bar.tick();
         let advance = || {
@@ -173,6 +180,13 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         let summary = fitted.text();
         output::print(&format!("{summary}\nWrote {}\n", args.output.display()))
     }
+}
+
+fn regimes(text: &str) -> flags::Parsed<Regimes> {
+    text.parse().map_err(|error| match error {
+        FitError::BadOption { expected, .. } => format!("it must be {expected}").into(),
+        other => other.into(),
+    })
 }
 
 fn refusal(error: FitError) -> CliError {

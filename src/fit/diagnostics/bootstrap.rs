@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::{autocorrelation, by_chance};
 use crate::fit::error::Result;
-use crate::fit::mixture::Mixture;
 use crate::fit::{Blocks, FitOptions};
 use crate::strategy::Threshold;
 
@@ -17,6 +16,8 @@ pub const MAX_RESAMPLES: usize = 100_000;
 const REMEMBERED: f64 = 0.05;
 /// Fewer runs than this in a resample would hardly vary it.
 const MIN_RUNS: usize = 10;
+/// Shorter runs would cut most spells.
+const DURATIONS_IN_A_RUN: f64 = 5.0;
 
 /// A 95% percentile interval for the threshold. It covers sampling, not a change in the fee market.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,22 +31,38 @@ pub struct Interval {
     pub run_length: usize,
 }
 
+/// Runs of consecutive blocks, as many blocks in all as the data has.
+pub struct Resample {
+    starts: Vec<usize>,
+    run_length: usize,
+    count: usize,
+}
+
+impl Resample {
+    /// Among the blocks that are fitted.
+    pub fn indices(&self) -> impl Iterator<Item = usize> + Clone {
+        let run = |&start: &usize| (start..self.count).chain(0..).take(self.run_length);
+        self.starts.iter().flat_map(run).take(self.count)
+    }
+}
+
+/// `duration` is that of a fitted regime, or 0.
 pub fn interval(
     blocks: &Blocks,
-    mixture: &Mixture,
+    duration: f64,
     options: &FitOptions,
-    threshold: impl Fn(&Mixture) -> Result<Threshold> + Sync,
+    threshold: impl Fn(&Resample) -> Result<Threshold> + Sync,
 ) -> Result<Interval> {
-    let (samples, run_length) = (&blocks.samples, run_length(blocks));
+    let count = blocks.samples.len();
+    let spells = ((DURATIONS_IN_A_RUN * duration) as usize).min(count / MIN_RUNS);
+    let run_length = run_length(blocks).max(spells);
     // Seeds are dealt before the threads start, so the result does not depend on them.
     let mut dealer = Xoshiro256PlusPlus::seed_from_u64(options.seed);
     let seeds: Vec<u64> = (0..options.resamples).map(|_| dealer.random()).collect();
     let resample = |seed| {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let runs = samples.len().div_ceil(run_length);
-        let starts: Vec<usize> = (0..runs).map(|_| rng.random_range(0..samples.len())).collect();
-        let run = |&start: &usize| samples[start..].iter().chain(samples).take(run_length);
-        threshold(&mixture.refit(starts.iter().flat_map(run).take(samples.len()).copied()))
+        let starts = (0..count.div_ceil(run_length)).map(|_| rng.random_range(0..count)).collect();
+        threshold(&Resample { starts, run_length, count })
     };
     let mut thresholds = seeds.into_par_iter().map(resample).collect::<Result<Vec<_>>>()?;
     let share = |threshold: &Threshold| threshold.alpha().unwrap_or(f64::INFINITY);

@@ -2,7 +2,7 @@
 
 pub mod bootstrap;
 
-use super::mixture::{Line, Mixture};
+use super::mixture::{self, Line, Mixture};
 use super::{Blocks, Warning};
 
 const LEVELS: [f64; 9] = [0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999];
@@ -84,16 +84,17 @@ fn by_chance(blocks: &Blocks) -> f64 {
     NOTABLE_ERRORS / (blocks.samples.len() as f64).sqrt()
 }
 
-pub fn warnings(blocks: &Blocks, mixture: &Mixture, autocorrelation: f64) -> Vec<Warning> {
-    let mut warnings = blocks.warnings.clone();
+/// Whether a spec's autocorrelation is too far from the data's to go unsaid.
+pub fn is_notable(blocks: &Blocks, miss: f64) -> bool {
+    miss.abs() > by_chance(blocks).max(NOTABLE_AUTOCORRELATION)
+}
+
+/// `on_spells` are those about the order of the blocks.
+pub fn warnings(blocks: &Blocks, mixture: &Mixture, on_spells: Vec<Warning>) -> Vec<Warning> {
+    let mut warnings = [blocks.warnings.clone(), on_spells].concat();
     let mut warn_if = |holds: bool, warning| warnings.extend(holds.then_some(warning));
     let used = blocks.samples.len();
     let by_chance = by_chance(blocks);
-    warn_if(
-        autocorrelation.abs() > by_chance.max(NOTABLE_AUTOCORRELATION),
-        Warning::NotStatic { autocorrelation },
-    );
-
     let squares = blocks.samples.iter().map(|s| (s.wait / blocks.mean_interval - 1.0).powi(2));
     let variation = (squares.sum::<f64>() / used as f64).sqrt();
     warn_if(
@@ -101,7 +102,7 @@ pub fn warnings(blocks: &Blocks, mixture: &Mixture, autocorrelation: f64) -> Vec
         Warning::NotExponential { variation },
     );
 
-    let (observed, fitted) = (mixture.observed_slope, mixture.slope());
+    let (observed, fitted) = (mixture.observed_slope, mixture::slope(&mixture.lines));
     let allowed =
         NOTABLE_ERRORS * mixture.observed_slope_error + NOTABLE_SLOPE_MISS * blocks.mean_fee;
     warn_if((observed - fitted).abs() > allowed, Warning::SlopeMissed { observed, fitted });

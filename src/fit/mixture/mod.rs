@@ -12,7 +12,7 @@ use histogram::Histogram;
 use likelihood::{PARAMS_PER_LINE, Scored};
 
 /// More lines would no longer be a spec to read.
-const MAX_LINES: usize = 16;
+pub const MAX_LINES: usize = 16;
 /// The search ends after this many sizes in a row that do not lower the BIC.
 const PATIENCE: usize = 3;
 /// Starting points tried for each new line.
@@ -44,7 +44,7 @@ impl Line {
         self.base + self.slope
     }
 
-    fn scaled(self, weight: f64, fee: f64) -> Self {
+    pub(super) fn scaled(self, weight: f64, fee: f64) -> Self {
         Self { weight: self.weight * weight, base: self.base * fee, slope: self.slope * fee }
     }
 }
@@ -60,7 +60,7 @@ pub struct Mixture {
 
 impl Mixture {
     /// Some wait must be positive. `sorted_fees` are the samples' own.
-    pub fn fit(samples: &[Sample], sorted_fees: &[f64]) -> Self {
+    pub fn fit(samples: &[Sample], sorted_fees: &[f64], most_lines: usize) -> Self {
         if sorted_fees.last().is_none_or(|&largest| largest == 0.0) {
             return Self::without_fees();
         }
@@ -75,7 +75,7 @@ impl Mixture {
         let lowest = |sizes: &[Scored]| {
             (0..sizes.len()).min_by(|&a, &b| bic(&sizes[a]).total_cmp(&bic(&sizes[b]))).unwrap_or(0)
         };
-        while sizes.len() < MAX_LINES && sizes.len() - lowest(&sizes) <= PATIENCE {
+        while sizes.len() < most_lines && sizes.len() - lowest(&sizes) <= PATIENCE {
             fit = with_one_more(&data, &fit);
             sizes.push(fit.clone());
         }
@@ -102,10 +102,6 @@ impl Mixture {
         Self::in_coins(data, fit.lines)
     }
 
-    pub fn slope(&self) -> f64 {
-        self.lines.iter().map(|line| line.weight * line.slope).sum()
-    }
-
     fn without_fees() -> Self {
         Self {
             lines: vec![Line { weight: 1.0, base: 0.0, slope: 0.0 }],
@@ -128,6 +124,16 @@ impl Mixture {
             knots: data.knots,
         }
     }
+}
+
+pub fn sorted_fees(samples: &[Sample]) -> Vec<f64> {
+    let mut fees: Vec<f64> = samples.iter().map(|sample| sample.fee).collect();
+    fees.sort_unstable_by(f64::total_cmp);
+    fees
+}
+
+pub fn slope(lines: &[Line]) -> f64 {
+    lines.iter().map(|line| line.weight * line.slope).sum()
 }
 
 pub fn mean(lines: &[Line]) -> f64 {

@@ -47,12 +47,14 @@ fn found(threshold: Threshold, error: f64) -> Result<ThresholdEstimate, Error> {
     Ok(ThresholdEstimate { threshold, error, diverges: false })
 }
 
+/// If the share `floor` does not pay, no lower one is tried.
 pub(crate) fn threshold(
     engine: &dyn Engine,
     regime: Option<&dyn RegimeEngine>,
     gamma: f64,
     margin: Margin,
     sources: &[usize],
+    floor: f64,
     watch: Watch<'_>,
 ) -> Result<ThresholdEstimate, Error> {
     let (gamma, margin) = (Attacker::new(0.0, gamma)?.gamma, margin.checked()?);
@@ -70,7 +72,13 @@ pub(crate) fn threshold(
         _ => 2,
     };
     let (mut unprofitable, closing_in) = (0.0, watch.part(0.6, 1.0));
-    for step in 0..=steps {
+    let mut first = (2.0 * floor * f64::from(steps)) as i32;
+    let at_floor = 0.5 * f64::from(first) / f64::from(steps);
+    match (first > 0).then(|| search.witness(at_floor, watch.part(0.0, 0.0))) {
+        Some(Ok(None)) => (unprofitable, first) = (at_floor, first + 1),
+        _ => first = 0,
+    }
+    for step in first..=steps {
         let [done, next] = [step, step + 1].map(|step| f64::from(step) / f64::from(steps + 1));
         let alpha = (0.5 * f64::from(step) / f64::from(steps)).clamp(LEAST_ALPHA, GREATEST_ALPHA);
         match search.witness(alpha, watch.part(0.6 * done, 0.6 * next)) {

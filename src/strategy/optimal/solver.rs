@@ -169,8 +169,15 @@ impl<'a> OptimalSolver<'a> {
             });
         }
         let watch = self.watch.part(0.0, 0.1);
-        let of_cutoffs =
-            cutoff::threshold::threshold(law.reward.engine(), None, gamma, margin, &[], watch)?;
+        let of_cutoffs = cutoff::threshold::threshold(
+            law.reward.engine(),
+            None,
+            gamma,
+            margin,
+            &[],
+            0.0,
+            watch,
+        )?;
         if of_cutoffs.threshold == Threshold::Always || law.unit == 0.0 {
             return Ok(of_cutoffs);
         }
