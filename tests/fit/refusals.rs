@@ -71,6 +71,11 @@ fn a_row_without_end_is_refused() {
     let endless = HEADER.as_bytes().chain(&b"\n"[..]).chain(io::repeat(b'1'));
     let error = Reader::new(ReadOptions::default()).unwrap().read("a", endless).unwrap_err();
     assert_says(&error.to_string(), &["a, line 2", "longer than"]);
+
+    let blocks = csv(&small());
+    let endless = blocks.as_bytes().chain(io::repeat(b'\n'));
+    let error = Reader::new(ReadOptions::default()).unwrap().read("a", endless).unwrap_err();
+    assert_says(&error.to_string(), &["empty lines in a row"]);
 }
 
 #[test]

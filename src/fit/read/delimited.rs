@@ -52,6 +52,11 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
             }
         }
     }
+    // The reader skips empty lines, and would take the limit for the end of the file.
+    if reader.get_ref().limit() == 0 {
+        let reason = format!("it has more than {MAX_ROW_BYTES} empty lines in a row");
+        return Err(FitError::unsupported(file, reason));
+    }
     Ok(grid.table)
 }
 
