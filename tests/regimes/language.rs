@@ -79,7 +79,7 @@ fn it_means_the_same_wherever_it_is_written() {
     for (inline, named) in [
         ("if(t > 1, 1 + 3 * @, 2)", "if(t > 1, 1 + 3 * busy, 2)"),
         ("mix { 0.5: 1, else: 2 + 3 * @ * t }", "mix { 0.5: 1, else: 2 + 3 * busy * t }"),
-        ("compound(3, @ + bernoulli(0.5))", "3 * busy + binomial(3, 0.5)"),
+        ("compound(poisson(2), 1 + @)", "(1 + busy) * poisson(2)"),
         (
             "1 + 2 * bernoulli(0.1 + 0.8 * @)",
             "if(busy, 1 + 2 * bernoulli(0.9), 1 + 2 * bernoulli(0.1))",

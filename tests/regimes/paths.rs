@@ -33,8 +33,8 @@ impl Paths<'_> {
         let log_factorial: f64 = (1..waits).map(|k| (k as f64).ln()).sum();
         let density =
             |t: f64| rate * ((waits - 1) as f64 * (rate * t).ln() - rate * t - log_factorial).exp();
-        let to = to.min(2.0 * waits as f64 + 50.0).max(from);
-        let panels = (to - from).ceil().max(1.0);
+        let to = to.min(2.0 * waits as f64 + 50.0);
+        let panels = (to - from).ceil();
         let over = |g: &dyn Fn(f64) -> f64| -> f64 {
             let edge = |panel: u32| from + (to - from) * f64::from(panel) / panels;
             (0..panels as u32).map(|panel| rule.integrate(edge(panel), edge(panel + 1), g)).sum()
@@ -197,18 +197,18 @@ fn spells() -> Lines {
 
 #[test]
 fn the_example_has_these_values_before_and_after_the_difficulty_adjusts() {
-    let (reward, attacker, cutoffs) = (compiled(SPELLS), attacker(0.3, 0.5), [1.4, 3.0]);
+    let (reward, attacker, cutoffs) = (compiled(SPELLS), attacker(0.2, 0.0), [1.002, 2.0]);
     let analysis = Analysis::new(&reward, Attack::Cutoffs(Cutoffs::new(&cutoffs).unwrap()));
     let evaluation = analysis.evaluate(attacker).unwrap();
     let at = |interval| {
         Paths { spec: &spells(), cutoffs: &cutoffs, attacker, interval, counted: [1.0; 2] }
             .per_block()
     };
-    let interval = (0..16).fold(0.83, |interval, _| 1.0 - at(interval)[1]);
+    let interval = (0..16).fold(0.99, |interval, _| 1.0 - at(interval)[1]);
     assert_within(evaluation.revenue, at(interval)[0] / interval, 1e-12, "revenue");
 
     let [early_revenue, early_orphan_rate] = at(1.0);
-    let days = 14.0 / (1.0 - early_orphan_rate) * (1.0 + (0.6 - early_revenue) / evaluation.gain);
+    let days = 14.0 / (1.0 - early_orphan_rate) * (1.0 + (0.4 - early_revenue) / evaluation.gain);
     let impact = analysis.impact(&evaluation, Timing::new(600.0, 2016).unwrap()).unwrap();
     assert_within(impact.payback_days.unwrap(), days, 1e-8, "payback");
 }

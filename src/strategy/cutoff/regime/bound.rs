@@ -17,7 +17,7 @@ const LEVELS: f64 = 24.0;
 /// Below those, each level is this much lower than the last, down to the least that matters.
 const THINNING: f64 = 5.0;
 const LEAST_LEVEL: f64 = 1e-15;
-/// How much of the stake, per block hidden, is worth a split across a jump, and across a dent.
+/// How much of the stake is worth a split across a jump, and across a dent.
 const WORTH_A_SPLIT: [f64; 2] = [1e-12, 1e-9];
 const MOST_CLIMBS: usize = 3;
 /// Many values that are all atoms make a subset-sum problem, whose last digits cost without end.
@@ -139,16 +139,13 @@ impl<'a> Bound<'a> {
             let before = seen.iter().rfind(|seen| seen.0 < top.0).unwrap_or(&top);
             let after = seen.iter().find(|seen| seen.0 > top.0).unwrap_or(&top);
             bracket = [*before, top, *after];
-            if top.1 - before.1.min(after.1) <= self.worth(WORTH_A_SPLIT[0], top.0) {
+            if top.1 - before.1.min(after.1)
+                <= WORTH_A_SPLIT[0] * self.table.stake(self.attacker, top.0)
+            {
                 break;
             }
         }
         bracket[1]
-    }
-
-    /// A share of the stake for each block that is hidden, as a gain.
-    fn worth(&self, share: f64, hide_chance: f64) -> f64 {
-        share * self.table.stake * self.attacker.alpha * hide_chance
     }
 
     /// Rising, and strictly between the two ends.
@@ -207,7 +204,8 @@ impl<'a> Bound<'a> {
             let shared = before.max(from + 1);
             (shared < to).then_some([own.start..shared + 1, shared..own.end])?
         };
-        let worth = self.worth(WORTH_A_SPLIT[usize::from(!jumps)], hide_chance);
+        let worth =
+            WORTH_A_SPLIT[usize::from(!jumps)] * self.table.stake(self.attacker, hide_chance);
         Some(halves.map(|half| {
             let mut window = window.clone();
             window[column] = half;

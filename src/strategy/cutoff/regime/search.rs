@@ -83,8 +83,7 @@ impl<'a> Searcher<'a> {
             let rows = self.refined(attacker, peak, watch.part(from, to))?;
             let found @ (outcome, gain) = self.simplest(attacker, &rows)?;
             // Exactly at a threshold, what is left of the gain is rounding.
-            let noise =
-                2.0 * f64::EPSILON * outcome.hide_chance * attacker.alpha * self.table.stake;
+            let noise = 2.0 * f64::EPSILON * self.table.stake(attacker, outcome.hide_chance);
             if gain > best.map_or(margin.max(noise), |best| best.1 * (1.0 + TIE)) {
                 best = Some(found);
             }
@@ -104,7 +103,7 @@ impl<'a> Searcher<'a> {
             0.0 => self.paying_limit(attacker).map_or(0.0, |_| 1e-3),
             hide_chance => hide_chance.min(0.1),
         };
-        0.02 * hide_chance * attacker.alpha * self.table.stake
+        0.02 * self.table.stake(attacker, hide_chance)
     }
 
     /// Cuts the steps around a peak's rows, and searches those, until they are fine.
@@ -168,9 +167,9 @@ impl<'a> Searcher<'a> {
 
     /// The error of the best gain, if these cutoffs are the best that were found.
     pub fn gain_error(&self, attacker: Attacker, cutoffs: Cutoffs) -> Result<f64, Error> {
-        let Table { engine, sources, stake, .. } = self.table;
+        let Table { engine, sources, .. } = self.table;
         let outcome = engine.outcome(attacker, cutoffs)?;
-        let of_search = self.table.shortfall() * attacker.alpha * outcome.hide_chance * stake
+        let of_search = self.table.shortfall() * self.table.stake(attacker, outcome.hide_chance)
             + self.search_table(attacker, Watch::NONE)?.unexplored;
         Ok(engine.errors(&outcome)[1] + engine.sources_error(&outcome, sources) + of_search)
     }

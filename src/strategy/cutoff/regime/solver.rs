@@ -3,13 +3,14 @@
 use super::sloped::Sloped;
 use crate::compiler::derivation::{InState, Mixed, Spell};
 use crate::runtime::{
-    Arguments, Hidden, Kernels, Lanes, Payoff, Quadrature, Regime, Settled, Spells, Test, Trial,
+    Arguments, Balance, Hidden, Kernels, Lanes, Payoff, Quadrature, Regime, Settled, Spells, Test,
+    Trial,
 };
 use crate::strategy::cutoff::fixed_point::{ENDLESS, MOST_CORRECTIONS, last_correction};
 
 const MOST: usize = Regime::MOST_VALUES;
-/// Newton's method doubles the digits, so a step this small mostly leaves one last correction.
-const LAST_STEP: f64 = 6e-4;
+/// After a step this small, the next is mostly small enough to be the last correction.
+const LAST_STEP: f64 = 2e-3;
 /// From here on every other step bisects, which bounds the work whatever the reward.
 const TRUSTED_STEPS: usize = 8;
 const MOST_STEPS: usize = 120;
@@ -92,8 +93,7 @@ impl<'a, K: Kernels, S: Kernels, V: Lanes> Solver<'a, K, S, V> {
                 // The step below corrects it, wherever it came from.
                 rate = rate.measured(rate.first());
             }
-            let imbalance = self.imbalance::<true>(alpha, rate);
-            let step = -imbalance.value / imbalance.slope;
+            let step = self.imbalance::<true>(alpha, rate).step;
             let size = step.greater(-step);
             if size.all_at_most(small) || passes == MOST_CORRECTIONS {
                 break step;
@@ -110,14 +110,14 @@ impl<'a, K: Kernels, S: Kernels, V: Lanes> Solver<'a, K, S, V> {
         Payoff { revenue: payoff.revenue + more, gain: payoff.gain + more, ..payoff }
     }
 
-    /// Nearly the zero of the imbalance, which lies in [1, 2): Newton's method within a bracket.
+    /// Nearly the zero of the imbalance, which lies in [1, 2): Halley's method within a bracket.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn block_rate(&mut self, alpha: V, mut rate: V) -> V {
         let zero = alpha.splat(0.0);
         let (mut low, mut high) = (alpha.splat(0.99), alpha.splat(2.01));
         for count in 0..MOST_STEPS {
-            let Sloped { value, slope } = self.imbalance::<false>(alpha, rate);
-            let proposed = rate - value / slope;
+            let Balance { imbalance: value, slope, step } = self.imbalance::<false>(alpha, rate);
+            let proposed = rate + step;
             let excess = value.greater(-value) - alpha.splat(LAST_STEP) * slope;
             // A result that is not finite stays so; the caller reports it.
             if excess.all_at_most(zero) || (!V::PACKED && !value.first().is_finite()) {
@@ -139,7 +139,7 @@ impl<'a, K: Kernels, S: Kernels, V: Lanes> Solver<'a, K, S, V> {
 
     /// Zero at the fixed point, and negative below. An `ACCURATE` pass keeps what it finds.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn imbalance<const ACCURATE: bool>(&mut self, alpha: V, rate: V) -> Sloped<V> {
+    fn imbalance<const ACCURATE: bool>(&mut self, alpha: V, rate: V) -> Balance<V> {
         let (zero, one) = (alpha.splat(0.0), alpha.splat(1.0));
         let rates = [rate, rate + self.redraw_rate];
         let interval = one / rates[1];
@@ -164,10 +164,11 @@ impl<'a, K: Kernels, S: Kernels, V: Lanes> Solver<'a, K, S, V> {
         }
         let (chance, [gap, entering, staying]) = (hidden / all, balance(alpha));
         let factor = rate * staying - entering;
-        Sloped {
-            value: (rate - one) * gap + factor * chance.value,
-            slope: gap + staying * chance.value + factor * chance.slope,
-        }
+        let imbalance = (rate - one) * gap + factor * chance.value;
+        let slope = gap + staying * chance.value + factor * chance.slope;
+        // It leaves out the curvature of h, which the kernels do not give and which matters little.
+        let step = imbalance * slope / (imbalance * staying * chance.slope - slope * slope);
+        Balance { imbalance, slope, step }
     }
 
     /// At a block rate that is `step` beyond that of the last pass.

@@ -59,6 +59,8 @@ impl Row {
 pub(super) struct Column<'a> {
     pub state: State<&'a dyn Engine>,
     pub limit: Option<Limit>,
+    /// How large the objective's part of a block can be on average.
+    stake: f64,
     floor: f64,
     knots: Vec<f64>,
     scale: f64,
@@ -71,8 +73,6 @@ pub(super) struct Table<'a> {
     pub columns: Vec<Column<'a>>,
     /// For each column, from hiding nothing to hiding everything.
     pub rows: Vec<Vec<Row>>,
-    /// How large the objective's part of a block can be on average.
-    pub stake: f64,
     /// The step in h, relative to h, below which none is cut.
     finest: f64,
     /// The rates of the nodes, from 1 up.
@@ -104,7 +104,6 @@ impl<'a> Table<'a> {
             sources,
             columns: Vec::new(),
             rows: Vec::new(),
-            stake: 0.0,
             finest: if traits.numeric { 1e-5 } else { 3e-7 },
             rates: [1.0].into_iter().chain(rates).collect(),
             known: RefCell::default(),
@@ -114,8 +113,6 @@ impl<'a> Table<'a> {
             let [from, to] = [column, column + 1].map(|done| done as f64 / states.len() as f64);
             table.add(state, watch.part(from, to))?;
         }
-        let values = table.rows.iter().flatten().map(|row| row.series[0][1].abs());
-        table.stake = values.fold(0.0, f64::max);
         Ok(table)
     }
 
@@ -124,7 +121,7 @@ impl<'a> Table<'a> {
         let bystander = Attacker { alpha: 0.0, gamma: 0.0 };
         let scan = Scan::new(state.reward, self.sources, bystander, false, watch.part(0.0, 0.2))?;
         let (limit, Scan { floor, knots, scale, samples, .. }) = (lowest_value(&scan), scan);
-        self.columns.push(Column { state, limit, floor, knots, scale });
+        self.columns.push(Column { state, limit, stake: 0.0, floor, knots, scale });
         let mut rows: Vec<Row> = Vec::new();
         for (done, sample) in samples.iter().enumerate() {
             watch.report(0.2 + 0.8 * done as f64 / samples.len() as f64)?;
@@ -140,6 +137,8 @@ impl<'a> Table<'a> {
                 _ => rows.push(row),
             }
         }
+        let values = rows.iter().map(|row| row.series[0][1].abs());
+        self.columns[self.rows.len()].stake = values.fold(0.0, f64::max);
         self.rows.push(rows);
         Ok(())
     }
@@ -152,7 +151,15 @@ impl<'a> Table<'a> {
         basis
     }
 
-    /// By how much of the stake the polynomials can make a search fall short, per block hidden.
+    /// The size of the terms of a gain: what the blocks that a miner hides can be worth.
+    pub fn stake(&self, attacker: Attacker, hide_chance: f64) -> f64 {
+        let each =
+            self.columns.iter().map(|column| column.stake * hide_chance.min(column.state.share.0));
+        let most = self.columns.iter().map(|column| column.stake * hide_chance).fold(0.0, f64::max);
+        attacker.alpha * most.min(each.sum())
+    }
+
+    /// By how much of the stake the polynomials can make a search fall short.
     /// A peak is flat, so that is about the square of their error.
     pub fn shortfall(&self) -> f64 {
         (10.0 * self.finest.powi(2)).max(1e4 * 11_f64.powi(-2 * self.rates.len() as i32))
