@@ -82,7 +82,7 @@ pub(crate) fn footprint(reward: &dyn Reward, cutoff: f64, evaluation: &Evaluatio
     footprint_of(reward, Mixed { hide_chance, hidden_value, timing: 0.0 }, evaluation)
 }
 
-/// From h, W and a regime's C, all at μ = 1.
+/// From h, W and a regime's Ω, all at μ = 1.
 pub(crate) fn footprint_of(
     reward: &dyn Reward,
     early: Mixed<f64>,

@@ -30,7 +30,6 @@ def number(expression):
 for case in json.load(sys.stdin):
     values = {sp.Symbol(name): sp.Rational(v) for name, v in case["at"].items()}
     values |= module["defaults"]
-    values |= {module[n]: values[module["beta"]] for n in ("beta_1", "beta_2") if n in module}
     values |= {module["params"][n]: sp.Rational(v) for n, v in case["set"].items()}
     for name, expected in case["expect"].items():
         is_source = name.startswith("source ")

@@ -48,7 +48,7 @@ fn sympy_case(reward: &Compiled, set: &[(&str, f64)]) -> Value {
     expect[format!("source {}", reward.source_names()[0])] =
         reward.source_outcome(&outcome, 0).revenue.into();
     json!({
-        "at": { "alpha": "3/10", "gamma": "1/4", "beta": "17/5", "lam": outcome.orphan_rate.to_string(), "t": "3/4", "x": "17/5", "k": "3", "i": "4" },
+        "at": { "alpha": "3/10", "gamma": "1/4", "beta": "17/5", "beta_1": "17/5", "beta_2": "17/5", "lam": outcome.orphan_rate.to_string(), "t": "3/4", "x": "17/5", "k": "3", "i": "4" },
         "set": set.iter().map(|&(name, value)| (name, value.to_string())).collect::<Value>(),
         "expect": expect,
         // The checking script's quadrature knows nothing of kinks and jumps.

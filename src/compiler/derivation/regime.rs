@@ -17,7 +17,7 @@ pub(crate) struct RegimeFormulas<'g> {
     pub primed_interval: Expr<'g>,
     /// For the whole reward, in the order of `values`.
     pub states: Vec<InState<Expr<'g>>>,
-    /// C.
+    /// Ω.
     pub timing: Expr<'g>,
 }
 
@@ -55,7 +55,7 @@ impl<'g> RegimeFormulas<'g> {
         let chain = Chain::new(spell.mix(&states).hide_chance.unheld());
         let earn = |steady: &Earnings<'g>, source: Option<usize>| {
             let mixed = spell.mix(&states_of(source));
-            let timing = mixed.timing.named(Label::plain("C").of(source));
+            let timing = mixed.timing.named(Label::plain("Ω").of(source));
             let earnings = chain.earnings(steady.erlang_mean.unheld(), mixed.hidden_value, source);
             let more = alpha * timing / chain.divisor;
             let revenue =

@@ -37,14 +37,14 @@ pub(crate) struct InState<T> {
     pub outlook: T,
 }
 
-/// With these the static formulas hold, once C is added to the revenue's numerator.
+/// With these the static formulas hold, once Ω is added to the revenue's numerator.
 #[derive(Clone, Copy)]
 pub(crate) struct Mixed<T> {
     /// h.
     pub hide_chance: T,
     /// W.
     pub hidden_value: T,
-    /// What the miner gains by hiding more in some values than in others, C.
+    /// What the miner gains by hiding more in some values than in others, Ω.
     pub timing: T,
 }
 
@@ -82,7 +82,7 @@ impl<T: Scalar> Spell<T> {
         undrawn * (alpha * ahead - push * first)
     }
 
-    /// A value's terms of W and C, given its [`excess`](InState::excess).
+    /// A value's terms of W and Ω, given its [`excess`](InState::excess).
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn terms(&self, state: &InState<T>, excess: T) -> [T; 2] {
         let [value, undrawn_value] = state.hidden_values;

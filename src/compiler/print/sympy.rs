@@ -55,12 +55,16 @@ pub(super) fn module(document: &Document<'_>, contents: &str) -> String {
         Line::Definition { name, .. } => Some(writer.name(name)),
         _ => None,
     }));
+    // A regime's cutoffs are public too.
+    let cutoffs = document.symbols.iter().filter(|name| name.letter == "β");
+    let cutoffs: Vec<_> = cutoffs.map(|name| writer.name(name)).collect();
     for name in document.symbols.iter().map(|name| writer.name(name)) {
         if taken.insert(name.clone()) {
-            module += &format!("{name} = sp.Dummy(\"{name}\")\n");
+            let kind = if cutoffs.contains(&name) { "Symbol" } else { "Dummy" };
+            module += &format!("{name} = sp.{kind}(\"{name}\")\n");
         }
     }
-    module += &writer.declare_params(&document.params, taken);
+    module += &writer.declare_params(&document.params, taken, &cutoffs);
     if lines().any(|line| matches!(line, Line::Table { .. })) {
         module += OVER_ROWS;
     }
@@ -126,7 +130,12 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// A param keeps its name as a symbol unless the model has that symbol too, and as a variable
     /// unless Python or this module has a use for it. Otherwise it gets a `_` at its end.
-    fn declare_params(&mut self, names: &[&str], mut taken: FxHashSet<String>) -> String {
+    fn declare_params(
+        &mut self,
+        names: &[&str],
+        mut taken: FxHashSet<String>,
+        cutoffs: &[String],
+    ) -> String {
         let unique = |name: &str, is_taken: &dyn Fn(&str) -> bool| {
             let mut found = name.to_owned();
             while is_taken(&found) || (found != name && names.contains(&found.as_str())) {
@@ -139,7 +148,9 @@ impl Writer<'_> {
             let plain = name.is_ascii() && !name.starts_with('_') && !name.starts_with("table_");
             let wanted = if plain { name.into() } else { format!("param_{index}") };
             let variable = unique(&wanted, &|candidate| taken.contains(candidate));
-            let symbol = unique(name, &|candidate| PUBLIC_SYMBOLS.contains(&candidate));
+            let symbol = unique(name, &|candidate| {
+                PUBLIC_SYMBOLS.contains(&candidate) || cutoffs.iter().any(|it| it == candidate)
+            });
             declarations += &format!("{variable} = sp.Symbol({})\n", quoted(&symbol));
             taken.insert(variable.clone());
             self.params.push(variable);

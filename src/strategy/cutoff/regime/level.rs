@@ -42,7 +42,7 @@ pub(super) struct Level {
     spell: Spell<f64>,
     /// Each column's share and outlook.
     columns: Vec<[f64; 2]>,
-    /// The gain apart from W and C.
+    /// The gain apart from W and Ω.
     base: f64,
     /// Its slopes in those two.
     slopes: [f64; 2],

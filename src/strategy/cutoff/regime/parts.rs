@@ -135,7 +135,7 @@ impl dyn RegimeEngine + '_ {
         }
     }
 
-    /// h, W and C at a given block rate, rather than at the one that the cutoffs cause.
+    /// h, W and Ω at a given block rate, rather than at the one that the cutoffs cause.
     pub fn mixed(&self, alpha: f64, rate: f64, cutoffs: &[f64]) -> Mixed<f64> {
         self.mixed_from((alpha, rate), cutoffs, &[])
     }

@@ -201,7 +201,7 @@ impl<'a> Searcher<'a> {
         gains.collect()
     }
 
-    /// αC/h in the limit of each value: its outlook, less the mean of them all.
+    /// αΩ/h in the limit of each value: its outlook, less the mean of them all.
     fn timings<V: Reading>(&self, Attacker { alpha, .. }: Attacker) -> Vec<V> {
         let Table { engine, sources, ref columns, .. } = self.table;
         let (spell, interval) = engine.spell::<V>(alpha, 1.0);
