@@ -54,6 +54,9 @@ pub(super) fn optimum(
     let solver = match OptimalSolver::new(&subject.reward) {
         Ok(solver) => solver.tolerance(DRAWN_TOLERANCE)?,
         Err(Error::NegativeReward(_)) => return Ok(Err("this reward can be negative".into())),
+        Err(Error::OptimalUnderRegime) => {
+            return Ok(Err("its solver does not follow a regime".into()));
+        }
         Err(error) => return Ok(Err(error.to_string())),
     };
     let Some(grid) = subject.grid.optimal else {

@@ -58,7 +58,11 @@ impl Grid {
 
     pub fn for_reward(reward: &Compiled) -> Grid {
         // A search's cost grows with the integrals within one another, and with the outcomes.
+        let values = reward.spec().regime().map(|regime| regime.values().len());
         match (reward.traits().nested_loops, reward.landmarks().knots.len()) {
+            // Under a regime, no two points share a search.
+            (0, ..60) if matches!(values, Some(..=4)) => Grid::COARSE,
+            _ if values.is_some() => Grid::SPARSE,
             (0, ..60) => Grid::FINE,
             (0, ..300) | (1, ..30) => Grid::COARSE,
             _ => Grid::SPARSE,

@@ -1,12 +1,14 @@
 //! Decides what goes on a page, and runs the searches that its parts share.
 
 use super::attacks::{self, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
-use super::exhibits::{self, chain, cutoffs, distribution, gain_map, policy, revenue, threshold};
+use super::exhibits::{
+    self, chain, cutoffs, distribution, gain_map, policy, revenue, spells, threshold,
+};
 use super::number::short;
 use super::page::{ClosedForms, Listing, Page, Table};
-use super::subject::{Curve, GainUnit, Subject, defined};
+use super::subject::{Best, Curve, GainUnit, Subject, defined};
 use super::summary::{
-    self, Gain, attacker_phrase, cutoff_phrase, margin_phrase, threshold_at, threshold_cell,
+    self, Gain, attacker_phrase, best_phrase, margin_phrase, threshold_at, threshold_cell,
 };
 use super::{Options, ReportError};
 use crate::compiler::Spec;
@@ -40,6 +42,7 @@ pub(super) fn of_one(
     exhibits.push(threshold::of_one(&subject, searched, &thresholds, (&optimum, &named), margin)?);
     watch.report(0.9)?;
     exhibits.extend(featured.map(|best| policy::exhibit(&subject, best)));
+    exhibits.extend(spells::exhibit(&subject, &best)?);
     exhibits.extend([cutoffs, gain_map::exhibit(&subject, &thresholds, margin)?]);
     watch.report(1.0)?;
 
@@ -50,7 +53,8 @@ pub(super) fn of_one(
     }
     Ok(Page {
         title: name.to_owned(),
-        summary: summary::of_one(&thresholds, &optimum, margin, &best, unit),
+        summary: summary::of_one(&thresholds, &optimum, margin, &best, unit)
+            + &summary::rules(&subject, &best).unwrap_or_default(),
         headlines: headlines(&thresholds, &optimum, &best, unit),
         overview: None,
         listings: vec![Listing::of(None, spec)],
@@ -140,8 +144,8 @@ pub(super) fn of_several(
 const USUAL_ALPHA: f64 = 0.3;
 
 /// The best cutoff's outcome at the user's α, or else at a round one where there is a gain to see.
-fn featured_outcome(subject: &Subject, options: &Options) -> Result<Outcome, Error> {
-    let best = |alpha| Ok(subject.best(alpha, options.gamma)?.outcome);
+fn featured_outcome(subject: &Subject, options: &Options) -> Result<Best, Error> {
+    let best = |alpha| subject.best(alpha, options.gamma);
     if let Some(alpha) = options.alpha {
         return best(alpha);
     }
@@ -175,9 +179,7 @@ fn overview(
     for ((subject, thresholds), optimum) in subjects.iter().zip(thresholds).zip(optima) {
         let unit = GainUnit::common_to([subject]);
         let [cutoff, gain] = match defined(subject.best(alpha, gamma))? {
-            Some(best) => {
-                [cutoff_phrase(best.outcome.cutoff), Gain::from(&best.outcome).cell(unit)]
-            }
+            Some(best) => [best_phrase(&best), Gain::from(&*best).cell(unit)],
             None => ["diverges".to_owned(), String::new()],
         };
         let threshold = |gamma| threshold_cell(threshold_at(thresholds, gamma));

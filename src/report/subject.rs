@@ -3,6 +3,7 @@
 //! Where the expected reward of a long private chain diverges the model has no answer. The
 //! searches give `None` there, which a figure shows as a gap.
 
+use std::ops::Deref;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -11,7 +12,7 @@ use super::ReportError;
 use super::grid::Grid;
 use crate::compiler::{Compiled, Spec};
 use crate::strategy::{
-    Analysis, Attack, Attacker, BestCutoff, Error, Margin, Objective, Outcome, Reward,
+    Analysis, Attack, Attacker, Error, Margin, Objective, Outcome, RegimeOutcome, Reward,
     ThresholdEstimate, Watch,
 };
 
@@ -31,6 +32,21 @@ pub(super) struct Source {
     pub name: String,
     pub index: usize,
     pub objective: Objective,
+}
+
+/// The best cutoff, or the best for each value of a regime. It dereferences to its figures.
+#[derive(Clone, Copy)]
+pub(super) struct Best {
+    figures: Outcome,
+    pub by_regime: Option<RegimeOutcome>,
+}
+
+impl Deref for Best {
+    type Target = Outcome;
+
+    fn deref(&self) -> &Outcome {
+        &self.figures
+    }
 }
 
 /// Results along an axis.
@@ -107,9 +123,6 @@ pub(super) fn along_watched<T: Send>(
 impl Subject {
     pub fn new(name: &str, spec: &Spec) -> Result<Subject, ReportError> {
         let name = name.to_owned();
-        if spec.regime().is_some() {
-            return Err(Error::BestOfSeveralCutoffs.into());
-        }
         match spec.compile() {
             Ok(reward) => Ok(Subject {
                 name,
@@ -148,7 +161,7 @@ impl Subject {
         objective: &Objective,
     ) -> Result<Curve<Earning>, Error> {
         along(self.alphas(), |alpha| {
-            Ok((&self.reward.best_cutoff(Attacker::new(alpha, gamma)?, objective)?.outcome).into())
+            Ok((&*self.bests(&[Attacker::new(alpha, gamma)?], objective)?[0]).into())
         })
     }
 
@@ -160,8 +173,17 @@ impl Subject {
     }
 
     /// The best cutoff for the total.
-    pub fn best(&self, alpha: f64, gamma: f64) -> Result<BestCutoff, Error> {
-        self.reward.best_cutoff(Attacker::new(alpha, gamma)?, &Objective::total())
+    pub fn best(&self, alpha: f64, gamma: f64) -> Result<Best, Error> {
+        Ok(self.bests(&[Attacker::new(alpha, gamma)?], &Objective::total())?[0])
+    }
+
+    pub fn bests(&self, attackers: &[Attacker], objective: &Objective) -> Result<Vec<Best>, Error> {
+        let Some(reward) = self.reward.by_regime() else {
+            let found = self.reward.best_cutoffs(attackers, objective)?.into_iter();
+            return Ok(found.map(|best| Best { figures: best.outcome, by_regime: None }).collect());
+        };
+        let found = reward.best_cutoffs(attackers, objective)?.into_iter();
+        Ok(found.map(|(best, _)| Best { figures: best.figures(), by_regime: Some(best) }).collect())
     }
 
     /// The named sources, or else those with the largest means, in the spec's order. A lone

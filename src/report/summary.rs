@@ -2,7 +2,7 @@
 
 use super::attacks::{Optimum, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
 use super::number::{four_places, percent, rounded, short, sure_digits};
-use super::subject::{Curve, GainUnit, Subject};
+use super::subject::{Best, Curve, GainUnit, Subject};
 use crate::strategy::{Attacker, Margin, OptimalAttack, Outcome, Threshold, ThresholdEstimate};
 
 /// The threshold at a `gamma` of the curve's grid.
@@ -90,6 +90,48 @@ pub(super) fn cutoff_phrase(cutoff: f64) -> String {
     }
 }
 
+/// As [`cutoff_phrase`], with a list under a regime.
+pub(super) fn best_phrase(best: &Best) -> String {
+    let word = |&cutoff: &f64| match cutoff {
+        f64::NEG_INFINITY => "honest".to_owned(),
+        f64::INFINITY => "∞".to_owned(),
+        _ => amount_phrase(cutoff),
+    };
+    match best.by_regime.filter(|outcome| outcome.cutoffs.common().is_none()) {
+        Some(outcome) => {
+            format!("β = {}", outcome.cutoffs.iter().map(word).collect::<Vec<_>>().join(", "))
+        }
+        None => cutoff_phrase(best.cutoff),
+    }
+}
+
+/// What to do with a block: "hide blocks worth at most 3".
+pub(super) fn rule_phrase(cutoff: f64) -> String {
+    match cutoff {
+        f64::NEG_INFINITY => "publish every block".to_owned(),
+        f64::INFINITY => "hide every block".to_owned(),
+        _ if is_just_below_a_round_number(cutoff) => {
+            format!("hide blocks worth less than {}", short(cutoff, 5))
+        }
+        _ => format!("hide blocks worth at most {}", short(cutoff, 5)),
+    }
+}
+
+/// The best cutoffs in words, if there is a regime with few enough values for a sentence.
+pub(super) fn rules(subject: &Subject, best: &Best) -> Option<String> {
+    let (regime, outcome) = subject.reward.spec().regime().zip(best.by_regime)?;
+    let rule = |(value, &cutoff): (usize, &f64)| {
+        format!("{}, {}", regime.describe(value), rule_phrase(cutoff))
+    };
+    let rules: Vec<_> = outcome.cutoffs.iter().enumerate().map(rule).collect();
+    (best.gain > 0.0 && rules.len() <= 4).then(|| format!(" That is: {}.", rules.join("; ")))
+}
+
+fn amount_phrase(cutoff: f64) -> String {
+    let below = if is_just_below_a_round_number(cutoff) { "just below " } else { "" };
+    format!("{below}{}", short(cutoff, 5))
+}
+
 fn is_just_below_a_round_number(value: f64) -> bool {
     let gap = rounded(value, 5) - value;
     gap > 0.0 && gap < 1e-9 * value.abs()
@@ -118,7 +160,7 @@ pub(super) fn of_one(
     thresholds: &Curve<ThresholdEstimate>,
     optimum: &Searched,
     margin: Margin,
-    best: &Outcome,
+    best: &Best,
     unit: GainUnit,
 ) -> String {
     let [losing, halving] =
@@ -134,8 +176,11 @@ pub(super) fn of_one(
     };
     let size = |gain: Gain| gain.size(unit, " per block interval");
     let mut earns = if best.gain > 0.0 {
-        let cutoff = cutoff_phrase(best.cutoff);
-        format!("the best cutoff, {cutoff}, earns {} more than honest mining", size(best.into()))
+        let cutoff = best_phrase(best);
+        format!(
+            "the best cutoff, {cutoff}, earns {} more than honest mining",
+            size((&**best).into())
+        )
     } else {
         "no cutoff earns more than honest mining".to_owned()
     };

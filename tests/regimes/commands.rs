@@ -4,6 +4,7 @@
 #[expect(dead_code, reason = "shared with the tests of the command")]
 mod run;
 
+use rewardc::report::{Options, Report};
 use run::{assert_near, assert_refused, assert_says, command, json, text};
 use serde_json::json;
 
@@ -110,4 +111,22 @@ fn a_run_with_few_spells_says_so() {
         )
     };
     assert!(played(1000).contains("fewer than 30 spells") && !played(7).contains("spells"));
+}
+
+#[test]
+fn the_report_has_a_cutoff_for_each_value() {
+    let mut options = Options::default();
+    (options.alpha, options.blocks) = (Some(0.2), Some(10_000));
+    let report = Report::new("spells", compiled(SPELLS).spec(), &options).unwrap();
+    let best = json(SPELLS, "optimize - --alpha 0.2")["beta"][1].as_f64().unwrap();
+    let rule = format!("in busy spells, hide blocks worth at most {best:.4}");
+    assert_says(
+        report.summary(),
+        &["α = 0.1222", "outside busy spells, publish every block", &rule],
+    );
+    assert_says(
+        &report.html(),
+        &["The optimal attack is left out, since its solver does not follow a regime"],
+    );
+    assert!(report.figures().any(|figure| figure.name() == "regime"));
 }

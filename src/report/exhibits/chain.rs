@@ -3,19 +3,23 @@
 use crate::report::chart::{Arrow, Diagram, Node};
 use crate::report::number::{four_places, percent};
 use crate::report::page::{Exhibit, Table};
-use crate::report::subject::{Subject, defined};
+use crate::report::subject::{Best, Subject, defined};
 use crate::report::summary::{attacker_phrase, cutoff_phrase};
 use crate::report::{Figure, Panel};
 use crate::strategy::{Error, Outcome, Reward};
 
-pub(in crate::report) fn exhibit(subject: &Subject, best: &Outcome) -> Result<Exhibit, Error> {
+pub(in crate::report) fn exhibit(subject: &Subject, best: &Best) -> Result<Exhibit, Error> {
     // An honest miner never leaves state 0, which would leave nothing to see.
     let hiding = match best.cutoff {
         f64::NEG_INFINITY => defined(subject.reward.try_evaluate(best.attacker, f64::INFINITY))?,
         _ => None,
     };
     let outcome = hiding.as_ref().unwrap_or(best);
-    let title = format!("{}, {}", attacker_phrase(outcome.attacker), cutoff_phrase(outcome.cutoff));
+    let played = match best.by_regime.filter(|_| hiding.is_none()) {
+        Some(_) => "the best β for each value".to_owned(),
+        None => cutoff_phrase(outcome.cutoff),
+    };
+    let title = format!("{}, {played}", attacker_phrase(outcome.attacker));
     let choice = if hiding.is_some() {
         "always hiding, since no cutoff gains here"
     } else {

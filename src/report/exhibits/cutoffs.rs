@@ -3,7 +3,7 @@
 use super::{DIVERGENCE_NOTE, HONEST, note_if, revenue_axis};
 use crate::report::number::short;
 use crate::report::page::Exhibit;
-use crate::report::subject::{Source, Subject, defined, has_gaps, points, spaced};
+use crate::report::subject::{Best, Source, Subject, defined, has_gaps, points, spaced};
 use crate::report::summary::attacker_phrase;
 use crate::report::{Axis, Figure, Options, Panel, ReportError, Series};
 use crate::simulator::{Cutoff, Estimate, Game, MinerResult, SimulationError};
@@ -14,25 +14,29 @@ const SIMULATED_POINTS: usize = 9;
 pub(in crate::report) fn exhibit(
     subject: &Subject,
     sources: &[Source],
-    best: &Outcome,
+    best: &Best,
     options: &Options,
     watch: Watch<'_>,
 ) -> Result<Exhibit, ReportError> {
     let (reward, attacker) = (&subject.reward, best.attacker);
-    let range = range_with(subject.usual_rewards(), best.cutoff);
+    // Under a regime the best strategy is on none of these curves.
+    let best_cutoff = if best.by_regime.is_some() { f64::INFINITY } else { best.cutoff };
+    let range = range_with(subject.usual_rewards(), best_cutoff);
     let blocks = options.blocks.unwrap_or_else(|| usual_blocks(subject));
     let (played, excuse) = match play(subject, attacker, range, blocks, options.seed, watch) {
         // Near α = 1/2 forks outlast a run. That is an error only if the user chose its length.
         Err(ReportError::Simulation(
-            error @ (SimulationError::ForksTooLong { .. } | SimulationError::NeverSettles { .. }),
+            error @ (SimulationError::ForksTooLong { .. }
+            | SimulationError::NeverSettles { .. }
+            | SimulationError::SpellsTooLong { .. }),
         )) if options.blocks.is_none() => {
             (Vec::new(), format!(" There are no simulated points: {error}."))
         }
         played => (played?, String::new()),
     };
     let mut cutoffs = spaced(range, subject.grid.cutoffs);
-    if best.cutoff.is_finite() {
-        cutoffs.insert(cutoffs.partition_point(|&cutoff| cutoff < best.cutoff), best.cutoff);
+    if best_cutoff.is_finite() {
+        cutoffs.insert(cutoffs.partition_point(|&cutoff| cutoff < best_cutoff), best_cutoff);
     }
     let outcomes = subject.outcomes_by_cutoff(attacker, cutoffs)?;
 
@@ -43,8 +47,8 @@ pub(in crate::report) fn exhibit(
         let mut panel = Panel::new(title, Axis::new("beta", "cutoff β (reward)"), revenue_axis())
             .with(Series::baseline(HONEST, [(range.0, honest), (range.1, honest)]))
             .with(Series::line(0, "derived", points(&outcomes, exact)));
-        if best.cutoff.is_finite() {
-            panel = panel.with(Series::rules("best β overall", [best.cutoff]));
+        if best_cutoff.is_finite() {
+            panel = panel.with(Series::rules("best β overall", [best_cutoff]));
         }
         if !played.is_empty() {
             let estimates = played.iter().map(|(cutoff, miner)| (*cutoff, simulated(miner)));
@@ -80,8 +84,9 @@ pub(in crate::report) fn exhibit(
         ),
     );
     let caption = format!(
-        "The attacker's revenue at {} when it hides blocks worth at most β{}.{}{excuse}{}",
+        "The attacker's revenue at {} when it hides blocks worth at most β{}{}.{}{excuse}{}",
         attacker_phrase(attacker),
+        note_if(best.by_regime.is_some(), " whatever the regime"),
         note_if(!sources.is_empty(), ", in total and by source"),
         note_if(!played.is_empty(), &simulation),
         note_if(has_gaps(&outcomes), DIVERGENCE_NOTE),
@@ -94,7 +99,7 @@ pub(in crate::report) fn exhibit(
 }
 
 /// The range, widened if need be to show a finite `cutoff` clear of its ends.
-fn range_with((low, high): (f64, f64), cutoff: f64) -> (f64, f64) {
+pub(super) fn range_with((low, high): (f64, f64), cutoff: f64) -> (f64, f64) {
     if !cutoff.is_finite() {
         return (low, high);
     }

@@ -4,12 +4,10 @@ use super::{DIVERGENCE_NOTE, alpha_axis, gamma_axis, note_if, threshold};
 use crate::report::chart::Map;
 use crate::report::number::{decimal, magnitude, short};
 use crate::report::page::Exhibit;
-use crate::report::subject::{Curve, GainUnit, Subject, along, has_gaps};
+use crate::report::subject::{Best, Curve, GainUnit, Subject, along, has_gaps};
 use crate::report::summary::margin_phrase;
 use crate::report::{Figure, Panel, Series};
-use crate::strategy::{
-    Attacker, BestCutoff, Error, Margin, Objective, Outcome, Reward, ThresholdEstimate,
-};
+use crate::strategy::{Attacker, Error, Margin, Objective, Outcome, ThresholdEstimate};
 
 pub(in crate::report) fn exhibit(
     subject: &Subject,
@@ -23,11 +21,11 @@ pub(in crate::report) fn exhibit(
     let gammas = centres(subject.grid.map_gammas, subject.grid.map_gammas);
     let best = along(alphas.clone(), |alpha| {
         let attackers = gammas.iter().map(|&gamma| Attacker::new(alpha, gamma));
-        subject.reward.best_cutoffs(&attackers.collect::<Result<Vec<_>, _>>()?, &Objective::total())
+        subject.bests(&attackers.collect::<Result<Vec<_>, _>>()?, &Objective::total())
     })?;
     let values = |value: &dyn Fn(&Outcome) -> f64| -> Vec<Vec<f64>> {
-        let row = |(_, row): &(f64, Option<Vec<BestCutoff>>)| match row {
-            Some(row) => row.iter().map(|best| value(&best.outcome)).collect(),
+        let row = |(_, row): &(f64, Option<Vec<Best>>)| match row {
+            Some(row) => row.iter().map(|best| value(best)).collect(),
             None => vec![f64::NAN; gammas.len()],
         };
         best.iter().map(row).collect()

@@ -6,12 +6,13 @@ pub(super) mod distribution;
 pub(super) mod gain_map;
 pub(super) mod policy;
 pub(super) mod revenue;
+pub(super) mod spells;
 pub(super) mod threshold;
 
 use super::Axis;
 use super::number::short;
-use super::subject::{Source, Subject};
-use crate::strategy::{Method, Outcome, Reward};
+use super::subject::{Best, Source, Subject};
+use crate::strategy::{Method, Reward};
 
 const HONEST: &str = "honest mining";
 
@@ -43,14 +44,25 @@ pub(super) fn notes(
     subject: &Subject,
     sources: &[Source],
     searched: &[Source],
-    best: &Outcome,
+    best: &Best,
 ) -> Vec<String> {
     let mut notes = vec![format!(
         "Under honest mining a block is worth {} on average.",
         short(subject.mean, 5)
     )];
+    if let Some(regime) = subject.reward.spec().regime() {
+        notes.push(format!(
+            "The regime is drawn again every {} block intervals on average. Each of its values has its \
+             own best cutoff, and distributions and chances are means over them.",
+            short(regime.duration(), 5)
+        ));
+    }
     if subject.reward.method() != Method::ClosedForm {
-        let error = short(subject.reward.error_estimate(best), 1);
+        let error = match subject.reward.by_regime().zip(best.by_regime) {
+            Some((reward, outcome)) => reward.error_estimate(&outcome),
+            None => subject.reward.error_estimate(best),
+        };
+        let error = short(error, 1);
         notes.push(format!(
             "Some integrals have no closed form and are computed by quadrature; the estimated error \
              of the best cutoff's revenue is {error}."
