@@ -14,7 +14,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 MEMBERS = re.compile(
-    r'<h[34] class="code-header">(.*?)</h[34]>|class="anchor field">§</a><code>(.*?)</code>', re.S
+    r'<h[34] class="code-header">(.*?)</h[34]>|class="anchor field">§</a><code>(.*?)</code>',
+    re.DOTALL,
 )
 UNSTABLE = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq) for")
 
@@ -25,8 +26,8 @@ def text(markup: str) -> str:
 
 
 def declaration(page: str) -> str:
-    found = re.search(r'<pre class="rust item-decl">(.*?)</pre>', page, re.S)
-    whole = text(re.sub(r"<summary.*?</summary>", "", found[1], flags=re.S)) if found else ""
+    found = re.search(r'<pre class="rust item-decl">(.*?)</pre>', page, re.DOTALL)
+    whole = text(re.sub(r"<summary.*?</summary>", "", found[1], flags=re.DOTALL)) if found else ""
     if re.search(r"^#\[non_exhaustive\]|/\* private fields \*/|^pub trait \w+: Sealed", whole):
         return whole.split("{")[0].strip()
     return whole.split("// Provided method")[0].strip().removesuffix("}").strip()

@@ -1,5 +1,7 @@
 //! The command line. Each command is one file with an `Args` and a `run`; the rest is shared.
 
+#![allow(clippy::field_reassign_with_default, reason = "it sets options as users must")]
+
 // Commands
 mod check;
 mod completions;
