@@ -1,4 +1,4 @@
-"""The revenue of a cutoff strategy, as a researcher would code it in Numba or SciPy.
+"""The revenue of a cutoff strategy, as a researcher would code it in Numba or SciPy, or call it.
 
 Usage: revenue.py PEER, with one "alpha gamma beta" a line on standard input. Prints the best time
 per point in seconds, and then each revenue.
@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from numba import njit
@@ -20,6 +21,8 @@ from scipy.optimize import brentq
 
 Floats = NDArray[np.float64]
 ROUNDS = 7
+# The rounds in Rust are spread over about as long, and so as likely to meet a quiet moment.
+LEAST_SECONDS = 2
 TOLERANCE = 1e-11
 
 
@@ -129,9 +132,7 @@ def with_scipy(reward: Reward, alpha: float, gamma: float, beta: float) -> float
             return function(t, beta) * math.exp(-t / mu) / mu
 
         pieces = itertools.pairwise(edges)
-        return float(
-            sum(quad(integrand, a, b, epsabs=0, epsrel=TOLERANCE)[0] for a, b in pieces)
-        )
+        return float(sum(quad(integrand, a, b, epsabs=0, epsrel=TOLERANCE)[0] for a, b in pieces))
 
     def imbalance(mu: float) -> float:
         hidden = alpha * average(reward.cdf, mu)
@@ -154,10 +155,19 @@ def main() -> None:
     run: Callable[[], Floats]
     if sys.argv[1] == "numba":
         run = partial(combined_in_numba, *np.ascontiguousarray(points.T))
+    elif sys.argv[1] == "rewardc":
+        import rewardc
+
+        rewardc.configure(threads=1)
+        spec = rewardc.Spec.read(Path(__file__).parents[2] / "examples/combined.reward")
+        run = partial(spec.revenue, *np.ascontiguousarray(points.T))
     else:
         run = partial(all_with_scipy, REWARDS[sys.argv[1]], points.tolist())
     revenues, fastest = run(), math.inf
-    for _ in range(ROUNDS):
+    began = time.perf_counter()
+    for count in itertools.count():
+        if count >= ROUNDS and time.perf_counter() - began > LEAST_SECONDS:
+            break
         start = time.perf_counter()
         run()
         fastest = min(fastest, time.perf_counter() - start)

@@ -61,9 +61,7 @@ def main() -> None:
     model = stormpy.build_model(program, question)
 
     environment = stormpy.Environment()
-    environment.solver().min_max().method = (
-        stormpy.environments.MinMaxMethod.POLICY_ITERATION
-    )
+    environment.solver().min_max().method = stormpy.environments.MinMaxMethod.POLICY_ITERATION
     environment.solver().set_linear_equation_solver_type(
         stormpy.environments.EquationSolverType.GMMXX
     )

@@ -1,7 +1,7 @@
 //! Evaluations, searches and builds, each beside a peer in the same run.
 //!
 //! `cargo bench --bench speed -- PART` runs only the parts whose names contain `PART`.
-//! `PYTHON` names an interpreter that has Numba and SciPy (default `python3`).
+//! `PYTHON` names an interpreter that has Numba, SciPy and this package (default `python3`).
 
 mod affine;
 #[path = "../peers/by_hand.rs"]

@@ -93,7 +93,7 @@ impl Points {
             process.wait_with_output()
         });
         let Some(output) = output.ok().filter(|output| output.status.success()) else {
-            println!("  (no {peer} peer: it needs Python with `pip install numba scipy`)");
+            println!("  (no {peer} peer: it needs Python with `pip install . numba scipy`)");
             return Ok(None);
         };
         let numbers: Vec<f64> = String::from_utf8(output.stdout)?

@@ -29,6 +29,7 @@ pub(crate) mod outcome;
 mod policy;
 mod regime;
 mod seat;
+mod strategy;
 pub(crate) mod text;
 
 pub use check::Checked;
@@ -36,6 +37,7 @@ pub use earnings::Earnings;
 pub use fit::Fitted;
 pub use seat::Seat;
 pub use simulation::{Lineup, Played};
+pub use strategy::{derivable, needless_cutoff};
 pub use threshold::Onset;
 pub use verification::Verified;
 

@@ -1,6 +1,7 @@
 //! `rewardc derive`.
 
 use clap::ValueEnum;
+use rewardc::answer::derivable;
 use rewardc::{Attack, Section};
 use serde_json::{Value, json};
 
@@ -45,16 +46,7 @@ enum Format {
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let path = args.output.path(&args.spec.path)?;
-    let named = match args.strategy {
-        Attack::BestCutoff => None,
-        Attack::Stubborn(named) => Some(named),
-        other => {
-            let reason = format!(
-                "the {other} strategy has no closed form; `optimize --strategy {other}` computes it"
-            );
-            return Err(CliError::invalid("--strategy", reason));
-        }
-    };
+    let named = derivable(&args.strategy).map_err(|it| CliError::invalid("--strategy", it))?;
     let file = args.spec.load()?;
     let derivation = named.map_or_else(|| file.spec.derive(), |it| file.spec.derive_stubborn(it));
     let derivation = derivation.map_err(|e| file.error(e))?;

@@ -71,8 +71,7 @@ fn tolerance(text: &str) -> Parsed<f64> {
 }
 
 pub fn needless_cutoff(attack: &Attack) -> CliError {
-    let reason = format!("only the cutoff strategy takes it, and {attack} does not: leave it out");
-    CliError::invalid("--beta", reason)
+    CliError::invalid("--beta", rewardc::answer::needless_cutoff(attack))
 }
 
 /// Parses as the library does, and offers the names to a shell's completion.

@@ -34,7 +34,8 @@ impl<'a> Watch<'a> {
     }
 
     /// For a stage that takes the search from one share to another.
-    pub(crate) fn part(self, from: f64, to: f64) -> Self {
+    #[must_use]
+    pub fn part(self, from: f64, to: f64) -> Self {
         Self { start: self.start + from * self.length, length: (to - from) * self.length, ..self }
     }
 

@@ -74,9 +74,7 @@ def folded_normal(mean, sd, y):
 
     def between(low, high):
         a, b = (low - mean) / sd, (high - mean) / sd
-        return ndtr(b) - ndtr(a), mean * (ndtr(b) - ndtr(a)) - sd * (
-            density(b) - density(a)
-        )
+        return ndtr(b) - ndtr(a), mean * (ndtr(b) - ndtr(a)) - sd * (density(b) - density(a))
 
     return between(-y, y)[0], between(0, y)[1] - between(-y, 0)[1]
 
@@ -138,9 +136,7 @@ SMALL = [1e-6, 1e-3, 0.1]
 REWARDS = {
     "source a = 1 + log(1 + t)": sure(lambda t: 1 + log(1 + t)),
     "source a = 2 + ln(t)": sure(lambda t: 2 + log(max(t, 1e-300))),
-    "source a = 1 + abs(t - 0.9)": with_cuts(
-        sure(lambda t: 1 + abs(t - 0.9), [0.9]), 0.9
-    ),
+    "source a = 1 + abs(t - 0.9)": with_cuts(sure(lambda t: 1 + abs(t - 0.9), [0.9]), 0.9),
     "source a = 1 + if(t > 2, 3, t/2) + log(1 + t)": jumping(
         lambda t: 1 + (3 if t > 2 else t / 2) + log(1 + t), 2
     ),
@@ -154,18 +150,12 @@ REWARDS = {
         lambda t: 1 + t / 4 + (0.5 < t <= 2) - (t >= 3), 0.5, 2, 3
     ),
     "source a = 1 + if(t < 1, bernoulli(t), 0.3 * poisson(t - 1))": atoms(
-        lambda t: (
-            [(t, 1), (1 - t, 0)]
-            if t < 1
-            else [(p, 0.3 * n) for p, n in poisson(t - 1, 900)]
-        ),
+        lambda t: [(t, 1), (1 - t, 0)] if t < 1 else [(p, 0.3 * n) for p, n in poisson(t - 1, 900)],
         1,
     ),
     "param fee = 0.1 let n = poisson(3) source a = 1 + (fee * n > 0.3) + (n == 1) / 4"
     " + if(n != 0, 1 / n, 0)": atoms(
-        lambda t: [
-            (p, (n > 3) + (n == 1) / 4 + (1 / n if n else 0)) for p, n in poisson(3, 40)
-        ]
+        lambda t: [(p, (n > 3) + (n == 1) / 4 + (1 / n if n else 0)) for p, n in poisson(3, 40)]
     ),
     "source a = 1 + 2 * abs(normal(0, sqrt(t)))": timed(
         lambda t: 2 * sqrt(2 * t / pi),
@@ -179,17 +169,11 @@ REWARDS = {
     "source a = t + abs(normal(0, 0.8))": plus(
         lambda t: t, lambda y: folded_normal(0, 0.8, max(y, 0)), 0.8 * sqrt(2 / pi), [0]
     ),
-    "param k = 2.5 source a = t + gamma(k, 0.3)": plus(
-        lambda t: t, gamma_law(2.5, 0.3), 0.75, [0]
-    ),
+    "param k = 2.5 source a = t + gamma(k, 0.3)": plus(lambda t: t, gamma_law(2.5, 0.3), 0.75, [0]),
     "source a = t + gamma(3, 0.3)": plus(lambda t: t, gamma_law(3, 0.3), 0.9, [0]),
     "source a = t + gamma(0.2, 4)": plus(lambda t: t, gamma_law(0.2, 4), 0.8, [0]),
-    "source a = 1 + gamma(1e4, 0.4e-4)": plus(
-        lambda t: 1, gamma_law(1e4, 0.4e-4), 0.4, []
-    ),
-    "source a = 1 + gamma(2 * t, 0.5)": timed(
-        lambda t: t, lambda t, y: gamma_law(2 * t, 0.5)(y)
-    ),
+    "source a = 1 + gamma(1e4, 0.4e-4)": plus(lambda t: 1, gamma_law(1e4, 0.4e-4), 0.4, []),
+    "source a = 1 + gamma(2 * t, 0.5)": timed(lambda t: t, lambda t, y: gamma_law(2 * t, 0.5)(y)),
     "source a = 1 + log(gamma(2.5, 1))": plus(lambda t: 1, log_gamma, digamma(2.5), []),
     "param k = 0.05 source a = 1 + log(1 + gamma(k, 30))": by_parts(
         lambda y: gammainc(0.05, (exp(y) - 1) / 30), 0, 8
@@ -207,9 +191,7 @@ REWARDS = {
         integral(lambda x: exp(-((2 * x) ** 0.6)), [0, 1]),
         [],
     ),
-    "source a = t + 2 * beta(2, 5)": plus(
-        lambda t: t, beta_law(2, 5, 2), 4 / 7, [0, 2]
-    ),
+    "source a = t + 2 * beta(2, 5)": plus(lambda t: t, beta_law(2, 5, 2), 4 / 7, [0, 2]),
     "param p = 0.5 source a = t + beta(p, 0.7)": plus(
         lambda t: t, beta_law(0.5, 0.7, 1), 5 / 12, [0, 1]
     ),
@@ -246,25 +228,17 @@ REWARDS = {
         lambda t: 0.7 * t,
         lambda t, y: summed(
             poisson(2 * t, 26),
-            lambda n: (
-                lambda y: plus(lambda t: 0.05 * n, gamma_law(1.5 * n, 0.2), 0, [])[1](
-                    0, y
-                )
-            ),
+            lambda n: lambda y: plus(lambda t: 0.05 * n, gamma_law(1.5 * n, 0.2), 0, [])[1](0, y),
             y,
         ),
     ),
     "source a = 1 + compound(binomial(5, 0.4), normal(0.3, 0.2))": timed(
         lambda t: 0.6,
-        lambda t, y: summed(
-            binomial(5, 0.4), lambda n: normal_law(0.3 * n, 0.2 * sqrt(n)), y
-        ),
+        lambda t, y: summed(binomial(5, 0.4), lambda n: normal_law(0.3 * n, 0.2 * sqrt(n)), y),
     ),
     "let size = mix { 0.75: 0.1, else: 0.5 } source a = 1 + compound(4, exponential(size))": timed(
         lambda t: 0.8,
-        lambda t, y: summed(
-            [(0.75, 0.1), (0.25, 0.5)], lambda size: gamma_law(4, size), y
-        ),
+        lambda t, y: summed([(0.75, 0.1), (0.25, 0.5)], lambda size: gamma_law(4, size), y),
     ),
 }
 

@@ -71,9 +71,7 @@ def lognormal(y):
 
 def lognormal_and_pareto(y):
     def over_pareto(part):
-        return integral(
-            lambda x: 2.5 * 0.3**2.5 * x**-3.5 * part(x), [0.3, max(y, 0.3)]
-        )
+        return integral(lambda x: 2.5 * 0.3**2.5 * x**-3.5 * part(x), [0.3, max(y, 0.3)])
 
     chance = over_pareto(lambda x: lognormal(y - x)[0])
     return chance, over_pareto(lambda x: x * lognormal(y - x)[0] + lognormal(y - x)[1])
@@ -86,9 +84,7 @@ def example(name):
 REWARDS = {
     example("continuous_lvr"): sure(lambda t: 1 + 2000 * (1 - exp(-t / 3200))),
     example("heavy_tail"): plus(lambda t: 1 + t / 4, rare_pareto, 0.3, [0, 1]),
-    "source a = 3 * exp(-2*t) + t / 2": sure(
-        lambda t: 3 * exp(-2 * t) + t / 2, [log(12) / 2]
-    ),
+    "source a = 3 * exp(-2*t) + t / 2": sure(lambda t: 3 * exp(-2 * t) + t / 2, [log(12) / 2]),
     "param b = -3 source a = 3 + b*t + t^2": sure(lambda t: 3 - 3 * t + t * t, [1.5]),
     "source a = 1 + t^3 + sqrt(t)": sure(lambda t: 1 + t**3 + sqrt(t)),
     "source a = 1 + 2 * t / (1 + t)": sure(lambda t: 1 + 2 * t / (1 + t)),

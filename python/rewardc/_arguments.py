@@ -1,0 +1,122 @@
+"""From what users pass to flat arrays of floats."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Shape: TypeAlias = tuple[int, ...]
+
+Number: TypeAlias = Any
+"""A float, or an array of the arguments' common shape if any of them is an array."""
+
+CUTOFF_WORDS = {"honest": -math.inf, "inf": math.inf, "-inf": -math.inf}
+
+
+def floats(name: str, value: object, words: Mapping[str, float] | None = None) -> Floats:
+    """Refuses what NumPy would turn into floats with a loss or a guess."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked values")
+    array = np.asarray(value)
+    if array.dtype.kind in "biuf":
+        return array.astype(np.float64, copy=False)
+
+    def one(item: object) -> float:
+        if words and isinstance(item, str) and item in words:
+            return words[item]
+        if array.dtype.kind in "OU" and isinstance(item, numbers.Real | Decimal):
+            return float(item)
+        spelt = "".join(f', "{word}"' for word in words or () if word != "-inf")
+        raise TypeError(f"{name} must be a number{spelt} or an array of them, not {item!r}")
+
+    # As objects, numbers beside words stay numbers.
+    items = np.asarray(value, dtype=object)
+    return np.array([one(item) for item in items.flat], dtype=np.float64).reshape(items.shape)
+
+
+def number(name: str, value: object) -> float:
+    array = floats(name, value)
+    if array.ndim:
+        raise TypeError(f"{name} must be one number here, not an array")
+    return float(array)
+
+
+def whole(name: str, value: object) -> int:
+    """A count or a seed, which may be written as 1e7."""
+    exact = int(value) if isinstance(value, numbers.Integral) else number(name, value)
+    if not (0 <= exact < 2**64 and exact == int(exact)):
+        raise ValueError(f"{name} must be a whole number from 0 to below 2**64, but it is {value}")
+    return int(exact)
+
+
+def checked(name: str, value: object, expected: str, holds: Callable[[Floats], Any]) -> Floats:
+    array = floats(name, value)
+    with np.errstate(invalid="ignore"):
+        wrong = array[~holds(array)]
+    if wrong.size:
+        raise ValueError(f"{name} must be {expected}, but it is {wrong[0]:g}")
+    return array
+
+
+def counts(name: str, value: object, least: int) -> Floats:
+    expected = f"a whole number from {least} to a million"
+    return checked(name, value, expected, lambda k: (k >= least) & (k <= 1e6) & (k % 1 == 0))
+
+
+def times(value: object) -> Floats:
+    return checked("t", value, "a finite time from 0 up", lambda t: (t >= 0) & (t < math.inf))
+
+
+def amounts(value: object) -> Floats:
+    return checked("x", value, "a number", lambda x: ~np.isnan(x))
+
+
+def margins(value: ArrayLike) -> tuple[Floats, bool]:
+    """The margins, and whether they are shares, as "0.1%" is."""
+    if np.asarray(value).dtype.kind not in "OU":
+        return floats("margin", value), False
+    items = np.asarray(value, dtype=object)
+    if not any(isinstance(item, str) for item in items.flat):
+        return floats("margin", value), False
+
+    def share(item: object) -> float:
+        if isinstance(item, str) and item.rstrip().endswith("%"):
+            try:
+                return float(Fraction(item.rstrip()[:-1]) / 100)
+            except (ValueError, ArithmeticError):
+                pass
+        raise ValueError(f'margins must all be amounts, or all shares such as "0.1%", not {item!r}')
+
+    return np.array([share(item) for item in items.flat]).reshape(items.shape), True
+
+
+def names(value: str | Sequence[str]) -> list[str]:
+    """From a list, or from text with commas as on the command line."""
+    return [name.strip() for name in value.split(",")] if isinstance(value, str) else list(value)
+
+
+def broadcast(arrays: Sequence[tuple[str, Floats]]) -> tuple[Shape, list[Floats]]:
+    """The common shape, and each array in it, flat and contiguous."""
+    shapes = {array.shape for _, array in arrays}
+    try:
+        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+    except ValueError:
+        each = ", ".join(f"{name} {array.shape}" for name, array in arrays if array.ndim)
+        raise ValueError(f"these shapes cannot be broadcast together: {each}") from None
+
+    def flat(array: Floats) -> Floats:
+        if array.shape == shape and array.flags.aligned:
+            return array.ravel()
+        return np.full(shape, array).ravel()
+
+    return shape, [flat(array) for _, array in arrays]
+
+
+def shaped(values: Floats, shape: Shape) -> Number:
+    return values.reshape(shape) if shape else float(values[0])

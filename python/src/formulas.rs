@@ -1,0 +1,132 @@
+//! Functions from arrays of floats to an array of floats, all flat and equally long.
+
+use std::ops::Range;
+
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use rewardc::{Attacker, Compiled, Method, Objective, Reward};
+
+use crate::failure::{Failure, Result};
+use crate::spec::Spec;
+use crate::work;
+
+type Floats<'py> = Bound<'py, PyArray1<f64>>;
+type Input<'py> = PyReadonlyArray1<'py, f64>;
+
+/// How many points of a closed form one thread takes at a time: in batches, and one by one.
+const BATCH: usize = 4096;
+const HANDFUL: usize = 128;
+
+/// `compute` fills some places from the same places of the inputs.
+fn map<'py>(
+    py: Python<'py>,
+    spec: &Spec,
+    inputs: &[Input<'py>],
+    at_a_time: usize,
+    compute: impl Fn(&Compiled, &[&[f64]], &mut [f64]) -> Result<()> + Sync,
+) -> Result<Floats<'py>> {
+    let reward = spec.compiled(py)?;
+    let inputs = inputs.iter().map(|input| input.as_slice().map_err(PyErr::from));
+    let inputs: Vec<&[f64]> = inputs.collect::<PyResult<_>>()?;
+    let results = PyArray1::zeros(py, inputs[0].len(), false);
+    let mut writable = results.readwrite();
+    let places = writable.as_slice_mut().map_err(PyErr::from)?;
+    let is_quick = reward.method() == Method::ClosedForm;
+    let size = if is_quick { at_a_time } else { 1 };
+    let fill = |range: Range<usize>, places: &mut [f64]| {
+        compute(reward, &Vec::from_iter(inputs.iter().map(|input| &input[range.clone()])), places)
+    };
+    // A millisecond at most: a few points of a batch, or one of the others.
+    if is_quick && places.len() <= size / HANDFUL {
+        work::at_once(py, || fill(0..places.len(), places))?;
+    } else {
+        work::borrowed(py, "evaluating", |progress| {
+            let count = places.len().div_ceil(size);
+            let first_failure =
+                (places.par_chunks_mut(size).enumerate()).find_map_first(|(index, places)| {
+                    let start = index * size;
+                    progress.part(count, |_| fill(start..start + places.len(), places)).err()
+                });
+            first_failure.map_or(Ok(()), Err)
+        })?;
+    }
+    drop(writable);
+    Ok(results)
+}
+
+/// From α, γ and the cutoffs; or the best cutoff's, if there is none.
+#[pyfunction]
+pub fn revenue<'py>(py: Python<'py>, spec: &Spec, inputs: Vec<Input<'py>>) -> Result<Floats<'py>> {
+    if inputs.len() > 2 {
+        return map(py, spec, &inputs, BATCH, |reward, inputs, revenues| {
+            Ok(match reward.by_regime() {
+                Some(reward) => reward.revenue_batch(inputs[0], inputs[1], &inputs[2..], revenues),
+                None => reward.revenue_batch(inputs[0], inputs[1], inputs[2], revenues),
+            }?)
+        });
+    }
+    // Under a regime the neighbours in a search share nothing.
+    let at_a_time = if spec.spec().regime().is_some() { 1 } else { HANDFUL };
+    map(py, spec, &inputs, at_a_time, |reward, inputs, revenues| {
+        let attackers = inputs[0].iter().zip(inputs[1]).map(|(&a, &g)| Attacker::new(a, g));
+        let attackers = attackers.collect::<std::result::Result<Vec<_>, _>>()?;
+        let total = Objective::total();
+        let found = match reward.by_regime() {
+            Some(reward) => Vec::from_iter(
+                reward.best_cutoffs(&attackers, &total)?.iter().map(|best| best.0.revenue),
+            ),
+            None => Vec::from_iter(
+                reward.best_cutoffs(&attackers, &total)?.iter().map(|best| best.outcome.revenue),
+            ),
+        };
+        revenues.copy_from_slice(&found);
+        Ok(())
+    })
+}
+
+/// From the state, α, γ and the cutoffs.
+#[pyfunction]
+pub fn state_reward<'py>(
+    py: Python<'py>,
+    spec: &Spec,
+    inputs: Vec<Input<'py>>,
+) -> Result<Floats<'py>> {
+    map(py, spec, &inputs, HANDFUL, |reward, inputs, results| {
+        for (at, place) in results.iter_mut().enumerate() {
+            let attacker = Attacker::new(inputs[1][at], inputs[2][at])?;
+            let cutoffs = Vec::from_iter(inputs[3..].iter().map(|column| column[at]));
+            let state = inputs[0][at] as u32;
+            *place = match reward.by_regime() {
+                Some(reward) => reward.state_reward(&reward.evaluate(attacker, &cutoffs)?, state),
+                None => reward.state_reward(&reward.try_evaluate(attacker, cutoffs[0])?, state),
+            };
+        }
+        Ok(())
+    })
+}
+
+/// The method of [`Reward`] with this name.
+#[pyfunction]
+pub fn formula<'py>(
+    py: Python<'py>,
+    spec: &Spec,
+    name: &str,
+    inputs: Vec<Input<'py>>,
+) -> Result<Floats<'py>> {
+    let method: fn(&Compiled, f64, f64) -> f64 = match name {
+        "cdf" => |reward, t, x| reward.cdf(t, x),
+        "partial_mean" => |reward, t, x| reward.partial_mean(t, x),
+        "mean_at" => |reward, t, _| reward.mean_at(t),
+        "erlang_mean" => |reward, stages, interval| reward.erlang_mean(stages as u32, interval),
+        "cutoff_for_hide_chance" => |reward, chance, _| reward.cutoff_for_hide_chance(chance),
+        _ => return Err(Failure::Bug(format!("there is no formula `{name}`"))),
+    };
+    map(py, spec, &inputs, HANDFUL, |reward, inputs, results| {
+        let arguments = inputs[0].iter().zip(inputs[inputs.len() - 1]);
+        for (place, (&first, &last)) in results.iter_mut().zip(arguments) {
+            *place = method(reward, first, last);
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,84 @@
+"""A data frame fits as its file does."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import BLOCKS
+
+import rewardc
+
+FRAME = pd.read_csv(BLOCKS, comment="#")
+DATES = pd.to_datetime(FRAME.time, unit="s")
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return rewardc.fit(BLOCKS, resamples=0)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FRAME,
+        FRAME.set_index("height"),
+        FRAME.set_index("height", drop=False),
+        FRAME.set_index(["height", "time"]),
+        FRAME.drop(columns="time").set_axis(DATES.to_numpy()),
+        FRAME.assign(time=DATES),
+        FRAME.assign(time=DATES.dt.tz_localize("UTC").dt.tz_convert("+05:30")),
+        FRAME.convert_dtypes(),
+        FRAME.astype(str),
+        FRAME.assign(extra=[[1, 2]] * len(FRAME)).sample(frac=1, random_state=1),
+        [FRAME[:500], FRAME[500:]],
+        FRAME.to_dict("list"),
+        FRAME.to_dict("records"),
+        FRAME.to_records(index=False),
+        [str(BLOCKS)],
+    ],
+)
+def test_any_kind_of_data(expected, data):
+    fit = rewardc.fit(data, resamples=0)
+    assert (fit.lines, fit.threshold) == (expected.lines, expected.threshold)
+
+
+def test_the_fitted_spec_is_ready(expected):
+    assert expected.spec.threshold(margin=0.001) == expected.threshold
+    # The blocks were drawn from the combined reward.
+    assert expected.threshold == pytest.approx(0.2145, abs=0.01)
+
+
+def test_doubts_are_warnings_at_the_callers_line():
+    with pytest.warns(rewardc.RewardWarning) as caught:
+        fit = rewardc.fit(FRAME[:200], resamples=0)
+    assert [str(it.message) for it in caught] == fit.warnings
+    assert {it.filename for it in caught} == {__file__}
+
+
+def test_hints_name_keywords():
+    renamed = FRAME.rename(columns={"totalfee": "x"})
+    with pytest.raises(rewardc.DataError, match="name one with `fee_column`"):
+        rewardc.fit(renamed)
+    assert rewardc.fit(renamed, fee_column="x", resamples=0).blocks_read == len(FRAME)
+
+
+@pytest.mark.parametrize(
+    ("data", "keywords", "kind", "phrase"),
+    [
+        ("no such file.csv", {}, FileNotFoundError, "no such file.csv"),
+        (FRAME[:5], {}, rewardc.DataError, "too few blocks"),
+        (FRAME.assign(totalfee="much"), {}, rewardc.DataError, "row 1"),
+        (
+            {**FRAME.to_dict("list"), "time": np.ones((1200, 2))},
+            {},
+            TypeError,
+            "one value for each",
+        ),
+        (FRAME, {"resamples": 3}, ValueError, "`resamples` must be"),
+        (FRAME, {"date_order": "ydm"}, ValueError, "dmy, mdy, ymd"),
+        ([], {}, ValueError, "no data"),
+        (3, {}, TypeError, "not int"),
+    ],
+)
+def test_bad_data(data, keywords, kind, phrase):
+    with pytest.raises(kind, match=phrase):
+        rewardc.fit(data, **keywords)
