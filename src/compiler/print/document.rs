@@ -10,7 +10,7 @@ use super::layout::Layout;
 use super::math::{Line, Math, Name};
 use super::power_law::shape_of;
 use super::tabulated::with_named_sums;
-use crate::compiler::algebra::{Expr, Graph, Head, Label, Law, Rational, Var};
+use crate::compiler::algebra::{Expr, Graph, Head, Index, Label, Law, Rational, Var};
 use crate::compiler::derivation::{Derived, Table};
 use crate::compiler::spec::Spec;
 use crate::runtime::Number;
@@ -88,7 +88,9 @@ impl<'a> Document<'a> {
             let value = layout.math(exactly(graph, value));
             layout.lines.push(Line::Param(index, value));
         }
-        derived.tables.iter().for_each(|table| describe_table(&mut layout, table, most_rows));
+        for (index, table) in derived.tables.iter().enumerate() {
+            describe_table(&mut layout, table, most_rows, index >= own_tables);
+        }
         describe_outcomes(&mut layout, &outcomes, &draws, graph);
         let assumed: Vec<_> =
             assumed.iter().map(|&(tested, test)| layout.comparison(tested, test)).collect();
@@ -179,9 +181,17 @@ fn define<'g>(layout: &mut Layout<'g>, (formula, note, second): Entry<'g>) {
     }
 }
 
-fn describe_table<'g>(layout: &mut Layout<'g>, table: &Table<'g>, most_rows: usize) {
+/// The tables of a regime's values have the same letters, so their columns are `numbered`.
+fn describe_table<'g>(
+    layout: &mut Layout<'g>,
+    table: &Table<'g>,
+    most_rows: usize,
+    numbered: bool,
+) {
+    let name =
+        |label: Label| if numbered { Label { index: Index::Serial, ..label } } else { label };
     let columns: Vec<_> =
-        table.columns.iter().map(|column| layout.name(column.label, &[Var::Row])).collect();
+        table.columns.iter().map(|column| layout.name(name(column.label), &[Var::Row])).collect();
     let rows = (0..table.rows.min(most_rows))
         .map(|row| table.columns.iter().map(|column| layout.math(column.cells[row])).collect())
         .collect();
