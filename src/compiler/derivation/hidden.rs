@@ -39,7 +39,8 @@ fn rows<'a, 'g>(
 
 impl<'g> Row<'_, 'g> {
     fn summed(self, value: Expr<'g>) -> Expr<'g> {
-        self.table.map_or(value, |table| value.graph().apply(Head::TableSum(table), [value]))
+        let (graph, first) = (value.graph(), value.graph().first_table.get());
+        self.table.map_or(value, |table| graph.apply(Head::TableSum(first + table), [value]))
     }
 }
 
