@@ -87,12 +87,12 @@ fn examples() -> Result<()> {
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "reward"));
     paths.sort();
     for path in paths {
-        let reward = Spec::parse(&std::fs::read_to_string(&path)?)?.compile()?;
-        print!("  {:16}", path.file_stem().unwrap_or_default().to_string_lossy());
-        if let Err(refusal) = OptimalSolver::new(&reward) {
-            println!(" {refusal}");
+        let spec = Spec::parse(&std::fs::read_to_string(&path)?)?;
+        if spec.regime().is_some() {
             continue;
         }
+        let reward = spec.compile()?;
+        print!("  {:16}", path.file_stem().unwrap_or_default().to_string_lossy());
         for alpha in [Some(0.3), Some(0.49), None] {
             let cost = |gamma| -> Result<f64> {
                 let (seconds, result) = fastest(2, || match alpha {

@@ -1,4 +1,4 @@
-//! What both benchmarks ask of the machine.
+//! What the benchmarks ask of the machine.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
