@@ -57,6 +57,24 @@ fn a_reward_that_nearly_diverges_is_won_after_the_longest_waits() {
     assert!(least < best.revenue && best.revenue < most, "{least} {most} {best:?}");
 }
 
+/// The same rewards, written so that the compiler takes quite other ways to them.
+#[test]
+fn sums_are_solved_as_their_plain_twins() {
+    for (sum, twin) in [
+        ("1 + compound(poisson(t), bernoulli(1/4))", "1 + poisson(t / 4)"),
+        ("exponential(1) + exponential(1) + exponential(1) + exponential(1)", "gamma(4, 1)"),
+        ("t + compound(binomial(3, 1/2), bernoulli(1/2))", "t + binomial(3, 1/4)"),
+    ] {
+        let [found, expected] = [sum, twin].map(|reward| {
+            let reward = compiled(&format!("source fees = {reward}"));
+            solver(&reward, 1e-3).solve(attacker(0.3, 0.5)).unwrap()
+        });
+        assert!(found.error_estimate <= 1e-3 * found.revenue, "{sum}: {}", found.error_estimate);
+        let error = found.error_estimate + expected.error_estimate;
+        assert_within(found.revenue, expected.revenue, error);
+    }
+}
+
 #[test]
 fn what_cannot_be_solved_is_refused() {
     let negative = compiled("source block = 1  source noise = normal(0, 0.01)");
