@@ -104,11 +104,11 @@ fn pages_load_quietly_and_fit() {
     let coin = |i| format!("source coin_{i} = {} * bernoulli(0.3)\n", 1 << i);
     let wide_table: String = (0..7).map(coin).collect();
     for (spec, panels) in [
-        (COMBINED, 12),
-        (HEAVY_TAILED, 11),
-        (&fitted(), 11),
-        (&wide_table, 14),
-        (&many_sources(50), 14),
+        (COMBINED, 17),
+        (HEAVY_TAILED, 16),
+        (&fitted(), 16),
+        (&wide_table, 19),
+        (&many_sources(50), 19),
     ] {
         let visit = visit(whole_report(spec).html());
         assert_eq!(visit.complaints, [""; 0], "{spec}");
