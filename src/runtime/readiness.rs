@@ -89,11 +89,14 @@ impl Loss {
         };
         let mean: f64 = honest.iter().map(|mean| mean.0).sum();
         let room = if floor.is_finite() { mean - floor } else { known_size / 2.0 };
+        // Rewards that differ only far down their digits are hard to tell from a cutoff among them.
+        let rounded = |amount: f64| like.number(Number(amount, amount * f64::EPSILON / 8.0, 0.0));
+        if room > 4.0 * f64::EPSILON * mean.abs() && kernels.traits().nested_loops > 0 {
+            loss.of_revenue = share(rounded(mean), room);
+        }
         let [alpha, gamma, rate] = [0.1, 0.0, 1.05].map(|value| like.measured(value));
         for cutoff in [mean - 0.7 * room, mean + 0.9 * room, mean].into_iter().take(probes) {
-            // A cutoff is a rounded decimal too.
-            let rounded = like.number(Number(cutoff, cutoff * f64::EPSILON / 8.0, 0.0));
-            let trial = Trial { alpha, cutoff: rounded, rate };
+            let trial = Trial { alpha, cutoff: rounded(cutoff), rate };
             let hidden = kernels.hidden(&mut scratch, &mut quadrature, trial);
             let settled = Settled {
                 alpha,

@@ -78,6 +78,17 @@ fn a_small_difference_is_worth_its_leading_term() {
 }
 
 #[test]
+fn a_jump_within_an_integral_or_a_table_stays_where_it_is() {
+    let parts = "lognormal(0, 1) + pareto(1, 3) + uniform(0, 1) + exponential(1)";
+    for value in ["t + 4 * exp(-t)", parts] {
+        let plain = compiled(&format!("source a = {value}")).evaluate(attacker(0.3, 0.0), 2.94);
+        let moved = compiled(&format!("source a = 1e4 + 1e-8 * ({value})"));
+        let moved = moved.evaluate(attacker(0.3, 0.0), 10_000.000_000_029_4);
+        assert_close(moved.hide_chance, plain.hide_chance, 1e-10, value);
+    }
+}
+
+#[test]
 fn a_threshold_knows_its_error() {
     let cases = [
         ("source a = 1", 1.0 / 3.0),

@@ -7,6 +7,7 @@ use crate::runtime::root::{Point, narrow};
 
 /// Further cuts are dropped; adaptation then has to find them.
 const MOST_CUTS: usize = 96;
+const MOST_DOUBTS: usize = 12;
 const MOST_JUMPS: usize = 20_000;
 
 /// The range of a basic variable.
@@ -48,6 +49,8 @@ pub struct Cuts {
     count: usize,
     /// Where a table jumps. If there are any, all the points end up here.
     jumps: Vec<(f64, bool)>,
+    /// Cuts that rounding may have moved, each with how far.
+    doubts: [(f64, f64); MOST_DOUBTS],
 }
 
 impl Cuts {
@@ -57,7 +60,14 @@ impl Cuts {
         for (point, &edge) in points.iter_mut().zip(edges) {
             *point = (edge * scale.first(), edge == 0.0 || matches!(support, Support::Unit));
         }
-        Self { support, scale: scale.first(), points, count: edges.len(), jumps: Vec::new() }
+        Self {
+            support,
+            scale: scale.first(),
+            points,
+            count: edges.len(),
+            jumps: Vec::new(),
+            doubts: Default::default(),
+        }
     }
 
     fn range(&self) -> (f64, f64) {
@@ -67,17 +77,34 @@ impl Cuts {
 
     /// Cuts at a point. One that is outside the range, or NaN, is ignored.
     pub fn at<V: Lanes>(&mut self, point: V) {
-        let ((low, high), point) = (self.range(), point.first());
+        self.at_about(point.first(), point.spread());
+    }
+
+    fn at_about(&mut self, point: f64, error: f64) {
+        let (low, high) = self.range();
         if low < point && point < high && self.count < MOST_CUTS {
             self.points[self.count] = (point, true);
             self.count += 1;
+            if error > 1e-18 * point.abs() {
+                let least = self.doubts.iter_mut().min_by(|a, b| a.1.total_cmp(&b.1));
+                least
+                    .filter(|least| least.1 < error)
+                    .into_iter()
+                    .for_each(|least| *least = (point, error));
+            }
         }
+    }
+
+    /// Each cut that rounding may have moved, and how far. A test leaves some more room for a tie.
+    pub(super) fn doubts(&self) -> impl Iterator<Item = (f64, f64)> {
+        let doubts = self.doubts.into_iter().filter(|doubt| doubt.1 > 0.0 && doubt.1.is_finite());
+        doubts.map(|(point, error)| (point, 16.0 * error))
     }
 
     /// Cuts wherever a function changes sign, also twice between two points of the grid.
     pub fn at_zeros<V: Lanes>(&mut self, like: V, mut switch: impl FnMut(V) -> V) {
         let mut at = |x: f64| switch(like.measured(x)).first();
-        let (low, high) = self.range();
+        let ((low, high), known) = (self.range(), self.count);
         for side in [1.0, -1.0].into_iter().take(if low < 0.0 { 2 } else { 1 }) {
             let (mut before, mut last): (Point, Point) = ((0.0, f64::NAN), (0.0, f64::NAN));
             for x in grid(0.0, high, 2) {
@@ -93,6 +120,15 @@ impl Cuts {
                 }
                 (before, last) = (last, point);
             }
+        }
+        // A zero is as uncertain as the function is there, over its slope.
+        let found = if V::TRACKED { std::mem::replace(&mut self.count, known) } else { known };
+        for index in known..found {
+            let (zero, step) = (self.points[index].0, 1e-3 * self.points[index].0);
+            let [before, after] = [zero - step, zero + step].map(|x| switch(like.measured(x)));
+            let error = before.spread().max(after.spread());
+            let rise = (after.first() - before.first()).abs().max(error);
+            self.at_about(zero, 2.0 * step.abs() * error / rise);
         }
     }
 

@@ -126,6 +126,16 @@ impl Quadrature {
                 segment.horizon.into_iter().for_each(|horizon| run.check_horizon(horizon));
             }
         }
+        drop(segments);
+        for (cut, error) in cuts.doubts() {
+            let gap = (1e-9 * cut.abs()).max(error).min(0.5 * cut.abs());
+            let [before, after] = [cut - gap, cut + gap].map(|x| run.at(x));
+            for index in 0..FUSED {
+                // One side may lie outside the range.
+                run.total.noise[index] +=
+                    (error.min(cut.abs()) * (after[index] - before[index]).abs()).max(0.0);
+            }
+        }
         let mut total = run.total;
         self.gave_up |= run.inner.gave_up;
         for index in 0..FUSED {
