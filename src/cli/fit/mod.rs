@@ -110,35 +110,36 @@ enum Mark {
 
 impl Reading {
     fn options(self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.subsidy = self.subsidy;
-        options.unit = self.unit;
-        options.height_column = self.height_column;
-        options.time_column = self.time_column;
-        options.fee_column = self.fee_column;
-        options.subsidy_column = self.subsidy_column;
-        options.reward_column = self.reward_column;
-        options.burnt_column = self.burnt_column;
-        options.date_order = self.date_order.map(|order| match order {
-            Order::Dmy => DateOrder::DayMonthYear,
-            Order::Mdy => DateOrder::MonthDayYear,
-            Order::Ymd => DateOrder::YearMonthDay,
-        });
-        options.decimal_mark = self.decimal_mark.map(|mark| match mark {
-            Mark::Point => DecimalMark::Point,
-            Mark::Comma => DecimalMark::Comma,
-        });
-        options
+        ReadOptions {
+            subsidy: self.subsidy,
+            unit: self.unit,
+            height_column: self.height_column,
+            time_column: self.time_column,
+            fee_column: self.fee_column,
+            subsidy_column: self.subsidy_column,
+            reward_column: self.reward_column,
+            burnt_column: self.burnt_column,
+            date_order: self.date_order.map(|order| match order {
+                Order::Dmy => DateOrder::DayMonthYear,
+                Order::Mdy => DateOrder::MonthDayYear,
+                Order::Ymd => DateOrder::YearMonthDay,
+            }),
+            decimal_mark: self.decimal_mark.map(|mark| match mark {
+                Mark::Point => DecimalMark::Point,
+                Mark::Comma => DecimalMark::Comma,
+            }),
+        }
     }
 }
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
-    let mut options = FitOptions::default();
-    options.gamma = args.gamma;
-    options.margin = args.margin;
-    options.resamples = args.resamples.try_into().unwrap_or(usize::MAX);
-    options.seed = args.seed;
-    options.regimes = args.regimes;
+    let options = FitOptions {
+        gamma: args.gamma,
+        margin: args.margin,
+        resamples: args.resamples.try_into().unwrap_or(usize::MAX),
+        seed: args.seed,
+        regimes: args.regimes,
+    };
     let reader = Reader::new(args.reading.options()).map_err(refusal)?;
     if args.data.iter().any(|data| is_same_file(data, &args.output)) {
         return Err(CliError::invalid("--output", "the spec would replace one of the data files"));
