@@ -246,7 +246,10 @@ impl<'g, 'a> Lowering<'g, 'a> {
             (Head::Pi, _) => return self.code.number(PI),
             (Head::Held(_), &[inner]) => return self.value(inner),
             (Head::Nudged { up }, &[x]) => {
-                let slack = Op::Mul(self.value(size_of_terms(x)), self.code.constant(ATOM_SLACK));
+                let of_terms =
+                    Op::Mul(self.value(4 * size_of_terms(x)), self.code.number(TIE_SLACK));
+                let of_atoms = Op::Mul(self.value(x.abs()), self.code.constant(ATOM_SLACK));
+                let slack = Op::Add(self.code.emit(of_terms), self.code.emit(of_atoms));
                 let slack = Op::Add(self.code.emit(slack), self.code.constant(1e-280));
                 if up {
                     Op::Add(self.value(x), self.code.emit(slack))

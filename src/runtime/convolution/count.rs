@@ -166,6 +166,16 @@ impl Count {
         own_floor: Complex,
         floor: Complex,
     ) -> Transform {
+        // At the highest rates a transform is rough, and a modulus over 1 would grow with the count.
+        let excess = amount.deficit.norm_sqr() - 2.0 * amount.deficit.re;
+        let amount = match excess > 0.0 {
+            true => Transform {
+                deficit: amount.deficit
+                    + (1.0 - amount.deficit) * -(-0.5 * excess.ln_1p()).exp_m1(),
+                ..amount
+            },
+            false => amount,
+        };
         let (mut whole, mut marked) = (Complex::ZERO, Complex::ZERO);
         match self {
             Self::Poisson(means) => {

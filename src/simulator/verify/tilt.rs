@@ -98,8 +98,11 @@ impl<'g> TiltedDice<'g> {
         } else {
             plain(&mut self.random)
         };
-        let explored =
-            |distance: f64| if distance < (-UNIFORM_DEPTH).exp() { 0.0 } else { distance.recip() };
+        // 1 − distance is rounded, and may then seem to lie nearer to the end than any tilt goes.
+        let nearest = (-UNIFORM_DEPTH).exp();
+        let explored = |distance: f64| {
+            if distance < nearest - f64::EPSILON { 0.0 } else { distance.max(nearest).recip() }
+        };
         self.weigh(ratio(
             (explored(value) + explored(1.0 - value)) / (2.0 * UNIFORM_DEPTH),
             density(value),
