@@ -17,7 +17,7 @@ reward! { struct NoMean { source mev = pareto(1, 0.9) } }
 
 reward! {
     struct TooManyDraws {
-        source mev = lognormal(0, 1) + lognormal(0, 2) + lognormal(0, 3) + lognormal(0, 4) + lognormal(0, 5);
+        source mev = sqrt(lognormal(0, 1) + lognormal(0, 2) + lognormal(0, 3) + lognormal(0, 4) + lognormal(0, 5));
     }
 }
 

@@ -61,7 +61,7 @@ impl Stop<'_> {
             "=" if after.starts_with('>') && before.rfind('{') > before.rfind('}') => return None,
             "=" if self.follows_value && !self.starts_line => RELATIONS,
             "=" | ">" if before.ends_with(['<', '>', '!']) || before.ends_with("==") => RELATIONS,
-            "[" => {
+            "[" if !self.starts_line => {
                 "brackets are round; a comparison such as `(t > 1)` is 1 or 0, and a list of values is a `mix`"
             }
             "." if before.ends_with(|c: char| c.is_alphabetic() || c == ')')

@@ -117,6 +117,12 @@ impl<'a> Search<'a> {
         if let Some(limit) = limit.filter(|&limit| self.surplus(limit, alpha) > 0.0) {
             return Ok(Some(limit));
         }
+        // Among many small atoms, the best cutoff would only creep down to the lowest, scan by scan.
+        let lowest = Witness::Cutoff(scan.floor);
+        let is_lattice = self.margin_at(alpha) == 0.0 && scan.has_unsampled_knots();
+        if is_lattice && limit.is_none() && self.surplus(lowest, alpha * (1.0 - 1e-6)) > 0.0 {
+            return Ok(Some(lowest));
+        }
         let best = best_in(&mut scan, &[self.attacker(alpha)])?[0];
         Ok((best.objective_gain > self.margin_at(alpha))
             .then_some(Witness::Cutoff(best.outcome.cutoff)))
