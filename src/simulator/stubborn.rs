@@ -103,7 +103,9 @@ impl Withholding for StubbornMiner {
 /// Eyal and Sirer's selfish mining. It hides every block but one that wins a tie, matches each
 /// public block with one of its own, and publishes everything when its lead falls to 1.
 #[derive(Clone, Debug, Default)]
-pub struct EyalSirer(StubbornMiner);
+pub struct EyalSirer {
+    miner: StubbornMiner,
+}
 
 impl EyalSirer {
     /// The strategy, with nothing hidden yet.
@@ -114,10 +116,10 @@ impl EyalSirer {
 
 impl Strategy for EyalSirer {
     fn extend(&mut self, view: &View<'_>) -> Block {
-        self.0.extend(view)
+        self.miner.extend(view)
     }
 
     fn publish(&mut self, view: &View<'_>, found: Option<Block>) -> Option<Block> {
-        self.0.publish(view, found)
+        self.miner.publish(view, found)
     }
 }

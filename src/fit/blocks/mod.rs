@@ -44,6 +44,10 @@ pub struct Reader {
     blanks: Vec<FitError>,
 }
 
+// The errors that it keeps are never changed, whatever an `io::Error` could hold.
+impl std::panic::UnwindSafe for Reader {}
+impl std::panic::RefUnwindSafe for Reader {}
+
 /// The blocks of one chain in whole coins, with what was assumed and left out to get them.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
