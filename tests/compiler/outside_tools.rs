@@ -59,8 +59,9 @@ fn sympy_case(reward: &Compiled, set: &[(&str, f64)]) -> Value {
 #[test]
 #[ignore = "needs Python with SymPy"]
 fn sympy_modules_agree_with_the_evaluators() {
-    // A tabulated sum has no formula, and SymPy does not finish an endless series with a cap.
-    let beyond_sympy = ["many_parts", "new_forms"];
+    // A tabulated sum has no formula, and SymPy finishes neither an endless series with a cap nor
+    // an exact power of 10¹².
+    let beyond_sympy = ["many_parts", "new_forms", "small_difference"];
     for (name, text) in all_specs().into_iter().filter(|spec| !beyond_sympy.contains(&&*spec.0)) {
         let reward = compiled(&text);
         let mut cases = vec![sympy_case(&reward, &[])];
