@@ -2,8 +2,9 @@
 
 use rand::RngExt;
 
+use super::reward::Rest;
 use super::sampler::{MOST_AMOUNTS, TOO_MANY_AMOUNTS};
-use super::tree::{Block, Node, Tree};
+use super::tree::{Block, Group, Node, Tree};
 use super::{
     Cutoff, Game, NewBlock, Random, RewardFunction, SimulationError, Strategy, View, stretch,
 };
@@ -135,7 +136,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
 
     /// Whether [`stretch`](Self::stretch) can play this reward.
     pub fn can_stretch(&self) -> bool {
-        self.tree.groups() == 1 && self.rewards.rest_is_certain(&self.world)
+        self.tree.groups() == 1 && self.rewards.rest(&self.world) != Rest::Anything
     }
 
     /// Plays most of the next `count` turns of a lone cutoff miner's game. All must be calm.
@@ -145,24 +146,23 @@ impl<'a, R: RewardFunction> Board<'a, R> {
             tree, rewards, world, luck, ledgers, race, game, reorgs, reorged_blocks, ..
         } = self;
         let (miner, coin, ledger) = ((strategy, seat), (game.gamma, race), &ledgers[0]);
-        with_newer_instructions(
-            #[inline(always)]
-            || {
-                stretch::play(
-                    tree,
-                    count,
-                    miner,
-                    coin,
+        let reorganise = |depth| count_reorg(depth, reorgs, reorged_blocks);
+        match rewards.rest(world) {
+            Rest::Time(source) => {
+                let offer = move |elapsed, row: &mut Group| row[source % row.len()] = elapsed;
+                with_newer_instructions(
                     #[inline(always)]
-                    |elapsed, row| {
-                        let new = NewBlock { miner: seat, time: 0.0, elapsed, height: 0 };
-                        rewards.offer_rest(world, &new, ledger, luck, row);
-                    },
-                    #[inline(always)]
-                    |depth| count_reorg(depth, reorgs, reorged_blocks),
-                )
-            },
-        );
+                    || stretch::play(tree, count, miner, coin, offer, reorganise),
+                );
+            }
+            _ => {
+                let offer = |elapsed, row: &mut Group| {
+                    let new = NewBlock { miner: seat, time: 0.0, elapsed, height: 0 };
+                    rewards.offer_rest(world, &new, ledger, luck, row);
+                };
+                stretch::play(tree, count, miner, coin, offer, reorganise);
+            }
+        }
     }
 
     /// Asks a built-in strategy what to publish. Returns whether it published.

@@ -18,6 +18,17 @@ pub struct NewBlock {
     pub height: u64,
 }
 
+/// What is left to do for a block once its chance has been drawn ahead.
+#[doc(hidden)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rest {
+    Anything,
+    /// It draws nothing, and looks at nothing but the time since the parent.
+    Certain,
+    /// It writes that time to this source, as it is.
+    Time(usize),
+}
+
 /// A reward that may depend on the miner, the clock, the parent's chain and randomness that all
 /// forks share. Every [`Spec`](crate::Spec) is one.
 ///
@@ -109,11 +120,10 @@ pub trait RewardFunction: Sync {
     #[doc(hidden)]
     fn offer_ahead(&self, _: &mut Self::World, _: &mut Random, _rows: &mut [f64], _stride: usize) {}
 
-    /// Whether `offer_rest` draws nothing and looks at nothing but the time since the parent. Not
-    /// part of the public API.
+    /// What `offer_rest` does. Not part of the public API.
     #[doc(hidden)]
-    fn rest_is_certain(&self, _: &Self::World) -> bool {
-        false
+    fn rest(&self, _: &Self::World) -> Rest {
+        Rest::Anything
     }
 
     /// Fills in the sources that `offer_ahead` left. Not part of the public API.

@@ -24,55 +24,105 @@ pub(super) fn play(
     mut reorganise: impl FnMut(u64),
 ) {
     let (nodes, rewards) = tree.tip_and_upcoming(count);
-    let mut own = Vec::from_iter(1..=count as u32);
-    keep(&mut own, |index| {
-        nodes[index].parent_distance = 1;
-        usize::from(nodes[index].miner) == seat
-    });
-    // In one loop with the next, reading a group would wait for the store of its part.
-    for index in own.iter().map(|&index| index as usize) {
-        offer(nodes[index].elapsed_since(nodes[index - 1].timestamp), &mut rewards[index]);
-    }
-    keep(&mut own, |index| strategy.hides(&rewards[index], 0));
+    let mut marked = line_up(nodes, rewards, seat as u16, &mut offer);
+    marked.retain(|index| strategy.hides(&rewards[index], 0));
 
     let (mut calm, mut end, mut coins) = (1, nodes.len(), race.clone());
-    for hidden in own.into_iter().map(|index| index as usize) {
-        if hidden < calm {
-            continue;
-        }
-        let Some(Fork { own_tip, depth, next }) = Fork::play(nodes, hidden, seat) else {
+    while let Some(hidden) = marked.first_from(calm) {
+        let Some(Fork { own_tip, depth, next }) =
+            Fork::play(nodes, rewards, hidden, seat, &mut offer)
+        else {
             end = hidden;
             break;
         };
         // The miner wins a longer fork by a block. One block each is a tie, which the next decides.
         let is_tie = own_tip == hidden;
         let wins = !is_tie || (coins.uniform() < gamma) | (usize::from(nodes[next].miner) == seat);
-        nodes[next].parent_distance = select(wins, next - own_tip, 1) as u32;
+        let parent = select(wins, own_tip, next - 1);
+        attach(nodes, rewards, next, parent, 2 - i64::from(is_tie), &mut offer);
         reorganise(select(wins, depth, 0));
         calm = next + 1;
     }
     *race = coins;
 
-    let nodes = &mut nodes[..end];
-    for (index, row) in rewards[..end].iter_mut().enumerate().skip(1) {
-        let Node { timestamp, height, .. } = nodes[index - nodes[index].parent_distance as usize];
-        let node = &mut nodes[index];
-        (node.height, node.public) = (height + 1, true);
-        offer(node.elapsed_since(timestamp), row);
+    let mut height = 0_u64;
+    for node in &mut nodes[..end] {
+        height = height.wrapping_add(node.height);
+        node.height = height;
     }
     tree.extend_to_upcoming(end - 1);
 }
 
-/// As `retain`, without a branch.
+/// Puts each upcoming block on the one before, and marks the miner's.
+///
+/// Until the end of the stretch, a block's height is counted from that of the block found before it.
 #[inline(always)]
-fn keep(indices: &mut Vec<u32>, mut is_kept: impl FnMut(usize) -> bool) {
-    let (all, mut kept) = (&mut indices[..], 0);
-    for place in 0..all.len() {
-        let index = all[place];
-        all[kept] = index;
-        kept += usize::from(is_kept(index as usize));
+fn line_up(
+    nodes: &mut [Node],
+    rewards: &mut [Group],
+    seat: u16,
+    offer: &mut impl FnMut(f64, &mut Group),
+) -> Marks {
+    let mut before = nodes[0].timestamp;
+    let mut words = Vec::with_capacity(nodes.len().div_ceil(WORD));
+    for (nodes, rows) in nodes[1..].chunks_mut(WORD).zip(rewards[1..].chunks_mut(WORD)) {
+        let mut word = 0_u64;
+        for (node, row) in nodes.iter_mut().zip(rows) {
+            (node.height, node.parent_distance, node.public) = (1, 1, true);
+            offer(node.elapsed_since(before), row);
+            before = node.timestamp;
+            word = 2 * word + u64::from(node.miner == seat);
+        }
+        words.push(word.reverse_bits() >> (WORD - nodes.len()));
     }
-    indices.truncate(kept);
+    Marks(words)
+}
+
+/// Moves a block to another parent, where it stands `rise` above the block found before it.
+#[inline(always)]
+fn attach(
+    nodes: &mut [Node],
+    rewards: &mut [Group],
+    index: usize,
+    parent: usize,
+    rise: i64,
+    offer: &mut impl FnMut(f64, &mut Group),
+) {
+    let timestamp = nodes[parent].timestamp;
+    let node = &mut nodes[index];
+    (node.height, node.parent_distance) = (rise as u64, (index - parent) as u32);
+    offer(node.elapsed_since(timestamp), &mut rewards[index]);
+}
+
+const WORD: usize = u64::BITS as usize;
+
+/// A bit for each upcoming block, of which the first has the index 1.
+struct Marks(Vec<u64>);
+
+impl Marks {
+    #[inline(always)]
+    fn retain(&mut self, mut is_kept: impl FnMut(usize) -> bool) {
+        for (place, word) in self.0.iter_mut().enumerate() {
+            let (mut left, mut kept) = (*word, 0);
+            while left != 0 {
+                let bit = left.trailing_zeros() as usize;
+                kept |= u64::from(is_kept(1 + place * WORD + bit)) << bit;
+                left &= left - 1;
+            }
+            *word = kept;
+        }
+    }
+
+    #[inline(always)]
+    fn first_from(&self, mut index: usize) -> Option<usize> {
+        loop {
+            let (place, bit) = ((index - 1) / WORD, (index - 1) % WORD);
+            match self.0.get(place)? >> bit {
+                0 => index += WORD - bit,
+                later => return Some(index + later.trailing_zeros() as usize),
+            }
+        }
+    }
 }
 
 /// A private chain, when the miner publishes it.
@@ -88,18 +138,27 @@ impl Fork {
     /// Links the blocks after a hidden one, until the public chain is within one block of the
     /// private one. `None` if the nodes end before the next.
     #[inline(always)]
-    fn play(nodes: &mut [Node], hidden: usize, seat: usize) -> Option<Self> {
+    fn play(
+        nodes: &mut [Node],
+        rewards: &mut [Group],
+        hidden: usize,
+        seat: usize,
+        offer: &mut impl FnMut(f64, &mut Group),
+    ) -> Option<Self> {
         let (mut own_tip, mut public_tip) = (hidden, hidden - 1);
-        let (mut lead, mut depth) = (1_i64, 0);
-        let last = nodes.len() - 1;
-        for (index, node) in (hidden + 1..).zip(nodes.get_mut(hidden + 1..last)?) {
-            let is_own = usize::from(node.miner) == seat;
-            node.parent_distance = (index - select(is_own, own_tip, public_tip)) as u32;
+        // The lengths of the two chains, and of the one that grew last.
+        let (mut length, mut depth, mut latest) = (1, 0, 1);
+        for index in hidden + 1..nodes.len() - 1 {
+            let is_own = usize::from(nodes[index].miner) == seat;
+            (length, depth) = (length + i64::from(is_own), depth + i64::from(!is_own));
+            let (parent, grown) =
+                (select(is_own, own_tip, public_tip), select(is_own, length, depth));
+            attach(nodes, rewards, index, parent, grown - latest, offer);
             own_tip = select(is_own, index, own_tip);
             public_tip = select(is_own, public_tip, index);
-            (lead, depth) = (lead + 2 * i64::from(is_own) - 1, depth + u64::from(!is_own));
-            if lead <= 1 {
-                return Some(Self { own_tip, depth, next: index + 1 });
+            latest = grown;
+            if length <= depth + 1 {
+                return Some(Self { own_tip, depth: depth as u64, next: index + 1 });
             }
         }
         None

@@ -293,18 +293,19 @@ impl Tree {
         group: usize,
         mut visit: impl FnMut(u64, u16, bool, &Group),
     ) {
-        let rewards = self.rewards[..(settled + 1) * self.groups].chunks_exact(self.groups);
-        let mut on_chain = settled;
-        for (index, (node, rewards)) in
-            self.nodes[..=settled].iter().zip(rewards).enumerate().skip(1).rev()
-        {
-            let is_final = index == on_chain;
-            on_chain = std::hint::select_unpredictable(
-                is_final,
-                index - node.parent_distance as usize,
-                on_chain,
-            );
-            visit(self.root_id + index as u64, node.miner, is_final, &rewards[group]);
+        let (nodes, root_id) = (&self.nodes[..=settled], self.root_id);
+        let rewards = &self.rewards[group..=settled * self.groups + group];
+        // The distance to the next block of the final chain.
+        let mut ahead = 0;
+        let mut step = |index: usize, rewards| {
+            let (node, is_final) = (&nodes[index], ahead == 0);
+            ahead = std::hint::select_unpredictable(is_final, node.parent_distance, ahead) - 1;
+            visit(root_id + index as u64, node.miner, is_final, rewards);
+        };
+        let indices = (1..nodes.len()).rev();
+        match self.groups {
+            1 => indices.for_each(|index| step(index, &rewards[index])),
+            groups => indices.for_each(|index| step(index, &rewards[index * groups])),
         }
     }
 

@@ -11,6 +11,7 @@ use spell::Spell;
 use step::{Action, Register, Step, Table};
 pub(super) use step::{Dice, MOST_AMOUNTS, TOO_MANY_AMOUNTS};
 
+use super::reward::Rest;
 use super::{NewBlock, Random, RewardFunction};
 use crate::compiler::Spec;
 use crate::runtime::Regime;
@@ -134,9 +135,12 @@ impl RewardFunction for Spec {
         }
     }
 
-    fn rest_is_certain(&self, sampler: &Sampler) -> bool {
-        sampler.spell.is_none()
-            && sampler.steps.iter().all(|step| matches!(step.action, Action::Apply(..)))
+    fn rest(&self, sampler: &Sampler) -> Rest {
+        let draws = sampler.steps.iter().any(|step| !matches!(step.action, Action::Apply(..)));
+        match draws || sampler.spell.is_some() {
+            true => Rest::Anything,
+            false => sampler.only_time.map_or(Rest::Certain, Rest::Time),
+        }
     }
 
     #[inline(always)]
