@@ -38,8 +38,10 @@ pub enum Path {
 
 /// Work that is written once for every instruction set.
 pub(crate) trait Job {
-    fn with_vectors<S: Simd>(self, zero: Pack<S>);
-    fn with_scalars(self);
+    type Output;
+
+    fn with_vectors<S: Simd>(self, zero: Pack<S>) -> Self::Output;
+    fn with_scalars(self) -> Self::Output;
 }
 
 impl Path {
@@ -60,8 +62,8 @@ impl Path {
     }
 
     /// Runs a job on these instructions, or on scalars if the machine lacks them.
-    pub(crate) fn run(self, job: impl Job) {
-        fn vectorized<S: Simd>(simd: Option<S>, job: impl Job) {
+    pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
+        fn vectorized<S: Simd, J: Job>(simd: Option<S>, job: J) -> J::Output {
             match simd {
                 Some(simd) => simd.vectorize(
                     #[inline(always)]
@@ -81,33 +83,12 @@ impl Path {
         }
     }
 
-    /// Whether each value lies between two others, as a NaN does not.
-    pub(crate) fn all_within(self, values: &[f64], low: f64, high: f64) -> bool {
-        struct Count<'a>(&'a [f64], [f64; 2], &'a mut usize);
-        impl Job for Count<'_> {
-            #[inline(always)]
-            fn with_vectors<S: Simd>(self, _: Pack<S>) {
-                self.with_scalars();
-            }
-
-            /// Counted rather than searched, so that the optimiser vectorises it.
-            #[inline(always)]
-            fn with_scalars(self) {
-                let Self(values, [low, high], count) = self;
-                for &value in values {
-                    *count += usize::from((low <= value) & (value <= high));
-                }
-            }
-        }
-        let mut count = 0;
-        self.run(Count(values, [low, high], &mut count));
-        count == values.len()
-    }
-
     /// Replaces each value by its exponential, as a batch computes it.
     pub fn exp_in_place(self, values: &mut [f64]) {
         struct Exps<'a>(&'a mut [f64]);
         impl Job for Exps<'_> {
+            type Output = ();
+
             #[inline(always)]
             fn with_vectors<S: Simd>(self, zero: Pack<S>) {
                 for chunk in self.0.chunks_mut(Pack::<S>::LANES) {
@@ -133,8 +114,9 @@ pub(crate) fn with_newer_instructions<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// If it is `ROUGH`, its exponentials have only five digits, at half the cost.
 #[derive(Clone, Copy)]
-pub(crate) struct Pack<S: Simd>([S::f64s; VECTORS]);
+pub(crate) struct Pack<S: Simd, const ROUGH: bool = false>([S::f64s; VECTORS]);
 
 /// A pack with `$value` for each index. A closure might be compiled without the vector instructions.
 macro_rules! each {
@@ -151,9 +133,15 @@ macro_rules! each {
 
 // Inlining is what gives these the caller's instructions. Unoptimised builds do without, as every
 // inlined temporary would take its own place on the stack.
-impl<S: Simd> Pack<S> {
+impl<S: Simd, const ROUGH: bool> Pack<S, ROUGH> {
     const WIDTH: usize = S::f64s::LEN;
     pub const LANES: usize = VECTORS * Self::WIDTH;
+
+    /// The same values, rough or not.
+    #[inline(always)]
+    pub fn recast<const OTHER: bool>(self) -> Pack<S, OTHER> {
+        Pack(self.0)
+    }
 
     /// The first values of a slice. Lanes past its end repeat its first.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -193,7 +181,7 @@ impl<S: Simd> Pack<S> {
 
 macro_rules! operator {
     ($trait:ident, $method:ident) => {
-        impl<S: Simd> $trait for Pack<S> {
+        impl<S: Simd, const ROUGH: bool> $trait for Pack<S, ROUGH> {
             type Output = Self;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -209,7 +197,7 @@ operator!(Sub, sub);
 operator!(Mul, mul);
 operator!(Div, div);
 
-impl<S: Simd> Neg for Pack<S> {
+impl<S: Simd, const ROUGH: bool> Neg for Pack<S, ROUGH> {
     type Output = Self;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -218,7 +206,7 @@ impl<S: Simd> Neg for Pack<S> {
     }
 }
 
-impl<S: Simd> Lanes for Pack<S> {
+impl<S: Simd, const ROUGH: bool> Lanes for Pack<S, ROUGH> {
     const PACKED: bool = true;
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn splat(self, value: f64) -> Self {
@@ -303,13 +291,17 @@ impl<S: Simd> Lanes for Pack<S> {
         let x = self.splat(709.8).lesser(self.splat(-709.0).greater(self));
         let biased = x.mul_add(self.splat(std::f64::consts::LOG2_E), self.splat(ROUNDER));
         let n = biased - self.splat(ROUNDER);
-        let r =
-            n.mul_add(self.splat(-LN_2_REST), n.mul_add(self.splat(-std::f64::consts::LN_2), x));
-        let mut series = self.splat(EXP_FIT[EXP_FIT.len() - 1]);
-        for index in (0..EXP_FIT.len() - 1).rev() {
-            series = series.mul_add(r, self.splat(EXP_FIT[index]));
+        let r = n.mul_add(self.splat(-std::f64::consts::LN_2), x);
+        let r = if ROUGH { r } else { n.mul_add(self.splat(-LN_2_REST), r) };
+        // Two short chains of terms, since each term waits for the one before.
+        let (square, last) = (r * r, if ROUGH { 1 } else { EXP_FIT.len() / 2 - 1 });
+        let (mut even, mut odd) =
+            (self.splat(EXP_FIT[2 * last]), self.splat(EXP_FIT[2 * last + 1]));
+        for pair in (0..last).rev() {
+            even = even.mul_add(square, self.splat(EXP_FIT[2 * pair]));
+            odd = odd.mul_add(square, self.splat(EXP_FIT[2 * pair + 1]));
         }
-        let small = series.mul_add(r * r, r);
+        let small = odd.mul_add(r, even).mul_add(square, r);
         let scale: Self = each!(i => S::f64s::from_bits(biased.0[i].to_bits() << 52));
         let one = self.splat(1.0);
         (scale * (small + one), scale.mul_add(small, scale - one))

@@ -1,5 +1,6 @@
 //! The best cutoff and the threshold.
 
+use rewardc::__private::{Path, revenue_batch_on};
 use rewardc::{Attacker, Error, Objective, Reward, Threshold};
 
 use crate::random::Generator;
@@ -215,4 +216,36 @@ fn exactly_at_the_threshold_honest_mining_is_best() {
     let best =
         compiled("source a = 1").best_cutoff(attacker(0.3, 0.25), &Objective::total()).unwrap();
     assert_eq!((best.outcome.cutoff, best.outcome.gain), (HONEST, 0.0));
+}
+
+#[test]
+fn a_batch_refuses_a_bad_point_wherever_it_stands() {
+    const POINTS: usize = 70;
+    let faults = [
+        (0, -1e-300, Error::Alpha(-1e-300)),
+        (0, 0.5, Error::Majority(0.5)),
+        (0, 0.4, Error::Diverges(0.4)),
+        (1, -0.5, Error::Gamma(-0.5)),
+        (1, 1.5, Error::Gamma(1.5)),
+        (2, f64::NAN, Error::Cutoff),
+    ];
+    for text in ["source a = exp(0.9 * t)", "source a = exp(0.9 * t) + regime(bernoulli(0.5), 1e9)"]
+    {
+        let reward = compiled(text);
+        let batch = |path, (column, point): (usize, usize), value| {
+            let mut columns = [[0.02; POINTS], [0.5; POINTS], [3.0; POINTS]];
+            columns[column][point] = value;
+            let columns = columns.each_ref().map(|column| &column[..]);
+            revenue_batch_on(path, &reward, columns, &mut [0.0; POINTS])
+        };
+        for (path, point) in
+            Path::available().flat_map(|path| (0..POINTS).map(move |at| (path, at)))
+        {
+            for (column, value, error) in faults.clone() {
+                assert_eq!(batch(path, (column, point), value), Err(error), "{path:?}, {point}");
+            }
+            assert!((0..2).all(|column| batch(path, (column, point), f64::NAN).is_err()));
+            assert_eq!(batch(path, (2, point), ALWAYS), Ok(()));
+        }
+    }
 }

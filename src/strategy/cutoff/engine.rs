@@ -1,29 +1,13 @@
 //! Evaluations in bulk, behind a trait without generics so that the searches compile only once.
 
-use fearless_simd::Simd;
-
+use super::batch::{self, FIELDS, Points};
 use super::fixed_point::{ENDLESS, Solver, first_guess};
-use crate::runtime::pack::{Job, Pack, Path};
+use crate::runtime::pack::Path;
 use crate::runtime::{
     Arguments, Below, Careful, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
     Precision, Quadrature, Record, Settled, Tabulated, Traits, Trial,
 };
 use crate::strategy::{Attacker, Error, Outcome, SourceOutcome};
-
-/// Below this many points, a pack of vectors costs more than it saves.
-pub(super) const FEWEST_PACKED: usize = 4;
-pub(super) const FIELDS: usize = Payoff::<f64>::SHAPE.fields.len();
-/// So many points stay in the processor's cache between their check and their evaluation.
-const CACHED: usize = 4096;
-
-/// Equally long slices; but `guesses` may be empty.
-#[derive(Clone, Copy)]
-pub(crate) struct Points<'a> {
-    alphas: &'a [f64],
-    gammas: &'a [f64],
-    cutoffs: &'a [f64],
-    guesses: &'a [f64],
-}
 
 /// One evaluation to make, with a guess at its block rate.
 #[derive(Clone, Copy)]
@@ -39,11 +23,16 @@ impl Request {
     }
 }
 
-type Results<'a> = Payoff<&'a mut [f64]>;
-
 pub(crate) trait Engine {
-    /// Fills those of `results` that are not empty.
-    fn run(&self, path: Path, quadrature: Quadrature, points: Points<'_>, results: Results<'_>);
+    /// Fills those of `results` that are not empty, and says whether every revenue is finite. It
+    /// stops, and says no, at a point that is not valid.
+    fn run(
+        &self,
+        path: Path,
+        quadrature: Quadrature,
+        points: Points<'_>,
+        results: Payoff<&mut [f64]>,
+    ) -> bool;
     /// One evaluation that knows its errors. `is_close` says that the guess was the result of another.
     fn careful(
         &self,
@@ -89,7 +78,7 @@ fn without_rounding(sum: f64) -> f64 {
     if (short - sum).abs() <= 4e-15 * sum.abs() { short } else { sum }
 }
 
-fn is_wide(kernels: &impl Kernels) -> bool {
+pub(super) fn is_wide(kernels: &impl Kernels) -> bool {
     kernels.precision() == Precision::Wide
 }
 
@@ -104,15 +93,14 @@ fn careful_formula(
 }
 
 impl<K: Kernels> Engine for K {
-    fn run(&self, path: Path, quadrature: Quadrature, points: Points<'_>, results: Results<'_>) {
-        // Each lane of an adaptive loop would go its own way.
-        let packed = self.traits().nested_loops == 0
-            && points.alphas.len() >= FEWEST_PACKED
-            && !is_wide(self);
-        let mut fields = results.values();
-        let results = std::array::from_fn(|_| fields.next().unwrap_or_default());
-        let batch = Batch { kernels: self, quadrature, points, results };
-        if packed { path } else { Path::Scalar }.run(batch);
+    fn run(
+        &self,
+        path: Path,
+        quadrature: Quadrature,
+        points: Points<'_>,
+        results: Payoff<&mut [f64]>,
+    ) -> bool {
+        batch::run(self, path, quadrature, points, results)
     }
 
     #[inline(never)]
@@ -198,62 +186,6 @@ impl<K: Kernels> Engine for K {
     }
 }
 
-struct Batch<'a, 'b, K> {
-    kernels: &'a K,
-    quadrature: Quadrature,
-    points: Points<'a>,
-    /// The fields of a [`Payoff`], which starts with the revenue.
-    results: [&'b mut [f64]; FIELDS],
-}
-
-impl<K: Kernels> Job for Batch<'_, '_, K> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn with_vectors<S: Simd>(mut self, zero: Pack<S>) {
-        let Points { alphas, gammas, cutoffs, guesses } = self.points;
-        let mut solver = Solver::new(self.kernels, self.quadrature);
-        let only_revenue = self.results[1..].iter().all(|result| result.is_empty());
-        for start in (0..alphas.len()).step_by(Pack::<S>::LANES) {
-            let alpha = zero.load(&alphas[start..]);
-            let rate =
-                if guesses.is_empty() { first_guess(alpha) } else { zero.load(&guesses[start..]) };
-            let trial = Trial { alpha, cutoff: zero.load(&cutoffs[start..]), rate };
-            let gamma = zero.load(&gammas[start..]);
-            let settled = solver.settle(trial, gamma);
-            if only_revenue {
-                let revenue =
-                    self.kernels.revenue(&mut solver.scratch, &mut solver.quadrature, settled);
-                revenue.value.store(&mut self.results[0][start..]);
-                continue;
-            }
-            let payoff = self.kernels.payoff(&mut solver.scratch, &mut solver.quadrature, settled);
-            for (field, result) in payoff.values().zip(&mut self.results) {
-                if !result.is_empty() {
-                    field.store(&mut result[start..]);
-                }
-            }
-        }
-    }
-
-    fn with_scalars(mut self) {
-        let Points { alphas, gammas, cutoffs, guesses } = self.points;
-        let mut solver = Solver::new(self.kernels, self.quadrature);
-        for (index, &alpha) in alphas.iter().enumerate() {
-            let rate = guesses.get(index).copied().unwrap_or_else(|| first_guess(alpha));
-            let trial = Trial { alpha, cutoff: cutoffs[index], rate };
-            let payoff = if is_wide(self.kernels) {
-                let attacker = Attacker { alpha, gamma: gammas[index] };
-                let request = Request { attacker, cutoff: trial.cutoff, guess: rate };
-                self.kernels.careful(&mut self.quadrature, request, false).map(Careful::first)
-            } else {
-                solver.evaluate(trial, gammas[index])
-            };
-            for (field, result) in payoff.values().zip(&mut self.results) {
-                result.get_mut(index).into_iter().for_each(|place| *place = field);
-            }
-        }
-    }
-}
-
 impl dyn Engine + '_ {
     pub fn revenues(
         &self,
@@ -264,40 +196,22 @@ impl dyn Engine + '_ {
         for length in [gammas.len(), cutoffs.len(), revenues.len()] {
             same_length(alphas.len(), length)?;
         }
-        for (part, revenues) in revenues.chunks_mut(CACHED).enumerate() {
-            let [alphas, gammas, cutoffs] =
-                [alphas, gammas, cutoffs].map(|all| &all[part * CACHED..][..revenues.len()]);
-            self.checked_revenues(
-                path,
-                Points { alphas, gammas, cutoffs, guesses: &[] },
-                revenues,
-            )?;
+        let points = Points { alphas, gammas, cutoffs, guesses: &[] };
+        if self.run(
+            path,
+            Quadrature::FINE,
+            points,
+            Payoff { revenue: revenues, ..Payoff::default() },
+        ) {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    fn checked_revenues(
-        &self,
-        path: Path,
-        points: Points<'_>,
-        revenues: &mut [f64],
-    ) -> Result<(), Error> {
-        let Points { alphas, gammas, cutoffs, .. } = points;
         let request = |index: usize| {
             let attacker = Attacker::new(alphas[index], gammas[index])?;
             number(cutoffs[index]).map(|cutoff| Request::new(attacker, cutoff))
         };
-        if !(path.all_within(alphas, 0.0, 0.5_f64.next_down())
-            && path.all_within(gammas, 0.0, 1.0)
-            && path.all_within(cutoffs, f64::NEG_INFINITY, f64::INFINITY))
-        {
-            (0..alphas.len()).try_for_each(|index| request(index).map(drop))?;
-        }
-        self.run(path, Quadrature::FINE, points, Payoff { revenue: revenues, ..Payoff::default() });
-        if !path.all_within(revenues, f64::MIN, f64::MAX) {
-            for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
-                self.outcomes(Quadrature::FINE, &[request(index)?])?;
-            }
+        (0..alphas.len()).try_for_each(|index| request(index).map(drop))?;
+        for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
+            self.outcomes(Quadrature::FINE, &[request(index)?])?;
         }
         Ok(())
     }
@@ -316,7 +230,7 @@ impl dyn Engine + '_ {
             [column(|request| request.attacker.alpha), column(|request| request.attacker.gamma)];
         let [cutoffs, guesses] =
             [column(|request| request.cutoff), column(|request| request.guess)];
-        let mut fields = vec![0.0; FIELDS * count];
+        let mut fields = vec![f64::NAN; FIELDS * count];
         let mut columns = fields.chunks_mut(count);
         let points =
             Points { alphas: &alphas, gammas: &gammas, cutoffs: &cutoffs, guesses: &guesses };

@@ -20,6 +20,16 @@ pub(crate) fn first_guess<V: Lanes>(alpha: V) -> V {
     alpha + alpha.splat(1.0)
 }
 
+/// Cutoffs that the kernels can take, with 0 for those that are endless. `None` if all are.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn finite<V: Lanes>(cutoff: V) -> Option<V> {
+    let (size, endless) = (cutoff.greater(-cutoff), cutoff.splat(ENDLESS));
+    if endless.all_at_most(size) {
+        return None;
+    }
+    Some(size.select(Test::Below, endless, cutoff, cutoff.splat(0.0)))
+}
+
 /// The largest step in the rate whose effect can be taken to first order.
 #[inline(always)]
 pub(super) fn last_correction(kernels: &impl Kernels, quadrature: Quadrature) -> f64 {
@@ -40,6 +50,19 @@ impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
         Self { kernels, scratch: kernels.scratch(), quadrature, is_close: false }
     }
 
+    /// A guess at the block rate, one step on from the first. Nothing rests on its being good, so
+    /// it takes neither a bracket nor all digits.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn second_guess(&mut self, alpha: V, cutoff: V) -> V {
+        let rate = first_guess(alpha);
+        let Some(cutoff) = finite(cutoff) else { return rate };
+        let trial = Trial { alpha, cutoff, rate };
+        let step = self.kernels.settle(&mut self.scratch, &mut self.quadrature, trial).step;
+        // A NaN fails the first test.
+        let (least, rate) = (alpha.splat(1.0), rate + step);
+        least.select(Test::Below, rate, rate, least).lesser(alpha.splat(2.0))
+    }
+
     /// Evaluates a strategy in every lane.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn evaluate(&mut self, trial: Trial<V>, gamma: V) -> Payoff<V> {
@@ -57,9 +80,8 @@ impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
         let size = cutoff.greater(-cutoff);
         let (mut hide_chance, mut hidden_value) =
             (endless.select(Test::AtMost, cutoff, one, zero), zero);
-        if !endless.all_at_most(size) {
-            let finite = size.select(Test::Below, endless, cutoff, zero);
-            let Hidden { chance, value, .. } = self.corrected(Trial { cutoff: finite, ..trial });
+        if let Some(cutoff) = finite(cutoff) {
+            let Hidden { chance, value, .. } = self.corrected(Trial { cutoff, ..trial });
             // Weights that sum to 1 can round to just over it.
             hide_chance =
                 size.select(Test::Below, endless, one.lesser(chance.greater(zero)), hide_chance);

@@ -7,7 +7,10 @@ use crate::runtime::pack::{Job, Pack, Path};
 use crate::runtime::{
     Careful, Kernels, Lanes, Payoff, Precision, Quadrature, Record, Regime, Spells, State,
 };
-use crate::strategy::cutoff::engine::{Engine, FEWEST_PACKED, FIELDS, meant_at, same_length};
+use crate::strategy::cutoff::batch::{
+    FEWEST_PACKED, FIELDS, are_attackers, are_numbers, store, store_each,
+};
+use crate::strategy::cutoff::engine::{Engine, meant_at, number, same_length};
 use crate::strategy::cutoff::fixed_point::first_guess;
 use crate::strategy::{Attacker, Cutoffs, Error, Outcome, RegimeOutcome};
 
@@ -25,6 +28,12 @@ impl<'a> Points<'a> {
         self.cutoffs[value.min(self.cutoffs.len() - 1)]
     }
 
+    fn check(self) -> Result<(), Error> {
+        let mut shares = self.alphas.iter().zip(self.gammas);
+        shares.try_for_each(|(&alpha, &gamma)| Attacker::new(alpha, gamma).map(drop))?;
+        self.cutoffs.iter().copied().flatten().try_for_each(|&cutoff| number(cutoff).map(drop))
+    }
+
     fn cutoffs_at(self, index: usize, regime: &Regime) -> Cutoffs {
         Cutoffs::from_fn(regime.values().len(), |value| self.column(value)[index])
     }
@@ -37,8 +46,8 @@ pub(crate) trait RegimeEngine: Sync {
     fn regime(&self) -> &Regime;
     fn source_names(&self) -> Vec<&str>;
     fn states(&self) -> Vec<State<&dyn Engine>>;
-    /// Fills those of `results` that are not empty.
-    fn run_all(&self, path: Path, points: Points<'_>, results: Payoff<&mut [f64]>);
+    /// As [`Engine::run`].
+    fn run_all(&self, path: Path, points: Points<'_>, results: Payoff<&mut [f64]>) -> bool;
     fn run_one(&self, attacker: Attacker, cutoffs: &[f64]) -> Payoff<f64>;
     /// One that knows its errors, from the block rate of an earlier one if there is any.
     fn run_careful(
@@ -90,7 +99,7 @@ impl<K: Kernels> RegimeEngine for K {
             .collect()
     }
 
-    fn run_all(&self, path: Path, points: Points<'_>, results: Payoff<&mut [f64]>) {
+    fn run_all(&self, path: Path, points: Points<'_>, results: Payoff<&mut [f64]>) -> bool {
         // Each lane of an adaptive loop would go its own way.
         let packed = self.traits().nested_loops == 0
             && spells(self).states.iter().all(|state| state.reward.traits().nested_loops == 0)
@@ -98,7 +107,7 @@ impl<K: Kernels> RegimeEngine for K {
             && precision(self) == Precision::Float;
         let mut fields = results.values();
         let results = std::array::from_fn(|_| fields.next().unwrap_or_default());
-        if packed { path } else { Path::Scalar }.run(Batch { kernels: self, points, results });
+        if packed { path } else { Path::Scalar }.run(Batch { kernels: self, points, results })
     }
 
     #[inline(never)]
@@ -145,34 +154,41 @@ struct Batch<'a, 'b, K> {
 }
 
 impl<K: Kernels> Job for Batch<'_, '_, K> {
+    type Output = bool;
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn with_vectors<S: Simd>(mut self, zero: Pack<S>) {
+    fn with_vectors<S: Simd>(mut self, zero: Pack<S>) -> bool {
         let (points, spells) = (self.points, spells(self.kernels));
         let mut solver = Solver::new(self.kernels, spells, Quadrature::FINE, zero);
+        let mut zeros_if_finite = zero;
         for start in (0..points.alphas.len()).step_by(Pack::<S>::LANES) {
+            let alpha = zero.load(&points.alphas[start..]);
+            let gamma = zero.load(&points.gammas[start..]);
+            let mut is_valid = are_attackers(alpha, gamma);
+            for column in points.cutoffs {
+                is_valid &= are_numbers(zero.load(&column[start..]));
+            }
+            if !is_valid {
+                return false;
+            }
             for (place, state) in solver.cutoffs.iter_mut().zip(&spells.states) {
                 *place = zero.load(&points.column(state.index)[start..]);
             }
-            let alpha = zero.load(&points.alphas[start..]);
             let rate = solver.block_rate(alpha, first_guess(alpha));
-            let payoff = solver.evaluate(alpha, zero.load(&points.gammas[start..]), rate);
-            for (field, result) in payoff.values().zip(&mut self.results) {
-                if !result.is_empty() {
-                    field.store(&mut result[start..]);
-                }
-            }
+            let payoff = solver.evaluate(alpha, gamma, rate);
+            store(payoff, &mut self.results, start);
+            zeros_if_finite = payoff.revenue.mul_add(zero, zeros_if_finite);
         }
+        are_numbers(zeros_if_finite)
     }
 
-    fn with_scalars(mut self) {
+    fn with_scalars(mut self) -> bool {
         let (points, regime) = (self.points, &spells(self.kernels).regime);
-        for (index, (&alpha, &gamma)) in points.alphas.iter().zip(points.gammas).enumerate() {
-            let payoff =
-                self.kernels.run_one(Attacker { alpha, gamma }, &points.cutoffs_at(index, regime));
-            for (field, result) in payoff.values().zip(&mut self.results) {
-                result.get_mut(index).into_iter().for_each(|place| *place = field);
-            }
-        }
+        let payoff = |(index, (&alpha, &gamma))| {
+            self.kernels.run_one(Attacker { alpha, gamma }, &points.cutoffs_at(index, regime))
+        };
+        let payoffs = points.alphas.iter().zip(points.gammas).enumerate().map(payoff);
+        points.check().is_ok() && store_each(payoffs, &mut self.results)
     }
 }
 
@@ -206,20 +222,14 @@ impl dyn RegimeEngine + '_ {
         for length in lengths.chain([gammas.len(), results.revenue.len()]) {
             same_length(alphas.len(), length)?;
         }
-        let attacker = |index: usize| Attacker::new(alphas[index], gammas[index]);
-        if !(path.all_within(alphas, 0.0, 0.5_f64.next_down()) && path.all_within(gammas, 0.0, 1.0))
-        {
-            (0..alphas.len()).try_for_each(|index| attacker(index).map(drop))?;
-        }
-        if !cutoffs.iter().all(|column| path.all_within(column, f64::NEG_INFINITY, f64::INFINITY)) {
-            return Err(Error::Cutoff);
-        }
         let revenues = std::mem::take(&mut results.revenue);
-        self.run_all(path, points, Payoff { revenue: revenues, ..results });
-        if !path.all_within(revenues, f64::MIN, f64::MAX) {
-            for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
-                self.outcome(attacker(index)?, points.cutoffs_at(index, self.regime()))?;
-            }
+        if self.run_all(path, points, Payoff { revenue: revenues, ..results }) {
+            return Ok(());
+        }
+        points.check()?;
+        for index in (0..revenues.len()).filter(|&index| !revenues[index].is_finite()) {
+            let attacker = Attacker { alpha: alphas[index], gamma: gammas[index] };
+            self.outcome(attacker, points.cutoffs_at(index, self.regime()))?;
         }
         Ok(())
     }
