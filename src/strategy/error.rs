@@ -126,7 +126,8 @@ pub enum Error {
     NotFinite(f64),
     /// An integral or a series in a result at this hash share does not converge.
     #[error(
-        "revenue at α = {0} cannot be computed: a mean over the reward's draws does not converge; cap the reward with `min(…, cap)`"
+        "revenue at α = {0} cannot be computed: a mean over the reward's draws does not converge, \
+         or a count is too large to sum over; cap the reward with `min(…, cap)`"
     )]
     Unresolved(f64),
     /// A [`Watch`](crate::Watch) asked for it.

@@ -46,7 +46,7 @@ impl Range {
             | Head::Lookup { .. }
             | Head::Cell { .. }
             | Head::TableSum(_)
-            | Head::Series(_)
+            | Head::Series(..)
             | Head::Integral { .. } => Self::ANY,
         }
     }

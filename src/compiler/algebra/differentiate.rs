@@ -91,7 +91,7 @@ impl<'g> Differentiator<'g> {
             }
             (Head::NormalCdf, &[z]) => z.normal_density() * self.of(z)?,
             (Head::Held(_), &[inner]) => self.of(inner)?.held(),
-            (Head::TableSum(_) | Head::Series(_) | Head::Integral { .. }, [body, rest @ ..])
+            (Head::TableSum(_) | Head::Series(..) | Head::Integral { .. }, [body, rest @ ..])
                 if rest.iter().copied().all(fixed) =>
             {
                 graph.apply(head, [&[self.of(*body)?], rest].concat())

@@ -68,7 +68,7 @@ impl<'g> Graph<'g> {
                 Some(x)
             }
             (Head::Held(None) | Head::Nudged { .. }, &[x]) if x.is_infinite() => Some(x),
-            (Head::TableSum(_) | Head::Series(_) | Head::Integral { .. }, &[body, ..])
+            (Head::TableSum(_) | Head::Series(..) | Head::Integral { .. }, &[body, ..])
                 if body.is_zero() =>
             {
                 Some(body)

@@ -1,7 +1,7 @@
 //! The operations of the graph other than sums and products.
 
 use super::Var;
-use crate::runtime::{NodeKind, Test, Wait};
+use crate::runtime::{Grain, NodeKind, Test, Wait};
 
 /// The name under which a subexpression is printed, such as m₁ or the W of one source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,8 +116,8 @@ pub(crate) enum Head {
     TableSum(usize),
     /// `[body, last, least_mean, greatest_mean, cuts…]`, summed from 0 to `last`, which may be
     /// infinite. The means bound those of the Poisson laws in the body, and so where its mass lies.
-    /// If there are cuts, the body has no narrow spike away from them.
-    Series(Var),
+    /// Away from the cuts, the body has no spike narrower than the grain.
+    Series(Var, Grain),
     /// `[body, scale, cuts…, switches…]`, integrated over the variable's range. The body falls off
     /// over `scale`, and is smooth but at the cuts and at the zeros of the switches. A
     /// [`Lookup`](Self::Lookup) among those stands for every jump of its table.
@@ -131,7 +131,7 @@ impl Head {
     pub fn binds(self) -> Option<Var> {
         match self {
             Self::TableSum(_) => Some(Var::Row),
-            Self::Series(var) | Self::Integral { over: var, .. } | Self::Least(var) => Some(var),
+            Self::Series(var, _) | Self::Integral { over: var, .. } | Self::Least(var) => Some(var),
             _ => None,
         }
     }

@@ -2,6 +2,7 @@
 //! these formulas; they are the same for every reward, given h, W and m_k.
 
 use crate::compiler::algebra::{Expr, Head, Label, Test, Var};
+use crate::runtime::Grain;
 
 /// Below this orphan rate, m₁(μ) − m₁(1) is taken from the slopes at its two ends. The error of
 /// that, λ²/12, and of subtracting, ε/λ, are equal near here.
@@ -186,7 +187,7 @@ impl<'g> Earnings<'g> {
         // The weights are geometric, so the first negligible term ends the sum.
         let bounds = [graph.var(Var::Lead) - 1, graph.integer(0), graph.integer(0)];
         let fi = graph.apply(
-            Head::Series(Var::Wait),
+            Head::Series(Var::Wait, Grain::Single),
             [&[alpha * rest.pow(wait) * later_mean], &bounds[..]].concat(),
         );
         StateRewards {

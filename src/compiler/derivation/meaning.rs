@@ -112,7 +112,8 @@ impl<'g> Meaning<'g> {
             Obstacle::TooManyDraws(var) => (
                 var,
                 format!(
-                    "with this draw, more than {MOST_NESTED_LOOPS} sums and integrals would lie within one another"
+                    "with this draw, more than {MOST_NESTED_LOOPS} sums and integrals would lie within one another; \
+                     only draws that are added up have no such limit"
                 ),
             ),
             Obstacle::WideCount(var) => {

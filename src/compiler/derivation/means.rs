@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::compound::Compound;
 use super::integrate::{Erlang, by_wald, expectation, times};
+use super::loops::Loops;
 use super::outcomes::{arms, enumerate, has_choice};
-use super::part::{Loops, without_lookups};
+use super::part::without_lookups;
 use super::sums::{Summer, Terms};
 use super::{Meaning, Obstacle, Purpose};
 use crate::compiler::algebra::{Expr, Graph, Kind, Var, independent_groups};

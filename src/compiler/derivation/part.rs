@@ -1,7 +1,5 @@
 //! The law of a sum that is tabulated at run time, as an expression.
 
-use rustc_hash::FxHashMap;
-
 use crate::compiler::algebra::{Expr, Head, Var};
 use crate::runtime::{NodeKind, Role};
 
@@ -76,42 +74,6 @@ impl<'g> Part<'g> {
 
     pub fn varies(self) -> bool {
         self.entries().any(|entry| entry.value.depends_on(Var::Time))
-    }
-}
-
-/// The integrals, series, searches and tables in a formula, apart from those in a table's parts.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Loops {
-    /// How many lie within one another.
-    pub nested: usize,
-    /// Whether any is an integral or a table.
-    pub numeric: bool,
-}
-
-impl Loops {
-    pub fn of(formula: Expr<'_>) -> Self {
-        Self::among(formula, |_| true)
-    }
-
-    /// Without those in constants, which run only when the params are set.
-    pub fn of_each_evaluation(formula: Expr<'_>) -> Self {
-        Self::among(formula, |part| !part.is_fixed())
-    }
-
-    fn among(formula: Expr<'_>, counts: impl Fn(Expr<'_>) -> bool) -> Self {
-        let (mut nesting, mut numeric) = (FxHashMap::default(), false);
-        let counts = |part: Expr<'_>| counts(part) && Part::of(part).is_none();
-        for part in Expr::walk([formula], counts) {
-            let head = part.applied().map(|(head, _)| head);
-            let is_numeric = matches!(head, Some(Head::Integral { .. } | Head::Lookup { .. }));
-            numeric |= is_numeric;
-            if counts(part) {
-                let own = is_numeric || matches!(head, Some(Head::Series(_) | Head::Least(_)));
-                let within = part.kind().children().filter_map(|child| nesting.get(&child)).max();
-                nesting.insert(part, usize::from(own) + within.copied().unwrap_or(0));
-            }
-        }
-        Self { nested: nesting.get(&formula).copied().unwrap_or(0), numeric }
     }
 }
 

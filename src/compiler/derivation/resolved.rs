@@ -1,8 +1,8 @@
 //! The reward's distribution, by integrals or from a table, whichever is cheaper.
 
 use super::hidden::Hidden;
+use super::loops::Loops;
 use super::outcomes::{Outcome, enumerate};
-use super::part::Loops;
 use super::sums::{Summer, Terms};
 use super::table::{Table, gather};
 use super::{Obstacle, Purpose};

@@ -96,7 +96,7 @@ impl<'a, 'g> Elementary<'a, 'g> {
                 };
                 Some(tested.choose(test, then, otherwise).scaled(scale))
             }
-            (Head::Series(var), [body, last, hints @ ..]) => {
+            (Head::Series(var, _), [body, last, hints @ ..]) => {
                 let body = without_implied_bound(*body, var, *last)?;
                 Some(graph.apply(head, [&[body, *last], hints].concat()))
             }

@@ -336,7 +336,7 @@ impl<'g> Layout<'g> {
             }
             (Head::Cell { table, column }, _) => Math::Name(self.columns[table][column].clone()),
             (Head::TableSum(table), &[body]) => Math::TableSum(table, Box::new(self.math(body))),
-            (Head::Series(var), &[body, last, ..]) => {
+            (Head::Series(var, _), &[body, last, ..]) => {
                 let last = if var == Var::Wait || last.is_infinite() { last } else { last.floor() };
                 self.over(Operator::Sum, var, [body, body.graph().integer(0), last])
             }
@@ -425,7 +425,7 @@ fn factor_order(base: Expr<'_>) -> (u8, Option<Var>) {
         Kind::Sum(..) | Kind::Product(_) | Kind::Apply(Head::Held(None) | Head::Pow, _) => {
             (4, None)
         }
-        Kind::Apply(Head::Integral { .. } | Head::Series(_) | Head::TableSum(_), _) => (6, None),
+        Kind::Apply(Head::Integral { .. } | Head::Series(..) | Head::TableSum(_), _) => (6, None),
         Kind::Apply(..) => (5, None),
     }
 }

@@ -13,7 +13,7 @@ const DEEP: usize = 24;
 fn printed_children(expr: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
     let count = match expr.applied() {
         Some((Head::Integral { .. } | Head::Count | Head::Shaped, _)) => 1,
-        Some((Head::Series(_), _)) => 2,
+        Some((Head::Series(..), _)) => 2,
         _ => usize::MAX,
     };
     expr.kind().children().take(count)

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, Kernel, Loop, Statement};
+use super::{Block, Kernel, Loop, Reading, Statement};
 use crate::runtime::{Number, Op, Register, Step};
 
 #[derive(Default)]
@@ -133,6 +133,10 @@ impl Builder {
 
     pub fn close(&mut self, results: Vec<Register>) -> Block {
         Block { statements: self.scopes.pop().unwrap_or_default().statements, results }
+    }
+
+    pub fn read(&mut self, reading: Reading, depth: usize) {
+        self.scopes[depth].statements.push(Statement::Reading(reading));
     }
 
     /// Adds a finished loop to the innermost scope, and reopens those set aside.

@@ -53,11 +53,18 @@ pub(crate) enum Statement {
     Steps(Vec<Step>),
     /// Steps as a tape runs them fastest.
     Chained(Vec<Instruction>),
+    Reading(Reading),
     Loop(Box<Loop>),
 }
 
+/// Looks up a time and an amount in the table of a sum. The targets get the chance and the mean.
+pub(crate) struct Reading {
+    pub lookup: Lookup,
+    pub place: [Register; 2],
+    pub targets: [Register; 2],
+}
+
 /// Runs a block for many values of `variable`, and combines each of its results into a target.
-/// A lookup has no block: the loops that it stands for are those that make its table.
 pub(crate) struct Loop {
     pub kind: LoopKind,
     pub variable: Register,
@@ -75,11 +82,6 @@ pub(crate) enum LoopKind {
         bounds: [Register; 3],
         grain: Grain,
         cuts: Vec<Register>,
-    },
-    /// Its targets are the chance and the mean.
-    Lookup {
-        lookup: Lookup,
-        place: [Register; 2],
     },
     /// Each switch is a block of the same variable.
     Integral {

@@ -1,6 +1,6 @@
 //! Runs kernels without compiling them.
 
-use super::{Block, Column, Kernel, Loop, LoopKind, Statement};
+use super::{Block, Column, Kernel, Loop, LoopKind, Reading, Statement};
 use crate::runtime::{
     Cuts, Exact, FUSED, Lanes, Number, Precision, Quadrature, Record, Tabulated, accumulator,
     least, run_steps,
@@ -65,6 +65,7 @@ impl<'a> Tape<'a> {
             match statement {
                 Statement::Steps(steps) => run_steps(steps, registers),
                 Statement::Chained(instructions) => accumulator::run(instructions, registers),
+                Statement::Reading(reading) => self.read(reading, registers, quadrature),
                 Statement::Loop(repeated) => match &repeated.kind {
                     LoopKind::Table { rows, cells } => {
                         self.table(repeated, *rows, cells, registers, quadrature)
@@ -97,6 +98,7 @@ impl<'a> Tape<'a> {
                 match statement {
                     Statement::Steps(steps) => run_steps(steps, registers),
                     Statement::Chained(instructions) => accumulator::run(instructions, registers),
+                    Statement::Reading(reading) => self.read(reading, registers, quadrature),
                     Statement::Loop(repeated) => self.numeric(repeated, registers, quadrature),
                 }
             }
@@ -109,6 +111,15 @@ impl<'a> Tape<'a> {
 
     fn sums(self) -> &'a dyn Tabulated {
         self.sums.expect("a setup looks nothing up")
+    }
+
+    #[inline(never)]
+    fn read<V: Lanes>(self, reading: &Reading, registers: &mut [V], quadrature: &mut Quadrature) {
+        let [t, x] = reading.place.map(|input| registers[input as usize]);
+        let found = self.sums().look_up(quadrature, reading.lookup, t, x);
+        for (target, value) in reading.targets.into_iter().zip(found) {
+            registers[target as usize] = value;
+        }
     }
 
     #[inline(never)]
@@ -127,11 +138,6 @@ impl<'a> Tape<'a> {
                 })
             };
         let totals = match &repeated.kind {
-            LoopKind::Lookup { lookup, place } => {
-                let [t, x] = place.each_ref().map(|input| read(registers, input));
-                let [chance, mean] = self.sums().look_up(quadrature, *lookup, t, x);
-                [chance, mean, like, like]
-            }
             LoopKind::Series { bounds, grain, cuts } => {
                 let bounds = bounds.each_ref().map(|bound| read(registers, bound));
                 let cuts: Vec<_> = cuts.iter().map(|cut| read(registers, cut)).collect();

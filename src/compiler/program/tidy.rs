@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::bulk::Bulk;
-use super::{Block, Kernel, Loop, LoopKind, Statement, chain};
+use super::{Block, Kernel, Loop, LoopKind, Reading, Statement, chain};
 use crate::runtime::{Number, Op, Register, Step};
 
 impl Kernel {
@@ -78,15 +78,13 @@ impl Block {
                     steps.iter().flat_map(|step| step.1.operands()).for_each(&mut *read)
                 }
                 Statement::Chained(_) => unreachable!("chaining comes last"),
+                Statement::Reading(reading) => reading.place.into_iter().for_each(&mut *read),
                 Statement::Loop(inner) => {
                     inner.body.each_read(read);
                     match &inner.kind {
                         LoopKind::Table { .. } => {}
                         LoopKind::Series { bounds, cuts, .. } => {
                             bounds.iter().chain(cuts).copied().for_each(&mut *read)
-                        }
-                        LoopKind::Lookup { place, .. } => {
-                            place.iter().copied().for_each(&mut *read)
                         }
                         LoopKind::Least { range, .. } => range.iter().copied().for_each(&mut *read),
                         LoopKind::Integral { scale, cuts, switches, crossings, .. } => {
@@ -108,6 +106,10 @@ impl Block {
                     .iter_mut()
                     .for_each(|step| *step = step.renumbered(|register, _| number(register))),
                 Statement::Chained(_) => unreachable!("chaining comes last"),
+                Statement::Reading(Reading { place, targets, .. }) => place
+                    .iter_mut()
+                    .chain(targets)
+                    .for_each(|register| *register = number(*register)),
                 Statement::Loop(inner) => {
                     let Loop { kind, variable, body, targets } = &mut **inner;
                     body.renumber(number);
@@ -118,7 +120,6 @@ impl Block {
                         LoopKind::Series { bounds, cuts, .. } => {
                             bounds.iter_mut().chain(cuts).collect()
                         }
-                        LoopKind::Lookup { place, .. } => place.iter_mut().collect(),
                         LoopKind::Least { range, .. } => range.iter_mut().collect(),
                         LoopKind::Integral { scale, cuts, switches, crossings, .. } => {
                             let amounts = crossings.iter_mut().map(|crossing| &mut crossing.1);
@@ -153,7 +154,7 @@ impl Block {
             match statement {
                 Statement::Steps(steps) => change(steps),
                 Statement::Loop(inner) => inner.body.each_run(change),
-                Statement::Chained(_) => {}
+                Statement::Chained(_) | Statement::Reading(_) => {}
             }
         }
     }
@@ -165,7 +166,7 @@ impl Block {
                     *statement = Statement::Chained(chain::encode(steps, uses))
                 }
                 Statement::Loop(inner) => inner.body.chain(uses),
-                Statement::Chained(_) => {}
+                Statement::Chained(_) | Statement::Reading(_) => {}
             }
         }
     }

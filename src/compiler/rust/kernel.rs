@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::compiler::program::{Block, Kernel, Loop, LoopKind, Statement};
+use crate::compiler::program::{Block, Kernel, Loop, LoopKind, Reading, Statement};
 use crate::runtime::{Number, Op, Register, Step};
 
 /// A setup with more registers than this is written as a table of steps. As statements, it would
@@ -206,6 +206,7 @@ impl Writer {
         let statement = |statement: &Statement| match statement {
             Statement::Steps(steps) => self.steps(steps),
             Statement::Chained(_) => unreachable!("only a tape is chained"),
+            Statement::Reading(reading) => self.reading(reading),
             Statement::Loop(repeated) => self.repeated(repeated),
         };
         block.statements.iter().map(statement).collect()
@@ -254,6 +255,13 @@ impl Writer {
         self.assign(&self.pattern(target), &value)
     }
 
+    fn reading(&self, Reading { lookup, place, targets }: &Reading) -> TokenStream {
+        let (lookup, place) = (as_debugged(lookup), self.all(place));
+        let targets = targets.map(|target| self.pattern(target));
+        let found = quote!({ use Wait::*; sums.look_up(quadrature, #lookup, #(#place),*) });
+        self.assign(&quote!([#(#targets),*]), &found)
+    }
+
     /// A closure from a loop's variable, and perhaps the quadrature, to `result`.
     fn closure(
         &self,
@@ -296,10 +304,6 @@ impl Writer {
                     }
                     totals
                 }}
-            }
-            LoopKind::Lookup { lookup, place } => {
-                let (lookup, place) = (as_debugged(lookup), self.all(place));
-                quote!({ use Wait::*; sums.look_up(quadrature, #lookup, #(#place),*) })
             }
             LoopKind::Series { bounds, grain, cuts } => {
                 let (bounds, cuts, terms) = (self.all(bounds), self.all(cuts), integrand());

@@ -3,6 +3,7 @@
 use super::atoms::{Atom, Atoms, MOST_ATOMS, NEGLIGIBLE};
 use super::curve::Curve;
 use super::grid::{Complex, Transform, deficit};
+use crate::runtime::quadrature::poisson_bulk;
 use crate::runtime::special::Special;
 
 /// Counts up to this have the atoms of their sums listed one by one.
@@ -12,12 +13,6 @@ pub(super) enum Count {
     /// Poisson means with their weights.
     Poisson(Vec<(f64, f64)>),
     Listed(Atoms),
-}
-
-/// Beyond ten deviations and a margin, a count's tail is below e⁻⁵⁰.
-fn bulk(mean: f64) -> (f64, f64) {
-    let spread = 10.0 * mean.sqrt() + 30.0;
-    ((mean - spread).floor().max(0.0), (mean + spread).ceil())
 }
 
 /// The chances about a mean, from the mode outward by the ratio of each to the one before.
@@ -72,7 +67,7 @@ impl Count {
     pub fn ends(&self) -> (f64, f64) {
         match self {
             Self::Poisson(means) => {
-                (0.0, bulk(means.iter().map(|mean| mean.0).fold(0.0, f64::max)).1)
+                (0.0, poisson_bulk(means.iter().map(|mean| mean.0).fold(0.0, f64::max)).1)
             }
             Self::Listed(atoms) => atoms.ends().unwrap_or_default(),
         }
@@ -84,9 +79,11 @@ impl Count {
             Self::Listed(atoms) => return atoms.clone(),
             Self::Poisson(means) => means,
         };
-        let first = means.iter().map(|mean| bulk(mean.0).0).fold(f64::INFINITY, f64::min);
+        let first = means.iter().map(|mean| poisson_bulk(mean.0).0).fold(f64::INFINITY, f64::min);
         let mut chances = vec![0.0; (self.ends().1 - first).clamp(0.0, MOST_ATOMS) as usize + 1];
-        for &(mean, weight) in means.iter().filter(|mean| bulk(mean.0).1 - first <= MOST_ATOMS) {
+        for &(mean, weight) in
+            means.iter().filter(|mean| poisson_bulk(mean.0).1 - first <= MOST_ATOMS)
+        {
             let at_mode =
                 |mode| weight.abs() * Special::PoissonMass.of_floats([mode, mean, mean, mean]);
             about(

@@ -7,6 +7,7 @@ mod series;
 pub use cuts::{Cuts, Support};
 pub(crate) use rule::{PANEL_POINTS, Row, gauss_legendre};
 pub use series::Grain;
+pub(crate) use series::poisson_bulk;
 
 use self::cuts::Segment;
 use self::rule::{Estimate, Panel};

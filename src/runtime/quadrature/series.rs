@@ -15,7 +15,7 @@ const LONGEST: usize = 30;
 const MOST_PLAIN_TERMS: f64 = 400.0;
 
 /// How narrow a spike among a series' terms can be, away from its cuts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Grain {
     /// One term.
     Single,
@@ -70,9 +70,11 @@ static RULES: LazyLock<[[Node; NODES]; LONGEST + 1]> = LazyLock::new(|| {
     rules
 });
 
-/// Beyond ten deviations and a margin, a Poisson tail is below e⁻⁵⁰ (Chernoff).
-fn spread(mean: f64) -> f64 {
-    10.0 * mean.sqrt() + 30.0
+/// The least and the greatest Poisson count that matter. Beyond ten deviations and a margin, a tail
+/// is below e⁻⁵⁰ (Chernoff).
+pub(crate) fn poisson_bulk(mean: f64) -> (f64, f64) {
+    let spread = 10.0 * mean.sqrt() + 30.0;
+    ((mean - spread).floor().max(0.0), (mean + spread).ceil())
 }
 
 impl Quadrature {
@@ -85,10 +87,10 @@ impl Quadrature {
         cuts: &[V],
         body: impl FnMut(V, &mut Self) -> [V; N],
     ) -> [V; N] {
-        let first = (least_mean.first() - spread(least_mean.first())).floor().max(0.0);
+        let first = poisson_bulk(least_mean.first()).0;
         // The bound is a quotient of floats, which may fall just short of a whole number.
         let end = (last.first() * (1.0 + 1e-15) + 1e-9).floor() + 1.0;
-        let bulk_end = (greatest_mean.first() + spread(greatest_mean.first())).floor() + 1.0;
+        let bulk_end = poisson_bulk(greatest_mean.first()).1;
         let (length, diverged) = (end.min(bulk_end) - first, [last.measured(f64::INFINITY); N]);
         if length > if grain != Grain::Single { Limit::SMOOTH_TERMS } else { Limit::POISSON_TERMS }
         {
@@ -174,8 +176,14 @@ impl<V: Lanes, Body: FnMut(V, &mut Quadrature) -> [V; N], const N: usize> Series
             let room = near_cuts.fold(end, f64::min) - count;
             let level =
                 (room.clamp(1.0, grain.longest_stretch(count)).log2() as usize).min(LONGEST);
+            let next = count + f64::from(1_u32 << level);
+            if next == count {
+                // Past 2⁵³ a float cannot stand on either side of a cut.
+                self.terms = f64::INFINITY;
+                return;
+            }
             self.stretch(count, level);
-            count += f64::from(1_u32 << level);
+            count = next;
         }
     }
 

@@ -9,6 +9,7 @@ use crate::compiler::derivation::cases::{cases, zeros};
 use crate::compiler::derivation::draws::Drawn;
 use crate::compiler::derivation::extremes::{Extremes, Side};
 use crate::diagnostics::Limit;
+use crate::runtime::Grain;
 
 /// Where some values can jump or bend in a count, or `None` if they might also have a narrow spike.
 /// The last may be an excess, whose sign matters.
@@ -33,6 +34,20 @@ pub(super) fn cuts<'g>(exprs: &[Expr<'g>], has_excess: bool, var: Var) -> Option
         .filter(|switch| switch.depends_on(var))
         .map(|switch| zeros(switch, var));
     Some(IndexSet::<_>::from_iter(each.collect::<Option<Vec<_>>>()?.concat()).into_iter().collect())
+}
+
+/// Of bodies whose jumps and bends are known. It is one for all, as they share their loop.
+fn grain(bodies: &[Expr<'_>], count: Var) -> Grain {
+    use Head::{BetaI, BinomialMass, Decay, GammaP, GammaQ, PoissonMass};
+    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on(count));
+    let is_narrow = |part: &Expr<'_>| {
+        part.depends_on(count)
+            && matches!(
+                part.applied(),
+                Some((PoissonMass | BinomialMass | GammaP | GammaQ | BetaI | Decay, _))
+            )
+    };
+    if parts.iter().any(is_narrow) { Grain::Poisson } else { Grain::Broad }
 }
 
 /// Sums each body over the counts.
@@ -71,11 +86,9 @@ pub(super) fn series<'g>(
         let is_steady = |cut: &Expr<'g>| {
             !cut.depends_on_any(|other| other.is_random() && !outer().any(|known| known == other))
         };
-        let cuts = cuts[position]
-            .as_ref()
-            .map(|cuts| cuts.iter().copied().filter(is_steady).chain([graph.infinity()]));
-        let cuts: Vec<_> = cuts.into_iter().flatten().collect();
-        let most_terms = if !cuts.is_empty() && mean.depends_on(Var::Time) {
+        let grain = if cuts[position].is_some() { grain(&bodies, var) } else { Grain::Single };
+        let cuts: Vec<_> = cuts[position].iter().flatten().copied().filter(is_steady).collect();
+        let most_terms = if grain != Grain::Single && mean.depends_on(Var::Time) {
             Limit::SMOOTH_TERMS
         } else {
             Limit::POISSON_TERMS
@@ -100,7 +113,7 @@ pub(super) fn series<'g>(
             .into_iter()
             .map(|body| {
                 graph.apply(
-                    Head::Series(var),
+                    Head::Series(var, grain),
                     [&[body, last, least_mean, greatest_mean], &cuts[..]].concat(),
                 )
             })

@@ -27,7 +27,7 @@ use super::draws::{Drawn, open_draws};
 use crate::compiler::algebra::{Expr, Graph, Test, Var};
 use crate::runtime::Wait;
 
-/// Each integral or series left for run time multiplies the cost by about a hundred.
+/// Each integral or series left for run time multiplies the cost by about 200.
 pub(super) const MOST_NESTED_LOOPS: usize = 3;
 /// Closed steps over a cut range. A third would stack polynomials that cancel badly.
 const MOST_CUT_STEPS: usize = 2;

@@ -5,8 +5,9 @@ use super::terms::Terms;
 use crate::compiler::algebra::{Expr, Head, Var};
 use crate::compiler::derivation::draws::{Drawn, drawn_in};
 use crate::compiler::derivation::integrate::expectation;
+use crate::compiler::derivation::loops::Loops;
 use crate::compiler::derivation::outcomes::enumerate;
-use crate::compiler::derivation::part::{Entry, Loops, Part};
+use crate::compiler::derivation::part::{Entry, Part};
 use crate::compiler::derivation::{Obstacle, Purpose};
 use crate::runtime::{NodeKind, Role};
 

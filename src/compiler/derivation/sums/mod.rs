@@ -12,8 +12,9 @@ use self::law::Law;
 pub(super) use self::terms::Terms;
 use super::Obstacle;
 use super::extremes::least_at_each_time;
+use super::loops::Loops;
 use super::outcomes::{Outcome, arms, enumerate, has_choice, most_shared_mix};
-use super::part::{Loops, Part};
+use super::part::Part;
 use crate::compiler::algebra::{Expr, Head, Var};
 
 /// Choices that many parts share are made first, for a table each, while there are no more.

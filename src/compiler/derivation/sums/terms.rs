@@ -160,6 +160,8 @@ impl<'g> Terms<'g> {
         }
         match (tabulated(), first) {
             (Ok(Some(found)), _) => Ok(found),
+            // The sum may be the compiler's own, as in the exponent of a product of lognormals.
+            (Err(Obstacle::BentSum), Some(Err(many @ Obstacle::TooManyDraws(_)))) => Err(many),
             (Err(obstacle), None | Some(Err(_))) => Err(obstacle),
             (_, first) => first.unwrap_or_else(integrated),
         }

@@ -1,22 +1,18 @@
 //! From expressions to instructions.
 
+mod loops;
+mod ties;
+
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::{Block, Kernel, Loop, LoopKind, Statement, Tape};
-use crate::compiler::algebra::{Expr, Head, Kind, Law, Rational, Var};
+use super::{Kernel, Statement, Tape};
+use crate::compiler::algebra::{Expr, Head, Kind, Rational, Var};
 use crate::compiler::derivation::Part;
-use crate::runtime::{
-    FUSED, Grain, Lookup, Number, Op, Precision, Register, Special, Support, Test,
-};
+use crate::runtime::{Lookup, Number, Op, Precision, Register, Special};
 
 /// Where [`Head::Horizon`] clamps: far past the underflow of every density, far from overflow.
 const HORIZON: f64 = 1e6;
-/// A few roundings, relative to the terms that are compared. Its rest leaves a wide number as
-/// much less slack as it has more digits.
-const TIE_SLACK: Number = Number(1e-15, 1e-30 - 1e-15, 0.0);
-/// The same for the atoms of a tabulated sum, which are floats and were added up.
-const ATOM_SLACK: f64 = 1e-14;
 const PI: Number = Number(std::f64::consts::PI, 1.224_646_799_147_353_2e-16, 0.0);
 
 /// What a kernel does with the parts of a formula that have no variables.
@@ -245,18 +241,7 @@ impl<'g, 'a> Lowering<'g, 'a> {
             (Head::Infinity, _) => return self.code.constant(f64::INFINITY),
             (Head::Pi, _) => return self.code.number(PI),
             (Head::Held(_), &[inner]) => return self.value(inner),
-            (Head::Nudged { up }, &[x]) => {
-                let of_terms =
-                    Op::Mul(self.value(4 * size_of_terms(x)), self.code.number(TIE_SLACK));
-                let of_atoms = Op::Mul(self.value(x.abs()), self.code.constant(ATOM_SLACK));
-                let slack = Op::Add(self.code.emit(of_terms), self.code.emit(of_atoms));
-                let slack = Op::Add(self.code.emit(slack), self.code.constant(1e-280));
-                if up {
-                    Op::Add(self.value(x), self.code.emit(slack))
-                } else {
-                    Op::Sub(self.value(x), self.code.emit(slack))
-                }
-            }
+            (Head::Nudged { up }, &[x]) => self.nudged(x, up),
             (Head::Exp, &[x]) => Op::Exp(self.value(x)),
             (Head::Min, &[a, b]) => Op::Min(self.value(a), self.value(b)),
             (Head::Max, &[a, b]) => Op::Max(self.value(a), self.value(b)),
@@ -269,14 +254,8 @@ impl<'g, 'a> Lowering<'g, 'a> {
                 }
             }
             (Head::If(test), &[tested, then, otherwise]) => {
-                let (test, tested, zero) = match counted_tie(test, tested) {
-                    Some((test, tested, slack)) => (test, tested, self.value(slack)),
-                    None => (test, tested, self.zero_for(test, tested)),
-                };
-                Op::Select(
-                    test,
-                    [self.value(tested), zero, self.value(then), self.value(otherwise)],
-                )
+                let (test, [tested, zero]) = self.comparison(test, tested);
+                Op::Select(test, [tested, zero, self.value(then), self.value(otherwise)])
             }
             // The first two Erlang CDFs, which are all that an affine reward needs, share one exp.
             (Head::GammaP, &[shape, x]) if shape.is_one() => {
@@ -291,161 +270,6 @@ impl<'g, 'a> Lowering<'g, 'a> {
             _ => return self.special(special_for(head), arguments),
         };
         self.code.emit(op)
-    }
-
-    /// The register that stands for zero in a test. Where a value is compared with the cutoff
-    /// after rounding, as 0.1·n and ln(β − a) are, it is a little more, so that a tie stays one.
-    fn zero_for(&mut self, test: Test, tested: Expr<'g>) -> Register {
-        let graph = tested.graph();
-        let level = [Var::Cutoff, Var::Level].into_iter().find(|&level| tested.depends_on(level));
-        let Some(level) = level.filter(|_| test == Test::AtMost) else {
-            return self.code.constant(0.0);
-        };
-        let terms = tested.separate(&|part| !part.is_fixed());
-        let size = |value: Expr<'g>| value.greater(-value);
-        let constant =
-            size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
-        let scale = match terms.contains_key(&graph.var(level)) {
-            true if self.home(tested) > 0 && tested.depends_on_any(Var::is_random) => {
-                constant + size(graph.var(level))
-            }
-            true => return self.code.constant(0.0),
-            false => {
-                constant
-                    + 4 * i64::from(
-                        terms.keys().any(|term| matches!(term.applied(), Some((Head::Ln, _)))),
-                    )
-            }
-        };
-        let slack = Op::Mul(self.value(scale), self.code.number(TIE_SLACK));
-        self.code.emit(slack)
-    }
-
-    fn node(&mut self, lookup: Expr<'g>) -> usize {
-        match (&mut self.fixed, Part::behind(lookup)) {
-            (Fixed::Stored(store), Some(part)) => store.node(part),
-            _ => unreachable!("a lookup is no constant, and has its sum"),
-        }
-    }
-
-    /// The registers of the chance and the mean.
-    fn looked_up(&mut self, lookup: Lookup, arguments: &[Expr<'g>], home: usize) -> [Register; 2] {
-        let place = [0, 1].map(|index| self.value(arguments[index]));
-        let (scopes, targets) =
-            (self.code.suspend(home), [(); 2].map(|()| self.code.register(home)));
-        let (kind, body) = (LoopKind::Lookup { lookup, place }, Block::default());
-        self.code
-            .resume(Loop { kind, variable: targets[0], body, targets: targets.into() }, scopes);
-        for (mark, target) in [None, Some(lookup.mark)].into_iter().zip(targets) {
-            let read =
-                arguments[0].graph().apply(Head::Lookup { mark, wait: lookup.wait }, arguments);
-            self.frames[home].known.entry(read).or_insert(target);
-        }
-        targets
-    }
-
-    /// Writes the loop for `expr`, and lets it compute the pending ones that are like it.
-    fn repeated(
-        &mut self,
-        expr: Expr<'g>,
-        (head, arguments): (Head, &'g [Expr<'g>]),
-        var: Var,
-        home: usize,
-    ) -> Register {
-        let alike = self
-            .frames
-            .iter()
-            .filter_map(|frame| frame.loops.get(&(head, &arguments[1..])))
-            .flatten();
-        let pending = alike.filter(|&&other| {
-            other != expr
-                && self.home(other) == home
-                && !self.frames[home].known.contains_key(&other)
-        });
-        let mut together = vec![expr];
-        for &other in pending {
-            if together.len() < FUSED && !together.contains(&other) {
-                together.push(other);
-            }
-        }
-        let bodies: Vec<_> =
-            together.iter().flat_map(|part| part.kind().children().next()).collect();
-
-        let (frames, scopes) = (self.frames.split_off(home + 1), self.code.suspend(home));
-        let variable = self.code.register(home + 1);
-        let table = if let Head::TableSum(table) = head { Some(table) } else { None };
-        let (body, cells) = self.block((var, variable), table, &bodies);
-        let kind = self.loop_kind((head, arguments), (var, variable), cells);
-        let targets: Vec<_> = together.iter().map(|_| self.code.register(home)).collect();
-        self.frames[home].known.extend(together.into_iter().zip(targets.iter().copied()));
-        let result = targets[0];
-        self.code.resume(Loop { kind, variable, body, targets }, scopes);
-        self.frames.extend(frames);
-        result
-    }
-
-    fn loop_kind(
-        &mut self,
-        (head, arguments): (Head, &[Expr<'g>]),
-        bound: (Var, Register),
-        cells: Vec<(Register, usize)>,
-    ) -> LoopKind {
-        match (head, &self.fixed) {
-            (Head::TableSum(table), Fixed::Stored(slots)) => {
-                LoopKind::Table { rows: slots.rows(table), cells }
-            }
-            (Head::Integral { over, cuts }, _) => LoopKind::Integral {
-                support: match over {
-                    Var::Draw(_, Law::Uniform | Law::Beta) => Support::Unit,
-                    Var::Draw(_, Law::Normal) => Support::Line,
-                    _ => Support::HalfLine,
-                },
-                may_diverge: !arguments[0]
-                    .depends_on_any(|var| matches!(var, Var::Cutoff | Var::Level)),
-                bulk: None,
-                scale: self.value(arguments[1]),
-                cuts: arguments[2..2 + cuts].iter().map(|&cut| self.value(cut)).collect(),
-                switches: arguments[2 + cuts..]
-                    .iter()
-                    .filter(|&&switch| Part::behind(switch).is_none())
-                    .map(|&switch| self.block(bound, None, &[switch]).0)
-                    .collect(),
-                crossings: arguments[2 + cuts..]
-                    .iter()
-                    .filter_map(|&switch| {
-                        Some((switch, Part::behind(switch).and(switch.applied())?.1[1]))
-                    })
-                    .map(|(lookup, amount)| {
-                        (self.node(lookup), self.block(bound, None, &[amount]).0)
-                    })
-                    .collect(),
-            },
-            (Head::Least(var), _) => LoopKind::Least {
-                range: [1, 2].map(|index| self.value(arguments[index])),
-                whole: var.is_count(),
-            },
-            _ => LoopKind::Series {
-                bounds: [1, 2, 3].map(|index| self.value(arguments[index])),
-                grain: grain(bound.0, arguments),
-                cuts: arguments[4..]
-                    .iter()
-                    .filter(|cut| !cut.is_infinite())
-                    .map(|&cut| self.value(cut))
-                    .collect(),
-            },
-        }
-    }
-
-    fn block(
-        &mut self,
-        bound: (Var, Register),
-        table: Option<usize>,
-        results: &[Expr<'g>],
-    ) -> (Block, Vec<(Register, usize)>) {
-        self.code.open();
-        self.frames.push(Frame { table, ..Frame::new(vec![bound], results) });
-        let results = results.iter().map(|&result| self.value(result)).collect();
-        (self.code.close(results), self.frames.pop().unwrap_or_default().cells)
     }
 }
 
@@ -467,66 +291,6 @@ pub(super) fn constant(value: Expr<'_>) -> Number {
     narrow
         .filter(|&Number(value, _, error)| error <= 1e-10 * value.abs())
         .unwrap_or_else(|| at(Precision::Wide))
-}
-
-/// A test of counts against a slack in place of zero, so that 0.1·n ties with 0.3.
-fn counted_tie(test: Test, tested: Expr<'_>) -> Option<(Test, Expr<'_>, Expr<'_>)> {
-    let is_exact = |(term, scale): &(Expr<'_>, Rational)| {
-        scale.is_integer() && matches!(term.kind(), Kind::Var(_) | Kind::Number(_))
-    };
-    if !tested.depends_on_any(Var::is_count)
-        || tested.depends_on_any(|var| !var.is_count() && var != Var::Row)
-        || tested.terms().iter().all(is_exact)
-    {
-        return None;
-    }
-    let graph = tested.graph();
-    let sizes = tested.terms().into_iter().map(|(term, scale)| term.abs().scaled(scale.abs()));
-    let slack = graph.sum(sizes) / (TIE_SLACK.0.recip().round() as i64);
-    Some(match test {
-        Test::AtMost => (test, tested, slack),
-        Test::Below => (test, tested, -slack),
-        Test::Equal => (Test::AtMost, tested.abs(), slack),
-    })
-    .filter(|_| tested.terms().len() > 1)
-}
-
-/// The value that a formula would have if nothing in it cancelled: the scale of its rounding.
-fn size_of_terms(formula: Expr<'_>) -> Expr<'_> {
-    let graph = formula.graph();
-    match formula.kind() {
-        Kind::Apply(Head::Held(_), inner) => size_of_terms(inner[0]),
-        Kind::Sum(..) => graph.weighted_sum(
-            formula.terms().into_iter().map(|(term, scale)| (size_of_terms(term), scale.abs())),
-        ),
-        Kind::Product(factors) => graph.product(factors.iter().map(|(base, power)| {
-            if power.is_one() { size_of_terms(*base) } else { base.raised(power.clone()).abs() }
-        })),
-        _ => formula.abs(),
-    }
-}
-
-/// Of a series with these arguments.
-fn grain(count: Var, arguments: &[Expr<'_>]) -> Grain {
-    let parts = Expr::walk([arguments[0]], |part| part.depends_on(count));
-    let mut heads =
-        parts.into_iter().filter(|part| part.depends_on(count)).filter_map(Expr::applied);
-    let is_narrow = |head| {
-        matches!(
-            head,
-            Head::PoissonMass
-                | Head::BinomialMass
-                | Head::GammaP
-                | Head::GammaQ
-                | Head::BetaI
-                | Head::Decay
-        )
-    };
-    match arguments.len() {
-        4 => Grain::Single,
-        _ if heads.any(|(head, _)| is_narrow(head)) => Grain::Poisson,
-        _ => Grain::Broad,
-    }
 }
 
 fn is_reciprocal(expr: Expr<'_>) -> bool {

@@ -1,0 +1,96 @@
+//! The slack that keeps a tie a tie, where one of its sides has been rounded.
+
+use super::Lowering;
+use crate::compiler::algebra::{Expr, Head, Kind, Rational, Var};
+use crate::runtime::{Number, Op, Register, Test};
+
+/// A few roundings, relative to the terms that are compared. Its rest leaves a wide number as
+/// much less slack as it has more digits.
+const TIE_SLACK: Number = Number(1e-15, 1e-30 - 1e-15, 0.0);
+/// The same for the atoms of a tabulated sum, which are floats and were added up.
+const ATOM_SLACK: f64 = 1e-14;
+
+impl<'g> Lowering<'g, '_> {
+    /// A test against zero, as one of two registers against each other.
+    pub(super) fn comparison(&mut self, test: Test, tested: Expr<'g>) -> (Test, [Register; 2]) {
+        let (test, tested, zero) = match counted_tie(test, tested) {
+            Some((test, tested, slack)) => (test, tested, self.value(slack)),
+            None => (test, tested, self.zero_for(test, tested)),
+        };
+        (test, [self.value(tested), zero])
+    }
+
+    /// [`Head::Nudged`].
+    pub(super) fn nudged(&mut self, x: Expr<'g>, up: bool) -> Op {
+        let of_terms = Op::Mul(self.value(4 * size_of_terms(x)), self.code.number(TIE_SLACK));
+        let of_atoms = Op::Mul(self.value(x.abs()), self.code.constant(ATOM_SLACK));
+        let slack = Op::Add(self.code.emit(of_terms), self.code.emit(of_atoms));
+        let slack = Op::Add(self.code.emit(slack), self.code.constant(1e-280));
+        (if up { Op::Add } else { Op::Sub })(self.value(x), self.code.emit(slack))
+    }
+
+    /// The register that stands for zero in a test. Where a value is compared with the cutoff
+    /// after rounding, as 0.1·n and ln(β − a) are, it is a little more, so that a tie stays one.
+    fn zero_for(&mut self, test: Test, tested: Expr<'g>) -> Register {
+        let graph = tested.graph();
+        let level = [Var::Cutoff, Var::Level].into_iter().find(|&level| tested.depends_on(level));
+        let Some(level) = level.filter(|_| test == Test::AtMost) else {
+            return self.code.constant(0.0);
+        };
+        let terms = tested.separate(&|part| !part.is_fixed());
+        let size = |value: Expr<'g>| value.greater(-value);
+        let constant =
+            size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
+        let scale = match terms.contains_key(&graph.var(level)) {
+            true if self.home(tested) > 0 && tested.depends_on_any(Var::is_random) => {
+                constant + size(graph.var(level))
+            }
+            true => return self.code.constant(0.0),
+            false => {
+                constant
+                    + 4 * i64::from(
+                        terms.keys().any(|term| matches!(term.applied(), Some((Head::Ln, _)))),
+                    )
+            }
+        };
+        let slack = Op::Mul(self.value(scale), self.code.number(TIE_SLACK));
+        self.code.emit(slack)
+    }
+}
+
+/// A test of counts against a slack in place of zero, so that 0.1·n ties with 0.3.
+fn counted_tie(test: Test, tested: Expr<'_>) -> Option<(Test, Expr<'_>, Expr<'_>)> {
+    let is_exact = |(term, scale): &(Expr<'_>, Rational)| {
+        scale.is_integer() && matches!(term.kind(), Kind::Var(_) | Kind::Number(_))
+    };
+    if !tested.depends_on_any(Var::is_count)
+        || tested.depends_on_any(|var| !var.is_count() && var != Var::Row)
+        || tested.terms().iter().all(is_exact)
+    {
+        return None;
+    }
+    let graph = tested.graph();
+    let sizes = tested.terms().into_iter().map(|(term, scale)| term.abs().scaled(scale.abs()));
+    let slack = graph.sum(sizes) / (TIE_SLACK.0.recip().round() as i64);
+    Some(match test {
+        Test::AtMost => (test, tested, slack),
+        Test::Below => (test, tested, -slack),
+        Test::Equal => (Test::AtMost, tested.abs(), slack),
+    })
+    .filter(|_| tested.terms().len() > 1)
+}
+
+/// The value that a formula would have if nothing in it cancelled: the scale of its rounding.
+fn size_of_terms(formula: Expr<'_>) -> Expr<'_> {
+    let graph = formula.graph();
+    match formula.kind() {
+        Kind::Apply(Head::Held(_), inner) => size_of_terms(inner[0]),
+        Kind::Sum(..) => graph.weighted_sum(
+            formula.terms().into_iter().map(|(term, scale)| (size_of_terms(term), scale.abs())),
+        ),
+        Kind::Product(factors) => graph.product(factors.iter().map(|(base, power)| {
+            if power.is_one() { size_of_terms(*base) } else { base.raised(power.clone()).abs() }
+        })),
+        _ => formula.abs(),
+    }
+}
