@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::text;
-use crate::strategy::{Attacker, Error, Evaluation, Method, Reward};
+use crate::strategy::{Attack, Attacker, Error, Evaluation, Method, Reward};
 
 /// Where to probe when the question names no hash share.
 pub const TYPICAL_ALPHA: f64 = 0.3;
@@ -82,4 +82,9 @@ pub fn method_name(method: Method) -> &'static str {
         Method::ClosedForm => "closed-form",
         Method::Numeric => "numeric",
     }
+}
+
+/// How the results of a strategy are found.
+pub(crate) fn method(attack: &Attack, reward: &impl Reward) -> Method {
+    if *attack == Attack::Optimal { Method::Numeric } else { reward.method() }
 }

@@ -2,13 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::accuracy::{Accuracy, TYPICAL_ALPHA};
+use super::accuracy::{self, Accuracy, TYPICAL_ALPHA};
 use super::earnings::wider_search;
 use super::{Answer, json, outcome, policy, text};
 use crate::compiler::Compiled;
-use crate::strategy::{
-    Analysis, Attack, Attacker, Error, Margin, Method, Reward, ThresholdEstimate,
-};
+use crate::strategy::{Analysis, Attack, Attacker, Error, Margin, Method, ThresholdEstimate};
 
 /// The hash share from which a strategy pays: the answer of `threshold`.
 pub struct Onset<'a> {
@@ -68,7 +66,7 @@ impl Answer for Onset<'_> {
     }
 
     fn text(&self) -> String {
-        let method = if self.is_optimal() { Method::Numeric } else { self.reward.method() };
+        let method = accuracy::method(self.analysis.attack(), self.reward);
         format!("{}\n{}", answer(self), caveat(self.found, method))
     }
 

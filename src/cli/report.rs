@@ -49,7 +49,7 @@ pub struct Args {
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     sources: Vec<String>,
 
-    /// Blocks for each simulated point, or 0 for no points [default: 2000000; fewer for a large spec]
+    /// Blocks for each simulated point, or 0 for no points; a comparison has none [default: 2000000; fewer for a large spec]
     #[arg(long, value_name = "N", value_parser = number::whole)]
     blocks: Option<u64>,
 
@@ -177,6 +177,7 @@ fn make(args: &Args, files: &[SpecFile]) -> Result<Report> {
         ReportError::TooManySources { .. } => CliError::invalid("--sources", error),
         ReportError::NoHashPower => CliError::invalid("--alpha", error),
         ReportError::Model(error) => error.into(),
+        ReportError::Simulation(error) => error.into(),
         other => CliError::failed(other),
     })
 }

@@ -239,22 +239,32 @@ pub(super) fn of_several(
     };
     let of_cutoffs: Vec<_> =
         subjects.iter().zip(thresholds).map(|(it, curve)| clause(it, curve)).collect();
-    let optimal = subjects.iter().zip(optima).map(|(subject, optimum)| match optimum {
-        Ok(Optimum { past_sniping: Some(curve), .. }) => format!(
+    let searched =
+        subjects.iter().zip(optima).flat_map(|(it, optimum)| Some((it, optimum.as_ref().ok()?)));
+    let optimal = searched.map(|(subject, optimum)| match optimum {
+        Optimum { past_sniping: Some(curve), .. } => format!(
             "0 for {}, by fee sniping, and {} to gain {}",
             subject.name,
             threshold_cell(threshold_at(curve, 0.0)),
             margin_phrase(SNIPING_MARGIN)
         ),
-        Ok(optimum) => clause(subject, &optimum.thresholds),
-        Err(_) => format!("left out for {}", subject.name),
+        _ => clause(subject, &optimum.thresholds),
     });
+    let left_out = subjects.iter().zip(optima).filter(|(_, optimum)| optimum.is_err());
+    let optimal = Vec::from_iter(optimal).join("; ");
+    let left_out = Vec::from_iter(left_out.map(|(subject, _)| &*subject.name)).join(", ");
+    let of_optimal = match (optimal.is_empty(), left_out.is_empty()) {
+        (true, _) => "The optimal attack is left out".to_owned(),
+        (false, true) => format!("The optimal attack's are {optimal}"),
+        (false, false) => {
+            format!("The optimal attack's are {optimal}. It is left out for {left_out}")
+        }
+    };
     format!(
         "With a cutoff, selfish mining {} from these hash shares if the attacker loses every tie (γ = 0): {}. \
-         The optimal attack's are {}.",
+         {of_optimal}.",
         pays(margin),
         of_cutoffs.join("; "),
-        optimal.collect::<Vec<_>>().join("; "),
     )
 }
 

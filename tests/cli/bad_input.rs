@@ -1,4 +1,4 @@
-//! Refusals: status 2 when the flags are wrong whatever the spec says, and 1 otherwise.
+//! Refusals: status 2 for a flag that is missing or invalid, and 1 otherwise.
 
 use crate::run::{COMBINED, assert_refused, command};
 
@@ -16,6 +16,8 @@ fn a_bad_flag_is_named_with_the_reason() {
         ("optimize - --alpha 0.3 --gamma 1.5", "--gamma", "γ"),
         ("optimize - --alpha 0.3 --objective fees,", "--objective", "source names"),
         ("threshold - --margin -1", "--margin", "negative"),
+        ("fit - --margin 0.1%", "--margin", "amount of coins"),
+        ("report - -o - --blocks 100", "--blocks", "100"),
         ("threshold - --threads 0", "--threads", "from 1"),
         ("check - --set p", "--set", "NAME=VALUE"),
         ("check - --set p=1/0", "--set", "divides by zero"),
@@ -72,6 +74,10 @@ fn every_command_shows_a_spec_error_in_place() {
 fn check_refuses_a_spec_that_parses_but_has_no_answer() {
     let tangled = "source a = exp(normal(0, 1) * uniform(0, 1) * uniform(0, 1) * uniform(0, 1) * uniform(0, 1))";
     assert_refused(&mut command(tangled, "check -"), 1, &["simulate"]);
+    let product =
+        "source a = lognormal(0, 1) * pareto(1, 3) * gamma(2.5, 1) * uniform(1, 2) * weibull(2, 1)";
+    assert_refused(&mut command(product, "check -"), 1, &["more than 3 sums and integrals"]);
+    assert_refused(&mut command("source a = poisson(1e17)", "check -"), 1, &["count is too large"]);
     assert_refused(&mut command("source a = pareto(1, 0.9)", "check -"), 1, &["finite mean"]);
 }
 

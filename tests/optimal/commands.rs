@@ -63,6 +63,8 @@ fn a_threshold_of_zero_blames_sniping_and_suggests_a_margin() {
 
 #[test]
 fn sweep_simulate_and_verify_take_it() {
+    let method = "sweep - --threshold --strategy optimal --tolerance 0.01 --columns method";
+    assert_eq!(text(SUBSIDY, method), "method\nnumeric\n");
     let rows =
         text(SUBSIDY, "sweep - --strategy optimal --alpha 0.3:0.4:2 --gamma 0.5 --columns revenue");
     assert_says(&rows, &["0.32687385", "0.57250713"]);

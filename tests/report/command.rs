@@ -44,6 +44,13 @@ impl Directory {
 }
 
 #[test]
+fn a_comparison_says_once_that_it_leaves_out_the_optimum() {
+    let (_, stdout, _) =
+        Directory::with_specs().report("combined.reward block.reward -o page.html --no-optimal");
+    assert!(stdout.contains("for block. The optimal attack is left out.\n"), "{stdout}");
+}
+
+#[test]
 fn writes_the_page_and_each_figure() {
     let directory = Directory::with_specs();
     let (status, stdout, stderr) =

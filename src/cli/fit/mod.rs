@@ -14,7 +14,7 @@ use super::{CliError, Globals, Result, flags, json, number, progress};
 
 /// Fit a spec to a chain's block data
 #[derive(clap::Args)]
-#[command(after_help = "Example:
+#[command(after_help = "Examples:
   rewardc fit blocks.csv -o chain.reward --regimes auto
   rewardc threshold chain.reward --margin 0.001 --set subsidy=1.5625")]
 pub struct Args {
@@ -36,7 +36,7 @@ pub struct Args {
     gamma: f64,
 
     /// The gain that the reported threshold must exceed, in coins per block interval
-    #[arg(long, value_name = "COINS", default_value_t = FitOptions::default().margin, value_parser = flags::margin)]
+    #[arg(long, value_name = "COINS", default_value_t = FitOptions::default().margin, value_parser = coins)]
     margin: f64,
 
     /// Bootstrap resamples for the threshold's interval; 0 skips it
@@ -180,6 +180,13 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     } else {
         let summary = fitted.text();
         output::print(&format!("{summary}\nWrote {}\n", args.output.display()))
+    }
+}
+
+fn coins(text: &str) -> flags::Parsed<f64> {
+    match flags::per_cent_as_fraction(text) {
+        Some(_) => Err("this margin is an amount of coins; for a share, fit the spec and then ask `rewardc threshold`".into()),
+        None => flags::margin(text),
     }
 }
 

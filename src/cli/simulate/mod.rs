@@ -13,7 +13,7 @@ use seats::SeatArgs;
 #[command(after_help = "Examples:
   rewardc simulate examples/combined.reward --alpha 0.3 --gamma 0.5 --beta 3
   rewardc simulate examples/combined.reward --alpha 0.4 --strategy eyal-sirer
-  rewardc simulate examples/combined.reward --miner 0.25:3 --miner 0.2:eyal-sirer --miner 0.55:honest")]
+  rewardc simulate examples/fees.reward --miner 0.25:3 --miner 0.2:eyal-sirer --miner 0.55:honest")]
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
@@ -22,7 +22,7 @@ pub struct Args {
     seats: SeatArgs,
 
     /// How many blocks to play, orphans included
-    #[arg(long, value_name = "N", default_value = "10_000_000", value_parser = number::whole)]
+    #[arg(long, value_name = "N", default_value = "10000000", value_parser = number::whole)]
     blocks: u64,
 
     /// The same seed gives the same result

@@ -81,9 +81,10 @@ impl<Row> Column<Row> {
         Self { group: Some(group), is_default: false, ..self }
     }
 
-    fn method() -> Self {
-        Self::new("method", |context, _| Cell::Word(accuracy::method_name(context.reward.method())))
-            .by_default(false)
+    fn method(attack: Attack) -> Self {
+        let name =
+            move |reward: &Compiled| accuracy::method_name(accuracy::method(&attack, reward));
+        Self::new("method", move |context, _| Cell::Word(name(context.reward))).by_default(false)
     }
 
     fn optional(name: &str, fill: impl Fn(&Row) -> Option<f64> + Sync + 'static) -> Self {
@@ -144,7 +145,7 @@ pub fn of_cutoffs(sources: &[&str], values: usize, given: Given) -> Vec<Column<C
         })
         .in_group("sources")
     }));
-    columns.push(C::method());
+    columns.push(C::method(Attack::BestCutoff));
     columns.push(
         C::number("error_estimate", |context, row| match row.in_regime(context) {
             Some((reward, outcome)) => reward.error_estimate(outcome),
@@ -190,7 +191,7 @@ pub fn of_thresholds(
         C::number("gamma", |_, row| row.gamma),
         C::optional("margin", |row| json::margin_parts(row.margin)[0]).by_default(amounts),
         C::optional("threshold", |row| row.found.alpha()),
-        C::method(),
+        C::method(attack.clone()),
         C::number("threshold_error", |_, row| row.found.error).by_default(given.strategy),
         C::strategy(attack).by_default(given.strategy),
     ];
