@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence, Sized
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -19,7 +20,12 @@ Number: TypeAlias = Any
 CUTOFF_WORDS = {"honest": -math.inf, "inf": math.inf, "-inf": -math.inf}
 
 
-def floats(name: str, value: object, words: Mapping[str, float] | None = None) -> Floats:
+def floats(
+    name: str,
+    value: object,
+    words: Mapping[str, float] | None = None,
+    or_else: str = " or an array of them",
+) -> Floats:
     """Refuses what NumPy would turn into floats with a loss or a guess."""
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked values")
@@ -33,7 +39,7 @@ def floats(name: str, value: object, words: Mapping[str, float] | None = None) -
         if array.dtype.kind in "OU" and isinstance(item, numbers.Real | Decimal):
             return float(item)
         spelt = "".join(f', "{word}"' for word in words or () if word != "-inf")
-        raise TypeError(f"{name} must be a number{spelt} or an array of them, not {item!r}")
+        raise TypeError(f"{name} must be a number{spelt}{or_else}, not {item!r}")
 
     # As objects, numbers beside words stay numbers.
     items = np.asarray(value, dtype=object)
@@ -41,7 +47,7 @@ def floats(name: str, value: object, words: Mapping[str, float] | None = None) -
 
 
 def number(name: str, value: object) -> float:
-    array = floats(name, value)
+    array = floats(name, value, or_else="")
     if array.ndim:
         raise TypeError(f"{name} must be one number here, not an array")
     return float(array)
@@ -79,14 +85,15 @@ def amounts(value: object) -> Floats:
 
 def margins(value: ArrayLike) -> tuple[Floats, bool]:
     """The margins, and whether they are shares, as "0.1%" is."""
-    if np.asarray(value).dtype.kind not in "OU":
+    if np.asarray(value).dtype.kind not in "OTU":
         return floats("margin", value), False
     items = np.asarray(value, dtype=object)
     if not any(isinstance(item, str) for item in items.flat):
         return floats("margin", value), False
 
     def share(item: object) -> float:
-        if isinstance(item, str) and item.rstrip().endswith("%"):
+        # `Fraction` would work out every digit of 1e999999999.
+        if isinstance(item, str) and re.fullmatch(r"[^eE]*([eE].{,4})?\s*%", item.rstrip()):
             try:
                 return float(Fraction(item.rstrip()[:-1]) / 100)
             except (ValueError, ArithmeticError):
@@ -94,6 +101,21 @@ def margins(value: ArrayLike) -> tuple[Floats, bool]:
         raise ValueError(f'margins must all be amounts, or all shares such as "0.1%", not {item!r}')
 
     return np.array([share(item) for item in items.flat]).reshape(items.shape), True
+
+
+def word(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be one name, not {value!r}")
+    return value
+
+
+def by_name(params: Any) -> dict[str, Any]:
+    """From a dict, a pandas row or a DataFrame, whose keys may be SymPy's symbols."""
+    if hasattr(params, "items"):
+        return {str(name): value for name, value in params.items()}
+    if params is not None and (not isinstance(params, Sized) or len(params)):
+        raise TypeError(f'params takes values by name, as in {{"C": 0.5}}, not {params!r}')
+    return {}
 
 
 def names(value: str | Sequence[str]) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rewardc import _native
-from rewardc._arguments import CUTOFF_WORDS, Floats, broadcast, floats, names, number
+from rewardc._arguments import CUTOFF_WORDS, Floats, broadcast, by_name, floats, names, number, word
 
 Params: TypeAlias = Mapping[str, ArrayLike]
 
@@ -40,7 +40,7 @@ class Question:
         cutoffs: Sequence[Floats] = (),
         **arrays: ArrayLike,
     ) -> None:
-        values = {name: floats(name, value) for name, value in (params or {}).items()}
+        values = {name: floats(name, value) for name, value in by_name(params).items()}
         fixed = [(name, float(value)) for name, value in values.items() if not value.ndim]
         varying = {name: value for name, value in values.items() if value.ndim}
         if varying:
@@ -53,7 +53,7 @@ class Question:
 
         self.spec = spec.with_params(fixed)
         self.points = math.prod(self.shape) if self.shape else None
-        self.strategy = strategy
+        self.strategy = word("strategy", strategy)
         self.tolerance = None if tolerance is None else number("tolerance", tolerance)
         self.objective = None if objective is None else names(objective)
         self.alpha = given.get("alpha", ())

@@ -10,9 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rewardc import _arguments, _documents, _native, _question
-from rewardc._arguments import Floats, Number, broadcast, floats, number, shaped, whole
+from rewardc._arguments import (
+    Floats,
+    Number,
+    broadcast,
+    by_name,
+    floats,
+    number,
+    shaped,
+    whole,
+    word,
+)
 from rewardc._documents import Derivation, Report
-from rewardc._errors import warn
+from rewardc._errors import SpecError, warn
 from rewardc._question import Params, Question
 from rewardc._record import Record, answer
 from rewardc._results import Check, Evaluation, Regime, Simulation, Threshold, Verification
@@ -50,11 +60,13 @@ class Spec:
     ) -> None:
         if not isinstance(text, str):
             raise TypeError(f"a spec is text, not {type(text).__name__}; Spec.read takes a path")
+        if text.endswith(".reward") and len(text.split()) == 1:
+            raise SpecError(f"a spec is text, but `{text}` is a path; Spec.read takes a path")
         self._load(text.encode(errors="replace").decode(), name, params)
         warn(self._native.remarks())
 
     def _load(self, source: str | bytes, name: str, params: Mapping[str, float] | None) -> None:
-        self._native = _native.Spec(source, name).with_params(_values(params or {}))
+        self._native = _native.Spec(source, name).with_params(_values(params))
 
     @classmethod
     def read(
@@ -120,7 +132,7 @@ class Spec:
         derived again. A float that is nearest to a short decimal or a simple fraction stands for it.
         """
         spec = type(self).__new__(type(self))
-        spec._native = self._native.with_params(_values({**(params or {}), **values}))
+        spec._native = self._native.with_params(_values({**by_name(params), **values}))
         return spec
 
     def check(self) -> Check:
@@ -129,7 +141,7 @@ class Spec:
 
     def derive(self, strategy: str = "cutoff") -> Derivation:
         """The closed forms. A notebook typesets them, and `.sympy()` gives expressions."""
-        return Derivation(self._native, strategy)
+        return Derivation(self._native, word("strategy", strategy))
 
     def revenue(
         self,
@@ -147,7 +159,7 @@ class Spec:
         """
         is_best = isinstance(beta, str) and beta == "best"
         cutoffs = self._cutoffs(strategy, "inf" if is_best else beta)[: 0 if is_best else None]
-        if params or tolerance is not None or beta is None:
+        if by_name(params) or tolerance is not None or beta is None:
             question = Question(
                 self._native,
                 strategy,
@@ -396,7 +408,7 @@ class Spec:
         return _defined(name, _native.formula(self._native, name, inputs), shape)
 
     def _cutoffs(self, strategy: str, beta: object) -> list[Floats]:
-        _native.check_cutoff(strategy, beta is not None)
+        _native.check_cutoff(word("strategy", strategy), beta is not None)
         regime = self.regime
         return (
             [] if beta is None else _question.cutoffs(beta, len(regime.values) if regime else None)
@@ -418,8 +430,8 @@ def compare(
     return _documents.report(named, alpha, gamma, margin, no_optimal)
 
 
-def _values(params: Mapping[str, float]) -> list[tuple[str, float]]:
-    return [(name, number(name, value)) for name, value in params.items()]
+def _values(params: object) -> list[tuple[str, float]]:
+    return [(name, number(name, value)) for name, value in by_name(params).items()]
 
 
 def _timing(block_time: float | None, retarget: int) -> tuple[float, int] | None:
@@ -435,6 +447,8 @@ def _seat(name: str, miner: Miner) -> tuple[str, float, str, list[float]]:
     if isinstance(strategy, str) and strategy not in _arguments.CUTOFF_WORDS:
         return name, share, strategy, []
     cutoffs = floats("a miner's cutoff", strategy, _arguments.CUTOFF_WORDS)
+    if not cutoffs.size:
+        raise ValueError("a miner's list of cutoffs is empty")
     return name, share, "cutoff", cutoffs.ravel().tolist()
 
 

@@ -70,10 +70,19 @@ def test_each_field_of_an_array_is_that_of_its_point(spec):
     assert_allclose(spec.with_params(E=5).revenue(alphas, beta="best"), best.revenue[0], rtol=1e-12)
 
 
+def test_params_from_a_table_a_row_or_sympy(spec):
+    scenarios = pd.DataFrame({"C": [1, 0.5], "E": [4, 8]})
+    assert spec.revenue(0.25, beta="honest", params=scenarios).tolist() == [0.75, 0.875]
+    changed = spec.with_params(scenarios.iloc[1])
+    assert changed.params == {"C": 0.5, "E": 8, "p": 0.25}
+    assert spec.with_params(changed.derive().sympy().defaults) == changed
+
+
 def test_no_threshold_is_none_or_nan(spec):
     assert spec.threshold(margin=1000) is None
     assert_array_equal(spec.threshold(margin=[0, 1000]), [spec.threshold(), math.nan])
     assert spec.threshold(margin=["1%", "2%"])[1] == spec.threshold(margin="2%") > spec.threshold()
+    assert spec.threshold(margin="200e-2%") == spec.threshold(margin="4/2%")
     assert spec.threshold_details(margin=[0, 1000]).diverges.tolist() == [False, False]
 
 
@@ -160,6 +169,12 @@ def test_a_specs_names_are_only_names():
         (lambda it: it.revenue(np.ma.masked_less([0.1, 0.3], 0.2), beta=1), ValueError, "masked"),
         (lambda it: it.evaluate(0.3, beta="best"), TypeError, '"honest", "inf"'),
         (lambda it: it.threshold(margin="0.1"), ValueError, "shares such as"),
+        (lambda it: it.threshold(margin="1e999999999%"), ValueError, "shares such as"),
+        (lambda it: it.optimize(0.3, strategy=["cutoff"]), TypeError, "strategy must be one name"),
+        (lambda it: it.optimize(0.3, params="C=2"), TypeError, "values by name"),
+        (lambda it: it.simulate(0.3, beta=1, seed=None), TypeError, "a number, not None"),
+        (lambda it: it.simulate(miners=[(0.3, []), (0.7, "honest")]), ValueError, "is empty"),
+        (lambda _: rewardc.Spec("examples/fees.reward"), rewardc.SpecError, "Spec.read takes"),
         (lambda it: it.threshold(margin=-1), ValueError, "from 0 up"),
         (lambda it: it.cdf(-1, 2), ValueError, "t must be"),
         (lambda it: it.cdf(1, math.nan), ValueError, "x must be"),
