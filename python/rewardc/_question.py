@@ -49,10 +49,13 @@ class Question:
         named = [(name, floats(name, value)) for name, value in arrays.items()]
         named += [("beta", column) for column in cutoffs]
         self.shape, flat = broadcast([*named, *varying.items()])
+        if 0 in self.shape:
+            # Only an answer tells which fields there are, so one point stands in and is dropped.
+            flat, varying = [np.zeros(1)] * len(named), {}
         given = dict(zip(arrays, flat, strict=False))
 
         self.spec = spec.with_params(fixed)
-        self.points = math.prod(self.shape) if self.shape else None
+        self.points = max(math.prod(self.shape), 1) if self.shape else None
         self.strategy = word("strategy", strategy)
         self.tolerance = None if tolerance is None else number("tolerance", tolerance)
         self.objective = None if objective is None else names(objective)

@@ -113,6 +113,8 @@ def _brief(value: object) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, Record):
         return {key: _plain(inner) for key, inner in value._fields.items()}
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return np.frompyfunc(_plain, 1, 1)(value)
     return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
@@ -146,21 +148,19 @@ def _from_columns(key: str, column: Any, shape: Shape) -> Any:
     if runs and all(isinstance(value, bool) for *_, value in runs):
         is_whole = sum(end - start for start, end, _ in runs) == len(values)
         values = np.full(len(values), None, dtype=bool if is_whole else object)
-    elif key in ("strategy", "objective", "method") and len(runs) == 1:
+    elif key in ("strategy", "objective", "method", "params") and len(runs) == 1:
         return runs[0][2]
     elif runs and key not in _UNBOUNDED:
         values = np.full(len(values), None, dtype=object)
     for start, end, value in runs:
         values[start:end].fill(value)
-    return values.reshape(shape)
+    return values[: math.prod(shape)].reshape(shape)
 
 
 def answer(kind: type[R], answered: tuple[Any, str, list[str]], shape: Shape = ()) -> R:
     """Gives the warnings that came with an answer, and returns the rest."""
     fields, text, warnings = answered
-    warn(warnings)
+    warn(warnings if 0 not in shape else ())
     if not shape:
         return kind(_from_json("", json.loads(fields))._fields, in_python(text).rstrip())
-    if 0 in shape:
-        return kind({key: np.empty(shape) for key in kind.__annotations__}, shape=shape)
     return kind(_from_columns("", fields, shape)._fields, shape=shape)

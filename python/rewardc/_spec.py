@@ -169,7 +169,7 @@ class Spec:
                 params=params,
                 tolerance=tolerance,
             )
-            return _field("revenue", _native.earnings(question, None, False), question)
+            return answer(Record, _native.earnings(question, None, False), question.shape).revenue
         shares = [("alpha", floats("alpha", alpha)), ("gamma", floats("gamma", gamma))]
         shape, inputs = broadcast([*shares, *(("beta", column) for column in cutoffs)])
         return shaped(_native.revenue(self._native, inputs), shape)
@@ -247,7 +247,7 @@ class Spec:
                 revenue such as "0.1%".
         """
         asked = self._threshold(gamma, margin, strategy, objective, params, tolerance)
-        return _field("threshold", _native.threshold(*asked, True), asked[0])
+        return answer(Record, _native.threshold(*asked, True), asked[0].shape).threshold
 
     def threshold_details(
         self,
@@ -450,12 +450,6 @@ def _seat(name: str, miner: Miner) -> tuple[str, float, str, list[float]]:
     if not cutoffs.size:
         raise ValueError("a miner's list of cutoffs is empty")
     return name, share, "cutoff", cutoffs.ravel().tolist()
-
-
-def _field(key: str, answered: tuple[Any, str, list[str]], question: Question) -> Number:
-    if question.points == 0:
-        return np.empty(question.shape)
-    return answer(Record, answered, question.shape)[key]
 
 
 def _defined(name: str, values: Floats, shape: _arguments.Shape) -> Number:

@@ -90,7 +90,29 @@ def test_no_points(spec):
     nothing = np.empty((0, 2))
     assert spec.revenue(nothing, beta=1).shape == spec.threshold(nothing).shape == (0, 2)
     assert spec.optimize(nothing).gain.shape == spec.cdf(nothing, 1).shape == (0, 2)
-    assert spec.optimize(nothing).to_frame().empty
+    assert spec.optimize(nothing).f.shape == (0, 2, 6)
+
+
+@pytest.mark.parametrize("text", ["param C = 1; source block = C", REGIME])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda it, some: it.evaluate(some, beta=2, block_time=600),
+        lambda it, some: it.optimize(0.3, params=dict.fromkeys(it.params, some)),
+        lambda it, some: it.threshold_details(some),
+        lambda it, some: it.simulate(some, beta=2, blocks=200_000),
+    ],
+)
+def test_no_points_have_the_columns_of_some(text, call):
+    none, some = (call(rewardc.Spec(text), it).to_frame() for it in ([], [0.3]))
+    assert (len(none), list(none)) == (0, list(some))
+
+
+def test_arrays_of_results_turn_into_plain_data():
+    result = rewardc.Spec("source block = 1").optimize([0.3, 0.4], block_time=600)
+    assert result.params == {}
+    assert "params" not in result.to_frame()
+    assert type(result.to_dict()["reorgs"][1][0]) is dict
 
 
 def test_the_rewards_own_functions(spec):
