@@ -1,15 +1,22 @@
 """From what users pass to flat arrays of floats."""
 
+import functools
+import inspect
 import math
 import numbers
 import re
 from collections.abc import Callable, Mapping, Sequence, Sized
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from rewardc._errors import warn
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 Floats: TypeAlias = NDArray[np.float64]
 Shape: TypeAlias = tuple[int, ...]
@@ -138,6 +145,35 @@ def broadcast(arrays: Sequence[tuple[str, Floats]]) -> tuple[Shape, list[Floats]
         return np.full(shape, array).ravel()
 
     return shape, [flat(array) for _, array in arrays]
+
+
+def check_labels(values: Mapping[str, Any]) -> None:
+    """Warns where pandas or xarray would pair values by their labels, and so in another way."""
+    firsts: dict[tuple[int, int], tuple[str, object, Any]] = {}
+    for name, value in values.items():
+        dims = value.dims if hasattr(value, "get_index") else ()
+        axes = [value.get_index(dim) for dim in dims] or getattr(value, "axes", [])
+        for at, labels in enumerate(axes, -len(axes)):
+            if not hasattr(labels, "equals"):
+                continue
+            dim = dims[at] if dims else None
+            first, its_dim, its_labels = firsts.setdefault((at, len(labels)), (name, dim, labels))
+            if not labels.equals(its_labels) or len({dim, its_dim} - {None}) > 1:
+                warn([f"{first} and {name} have different labels, but are paired by position"])
+
+
+def by_position(method: Callable[P, T]) -> Callable[P, T]:
+    """For a method whose arguments broadcast."""
+    keywords = list(inspect.signature(method).parameters)
+
+    @functools.wraps(method)
+    def call(*args: P.args, **kwargs: P.kwargs) -> T:
+        given = dict(zip(keywords, args, strict=False), **kwargs)
+        params = by_name(given.pop("params", None))
+        check_labels(given | {f"params.{name}": value for name, value in params.items()})
+        return method(*args, **kwargs)
+
+    return call
 
 
 def shaped(values: Floats, shape: Shape) -> Number:

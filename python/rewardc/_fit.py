@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rewardc import _native
-from rewardc._arguments import number, whole
+from rewardc._arguments import check_labels, number, whole
 from rewardc._record import Record, answer
 from rewardc._spec import Spec
 
@@ -137,6 +137,8 @@ def _is_row(fields: Mapping[Any, Any]) -> bool:
 def _columns(frame: Any, name: str) -> Columns:
     """Only the few columns that are needed get converted."""
     keys = _names(frame) or []
+    if isinstance(frame, Mapping):
+        check_labels(frame)
     is_pandas = hasattr(frame, "iloc")
     levels = list(frame.index.names) if is_pandas else []
     # A frame may hold its index as a column too.

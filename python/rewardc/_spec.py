@@ -15,6 +15,7 @@ from rewardc._arguments import (
     Number,
     broadcast,
     by_name,
+    by_position,
     floats,
     number,
     shaped,
@@ -143,6 +144,7 @@ class Spec:
         """The closed forms. A notebook typesets them, and `.sympy()` gives expressions."""
         return Derivation(self._native, word("strategy", strategy))
 
+    @by_position
     def revenue(
         self,
         alpha: ArrayLike,
@@ -174,6 +176,7 @@ class Spec:
         shape, inputs = broadcast([*shares, *(("beta", column) for column in cutoffs)])
         return shaped(_native.revenue(self._native, inputs), shape)
 
+    @by_position
     def evaluate(
         self,
         alpha: ArrayLike,
@@ -204,6 +207,7 @@ class Spec:
         answered = _native.earnings(question, _timing(block_time, retarget), False)
         return answer(Evaluation, answered, question.shape)
 
+    @by_position
     def optimize(
         self,
         alpha: ArrayLike,
@@ -229,6 +233,7 @@ class Spec:
         answered = _native.earnings(question, _timing(block_time, retarget), True)
         return answer(Evaluation, answered, question.shape)
 
+    @by_position
     def threshold(
         self,
         gamma: ArrayLike = 0.0,
@@ -249,6 +254,7 @@ class Spec:
         asked = self._threshold(gamma, margin, strategy, objective, params, tolerance)
         return answer(Record, _native.threshold(*asked, True), asked[0].shape).threshold
 
+    @by_position
     def threshold_details(
         self,
         gamma: ArrayLike = 0.0,
@@ -284,6 +290,7 @@ class Spec:
         )
         return question, is_share
 
+    @by_position
     def simulate(
         self,
         alpha: ArrayLike | None = None,
@@ -367,10 +374,12 @@ class Spec:
         specs = [(name, self._native)]
         return _documents.report(specs, alpha, gamma, margin, no_optimal, sources, blocks, seed)
 
+    @by_position
     def cdf(self, t: ArrayLike, x: ArrayLike) -> Number:
         """The chance that a block found `t` after its parent is worth at most `x`."""
         return self._formula("cdf", t=_arguments.times(t), x=_arguments.amounts(x))
 
+    @by_position
     def partial_mean(self, t: ArrayLike, x: ArrayLike) -> Number:
         """The mean reward of a block found `t` after its parent, counted as 0 above `x`."""
         return self._formula("partial_mean", t=_arguments.times(t), x=_arguments.amounts(x))
@@ -379,6 +388,7 @@ class Spec:
         """The mean reward of a block found `t` after its parent."""
         return self._formula("mean_at", t=_arguments.times(t))
 
+    @by_position
     def erlang_mean(self, k: ArrayLike, mean_interval: ArrayLike = 1.0) -> Number:
         """m_k: the mean reward after `k` exponential waits, each of mean `mean_interval`."""
         interval = _arguments.checked(
@@ -394,6 +404,7 @@ class Spec:
         shares = _arguments.checked("chance", chance, "from 0 to 1", lambda p: (p >= 0) & (p <= 1))
         return self._formula("cutoff_for_hide_chance", chance=shares)
 
+    @by_position
     def state_reward(
         self, i: ArrayLike, alpha: ArrayLike, gamma: ArrayLike = 0.0, beta: ArrayLike | None = None
     ) -> Number:

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from support import LOGNORMAL, REGIME
 
@@ -68,6 +69,23 @@ def test_each_field_of_an_array_is_that_of_its_point(spec):
         assert best.sources.fees[row, column] == one.sources["fees"]
     assert best.beta[0, 0] == -math.inf
     assert_allclose(spec.with_params(E=5).revenue(alphas, beta="best"), best.revenue[0], rtol=1e-12)
+
+
+def test_labels_that_disagree_warn(spec):
+    alphas, gammas = pd.Series([0.2, 0.3]), pd.Series([0, 1])
+    expected = spec.revenue([0.2, 0.3], [0, 1], 3)
+    assert_array_equal(spec.revenue(alphas, gammas, 3), expected)
+    with pytest.warns(rewardc.RewardWarning, match="alpha and gamma have different") as caught:
+        assert_array_equal(spec.revenue(alphas, gammas.set_axis([1, 0]), 3), expected)
+    assert caught[0].filename == __file__
+    with pytest.warns(rewardc.RewardWarning, match="gamma and params.C"):
+        spec.threshold(gamma=gammas, params={"C": alphas[::-1]})
+
+    alphas, gammas = xr.DataArray(alphas, dims="alpha"), xr.DataArray(gammas, dims="gamma")
+    with pytest.warns(rewardc.RewardWarning, match="paired by position"):
+        spec.revenue(alphas, gammas, 3)
+    assert_array_equal(np.diag(xr.apply_ufunc(spec.revenue, alphas, gammas, 3)), expected)
+    assert_array_equal(np.diag(spec.revenue(*xr.broadcast(alphas, gammas), 3)), expected)
 
 
 def test_params_from_a_table_a_row_or_sympy(spec):

@@ -54,6 +54,11 @@ def test_doubts_are_warnings_at_the_callers_line():
     assert {it.filename for it in caught} == {__file__}
 
 
+def test_columns_in_different_orders_warn():
+    with pytest.warns(rewardc.RewardWarning, match="height and subsidy have different labels"):
+        rewardc.fit({**FRAME, "subsidy": FRAME.subsidy[::-1]}, resamples=0)
+
+
 def test_hints_name_keywords():
     renamed = FRAME.rename(columns={"totalfee": "x"})
     with pytest.raises(rewardc.DataError, match="name one with `fee_column`"):
