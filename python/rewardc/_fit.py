@@ -1,17 +1,19 @@
 """From block data to a spec."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
 
 from rewardc import _native
 from rewardc._arguments import check_labels, number, whole
+from rewardc._errors import DataError
 from rewardc._record import Record, answer
 from rewardc._spec import Spec
 
-Columns = tuple[str, list[str], Callable[[int], tuple[str, object]]]
+Columns = list[tuple[str, Any]]
 
 
 class Fit(Record):
@@ -50,8 +52,9 @@ def fit(
     """Fits a spec to each block's height, time and fees, as `rewardc fit` does.
 
     Args:
-        data: Data frames (pandas, Polars, Arrow, a dict of columns, a structured array) or paths,
-            or a list of them. Files are CSV, TSV, JSON, Parquet or .xlsx, plain or gzipped.
+        data: Data frames (pandas, Polars, Dask, Arrow, a dict of columns, a list of rows, a
+            structured array) or paths, or a list of them. Files are CSV, TSV, JSON, Parquet or
+            .xlsx, plain or gzipped.
         gamma: The tie share of the reported threshold.
         margin: The gain that the threshold must exceed, in coins per block interval.
         resamples: Bootstrap resamples for the threshold's interval; 0 skips it.
@@ -89,13 +92,18 @@ def fit(
     parts = [part for given in data for part in _parts(given)]
     if not parts:
         raise ValueError("there is no data to fit")
-    sources = [
-        os.path.expanduser(os.fsdecode(part))
-        if _is_path(part)
-        else _columns(part, f"data frame {place}" if len(parts) > 1 else "the data frame")
-        for place, part in enumerate(parts, 1)
-    ]
-    result = answer(Fit, _native.fit(sources, choices))
+    tables = [[] if _is_path(part) else _columns(part) for part in parts]
+    try:
+        answered = _native.fit(_sources(parts, tables), choices)
+    except DataError:
+        # Nested fields come second, so that they never displace a column that the user made.
+        leaves = [[leaf for column in table for leaf in _leaves(*column)] for table in tables]
+        if [it for table in leaves for it, _ in table] == [
+            it for table in tables for it, _ in table
+        ]:
+            raise
+        answered = _native.fit(_sources(parts, leaves), choices)
+    result = answer(Fit, answered)
     result._fields["spec"] = Spec(result["spec"], name="fitted")
     return result
 
@@ -114,54 +122,93 @@ def _names(frame: Any) -> list[Any] | None:
     return None if names is None else list(names)
 
 
+def _computed(data: Any) -> Any:
+    """What a lazy frame of Dask or Polars stands for."""
+    for method in "compute", "collect":
+        if callable(getattr(type(data), method, None)):
+            return getattr(data, method)()
+    return data
+
+
 def _parts(data: Any) -> list[Any]:
     def is_part(part: object) -> bool:
         return _is_path(part) or _names(part) is not None
 
+    data = _computed(data)
     if is_part(data):
         return [data]
-    parts = list(data) if isinstance(data, Iterable) and not hasattr(data, "read") else [data]
+    # An open file's lines are no paths.
+    is_many = isinstance(data, Iterable) and not hasattr(data, "readline")
+    parts = [_computed(part) for part in data] if is_many else [data]
     for part in parts:
         if not is_part(part):
             raise TypeError(f"fit takes data frames and paths, not {type(part).__name__}")
     if parts and all(isinstance(row, Mapping) and _is_row(row) for row in parts):
-        keys = dict.fromkeys(key for row in parts for key in row)
-        return [{key: [row.get(key) for row in parts] for key in keys}]
+        return [_transposed(parts)]
     return parts
+
+
+def _transposed(rows: Iterable[Any]) -> dict[Any, list[Any]]:
+    records = [row if isinstance(row, Mapping) else {} for row in rows]
+    keys = dict.fromkeys(key for record in records for key in record)
+    return {key: [record.get(key) for record in records] for key in keys}
 
 
 def _is_row(fields: Mapping[Any, Any]) -> bool:
     return any(np.isscalar(value) for value in fields.values())
 
 
-def _columns(frame: Any, name: str) -> Columns:
-    """Only the few columns that are needed get converted."""
+def _columns(frame: Any) -> Columns:
     keys = _names(frame) or []
     if isinstance(frame, Mapping):
         check_labels(frame)
-    is_pandas = hasattr(frame, "iloc")
-    levels = list(frame.index.names) if is_pandas else []
+    if not hasattr(frame, "iloc"):
+        # An Arrow table may have a name twice.
+        columns = frame.columns if hasattr(frame, "itercolumns") else [frame[key] for key in keys]
+        return list(zip(map(str, keys), columns, strict=True))
+    levels = [(level or "index", at) for at, level in enumerate(frame.index.names)]
     # A frame may hold its index as a column too.
-    indices = [at for at, level in enumerate(levels) if (level or "index") not in keys]
-
-    def load(position: int) -> tuple[str, object]:
-        if position >= len(keys):
-            return _values(frame.index.get_level_values(indices[position - len(keys)]))
-        return _values(frame.iloc[:, position] if is_pandas else frame[keys[position]])
-
-    return name, [str(key) for key in [*keys, *(levels[at] or "index" for at in indices)]], load
+    index = [(key, frame.index.get_level_values(at)) for key, at in levels if key not in keys]
+    return [(str(key), column) for key, column in [*frame.items(), *index]]
 
 
-def _values(column: Any) -> tuple[str, object]:
-    if getattr(getattr(column, "dtype", None), "tz", None) is not None:
+def _sources(parts: list[Any], tables: list[Columns]) -> list[Any]:
+    """Only the few columns that are needed get converted."""
+
+    def source(place: int, part: Any, table: Columns) -> Any:
+        if _is_path(part):
+            return os.path.expanduser(os.fsdecode(part))
+        name = f"data frame {place}" if len(parts) > 1 else "the data frame"
+        return name, [key for key, _ in table], lambda position: _values(*table[position])
+
+    return list(map(source, count(1), parts, tables))
+
+
+def _leaves(name: str, column: Any) -> Iterator[tuple[str, Any]]:
+    """A column of records gives one for each field, named by its path as in a JSON file."""
+    if np.iterable(column) and any(isinstance(cell, Mapping) for cell in islice(column, 100)):
+        for key, inner in _transposed(column).items():
+            yield from _leaves(f"{name}.{key}", inner)
+    else:
+        yield name, column
+
+
+def _values(name: str, column: Any) -> tuple[str, object]:
+    dtype = getattr(column, "dtype", None)
+    if getattr(dtype, "tz", None) is not None:
         column = getattr(column, "dt", column).tz_convert(None)
+    elif str(dtype).endswith("Int128"):
+        # Polars holds wei so, and NumPy cannot.
+        column = list(column)
     array = np.asarray(column)
     if array.ndim != 1:
-        raise TypeError(f"a column needs one value for each block, but has shape {array.shape}")
+        raise TypeError(f"`{name}` needs one value for each block, but has shape {array.shape}")
     if np.ma.is_masked(column):
         return "text", ["" if cell is np.ma.masked else str(cell) for cell in column]
     if array.dtype.kind == "M":
         return "instants", (array - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     if array.dtype.kind in "iuf":
         return "numbers", array.astype(np.float64)
-    return "text", [cell.decode() if isinstance(cell, bytes) else str(cell) for cell in array]
+    return "text", [
+        it.decode(errors="replace") if isinstance(it, bytes) else str(it) for it in array
+    ]

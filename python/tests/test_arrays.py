@@ -4,8 +4,10 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
@@ -37,6 +39,9 @@ def test_eyal_and_sirers_formula_on_a_grid():
         np.frombuffer(b"." + ALPHAS.tobytes(), offset=1),
         pd.Series(ALPHAS, index=[9, 7, 5, 3, 1]),
         pd.Series(ALPHAS, dtype="Float64"),
+        pl.Series(ALPHAS),
+        dd.from_pandas(pd.Series(ALPHAS), npartitions=2),
+        xr.Variable("alpha", ALPHAS),
         pd.DataFrame({"alpha": ALPHAS, "other": 1.0})["alpha"],
     ],
 )

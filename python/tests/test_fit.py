@@ -1,7 +1,10 @@
 """A data frame fits as its file does."""
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from support import BLOCKS
 
@@ -9,6 +12,10 @@ import rewardc
 
 FRAME = pd.read_csv(BLOCKS, comment="#")
 DATES = pd.to_datetime(FRAME.time, unit="s")
+NESTED = [
+    {"height": height, "time": time, "extras": {"totalFees": fees, "pay": {"subsidy": subsidy}}}
+    for height, time, fees, subsidy in FRAME.to_numpy().tolist()
+]
 
 
 @pytest.fixture(scope="module")
@@ -34,11 +41,27 @@ def expected():
         FRAME.to_dict("records"),
         FRAME.to_records(index=False),
         [str(BLOCKS)],
+        NESTED,
+        FRAME.rename(columns={"totalfee": "fee"}).assign(extras=[{"totalFees": 1}] * len(FRAME)),
+        pa.table([*map(pa.array, FRAME.to_numpy().T)] * 2, [*FRAME, "x", "x", "y", "y"]),
+        pd.DataFrame(NESTED),
+        pl.DataFrame(NESTED),
+        pa.Table.from_pylist(NESTED),
+        pl.from_pandas(FRAME).lazy(),
+        pl.from_pandas(FRAME).cast({"totalfee": pl.Int128}),
+        dd.from_pandas(FRAME, npartitions=2),
     ],
 )
 def test_any_kind_of_data(expected, data):
     fit = rewardc.fit(data, resamples=0)
     assert (fit.lines, fit.threshold) == (expected.lines, expected.threshold)
+
+
+def test_a_file_in_chunks(expected):
+    with pd.read_csv(BLOCKS, comment="#", chunksize=500) as chunks:
+        assert rewardc.fit(chunks, resamples=0).lines == expected.lines
+    with BLOCKS.open() as file, pytest.raises(TypeError, match="not TextIOWrapper"):
+        rewardc.fit(file)
 
 
 def test_the_fitted_spec_is_ready(expected):
@@ -76,8 +99,9 @@ def test_hints_name_keywords():
             {**FRAME.to_dict("list"), "time": np.ones((1200, 2))},
             {},
             TypeError,
-            "one value for each",
+            "`time` needs one value for each",
         ),
+        (FRAME.assign(totalfee=b"\xff"), {}, rewardc.DataError, "row 1"),
         (FRAME, {"resamples": 3}, ValueError, "`resamples` must be"),
         (FRAME, {"date_order": "ydm"}, ValueError, "dmy, mdy, ymd"),
         ([], {}, ValueError, "no data"),
