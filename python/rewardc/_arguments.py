@@ -151,6 +151,8 @@ def check_labels(values: Mapping[str, Any]) -> None:
     """Warns where pandas or xarray would pair values by their labels, and so in another way."""
     firsts: dict[tuple[int, int], tuple[str, object, Any]] = {}
     for name, value in values.items():
+        if not hasattr(value, "to_numpy"):
+            continue
         dims = value.dims if hasattr(value, "get_index") else ()
         axes = [value.get_index(dim) for dim in dims] or getattr(value, "axes", [])
         for at, labels in enumerate(axes, -len(axes)):
@@ -169,8 +171,9 @@ def by_position(method: Callable[P, T]) -> Callable[P, T]:
     @functools.wraps(method)
     def call(*args: P.args, **kwargs: P.kwargs) -> T:
         given = dict(zip(keywords, args, strict=False), **kwargs)
-        params = by_name(given.pop("params", None))
-        check_labels(given | {f"params.{name}": value for name, value in params.items()})
+        if "params" in given:
+            given |= {f"params.{name}": it for name, it in by_name(given.pop("params")).items()}
+        check_labels(given)
         return method(*args, **kwargs)
 
     return call
