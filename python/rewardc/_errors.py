@@ -31,10 +31,11 @@ _FLAG = re.compile(
     r" (?P<value>optimal|auto|[\d.]+%|wei|sat|coin|1e-\d+|dmy|mdy|point|comma)(?!\w)"
     r"|(?P<bare>[a-z]+-column|beta|gamma|json|margin|regimes|resamples|sources|strategy|subsidy|unit)\b)"
 )
+_CALL = re.compile(r'`(?:rewardc )?(optimize|threshold) (strategy="optimal")`')
 
 
 def in_python(message: str) -> str:
-    """Spells the command's flags as keywords."""
+    """Spells the command's flags as keywords, and its lines as calls."""
 
     def keyword(flag: re.Match[str]) -> str:
         name = (flag["keyword"] or flag["bare"]).replace("-", "_")
@@ -42,7 +43,7 @@ def in_python(message: str) -> str:
             return "the result"
         return f'{name}="{flag["value"]}"' if flag["value"] else f"`{name}`"
 
-    return _FLAG.sub(keyword, message)
+    return _CALL.sub(r"`\1(\2)`", _FLAG.sub(keyword, message))
 
 
 def of_spec(rendered: str, place: tuple[int, int] | None, hint: str) -> SpecError:

@@ -232,7 +232,7 @@ def test_a_specs_names_are_only_names():
         (lambda it: it.simulate(miners=[]), ValueError, "sum to"),
         (lambda it: it.with_params(C=math.nan), rewardc.SpecError, "finite"),
         (lambda it: it.with_params(C=[1, 2]), TypeError, "one number"),
-        (lambda it: it.derive("optimal"), ValueError, "no closed form"),
+        (lambda it: it.derive("optimal"), ValueError, r'`optimize\(strategy="optimal"\)`'),
         (lambda it: it.evaluate(0.3, beta=1).policy, AttributeError, "it has strategy"),
     ],
 )
