@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +28,8 @@ from rewardc._question import Params, Question
 from rewardc._record import Record, answer
 from rewardc._results import Check, Evaluation, Regime, Simulation, Threshold, Verification
 
-Miner: TypeAlias = tuple[float, ArrayLike]
+Cutoff: TypeAlias = ArrayLike | Sequence[Any]
+Miner: TypeAlias = tuple[float, Any]
 """A hash share, and a strategy's name or a cutoff."""
 
 
@@ -57,7 +58,7 @@ class Spec:
     """
 
     def __init__(
-        self, text: str, params: Mapping[str, float] | None = None, *, name: str = "<spec>"
+        self, text: str, params: Mapping[str, SupportsFloat] | None = None, *, name: str = "<spec>"
     ) -> None:
         if not isinstance(text, str):
             raise TypeError(f"a spec is text, not {type(text).__name__}; Spec.read takes a path")
@@ -66,12 +67,14 @@ class Spec:
         self._load(text.encode(errors="replace").decode(), name, params)
         warn(self._native.remarks())
 
-    def _load(self, source: str | bytes, name: str, params: Mapping[str, float] | None) -> None:
+    def _load(
+        self, source: str | bytes, name: str, params: Mapping[str, SupportsFloat] | None
+    ) -> None:
         self._native = _native.Spec(source, name).with_params(_values(params))
 
     @classmethod
     def read(
-        cls, path: str | os.PathLike[str], params: Mapping[str, float] | None = None
+        cls, path: str | os.PathLike[str], params: Mapping[str, SupportsFloat] | None = None
     ) -> "Spec":
         """The spec in a .reward file."""
         with Path(path).expanduser().open("rb") as file:
@@ -128,7 +131,9 @@ class Spec:
             return Regime(name, tuple(values), tuple(shares), duration)
         return None
 
-    def with_params(self, params: Mapping[str, float] | None = None, /, **values: float) -> "Spec":
+    def with_params(
+        self, params: Mapping[str, SupportsFloat] | None = None, /, **values: SupportsFloat
+    ) -> "Spec":
         """The same spec with some params set. Defaults that use them follow, and nothing is
         derived again. A float that is nearest to a short decimal or a simple fraction stands for it.
         """
@@ -149,7 +154,7 @@ class Spec:
         self,
         alpha: ArrayLike,
         gamma: ArrayLike = 0.0,
-        beta: ArrayLike | None = None,
+        beta: Cutoff | None = None,
         *,
         strategy: str = "cutoff",
         params: Params | None = None,
@@ -181,7 +186,7 @@ class Spec:
         self,
         alpha: ArrayLike,
         gamma: ArrayLike = 0.0,
-        beta: ArrayLike | None = None,
+        beta: Cutoff | None = None,
         *,
         strategy: str = "cutoff",
         params: Params | None = None,
@@ -295,7 +300,7 @@ class Spec:
         self,
         alpha: ArrayLike | None = None,
         gamma: ArrayLike = 0.0,
-        beta: ArrayLike | None = None,
+        beta: Cutoff | None = None,
         *,
         strategy: str = "cutoff",
         miners: Sequence[Miner] | Mapping[str, Miner] | None = None,
@@ -406,7 +411,7 @@ class Spec:
 
     @by_position
     def state_reward(
-        self, i: ArrayLike, alpha: ArrayLike, gamma: ArrayLike = 0.0, beta: ArrayLike | None = None
+        self, i: ArrayLike, alpha: ArrayLike, gamma: ArrayLike = 0.0, beta: Cutoff | None = None
     ) -> Number:
         """f_i: a cutoff miner's expected reward from its next canonical block, from state `i`."""
         arrays = [("i", _arguments.counts("i", i, 0)), ("alpha", floats("alpha", alpha))]

@@ -9,6 +9,7 @@ from importlib import import_module
 import nbformat
 import pytest
 import sympy
+from mypy import api as mypy
 from nbclient import NotebookClient
 from support import BLOCKS, ROOT
 
@@ -82,3 +83,16 @@ def test_the_manuals_examples(page, monkeypatch):
 def test_the_docstrings_examples(module):
     failed, attempted = doctest.testmod(import_module(module))
     assert (failed, attempted > 0) == (0, True)
+
+
+def test_a_users_script_has_types(tmp_path):
+    script = """
+import fractions, rewardc
+spec = rewardc.Spec("").with_params(C=fractions.Fraction(1, 3))
+spec.revenue(0.3, beta=[1.4, "inf"])
+miners = [(0.25, 3), (0.75, "honest")]
+spec.simulate(miners=miners)
+spec.evaluate(0.3, bta=3)
+"""
+    report, _, _ = mypy.run(["--strict", f"--cache-dir={tmp_path}", "-c", script])
+    assert re.findall(r":(\d+): error", report) == ["7"]
