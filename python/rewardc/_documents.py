@@ -41,6 +41,9 @@ class Derivation:
         `beta`, `gamma`, `lam` and the params. Solve `lam = orphan_rate` before using `revenue`.
         `params` maps each param's name to its symbol, `defaults` each symbol to its value, and
         `sources` each source's name to its revenue.
+
+        A regime has `beta_1`, `beta_2`, … for `beta`, and no `f0`, `f1` or `fi`. A stubborn strategy
+        has none of those, nor `cdf` and `p_hide`, and its `orphan_rate` is free of `lam`.
         """
         optional("sympy", "Derivation.sympy")
         module: dict[str, Any] = {}
