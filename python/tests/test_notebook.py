@@ -64,7 +64,9 @@ def test_the_example_notebook(tmp_path):
     shown = {kind for output in outputs for kind in output.get("data", {})}
     assert {"text/markdown", "text/latex", "text/html", "image/svg+xml", "image/png"} <= shown
     assert [it.text for it in outputs if it.get("name") == "stderr"] == []
-    assert (tmp_path / "halvings.pdf").read_bytes().startswith(b"%PDF")
+    pdf = (tmp_path / "halvings.pdf").read_bytes()
+    assert pdf.startswith(b"%PDF")
+    assert b"/Type3" not in pdf
     # The progress bar was shown, and then emptied.
     assert [it.data for it in notebook.cells[-1].outputs] == [{"text/plain": ""}]
 
