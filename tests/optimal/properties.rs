@@ -128,6 +128,21 @@ fn a_tighter_tolerance_moves_the_revenue_by_less_than_its_estimate() {
 }
 
 #[test]
+fn a_loose_threshold_at_a_small_margin_is_within_its_estimate() {
+    for subsidy in [0.1, 0.25, 1.0] {
+        let reward = compiled(&format!("source a = {subsidy} + t + 4 * bernoulli(1/4)"));
+        let [loose, tight] = [1e-2, 4e-4].map(|tolerance| {
+            solver(&reward, tolerance).threshold(0.0, Margin::Share(0.001)).unwrap()
+        });
+        assert_within(
+            loose.alpha().unwrap(),
+            tight.alpha().unwrap(),
+            loose.error - tight.error / 2.0,
+        );
+    }
+}
+
+#[test]
 fn a_threshold_parts_the_shares_that_gain_its_margin_from_those_that_do_not() {
     for case in mixed_cases(60, 3) {
         let reward = compiled(&case.spec());

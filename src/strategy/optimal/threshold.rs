@@ -181,7 +181,8 @@ pub(super) fn crossing(
             + (high - low).max(precision * high)
             + search.missed
             + levels.unseen(level, question.tolerance) * (4.0 * high).min(1.0);
-        if error <= question.tolerance || !search.can_refine || low == 0.0 && level >= 2 {
+        // Where the gain rises slowly with α, two grids can agree and both be far off.
+        if level >= 2 && (error <= question.tolerance || !search.can_refine || low == 0.0) {
             let alpha = if low == limit { limit } else { shares.limit().clamp(high / 2.0, limit) };
             let diverges = matches!(reach(levels, high), Err(Error::Diverges(_)));
             return Ok(Crossing { alpha, error, diverges });
