@@ -125,6 +125,13 @@ def by_name(params: Any) -> dict[str, Any]:
     return {}
 
 
+def margin_options(value: float | str) -> dict[str, float | None]:
+    """One margin, as the options of a fit or a report hold it."""
+    amounts, is_share = margins(value)
+    amount = number("margin", amounts)
+    return {"margin": amount, "margin_share": amount if is_share else None}
+
+
 def names(value: str | Sequence[str]) -> list[str]:
     """From a list, or from text with commas as on the command line."""
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else list(value)

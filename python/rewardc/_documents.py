@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from rewardc import _native
-from rewardc._arguments import margins, names, number, whole
+from rewardc._arguments import margin_options, names, number, whole
 from rewardc._errors import in_python, optional
 from rewardc._record import Record
 
@@ -141,12 +141,10 @@ def report(
     blocks: float | None = None,
     seed: int = 0,
 ) -> Report:
-    amount, is_share = margins(margin)
     choices = {
         "alpha": None if alpha is None else number("alpha", alpha),
         "gamma": number("gamma", gamma),
-        "margin": 0.0 if is_share else number("margin", amount),
-        "margin_share": number("margin", amount) if is_share else None,
+        **margin_options(margin),
         "sources": names(sources),
         "blocks": None if blocks is None else whole("blocks", blocks),
         "seed": whole("seed", seed),

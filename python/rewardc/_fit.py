@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rewardc import _native
-from rewardc._arguments import check_labels, number, whole
+from rewardc._arguments import check_labels, margin_options, number, whole
 from rewardc._errors import DataError
 from rewardc._record import Record, answer
 from rewardc._spec import Spec
@@ -34,7 +34,7 @@ class Fit(Record):
 def fit(
     *data: Any,
     gamma: float = 0.0,
-    margin: float = 0.001,
+    margin: float | str = 0.001,
     resamples: int = 200,
     seed: int = 0,
     regimes: int | str | None = None,
@@ -56,7 +56,8 @@ def fit(
             structured array) or paths, or a list of them. Files are CSV, TSV, JSON, Parquet or
             .xlsx, plain or gzipped.
         gamma: The tie share of the reported threshold.
-        margin: The gain that the threshold must exceed, in coins per block interval.
+        margin: The gain that the threshold must exceed, in coins per block interval or as a share
+            such as "0.1%".
         resamples: Bootstrap resamples for the threshold's interval; 0 skips it.
         seed: That of the bootstrap. The spec does not depend on it.
         regimes: A number of fee levels, or "auto", for a spec with a regime.
@@ -83,7 +84,7 @@ def fit(
     }
     choices = {
         "gamma": number("gamma", gamma),
-        "margin": number("margin", margin),
+        **margin_options(margin),
         "resamples": whole("resamples", resamples),
         "seed": whole("seed", seed),
         "subsidy": None if subsidy is None else number("subsidy", subsidy),

@@ -1,5 +1,6 @@
 //! The library's errors as exceptions.
 
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use rewardc::answer::Refusal;
 use rewardc::fit::FitError;
@@ -78,9 +79,13 @@ impl From<ReportError> for Failure {
 impl From<FitError> for Failure {
     fn from(error: FitError) -> Self {
         match error {
-            FitError::BadOption { .. } | FitError::UnknownUnit => Self::Argument(error.to_string()),
+            FitError::BadOption { .. } => Self::Argument(error.to_string()),
+            FitError::UnknownUnit => Self::Argument(format!("invalid value for `unit`: {error}")),
             FitError::Io { source, .. } if source.get_ref().is_some_and(|it| it.is::<PyErr>()) => {
                 Self::Python(source.into())
+            }
+            FitError::Io { ref source, .. } if source.raw_os_error().is_some() => {
+                Self::Python(PyOSError::new_err((source.raw_os_error(), error.to_string())))
             }
             other => Self::Data(other.to_string()),
         }

@@ -27,6 +27,7 @@ pub enum Data {
 pub struct Choices {
     gamma: f64,
     margin: f64,
+    margin_share: Option<f64>,
     resamples: usize,
     seed: u64,
     regimes: Option<String>,
@@ -49,6 +50,7 @@ impl Choices {
         Self {
             gamma: fit.gamma,
             margin: fit.margin,
+            margin_share: fit.margin_share,
             resamples: fit.resamples,
             seed: fit.seed,
             subsidy: read.subsidy,

@@ -111,3 +111,16 @@ def test_hints_name_keywords():
 def test_bad_data(data, keywords, kind, phrase):
     with pytest.raises(kind, match=phrase):
         rewardc.fit(data, **keywords)
+
+
+def test_the_margin_may_be_a_share():
+    fit = rewardc.fit(FRAME, margin="0.5%", resamples=0)
+    assert (fit.margin, fit.margin_share) == (None, 0.005)
+    assert fit.threshold == fit.spec.threshold(margin="0.5%")
+
+
+def test_dates_are_no_fees_and_a_folder_is_no_file(tmp_path):
+    with pytest.raises(rewardc.DataError, match="holds dates"):
+        rewardc.fit(FRAME.assign(totalfee=DATES))
+    with pytest.raises(IsADirectoryError):
+        rewardc.fit(tmp_path)

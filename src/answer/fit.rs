@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{Answer, text};
+use super::{Answer, json, text};
 use crate::fit::{Blocks, Fit, FitOptions, Interval, Line, Quantile, Spells};
-use crate::strategy::{Error, Threshold};
+use crate::strategy::{Error, Margin, Threshold};
 
 const TEXT_WIDTH: usize = 100;
 
@@ -35,6 +35,7 @@ impl Answer for Fitted<'_> {
 fn as_json(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> Value {
     let quantiles = (fit.quantiles.iter())
         .map(|q| json!({ "level": q.level, "observed": q.observed, "fitted": q.fitted }));
+    let [margin, margin_share] = json::margin_parts(options.margin());
     let mut summary = json!({
         "rows_read": blocks.rows_read,
         "blocks_read": blocks.blocks_read,
@@ -48,7 +49,8 @@ fn as_json(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> Value {
         "fitted_slope": fit.fitted_slope,
         "autocorrelation": fit.autocorrelation,
         "gamma": options.gamma,
-        "margin": options.margin,
+        "margin": margin,
+        "margin_share": margin_share,
         "threshold": fit.threshold.alpha(),
         "threshold_interval": fit.interval.map(ends),
         "resamples": options.resamples,
@@ -143,10 +145,13 @@ fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
         });
         format!("{}\n{}", share(threshold), interval.unwrap_or_default())
     };
+    let margin = match options.margin() {
+        Margin::Amount(coins) => format!("{} coins", text::exact(coins)),
+        share => text::margin(share),
+    };
     summary += &format!(
-        "\nThreshold at γ = {} and a margin of {} coins: {}",
+        "\nThreshold at γ = {} and a margin of {margin}: {}",
         text::exact(options.gamma),
-        text::exact(options.margin),
         with_interval(fit.threshold, fit.interval),
     );
     if let Some(spells) = fit.spells.as_ref().filter(|spells| spells.duration.is_some()) {

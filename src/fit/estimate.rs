@@ -77,7 +77,7 @@ impl FitOptions {
         let resamples = bootstrap::MIN_RESAMPLES..=bootstrap::MAX_RESAMPLES;
         let (flag, expected) = if !(0.0..=1.0).contains(&self.gamma) {
             ("--gamma", "from 0 to 1")
-        } else if !(0.0..f64::INFINITY).contains(&self.margin) {
+        } else if self.margin().checked().is_err() {
             ("--margin", "0 or more")
         } else if self.resamples != 0 && !resamples.contains(&self.resamples) {
             ("--resamples", "0, or from 40 to 100000")
@@ -185,7 +185,7 @@ impl Fitting<'_> {
         let threshold_of = |model: &Model, floor: f64| -> Result<Threshold> {
             let reward = Spec::parse(&writer::statements(model, blocks.subsidy))?.compile()?;
             let analysis = Analysis::new(&reward, Attack::BestCutoff).above(floor);
-            Ok(analysis.threshold(options.gamma, options.margin)?.threshold)
+            Ok(analysis.threshold(options.gamma, options.margin())?.threshold)
         };
         let threshold = threshold_of(model, 0.0)?;
         let floor = threshold.alpha().map_or(0.0, |alpha| (alpha - HEAD_START).max(0.0));

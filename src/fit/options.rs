@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::{FitError, Unit};
 use crate::runtime::Regime;
+use crate::strategy::Margin;
 
 /// How to read block data. Each field is the flag of the same name of `rewardc fit`, and `None`
 /// leaves it to the evidence in the files.
@@ -100,6 +101,8 @@ pub struct FitOptions {
     pub gamma: f64,
     /// The gain that counts as profitable, in coins per mean interval. The default is 0.001.
     pub margin: f64,
+    /// The same as a share of the honest revenue, so 0.001 is 0.1%. If set, it replaces `margin`.
+    pub margin_share: Option<f64>,
     /// Bootstrap resamples: 0 for no interval, else at least 40. The default is 200.
     pub resamples: usize,
     /// Seeds the resampling. The spec does not depend on it.
@@ -108,8 +111,21 @@ pub struct FitOptions {
     pub regimes: Option<Regimes>,
 }
 
+impl FitOptions {
+    pub(crate) fn margin(&self) -> Margin {
+        self.margin_share.map_or(Margin::Amount(self.margin), Margin::Share)
+    }
+}
+
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { gamma: 0.0, margin: 0.001, resamples: 200, seed: 0, regimes: None }
+        Self {
+            gamma: 0.0,
+            margin: 0.001,
+            margin_share: None,
+            resamples: 200,
+            seed: 0,
+            regimes: None,
+        }
     }
 }

@@ -16,7 +16,6 @@ fn a_bad_flag_is_named_with_the_reason() {
         ("optimize - --alpha 0.3 --gamma 1.5", "--gamma", "γ"),
         ("optimize - --alpha 0.3 --objective fees,", "--objective", "source names"),
         ("threshold - --margin -1", "--margin", "negative"),
-        ("fit - --margin 0.1%", "--margin", "amount of coins"),
         ("report - -o - --blocks 100", "--blocks", "100"),
         ("threshold - --threads 0", "--threads", "from 1"),
         ("check - --set p", "--set", "NAME=VALUE"),

@@ -65,6 +65,16 @@ fn the_written_spec_has_the_reported_threshold_and_takes_a_halving() {
 }
 
 #[test]
+fn the_margin_may_be_a_share() {
+    let folder = Folder::new();
+    let fit = folder.json("fit blocks.csv -o out.reward --margin 0.5% --resamples 0");
+    assert_eq!((fit["margin"].as_f64(), fit["margin_share"].as_f64()), (None, Some(0.005)));
+    assert_eq!(folder.json("threshold out.reward --margin 0.5%")["threshold"], fit["threshold"]);
+    let (_, _, summary) = folder.run("fit blocks.csv --margin 0.5% --resamples 0");
+    assert_says(&summary, &["a margin of 0.5% of the honest revenue: 0."]);
+}
+
+#[test]
 fn the_seed_moves_only_the_interval_and_threads_move_nothing() {
     let folder = Folder::new();
     let run = |flags: &str| folder.json(&format!("fit blocks.csv --resamples 40 {flags}"));

@@ -50,6 +50,7 @@ fn a_frames_faults_are_named_with_their_place() {
         (with_seventh(-1.0), "frame, row 7, column 4 (`totalfee`): `-1` is not an amount"),
         (with_seventh(f64::INFINITY), "row 7, column 4"),
         (with_fees(Some(Values::Numbers(vec![1.0]))), "have different rows"),
+        (with_fees(frame()[2].1.clone()), "`totalfee` holds dates, and not amounts"),
         (with_fees(None), "cannot read frame: it holds lists"),
     ] {
         assert_says(&read.unwrap_err().to_string(), &[cause]);

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use rewardc::Margin;
 use rewardc::answer::{Answer, Fitted};
 use rewardc::fit::{
     Blocks, DateOrder, DecimalMark, FitError, FitOptions, ReadOptions, Reader, Regimes, Unit,
@@ -11,6 +12,7 @@ use rewardc::fit::{
 
 use super::output::{self, Output};
 use super::{CliError, Globals, Result, flags, json, number, progress};
+use crate::answer::json::margin_parts;
 
 /// Fit a spec to a chain's block data
 #[derive(clap::Args)]
@@ -35,9 +37,10 @@ pub struct Args {
     #[arg(long, default_value_t = FitOptions::default().gamma, value_parser = flags::gamma)]
     gamma: f64,
 
-    /// The gain that the reported threshold must exceed, in coins per block interval
-    #[arg(long, value_name = "COINS", default_value_t = FitOptions::default().margin, value_parser = coins)]
-    margin: f64,
+    /// The gain that the reported threshold must exceed: coins per block interval, or a share such
+    /// as 0.1% [default: 0.001]
+    #[arg(long, value_parser = flags::margin_or_share)]
+    margin: Option<Margin>,
 
     /// Bootstrap resamples for the threshold's interval; 0 skips it
     #[arg(long, value_name = "N", default_value_t = FitOptions::default().resamples as u64, value_parser = number::whole)]
@@ -133,9 +136,11 @@ impl Reading {
 }
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
+    let [margin, margin_share] = args.margin.map(margin_parts).unwrap_or_default();
     let options = FitOptions {
         gamma: args.gamma,
-        margin: args.margin,
+        margin: margin.unwrap_or(FitOptions::default().margin),
+        margin_share,
         resamples: args.resamples.try_into().unwrap_or(usize::MAX),
         seed: args.seed,
         regimes: args.regimes,
@@ -180,13 +185,6 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     } else {
         let summary = fitted.text();
         output::print(&format!("{summary}\nWrote {}\n", args.output.display()))
-    }
-}
-
-fn coins(text: &str) -> flags::Parsed<f64> {
-    match flags::per_cent_as_fraction(text) {
-        Some(_) => Err("this margin is an amount of coins; for a share, fit the spec and then ask `rewardc threshold`".into()),
-        None => flags::margin(text),
     }
 }
 

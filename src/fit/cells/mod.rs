@@ -109,7 +109,7 @@ impl Notation {
             }
         };
         let height_mark = mark(Role::Height)?;
-        let heights = table.required(Role::Height).numbers(
+        let heights = table.required(Role::Height).without_instants("heights")?.numbers(
             "a block height",
             |text| number::parse(text, height_mark),
             |height| {
@@ -202,7 +202,7 @@ fn parse_amounts(table: &Table, role: Role, mark: DecimalMark) -> Result<Amounts
         let is_amount = value.abs() < MAX_AMOUNT && (value >= 0.0 || may_be_negative);
         is_amount.then_some(if value < MIN_AMOUNT { 0.0 } else { value })
     };
-    let values = column.numbers(expected, read, accept)?;
+    let values = column.without_instants("amounts")?.numbers(expected, read, accept)?;
     Ok(Amounts { column, values, stated_unit })
 }
 

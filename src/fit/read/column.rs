@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::fit::error::{FitError, Place, Result};
+use crate::fit::wording::quoted;
 
 /// Twenty times Bitcoin's chain. With [`MAX_CELL_BYTES`] it keeps offsets within 32 bits.
 pub const MAX_ROWS: usize = 20_000_000;
@@ -102,6 +103,16 @@ impl Column {
     /// The cells that are not empty, with their rows.
     pub fn filled(&self) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
         (0..self.rows()).map(|row| (row, self.text(row))).filter(|(_, text)| !text.is_empty())
+    }
+
+    /// Itself, for a role other than the time. Dates would pass for any number.
+    pub fn without_instants(&self, expected: &str) -> Result<&Self> {
+        let reason =
+            || format!("the column {} holds dates, and not {expected}", quoted(&self.name));
+        match self.has_instants() {
+            true => Err(FitError::unsupported(&self.origin.file, reason())),
+            false => Ok(self),
+        }
     }
 
     /// Every cell as a number that `accept` passes, `None` if it is empty. `read` is for text.
