@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::hint::black_box;
 use std::io::Write;
 use std::ops::Range;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -18,6 +18,8 @@ pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 pub type Contender<'a> = &'a dyn Fn(&Points, &mut [f64]);
 
 const ROUNDS: usize = 15;
+/// A quick contender repeats its work, so that caches left cold by the others weigh alike on all.
+const LEAST_TURN: Duration = Duration::from_millis(10);
 
 pub struct Points {
     pub alphas: Vec<f64>,
@@ -74,9 +76,12 @@ impl Points {
             for ((contender, revenues), fastest) in
                 contenders.iter().zip(&mut revenues).zip(&mut fastest)
             {
-                *fastest = fastest.min(
-                    seconds(|| contender(black_box(self), revenues)) / self.alphas.len() as f64,
-                );
+                let (start, mut points) = (Instant::now(), 0);
+                while start.elapsed() < LEAST_TURN {
+                    contender(black_box(self), revenues);
+                    points += self.alphas.len();
+                }
+                *fastest = fastest.min(start.elapsed().as_secs_f64() / points as f64);
             }
         }
         Ok((fastest, revenues.swap_remove(0)))

@@ -177,7 +177,6 @@ fn make(args: &Args, files: &[SpecFile]) -> Result<Report> {
         ReportError::TooManySources { .. } => CliError::invalid("--sources", error),
         ReportError::NoHashPower => CliError::invalid("--alpha", error),
         ReportError::Model(error) => error.into(),
-        ReportError::Simulation(error) => error.into(),
         other => CliError::failed(other),
     })
 }

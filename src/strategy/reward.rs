@@ -1,8 +1,8 @@
 //! The public face of a compiled reward.
 
 use super::by_regime::ByRegime;
-use super::cutoff::engine::{Engine, Request, number, same_length};
-use super::cutoff::fixed_point::{ENDLESS, Solver, first_guess};
+use super::cutoff::engine::{Engine, number, same_length};
+use super::cutoff::fixed_point::{ENDLESS, Request, Solver, first_guess};
 use super::cutoff::regime::engine::{Points, RegimeEngine, regime_engine};
 use super::cutoff::{best, threshold};
 use super::watch::Watch;

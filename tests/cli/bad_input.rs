@@ -16,7 +16,6 @@ fn a_bad_flag_is_named_with_the_reason() {
         ("optimize - --alpha 0.3 --gamma 1.5", "--gamma", "γ"),
         ("optimize - --alpha 0.3 --objective fees,", "--objective", "source names"),
         ("threshold - --margin -1", "--margin", "negative"),
-        ("report - -o - --blocks 100", "--blocks", "100"),
         ("threshold - --threads 0", "--threads", "from 1"),
         ("check - --set p", "--set", "NAME=VALUE"),
         ("check - --set p=1/0", "--set", "divides by zero"),
@@ -76,8 +75,16 @@ fn check_refuses_a_spec_that_parses_but_has_no_answer() {
     let product =
         "source a = lognormal(0, 1) * pareto(1, 3) * gamma(2.5, 1) * uniform(1, 2) * weibull(2, 1)";
     assert_refused(&mut command(product, "check -"), 1, &["more than 3 sums and integrals"]);
-    assert_refused(&mut command("source a = poisson(1e17)", "check -"), 1, &["count is too large"]);
     assert_refused(&mut command("source a = pareto(1, 0.9)", "check -"), 1, &["finite mean"]);
+}
+
+#[test]
+fn a_count_that_floats_cannot_step_through_is_not_summed() {
+    for spec in ["source a = poisson(1e17)", "source a = binomial(2e17, 0.5)"] {
+        let arguments = "eval - --alpha 0.3 --beta 1e17";
+        assert_refused(&mut command(spec, arguments), 1, &["count is too large"]);
+        assert!(command(spec, "check -").output().unwrap().status.success());
+    }
 }
 
 #[test]

@@ -1,8 +1,8 @@
-//! Last touches to each run of steps: dead ones go, products fuse into sums, and registers are
-//! reused, which keeps a tape of vectors within the first-level cache.
+//! Last touches to each run of steps: dead ones go, reciprocals fuse into products and those into
+//! sums, and registers are reused, which keeps a tape of vectors within the first-level cache.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bulk::Bulk;
 use super::{Block, Kernel, Loop, LoopKind, Reading, Statement, chain};
@@ -19,6 +19,10 @@ impl Kernel {
     pub(super) fn tidied(mut self) -> Self {
         let mut uses = self.uses();
         self.body.each_run(&mut |steps| drop_dead_negations(steps, &mut uses));
+        let one = self.constants.iter().find(|known| known.1.bits() == Number::float(1.0).bits());
+        if let Some(&(one, _)) = one {
+            self.body.each_run(&mut |steps| divide(steps, &uses, one));
+        }
         self.body.each_run(&mut |steps| fuse(steps, &uses));
         self
     }
@@ -207,6 +211,29 @@ fn reuse_registers(steps: &mut [Step], uses: &[usize]) {
             moved.insert(std::mem::replace(target, place), place);
         }
     }
+}
+
+/// Divides in the one product that uses a reciprocal. `one` holds 1.
+fn divide(steps: &mut Vec<Step>, uses: &[usize], one: Register) {
+    let (mut divisors, mut spent) = (FxHashMap::default(), FxHashSet::default());
+    for Step(target, op) in steps.iter_mut() {
+        match *op {
+            Op::Div(a, b) if a == one && uses[*target as usize] == 1 => {
+                _ = divisors.insert(*target, b)
+            }
+            Op::Mul(a, b) => {
+                let mut orders = [(a, b), (b, a)].into_iter();
+                if let Some((other, reciprocal)) =
+                    orders.find(|pair| divisors.contains_key(&pair.1))
+                {
+                    *op = Op::Div(other, divisors[&reciprocal]);
+                    spent.insert(reciprocal);
+                }
+            }
+            _ => {}
+        }
+    }
+    steps.retain(|step| !spent.contains(&step.0));
 }
 
 /// Fuses a product into the one sum that uses it.

@@ -13,6 +13,8 @@ const SHORTEST: usize = 6;
 const LONGEST: usize = 30;
 /// A series is taken term by term if it has no more.
 const MOST_PLAIN_TERMS: f64 = 400.0;
+/// Past this, floats leave whole numbers out.
+const GREATEST_COUNT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// How narrow a spike among a series' terms can be, away from its cuts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,8 +94,8 @@ impl Quadrature {
         let end = (last.first() * (1.0 + 1e-15) + 1e-9).floor() + 1.0;
         let bulk_end = poisson_bulk(greatest_mean.first()).1;
         let (length, diverged) = (end.min(bulk_end) - first, [last.measured(f64::INFINITY); N]);
-        if length > if grain != Grain::Single { Limit::SMOOTH_TERMS } else { Limit::POISSON_TERMS }
-        {
+        let most = if grain == Grain::Single { Limit::POISSON_TERMS } else { Limit::SMOOTH_TERMS };
+        if length > most || (length > 0.0 && first + length > GREATEST_COUNT) {
             self.gave_up = true;
             return diverged;
         }
@@ -176,14 +178,8 @@ impl<V: Lanes, Body: FnMut(V, &mut Quadrature) -> [V; N], const N: usize> Series
             let room = near_cuts.fold(end, f64::min) - count;
             let level =
                 (room.clamp(1.0, grain.longest_stretch(count)).log2() as usize).min(LONGEST);
-            let next = count + f64::from(1_u32 << level);
-            if next == count {
-                // Past 2⁵³ a float cannot stand on either side of a cut.
-                self.terms = f64::INFINITY;
-                return;
-            }
             self.stretch(count, level);
-            count = next;
+            count += f64::from(1_u32 << level);
         }
     }
 

@@ -2,8 +2,8 @@
 
 use fearless_simd::Simd;
 
-use super::engine::{Engine, Request, is_wide};
-use super::fixed_point::{Solver, first_guess};
+use super::careful::{self, is_wide};
+use super::fixed_point::{Request, Solver, first_guess};
 use crate::runtime::pack::{Job, Pack, Path};
 use crate::runtime::{Careful, Kernels, Lanes, Payoff, Quadrature, Record, Trial};
 use crate::strategy::Attacker;
@@ -21,7 +21,8 @@ pub(crate) struct Points<'a> {
     pub guesses: &'a [f64],
 }
 
-/// As [`Engine::run`].
+/// Fills those of `results` that are not empty, and says whether every revenue is finite. It stops,
+/// and says no, at a point that is not valid.
 pub(super) fn run(
     kernels: &impl Kernels,
     path: Path,
@@ -100,11 +101,17 @@ impl<K: Kernels> Job for Batch<'_, '_, K> {
             if !(are_attackers(alpha, gamma) & are_numbers(cutoff)) {
                 return false;
             }
-            let rate = match guesses {
-                [] => rough.second_guess(alpha.recast(), cutoff.recast()).recast(),
-                _ => zero.load(&guesses[start..]),
-            };
-            let settled = solver.settle(Trial { alpha, cutoff, rate }, gamma);
+            let is_cold = guesses.is_empty();
+            let rate = if is_cold { first_guess(alpha) } else { zero.load(&guesses[start..]) };
+            let settled = solver.settle(
+                Trial { alpha, cutoff, rate },
+                gamma,
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |trial| match is_cold {
+                    true => rough.second_guess(trial.map(Pack::recast)).recast(),
+                    false => trial.rate,
+                },
+            );
             let (scratch, quadrature) = (&mut solver.scratch, &mut solver.quadrature);
             let revenue = if only_revenue {
                 let revenue = self.kernels.revenue(scratch, quadrature, settled).value;
@@ -130,7 +137,8 @@ impl<K: Kernels> Job for Batch<'_, '_, K> {
                 return solver.evaluate(Trial { alpha, cutoff, rate: guess }, gamma);
             }
             let request = Request { attacker: Attacker { alpha, gamma }, cutoff, guess };
-            self.kernels.careful(&mut self.quadrature, request, false).map(Careful::first)
+            careful::evaluate(self.kernels, &mut self.quadrature, request, false)
+                .map(Careful::first)
         };
         // These may be slow, so a bad point is looked for first.
         (0..alphas.len())

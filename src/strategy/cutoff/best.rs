@@ -1,6 +1,7 @@
 //! The globally best cutoff: every peak of a scan that could be the highest is refined.
 
-use super::engine::{Engine, Request};
+use super::engine::Engine;
+use super::fixed_point::Request;
 use super::peak::Peak;
 use super::scan::{Place, Scan, sorted_knots};
 use crate::runtime::Quadrature;

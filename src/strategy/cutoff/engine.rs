@@ -1,31 +1,17 @@
 //! Evaluations in bulk, behind a trait without generics so that the searches compile only once.
 
 use super::batch::{self, FIELDS, Points};
-use super::fixed_point::{ENDLESS, Solver, first_guess};
+use super::careful::{self, is_wide, lifted, meant};
+use super::fixed_point::{ENDLESS, Request};
 use crate::runtime::pack::Path;
 use crate::runtime::{
     Arguments, Below, Careful, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff, Place,
-    Precision, Quadrature, Record, Settled, Tabulated, Traits, Trial,
+    Quadrature, Record, Settled, Tabulated, Traits, Trial,
 };
 use crate::strategy::{Attacker, Error, Outcome, SourceOutcome};
 
-/// One evaluation to make, with a guess at its block rate.
-#[derive(Clone, Copy)]
-pub(crate) struct Request {
-    pub attacker: Attacker,
-    pub cutoff: f64,
-    pub guess: f64,
-}
-
-impl Request {
-    pub fn new(attacker: Attacker, cutoff: f64) -> Self {
-        Self { attacker, cutoff, guess: first_guess(attacker.alpha) }
-    }
-}
-
 pub(crate) trait Engine {
-    /// Fills those of `results` that are not empty, and says whether every revenue is finite. It
-    /// stops, and says no, at a point that is not valid.
+    /// As [`batch::run`].
     fn run(
         &self,
         path: Path,
@@ -33,7 +19,7 @@ pub(crate) trait Engine {
         points: Points<'_>,
         results: Payoff<&mut [f64]>,
     ) -> bool;
-    /// One evaluation that knows its errors. `is_close` says that the guess was the result of another.
+    /// As [`careful::evaluate`].
     fn careful(
         &self,
         quadrature: &mut Quadrature,
@@ -53,33 +39,10 @@ pub(crate) trait Engine {
     fn describe(&self) -> (Traits, Landmarks<Vec<f64>>);
 }
 
-/// A float as a careful number.
-fn lifted(kernels: &impl Kernels) -> impl Fn(f64) -> Careful {
-    let like = Careful::zero(kernels.precision());
-    move |value| like.splat(value)
-}
-
-/// The number that a cutoff was rounded from. With more digits than the float, a reward's atom
-/// would otherwise lie just above the cutoff that is meant for it. With as many, that rounding
-/// counts as an error.
-fn meant(kernels: &impl Kernels, cutoff: f64) -> Careful {
-    meant_at(kernels.precision(), kernels, cutoff)
-}
-
-pub(super) fn meant_at(precision: Precision, kernels: &impl Kernels, cutoff: f64) -> Careful {
-    let Landmarks { floors, knots, .. } = kernels.landmarks();
-    let knot = floors.iter().chain(knots).find(|knot| knot.0 == cutoff);
-    Careful::zero(precision).number(knot.copied().unwrap_or_else(|| Number::recover(cutoff)))
-}
-
 /// The short decimal that a sum of floats has just missed, if there is one.
 fn without_rounding(sum: f64) -> f64 {
     let short = format!("{sum:.11e}").parse().unwrap_or(sum);
     if (short - sum).abs() <= 4e-15 * sum.abs() { short } else { sum }
-}
-
-pub(super) fn is_wide(kernels: &impl Kernels) -> bool {
-    kernels.precision() == Precision::Wide
 }
 
 fn careful_formula(
@@ -103,20 +66,13 @@ impl<K: Kernels> Engine for K {
         batch::run(self, path, quadrature, points, results)
     }
 
-    #[inline(never)]
     fn careful(
         &self,
         quadrature: &mut Quadrature,
         request: Request,
         is_close: bool,
     ) -> Payoff<Careful> {
-        let Attacker { alpha, gamma } = request.attacker;
-        let [alpha, gamma, rate] = [alpha, gamma, request.guess].map(lifted(self));
-        let mut solver = Solver { is_close, ..Solver::new(self, *quadrature) };
-        let payoff =
-            solver.evaluate(Trial { alpha, cutoff: meant(self, request.cutoff), rate }, gamma);
-        *quadrature = solver.quadrature;
-        payoff
+        careful::evaluate(self, quadrature, request, is_close)
     }
 
     fn hidden_at(&self, mut quadrature: Quadrature, cutoff: f64, interval: f64) -> Hidden<f64> {

@@ -1,6 +1,7 @@
 //! One evaluation: the orphan rate as a fixed point, and then the payoff.
 
 use crate::runtime::{Balance, Hidden, Kernels, Lanes, Payoff, Quadrature, Settled, Test, Trial};
+use crate::strategy::Attacker;
 
 /// Cutoffs beyond ± this count as infinite. The payoff kernel draws the same line.
 pub(crate) const ENDLESS: f64 = 1e300;
@@ -14,20 +15,24 @@ pub(super) const MOST_CORRECTIONS: usize = 4;
 const TRUSTED_STEPS: usize = 8;
 const MOST_STEPS: usize = 120;
 
+/// One evaluation to make, with a guess at its block rate.
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub attacker: Attacker,
+    pub cutoff: f64,
+    pub guess: f64,
+}
+
+impl Request {
+    pub fn new(attacker: Attacker, cutoff: f64) -> Self {
+        Self { attacker, cutoff, guess: first_guess(attacker.alpha) }
+    }
+}
+
 /// Among the block rates of never and of always hiding, where two steps reach either.
 #[inline(always)]
 pub(crate) fn first_guess<V: Lanes>(alpha: V) -> V {
     alpha + alpha.splat(1.0)
-}
-
-/// Cutoffs that the kernels can take, with 0 for those that are endless. `None` if all are.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn finite<V: Lanes>(cutoff: V) -> Option<V> {
-    let (size, endless) = (cutoff.greater(-cutoff), cutoff.splat(ENDLESS));
-    if endless.all_at_most(size) {
-        return None;
-    }
-    Some(size.select(Test::Below, endless, cutoff, cutoff.splat(0.0)))
 }
 
 /// The largest step in the rate whose effect can be taken to first order.
@@ -50,38 +55,44 @@ impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
         Self { kernels, scratch: kernels.scratch(), quadrature, is_close: false }
     }
 
-    /// A guess at the block rate, one step on from the first. Nothing rests on its being good, so
+    /// A guess at the block rate, one step on from the trial's. Nothing rests on its being good, so
     /// it takes neither a bracket nor all digits.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn second_guess(&mut self, alpha: V, cutoff: V) -> V {
-        let rate = first_guess(alpha);
-        let Some(cutoff) = finite(cutoff) else { return rate };
-        let trial = Trial { alpha, cutoff, rate };
+    pub fn second_guess(&mut self, trial @ Trial { alpha, .. }: Trial<V>) -> V {
         let step = self.kernels.settle(&mut self.scratch, &mut self.quadrature, trial).step;
         // A NaN fails the first test.
-        let (least, rate) = (alpha.splat(1.0), rate + step);
+        let (least, rate) = (alpha.splat(1.0), trial.rate + step);
         least.select(Test::Below, rate, rate, least).lesser(alpha.splat(2.0))
     }
 
     /// Evaluates a strategy in every lane.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn evaluate(&mut self, trial: Trial<V>, gamma: V) -> Payoff<V> {
-        let settled = self.settle(trial, gamma);
+        let settled = self.settle(
+            trial,
+            gamma,
+            #[inline(always)]
+            |trial| trial.rate,
+        );
         self.kernels.payoff(&mut self.scratch, &mut self.quadrature, settled)
     }
 
+    /// `start` gives the rate to search from, for a trial whose cutoffs are finite.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn settle(
         &mut self,
         trial @ Trial { alpha, cutoff, .. }: Trial<V>,
         gamma: V,
+        start: impl FnOnce(Trial<V>) -> V,
     ) -> Settled<V> {
         let (zero, one, endless) = (alpha.splat(0.0), alpha.splat(1.0), alpha.splat(ENDLESS));
         let size = cutoff.greater(-cutoff);
         let (mut hide_chance, mut hidden_value) =
             (endless.select(Test::AtMost, cutoff, one, zero), zero);
-        if let Some(cutoff) = finite(cutoff) {
-            let Hidden { chance, value, .. } = self.corrected(Trial { cutoff, ..trial });
+        if !endless.all_at_most(size) {
+            let finite = Trial { cutoff: size.select(Test::Below, endless, cutoff, zero), ..trial };
+            let Hidden { chance, value, .. } =
+                self.corrected(Trial { rate: start(finite), ..finite });
             // Weights that sum to 1 can round to just over it.
             hide_chance =
                 size.select(Test::Below, endless, one.lesser(chance.greater(zero)), hide_chance);

@@ -3,8 +3,8 @@
 //! Samples stand on every jump and just below it, and elsewhere evenly in the hide chance. The
 //! orphan rate does not depend on γ and the gain is linear in it, so one scan serves every γ.
 
-use super::engine::{Engine, Request};
-use super::fixed_point::first_guess;
+use super::engine::Engine;
+use super::fixed_point::{Request, first_guess};
 use crate::runtime::{Landmarks, Quadrature};
 use crate::strategy::{Attacker, Error, Outcome, Watch};
 

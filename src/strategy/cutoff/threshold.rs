@@ -4,7 +4,8 @@
 //! takes single evaluations; a new scan there gives a better witness, or shows that there is none.
 
 use super::best::best_in;
-use super::engine::{Engine, Request};
+use super::engine::Engine;
+use super::fixed_point::Request;
 use super::limit::{Limit, lowest_value};
 use super::regime::engine::RegimeEngine;
 use super::regime::search::Searcher;

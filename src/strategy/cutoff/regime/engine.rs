@@ -10,7 +10,8 @@ use crate::runtime::{
 use crate::strategy::cutoff::batch::{
     FEWEST_PACKED, FIELDS, are_attackers, are_numbers, store, store_each,
 };
-use crate::strategy::cutoff::engine::{Engine, meant_at, number, same_length};
+use crate::strategy::cutoff::careful::meant_at;
+use crate::strategy::cutoff::engine::{Engine, number, same_length};
 use crate::strategy::cutoff::fixed_point::first_guess;
 use crate::strategy::{Attacker, Cutoffs, Error, Outcome, RegimeOutcome};
 
