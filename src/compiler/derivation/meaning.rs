@@ -113,7 +113,7 @@ impl<'g> Meaning<'g> {
                 var,
                 format!(
                     "with this draw, more than {MOST_NESTED_LOOPS} sums and integrals would lie within one another; \
-                     only draws that are added up have no such limit"
+                     a sum of draws has no such limit while it is only added, scaled, compared, or put in `min`, `max` and `if`"
                 ),
             ),
             Obstacle::WideCount(var) => {
