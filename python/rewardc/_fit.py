@@ -99,9 +99,7 @@ def fit(
     except DataError:
         # Nested fields come second, so that they never displace a column that the user made.
         leaves = [[leaf for column in table for leaf in _leaves(*column)] for table in tables]
-        if [it for table in leaves for it, _ in table] == [
-            it for table in tables for it, _ in table
-        ]:
+        if _keys(leaves) == _keys(tables):
             raise
         answered = _native.fit(_sources(parts, leaves), choices)
     result = answer(Fit, answered)
@@ -171,6 +169,10 @@ def _columns(frame: Any) -> Columns:
     # A frame may hold its index as a column too.
     index = [(key, frame.index.get_level_values(at)) for key, at in levels if key not in keys]
     return [(str(key), column) for key, column in [*frame.items(), *index]]
+
+
+def _keys(tables: list[Columns]) -> list[str]:
+    return [key for table in tables for key, _ in table]
 
 
 def _sources(parts: list[Any], tables: list[Columns]) -> list[Any]:

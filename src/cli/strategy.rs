@@ -16,8 +16,9 @@ pub struct StrategyArgs {
     #[arg(long, value_name = "NAME", value_parser = AttackParser, hide_possible_values = true)]
     strategy: Option<Attack>,
 
-    /// The error that the optimal strategy stays below (the others have no use for it), as a share of the revenue, or of the hash
-    /// power for a threshold [default: 1e-4; 1e-9 for a few whole multiples of one amount]
+    /// The error that the optimal strategy stays below, as a share of the revenue, or of the hash
+    /// power for a threshold; other strategies ignore it [default: 1e-4; 1e-9 for a few whole
+    /// multiples of one amount]
     #[arg(long, value_name = "SHARE", value_parser = tolerance)]
     pub tolerance: Option<f64>,
 }

@@ -34,9 +34,14 @@ pub(super) fn run(
     let packed = kernels.traits().nested_loops == 0
         && points.alphas.len() >= FEWEST_PACKED
         && !is_wide(kernels);
-    let mut fields = results.values();
-    let results = std::array::from_fn(|_| fields.next().unwrap_or_default());
+    let results = columns(results);
     if packed { path } else { Path::Scalar }.run(Batch { kernels, quadrature, points, results })
+}
+
+/// The places for a batch's results, in the order of the fields.
+pub(super) fn columns(results: Payoff<&mut [f64]>) -> [&mut [f64]; FIELDS] {
+    let mut fields = results.values();
+    std::array::from_fn(|_| fields.next().unwrap_or_default())
 }
 
 struct Batch<'a, 'b, K> {

@@ -115,11 +115,7 @@ impl<'g> Lowering<'g, '_> {
             (Head::Series(_, grain), _) => LoopKind::Series {
                 bounds: [1, 2, 3].map(|index| self.value(arguments[index])),
                 grain,
-                cuts: arguments[4..]
-                    .iter()
-                    .filter(|cut| !cut.is_infinite())
-                    .map(|&cut| self.value(cut))
-                    .collect(),
+                cuts: arguments[4..].iter().map(|&cut| self.value(cut)).collect(),
             },
             _ => unreachable!("a table's sum is no constant, and nothing else binds a variable"),
         }

@@ -8,7 +8,7 @@ use crate::runtime::{
     Careful, Kernels, Lanes, Payoff, Precision, Quadrature, Record, Regime, Spells, State,
 };
 use crate::strategy::cutoff::batch::{
-    FEWEST_PACKED, FIELDS, are_attackers, are_numbers, store, store_each,
+    FEWEST_PACKED, FIELDS, are_attackers, are_numbers, columns, store, store_each,
 };
 use crate::strategy::cutoff::careful::meant_at;
 use crate::strategy::cutoff::engine::{Engine, number, same_length};
@@ -106,8 +106,7 @@ impl<K: Kernels> RegimeEngine for K {
             && spells(self).states.iter().all(|state| state.reward.traits().nested_loops == 0)
             && points.alphas.len() >= FEWEST_PACKED
             && precision(self) == Precision::Float;
-        let mut fields = results.values();
-        let results = std::array::from_fn(|_| fields.next().unwrap_or_default());
+        let results = columns(results);
         if packed { path } else { Path::Scalar }.run(Batch { kernels: self, points, results })
     }
 
