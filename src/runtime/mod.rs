@@ -26,6 +26,7 @@ mod record;
 mod regime;
 pub(crate) mod root;
 mod signature;
+pub(crate) mod sorting;
 mod special;
 mod tabulated;
 

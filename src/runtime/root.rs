@@ -1,4 +1,4 @@
-//! A zero between two points.
+//! Bracketed root finding.
 
 /// A point, and a function's value there.
 pub(crate) type Point = (f64, f64);
@@ -8,11 +8,22 @@ pub(crate) type Point = (f64, f64);
 ///
 /// This is the Illinois form of false position, with a bisection whenever it stalls.
 pub(crate) fn narrow(
-    mut ends: [Point; 2],
+    ends: [Point; 2],
     mut function: impl FnMut(f64) -> f64,
     narrow_enough: impl Fn(f64, f64) -> bool,
 ) -> [f64; 2] {
+    illinois(ends, &mut function, &narrow_enough)
+}
+
+/// Not generic, so that it is compiled once.
+fn illinois(
+    mut ends: [Point; 2],
+    function: &mut dyn FnMut(f64) -> f64,
+    narrow_enough: &dyn Fn(f64, f64) -> bool,
+) -> [f64; 2] {
     const MOST_STEPS: usize = 400;
+    /// The share of the bracket kept clear at each end, so that a converged secant still closes it.
+    const CLEARANCE: f64 = 1e-6;
     let (mut last_moved, mut earlier_width) = (None, f64::INFINITY);
     for step in 0..MOST_STEPS {
         let [(a, at_a), (b, at_b)] = ends;
@@ -21,20 +32,17 @@ pub(crate) fn narrow(
             break;
         }
         let stalled = step % 3 == 2 && width > std::mem::replace(&mut earlier_width, width) / 2.0;
-        // Kept off the ends, so that a secant that has converged still closes the bracket.
-        let fraction = (at_a / (at_a - at_b)).clamp(1e-6, 1.0 - 1e-6);
+        let fraction = (at_a / (at_a - at_b)).clamp(CLEARANCE, 1.0 - CLEARANCE);
         let secant = a + (b - a) * fraction;
-        let next = if stalled || !fraction.is_finite() || secant == a || secant == b {
-            middle
-        } else {
-            secant
-        };
+        let bisects = stalled || !fraction.is_finite() || secant == a || secant == b;
+        let next = if bisects { middle } else { secant };
         let value = function(next);
         let side = usize::from(value > 0.0);
         ends[side] = (next, value);
         if last_moved.replace(side) == Some(side) {
-            ends[1 - side].1 /= 2.0;
+            let (_, at_retained) = &mut ends[1 - side];
+            *at_retained /= 2.0;
         }
     }
-    [ends[0].0, ends[1].0]
+    ends.map(|(x, _)| x)
 }

@@ -1,15 +1,24 @@
-//! The amounts that have a chance of their own. Kept apart and exact, they keep their ties.
+//! Point masses. They are convolved exactly, apart from the rest, so that ties with a cutoff survive.
 
 use rustfft::FftDirection;
 
-use super::grid::{Complex, Grid, Transform, deficit, fft, separated};
+use super::grid::{Complex, Grid, LEAST_UNIT, Transform, deficit, fft, separated};
+use crate::runtime::sorting::sort_by_float;
 
 /// Lighter atoms are dropped.
 pub(super) const NEGLIGIBLE: f64 = 1e-17;
+/// A relative difference this small is taken for accumulated rounding.
+pub(super) const ROUNDING: f64 = 1e-14;
+/// Atoms this close, relatively, are one amount that was summed in different orders.
+const SAME_AMOUNT: f64 = 2e-15;
+/// Up to this many pairs, a direct convolution is cheap enough not to look for a lattice.
+const FEW_PAIRS: usize = 512;
 /// Of more sums than this that share no lattice, only the heaviest are listed. The others then
 /// count as continuous, and show in a table's error.
 const MOST_PAIRS: usize = 1 << 19;
-pub(super) const MOST_ATOMS: f64 = (1 << 19) as f64;
+pub(super) const MOST_ATOMS: f64 = MOST_PAIRS as f64;
+/// Past this many periods, damping leaves e⁻⁴² of an atom, which is lost in rounding.
+const FARTHEST_PERIODS: f64 = 1.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Atom {
@@ -23,44 +32,56 @@ pub(super) struct Atom {
 #[derive(Clone, Default)]
 pub(super) struct Atoms(pub Vec<Atom>);
 
-impl FromIterator<Atom> for Atoms {
-    fn from_iter<All: IntoIterator<Item = Atom>>(all: All) -> Self {
-        let mut atoms: Vec<_> = all.into_iter().filter(|atom| atom.chance > NEGLIGIBLE).collect();
-        atoms.sort_by(|a, b| a.at.total_cmp(&b.at));
-        atoms.dedup_by(|later, kept| {
-            let same = later.at - kept.at <= 2e-15 * kept.at.abs();
-            if same {
-                (kept.chance, kept.marked) =
-                    (kept.chance + later.chance, kept.marked + later.marked);
-            }
-            same
-        });
-        Self(atoms)
+impl std::ops::Deref for Atoms {
+    type Target = [Atom];
+
+    fn deref(&self) -> &[Atom] {
+        &self.0
     }
 }
 
 impl Atoms {
+    /// Sorts atoms, merges those at one amount, and drops the negligible.
+    pub fn merged(mut atoms: Vec<Atom>) -> Self {
+        atoms.retain(|atom| atom.chance > NEGLIGIBLE);
+        atoms.sort_by(|a, b| a.at.total_cmp(&b.at));
+        atoms.dedup_by(|later, kept| {
+            let same = later.at - kept.at <= SAME_AMOUNT * kept.at.abs();
+            if same {
+                kept.chance += later.chance;
+                kept.marked += later.marked;
+            }
+            same
+        });
+        atoms.shrink_to_fit();
+        Self(atoms)
+    }
+
     pub fn zero(chance: f64) -> Self {
-        Self::from_iter([Atom { at: 0.0, chance, marked: 0.0 }])
+        Self::merged(vec![Atom { at: 0.0, chance, marked: 0.0 }])
     }
 
     pub fn chance(&self) -> f64 {
-        self.0.iter().map(|atom| atom.chance).sum()
+        self.iter().map(|atom| atom.chance).sum()
     }
 
     pub fn ends(&self) -> Option<(f64, f64)> {
-        Some((self.0.first()?.at, self.0.last()?.at))
+        Some((self.first()?.at, self.last()?.at))
     }
 
-    /// The atoms of the sum of two independent amounts.
+    pub fn gaps(&self) -> impl Iterator<Item = f64> {
+        self.iter().zip(self.iter().skip(1)).map(|(lower, upper)| upper.at - lower.at)
+    }
+
+    /// The convolution: the atoms of the sum of two independent amounts.
     pub fn plus(&self, other: &Self) -> Self {
-        if let [Atom { at: 0.0, chance: 1.0, marked: 0.0 }] = other.0[..] {
+        if let [Atom { at: 0.0, chance: 1.0, marked: 0.0 }] = other[..] {
             return self.clone();
         }
-        let pairs = self.0.len() * other.0.len();
-        if let Some(sum) = (pairs > 512 && self.0.len().min(other.0.len()) > 1)
-            .then(|| self.plus_on_lattice(other, pairs))
-            .flatten()
+        let pairs = self.len() * other.len();
+        if pairs > FEW_PAIRS
+            && self.len().min(other.len()) > 1
+            && let Some(sum) = self.plus_on_lattice(other, pairs)
         {
             return sum;
         }
@@ -71,43 +92,38 @@ impl Atoms {
             chance: a.chance * b.chance,
             marked: a.marked * b.chance + a.chance * b.marked,
         };
-        own.iter().flat_map(|a| others.iter().map(|b| sum(a, b))).collect()
+        Self::merged(own.iter().flat_map(|a| others.iter().map(|b| sum(a, b))).collect())
     }
 
     fn heaviest(&self, share: f64) -> Vec<Atom> {
-        let mut atoms = self.0.clone();
+        let mut atoms = self.to_vec();
         if share < 1.0 {
-            atoms.sort_by(|a, b| b.chance.total_cmp(&a.chance));
+            sort_by_float(&mut atoms, |atom| -atom.chance);
             atoms.truncate((share * atoms.len() as f64).ceil() as usize);
         }
         atoms
     }
 
-    /// By FFT, if all lie whole steps apart and that is less work than the pairs.
+    /// The convolution by FFT, if all atoms lie on one lattice that has fewer points than `pairs`.
     fn plus_on_lattice(&self, other: &Self, pairs: usize) -> Option<Self> {
         let ((first, last), (other_first, other_last)) = (self.ends()?, other.ends()?);
         let span = (last - first) + (other_last - other_first);
-        let gaps = [self, other]
-            .into_iter()
-            .flat_map(|atoms| atoms.0.windows(2))
-            .map(|pair| pair[1].at - pair[0].at);
+        // A remainder far below the finest step that is allowed counts as none.
+        let gaps = self.gaps().chain(other.gaps());
         let rough = gaps.fold(0.0, |step, gap| common_step(gap, step, 0.01 * span / MOST_ATOMS));
         let steps =
             Some((span / rough).round()).filter(|&steps| steps < MOST_ATOMS.min(pairs as f64))?;
         let (step, length) = (span / steps, (steps as usize + 1).next_power_of_two());
-        // Marks ride in the imaginary parts, at the size of the chances.
-        let unit = [self, other]
-            .iter()
-            .flat_map(|atoms| &atoms.0)
-            .map(|atom| atom.marked.abs())
-            .sum::<f64>()
-            .max(1e-300);
+        // Marks are packed into the imaginary parts, scaled to the size of the chances.
+        let marks = self.iter().chain(other.iter()).map(|atom| atom.marked.abs());
+        let unit = marks.sum::<f64>().max(LEAST_UNIT);
         let spectrum = |atoms: &Self| {
             let mut values = vec![Complex::ZERO; length];
-            for atom in &atoms.0 {
-                let offset = atom.at - atoms.0[0].at;
+            for atom in atoms.iter() {
+                let offset = atom.at - atoms[0].at;
                 let index = (offset / step).round();
-                ((index * step - offset).abs() <= 1e-14 * (span + atom.at.abs())).then_some(())?;
+                ((index * step - offset).abs() <= ROUNDING * (span + atom.at.abs()))
+                    .then_some(())?;
                 values[index as usize] += Complex::new(atom.chance, atom.marked / unit);
             }
             fft(&mut values, FftDirection::Forward);
@@ -121,21 +137,23 @@ impl Atoms {
         };
         let mut sums: Vec<_> = (0..length).map(product).collect();
         fft(&mut sums, FftDirection::Inverse);
+        // An FFT leaves a few roundings of its largest value in every place.
         let noise = 8.0 * f64::EPSILON * sums.iter().map(|sum| sum.re).fold(0.0, f64::max);
         let atom = |(index, sum): (usize, &Complex)| Atom {
             at: first + other_first + index as f64 * step,
             chance: sum.re,
             marked: sum.im * unit,
         };
-        Some(sums.iter().enumerate().map(atom).filter(|atom| atom.chance > noise).collect())
+        let atoms = sums.iter().enumerate().map(atom).filter(|atom| atom.chance > noise);
+        Some(Self::merged(atoms.collect()))
     }
 
-    /// Adds their exact part of a transform, where `floor` is taken off each.
+    /// Adds the atoms' terms to the transform of the amount less `floor`.
     pub fn add_transform(&self, floor: f64, grid: Grid, transforms: &mut [Transform]) {
-        let (near, far) =
-            self.0.split_at(self.0.partition_point(|atom| atom.at - floor < 1.5 * grid.period()));
+        let reach = FARTHEST_PERIODS * grid.period();
+        let (near, far) = self.split_at(self.partition_point(|atom| atom.at - floor < reach));
         let beyond: f64 = far.iter().map(|atom| atom.chance).sum();
-        // Each atom's deficit, and what one more turn takes from the rest.
+        // Each atom's deficit at the first rate, and that of the phase factor from rate to rate.
         let start = |atom: &Atom| {
             let offset = atom.at - floor;
             (deficit(grid.rate(0) * offset), deficit((grid.rate(1) - grid.rate(0)) * offset))
@@ -153,7 +171,7 @@ impl Atoms {
     }
 }
 
-/// Euclid's algorithm, for floats.
+/// The greatest common divisor by Euclid's algorithm, with remainders up to `least` taken for 0.
 fn common_step(a: f64, b: f64, least: f64) -> f64 {
     if b <= least { a } else { common_step(b, (a - (a / b).round() * b).abs(), least) }
 }

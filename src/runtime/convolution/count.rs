@@ -1,46 +1,43 @@
-//! How many amounts there are, and what that many of them add up to.
+//! Compound distributions: a random count, and the sum of that many independent amounts.
 
-use super::atoms::{Atom, Atoms, MOST_ATOMS, NEGLIGIBLE};
+use super::atoms::{Atom, Atoms, MOST_ATOMS, NEGLIGIBLE, ROUNDING};
 use super::curve::Curve;
 use super::grid::{Complex, Transform, deficit};
+use crate::runtime::incomplete::poisson_mass;
 use crate::runtime::quadrature::poisson_bulk;
-use crate::runtime::special::Special;
 
 /// Counts up to this have the atoms of their sums listed one by one.
 const MOST_FOLDS: f64 = 256.0;
+/// A term below e to this power is lost in the rounding of a transform.
+const LEAST_EXPONENT: f64 = -45.0;
+/// Stands in for a transform of 0, so that its logarithm and its square are finite.
+const NEARLY_ZERO: f64 = 1e-150;
 
 pub(super) enum Count {
-    /// Poisson means with their weights.
+    /// A mixed Poisson law: each mean with its weight.
     Poisson(Vec<(f64, f64)>),
     Listed(Atoms),
 }
 
-/// The chances about a mean, from the mode outward by the ratio of each to the one before.
-fn about(
-    mean: f64,
-    at_mode: impl Fn(f64) -> f64,
-    ratio: impl Fn(f64) -> f64,
-    mut each: impl FnMut(f64, f64),
-) {
-    let mode = (mean.floor(), at_mode(mean.floor()));
-    let upward = std::iter::successors(Some(mode), |&(count, chance)| {
+/// Visits the counts that matter and their chances, from the mode outward by the ratio of each
+/// chance to the one before.
+fn from_mode(mode: f64, at_mode: f64, ratio: impl Fn(f64) -> f64, mut visit: impl FnMut(f64, f64)) {
+    let upward = std::iter::successors(Some((mode, at_mode)), |&(count, chance)| {
         Some((count + 1.0, chance * ratio(count + 1.0)))
     });
-    let downward = std::iter::successors(Some(mode), |&(count, chance)| {
+    let downward = std::iter::successors(Some((mode, at_mode)), |&(count, chance)| {
         (count > 0.0).then(|| (count - 1.0, chance / ratio(count)))
     });
     let matters = |&(_, chance): &(f64, f64)| chance > 0.1 * NEGLIGIBLE;
-    upward
-        .take_while(matters)
-        .chain(downward.skip(1).take_while(matters))
-        .for_each(|(count, chance)| each(count, chance));
+    let all = upward.take_while(matters).chain(downward.skip(1).take_while(matters));
+    all.for_each(|(count, chance)| visit(count, chance));
 }
 
 impl Count {
-    /// A Poisson chance is smooth in its mean over a few deviations.
+    /// Mixes over the mean by quadrature. A Poisson mass is smooth in its mean over a few deviations.
     pub fn poisson(mean: &Curve) -> Self {
         let mut means = mean.quadrature(|mean| 2.0 + 3.0 * mean.sqrt());
-        means.retain(|mean| mean.1.abs() > NEGLIGIBLE);
+        means.retain(|(_, weight)| weight.abs() > NEGLIGIBLE);
         Self::Poisson(means)
     }
 
@@ -50,146 +47,118 @@ impl Count {
             atoms.push(Atom { at: trials, chance: 1.0, marked: 0.0 });
         } else if (trials * chance).sqrt() < MOST_ATOMS {
             let ratio = |count: f64| (trials + 1.0 - count) / count * chance / (1.0 - chance);
-            about(
-                trials * chance,
-                |_| 1.0,
-                ratio,
-                |at, chance| atoms.push(Atom { at, chance, marked: 0.0 }),
-            );
+            let list = |at, chance| atoms.push(Atom { at, chance, marked: 0.0 });
+            from_mode((trials * chance).floor(), 1.0, ratio, list);
         }
         let whole: f64 = atoms.iter().map(|atom| atom.chance).sum();
-        Self::Listed(
-            atoms.into_iter().map(|atom| Atom { chance: atom.chance / whole, ..atom }).collect(),
-        )
+        atoms.iter_mut().for_each(|atom| atom.chance /= whole);
+        Self::Listed(Atoms::merged(atoms))
     }
 
-    /// The least and the greatest that matter.
+    /// The least and the greatest count that matter.
     pub fn ends(&self) -> (f64, f64) {
         match self {
             Self::Poisson(means) => {
-                (0.0, poisson_bulk(means.iter().map(|mean| mean.0).fold(0.0, f64::max)).1)
+                (0.0, poisson_bulk(means.iter().map(|&(mean, _)| mean).fold(0.0, f64::max)).last)
             }
             Self::Listed(atoms) => atoms.ends().unwrap_or_default(),
         }
     }
 
-    /// Each count with its chance; none of a mean that has too many.
+    /// Each count with its chance. A Poisson mean whose counts are too many to list is left out.
     pub fn listed(&self) -> Atoms {
         let means = match self {
             Self::Listed(atoms) => return atoms.clone(),
             Self::Poisson(means) => means,
         };
-        let first = means.iter().map(|mean| poisson_bulk(mean.0).0).fold(f64::INFINITY, f64::min);
-        let mut chances = vec![0.0; (self.ends().1 - first).clamp(0.0, MOST_ATOMS) as usize + 1];
-        for &(mean, weight) in
-            means.iter().filter(|mean| poisson_bulk(mean.0).1 - first <= MOST_ATOMS)
-        {
-            let at_mode =
-                |mode| weight.abs() * Special::PoissonMass.of_floats([mode, mean, mean, mean]);
-            about(
-                mean,
-                at_mode,
-                |count| mean / count,
-                |count, chance| chances[(count - first) as usize] += chance.copysign(weight),
-            );
+        let firsts = means.iter().map(|&(mean, _)| poisson_bulk(mean).first);
+        let (first, (_, last)) = (firsts.fold(f64::INFINITY, f64::min), self.ends());
+        let mut chances = vec![0.0; (last - first).clamp(0.0, MOST_ATOMS) as usize + 1];
+        let fits = |&&(mean, _): &&(f64, f64)| poisson_bulk(mean).last - first <= MOST_ATOMS;
+        for &(mean, weight) in means.iter().filter(fits) {
+            let mode = mean.floor();
+            let at_mode = weight.abs() * poisson_mass(mode, mean);
+            let add =
+                |count, chance: f64| chances[(count - first) as usize] += chance.copysign(weight);
+            from_mode(mode, at_mode, |count| mean / count, add);
         }
-        chances
-            .into_iter()
-            .zip(0..)
-            .map(|(chance, index)| Atom { at: first + f64::from(index), chance, marked: 0.0 })
-            .collect()
+        let atom = |(chance, index)| Atom { at: first + f64::from(index), chance, marked: 0.0 };
+        Atoms::merged(chances.into_iter().zip(0_i32..).map(atom).collect())
     }
 
     /// The atoms of the sum of this many amounts.
     pub fn atoms_of_sum(&self, amount: &Atoms) -> Atoms {
-        match (self, amount.0.as_slice()) {
+        match (self, &amount[..]) {
             (Self::Poisson(means), []) => {
                 Atoms::zero(means.iter().map(|(mean, weight)| weight * (-mean).exp()).sum())
             }
             (_, &[Atom { at, chance, marked }]) => {
                 // A chance that has only rounded short of 1 must not be raised to a great power.
-                let odds = if chance > 1.0 - 1e-14 { 1.0 } else { chance };
-                let all_alike = |count: Atom| {
+                let odds = if chance > 1.0 - ROUNDING { 1.0 } else { chance };
+                let all_alike = |count: &Atom| {
                     let whole = count.chance * odds.powf(count.at);
-                    Atom {
-                        at: count.at * at,
-                        chance: whole,
-                        marked: whole * count.at * marked / chance,
-                    }
+                    let marked = whole * count.at * marked / chance;
+                    Atom { at: count.at * at, chance: whole, marked }
                 };
-                self.listed().0.into_iter().map(all_alike).collect()
+                Atoms::merged(self.listed().iter().map(all_alike).collect())
             }
-            // The arrivals of each amount are a stream of their own.
+            // Poisson thinning: the arrivals of each amount are an independent Poisson count.
             (Self::Poisson(means), amounts) if means.len() == 1 => {
-                let (mean, others) =
-                    (means[0].0, Some(1.0 - amount.chance()).filter(|&rest| rest > 1e-14));
-                amounts.iter().fold(
-                    Atoms::zero((-mean * others.unwrap_or(0.0)).exp()),
-                    |sum, atom| {
-                        let each = Atoms(vec![Atom {
-                            chance: 1.0,
-                            marked: atom.marked / atom.chance,
-                            ..*atom
-                        }]);
-                        sum.plus(
-                            &Self::Poisson(vec![(mean * atom.chance, 1.0)]).atoms_of_sum(&each),
-                        )
-                    },
-                )
+                let (mean, _) = means[0];
+                let unlisted = Some(1.0 - amount.chance()).filter(|&rest| rest > ROUNDING);
+                let none_unlisted = Atoms::zero((-mean * unlisted.unwrap_or(0.0)).exp());
+                amounts.iter().fold(none_unlisted, |sum, &Atom { at, chance, marked }| {
+                    let each = Atoms(vec![Atom { at, chance: 1.0, marked: marked / chance }]);
+                    sum.plus(&Self::Poisson(vec![(mean * chance, 1.0)]).atoms_of_sum(&each))
+                })
             }
+            // The mixture of the amount's n-fold convolutions.
             _ => {
                 let (mut folded, mut folds, mut all) = (Atoms::zero(1.0), 0.0, Vec::new());
-                for count in self.listed().0.into_iter().take_while(|count| count.at <= MOST_FOLDS)
-                {
+                for count in self.listed().iter().take_while(|count| count.at <= MOST_FOLDS) {
                     while folds < count.at {
                         (folded, folds) = (folded.plus(amount), folds + 1.0);
                     }
-                    all.extend(folded.0.iter().map(|atom| Atom {
+                    all.extend(folded.iter().map(|atom| Atom {
                         at: atom.at,
                         chance: atom.chance * count.chance,
                         marked: atom.marked * count.chance,
                     }));
                 }
-                Atoms::from_iter(all)
+                Atoms::merged(all)
             }
         }
     }
 
-    /// The transform of the sum less its floor, from that of one amount less its own. The floors
-    /// come multiplied by the rate.
+    /// The count's generating function at the transform of one amount less its floor, which gives
+    /// that of the sum less its floor. Both floors come multiplied by the rate.
     pub fn transform_of_sum(
         &self,
-        amount: Transform,
+        mut amount: Transform,
         own_floor: Complex,
         floor: Complex,
     ) -> Transform {
-        // At the highest rates a transform is rough, and a modulus over 1 would grow with the count.
+        // At the highest rates a transform is inexact, and a modulus over 1 would grow with the count.
         let excess = amount.deficit.norm_sqr() - 2.0 * amount.deficit.re;
-        let amount = match excess > 0.0 {
-            true => Transform {
-                deficit: amount.deficit
-                    + (1.0 - amount.deficit) * -(-0.5 * excess.ln_1p()).exp_m1(),
-                ..amount
-            },
-            false => amount,
-        };
+        if excess > 0.0 {
+            amount.deficit += (1.0 - amount.deficit) * -(-0.5 * excess.ln_1p()).exp_m1();
+        }
         let (mut whole, mut marked) = (Complex::ZERO, Complex::ZERO);
         match self {
             Self::Poisson(means) => {
                 let shifted = deficit(own_floor);
                 let lost = shifted + (1.0 - shifted) * amount.deficit;
-                for &(mean, weight) in
-                    means.iter().filter(|mean| floor.re - mean.0 * lost.re > -45.0)
-                {
-                    let term = (floor - mean * lost).exp() * weight;
-                    (whole, marked) = (whole + term, marked + term * mean);
+                for &(mean, weight) in means {
+                    if floor.re - mean * lost.re > LEAST_EXPONENT {
+                        let term = (floor - mean * lost).exp() * weight;
+                        (whole, marked) = (whole + term, marked + term * mean);
+                    }
                 }
                 marked *= (1.0 - shifted) * amount.marked;
             }
             Self::Listed(counts) => {
-                let kept = Some(1.0 - amount.deficit)
-                    .filter(|kept| kept.norm_sqr() > 0.0)
-                    .unwrap_or(Complex::from(1e-150));
+                let kept = 1.0 - amount.deficit;
+                let kept = if kept.norm_sqr() > 0.0 { kept } else { NEARLY_ZERO.into() };
                 let each = kept.ln() - own_floor;
                 let (step, mut last) = ((if each.re > 0.0 { -each } else { each }).exp(), None);
                 // From the largest power down, so that none overflows.
@@ -199,13 +168,12 @@ impl Count {
                         _ => (floor + each * count.at).exp(),
                     };
                     last = Some((count.at, power));
-                    (whole, marked) =
-                        (whole + power * count.chance, marked + power * (count.chance * count.at));
+                    whole += power * count.chance;
+                    marked += power * (count.chance * count.at);
                 };
-                if each.re > 0.0 {
-                    counts.0.iter().rev().for_each(&mut add)
-                } else {
-                    counts.0.iter().for_each(&mut add)
+                match each.re > 0.0 {
+                    true => counts.iter().rev().for_each(&mut add),
+                    false => counts.iter().for_each(&mut add),
                 }
                 marked *= amount.marked / kept;
             }

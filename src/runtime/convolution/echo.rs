@@ -1,20 +1,28 @@
-//! A transform that has died away can come back at higher rates, where a table does not look: that
-//! of amounts on a lattice, or nearly on one. Its echo would be a fine ripple on the CDF.
+//! The transform of amounts on or near a lattice is almost periodic: having decayed, it recurs at
+//! rates beyond a table's last. That *echo* is a fine ripple on the CDF, which the table misses.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::grid::{Complex, Grid, Transform};
+use super::atoms::ROUNDING;
+use super::grid::{Complex, Grid, Transform, level_of};
 use super::measure::{Measure, Shape};
 
-/// The rates of a look at where a lattice's echo lies.
+/// The rates of the grid on which a lattice's first echo is examined.
 const GLIMPSE: usize = 1 << 10;
+/// An echo counts if it can be this many times what the table's own error estimate sees, plus noise.
+const LOUDER: f64 = 10.0;
+const NOISE: f64 = 1e-15;
+/// A part may be a lattice if no more than this chance lies outside its atoms.
+const NEARLY_ATOMIC: f64 = 1e-9;
+/// A transform has decayed once it is below this share of its first value.
+const DECAYED: f64 = 1e-3;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Echo {
     /// The height of the ripple, before the damping is undone.
     pub error: f64,
-    /// As many as a table needs, at least, to take it in.
+    /// The fewest rates with which a table resolves the ripple.
     pub rates: usize,
 }
 
@@ -28,49 +36,43 @@ impl Echo {
     /// transform at the first rate.
     pub fn of(measure: &Measure, grid: Grid, unlisted: &[Complex], listed: f64) -> Self {
         let size = |value: Complex| value.norm_sqr().sqrt();
+        // `peak` is the width of the transform's main lobe in rates, which an echo repeats.
         let (view, frequency, peak) = match finest_lattice(measure, grid) {
             Some((step, transforms)) => {
-                let level = libm::frexp(step * GLIMPSE as f64 / 32.0).1;
-                (
-                    Grid { level, rates: GLIMPSE },
-                    TAU / step,
-                    transforms.iter().map(|one| size(1.0 - one.deficit)).sum::<f64>()
-                        / (1.0 - transforms[0].deficit.re),
-                )
+                // This level puts the band of `loudest` just above the lattice's frequency.
+                let view = Grid { level: level_of(step * GLIMPSE as f64 / 32.0), rates: GLIMPSE };
+                let area: f64 = transforms.iter().map(|one| size(1.0 - one.deficit)).sum();
+                (view, TAU / step, area / (1.0 - transforms[0].deficit.re))
             }
-            None => (
-                grid,
-                grid.rate(grid.rates / 2).im,
-                unlisted.iter().copied().map(size).sum::<f64>() / unlisted[0].re.abs(),
-            ),
+            None => {
+                let area: f64 = unlisted.iter().copied().map(size).sum();
+                (grid, grid.rate(grid.rates / 2).im, area / unlisted[0].re.abs())
+            }
         };
         let most = envelope(measure, grid, view) - listed;
-        if most <= 10.0 * loudest(|index| unlisted[index], grid.rates) + 1e-15 || !peak.is_finite()
-        {
+        let seen = loudest(|index| unlisted[index], grid.rates);
+        if most <= LOUDER * seen + NOISE || !peak.is_finite() {
             return Self::default();
         }
+        // A CDF's transform is the density's over the rate. The 6 errs towards refining.
         let cycles = frequency * grid.period();
         Self { error: 6.0 * most * peak / cycles, rates: (2.0 * cycles / TAU) as usize }
     }
 }
 
-/// The widest gap and the transform of a part that is all atoms, has died away within the grid, and
-/// cannot come back there.
+/// The step and the transform of the finest part that is all atoms, whose transform decays within
+/// the grid and recurs only beyond it. Its widest gap is taken for the step.
 fn finest_lattice(measure: &Measure, grid: Grid) -> Option<(f64, Arc<[Transform]>)> {
     let Shape::Sum(parts) = &measure.shape else { return None };
-    let lattices = parts
-        .iter()
-        .map(|part| &part.0)
-        .filter(|part| part.listed() > 1.0 - 1e-9)
-        .filter_map(|part| {
-            let gaps = part.atoms.0.windows(2).map(|pair| pair[1].at - pair[0].at);
-            let step =
-                gaps.reduce(f64::max).filter(|step| TAU / step > grid.rate(grid.rates / 2).im)?;
-            let transforms = part.transforms(grid);
-            let left = loudest(|index| 1.0 - transforms[index].deficit, grid.rates);
-            (left < 1e-3 * (1.0 - transforms[0].deficit.re)).then_some((step, transforms))
-        });
-    lattices.min_by(|a, b| a.0.total_cmp(&b.0))
+    let atomic = parts.iter().filter(|(part, _)| part.listed() > 1.0 - NEARLY_ATOMIC);
+    let lattices = atomic.filter_map(|(part, _)| {
+        let widest = part.atoms.gaps().reduce(f64::max);
+        let step = widest.filter(|step| TAU / step > grid.rate(grid.rates / 2).im)?;
+        let transforms = part.transforms(grid);
+        let left = loudest(|index| 1.0 - transforms[index].deficit, grid.rates);
+        (left < DECAYED * (1.0 - transforms[0].deficit.re)).then_some((step, transforms))
+    });
+    lattices.min_by(|(a, _), (b, _)| a.total_cmp(b))
 }
 
 /// The modulus that the transform could have if all atoms and counts were in phase, with the
@@ -80,7 +82,7 @@ fn envelope(measure: &Measure, grid: Grid, view: Grid) -> f64 {
         || measure.listed() - measure.listed_transforms(Grid { rates: 1, ..grid })[0].deficit.re;
     match &measure.shape {
         Shape::Atomic => at_first_rate(),
-        Shape::Fitted(_) if measure.listed() > 1.0 - 1e-14 => at_first_rate(),
+        Shape::Fitted(_) if measure.listed() > 1.0 - ROUNDING => at_first_rate(),
         Shape::Fitted(_) => {
             let (whole, atoms, rest) =
                 (measure.transforms(view), measure.listed_transforms(view), 1.0 - measure.listed());
@@ -88,15 +90,10 @@ fn envelope(measure: &Measure, grid: Grid, view: Grid) -> f64 {
                 + loudest(|index| rest - whole[index].deficit + atoms[index].deficit, view.rates)
         }
         Shape::Compound(count, amount) => {
-            let one = Transform {
-                deficit: (1.0 - envelope(amount, grid, view)).into(),
-                ..Transform::default()
-            };
-            1.0 - count
-                .transform_of_sum(one, grid.rate(0) * amount.floor, grid.rate(0) * measure.floor)
-                .deficit
-                .re
+            let (deficit, rate) = ((1.0 - envelope(amount, grid, view)).into(), grid.rate(0));
+            let one = Transform { deficit, ..Transform::default() };
+            1.0 - count.transform_of_sum(one, rate * amount.floor, rate * measure.floor).deficit.re
         }
-        Shape::Sum(parts) => parts.iter().map(|part| envelope(&part.0, grid, view)).product(),
+        Shape::Sum(parts) => parts.iter().map(|(part, _)| envelope(part, grid, view)).product(),
     }
 }

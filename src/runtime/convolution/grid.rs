@@ -1,14 +1,18 @@
-//! The complex rates at which Laplace transforms are taken, and the FFT.
+//! Numerical Laplace inversion by the Fourier-series method: its complex rates s, and the FFTs.
 
-use std::cell::RefCell;
 use std::f64::consts::{PI, TAU};
+use std::sync::{Arc, OnceLock};
 
-use rustfft::{FftDirection, FftPlanner};
+use rustfft::algorithm::Radix4;
+use rustfft::algorithm::butterflies::{Butterfly8, Butterfly16};
+use rustfft::{Fft, FftDirection};
 
 pub(super) type Complex = rustfft::num_complex::Complex64;
 
-/// What lies a period further comes back e⁻²⁸ times as large. Errors grow by up to e⁷ in return.
+/// Exponential damping per period. It cuts aliasing to e⁻²⁸, and magnifies errors by up to e⁷.
 pub(super) const DAMPING: f64 = 28.0;
+/// Keeps the unit that marks are divided by from being zero.
+pub(super) const LEAST_UNIT: f64 = 1e-300;
 /// The order of the B-spline that spreads a point over the cells.
 const SPREAD: usize = 12;
 
@@ -39,26 +43,38 @@ impl Grid {
     }
 }
 
+/// The level of the grid that serves an amount this far above the floor: its binary exponent.
+pub(super) fn level_of(width: f64) -> i32 {
+    libm::frexp(width).1
+}
+
 /// 1 − e⁻ᶻ, accurate near 0.
 pub(super) fn deficit(z: Complex) -> Complex {
-    let (decay, half) = ((-z.re).exp(), (0.5 * z.im).sin_cos());
-    Complex::new(2.0 * decay * half.0 * half.0 - (-z.re).exp_m1(), 2.0 * decay * half.0 * half.1)
+    let (decay, (sin, cos)) = ((-z.re).exp(), (0.5 * z.im).sin_cos());
+    Complex::new(2.0 * decay * sin * sin - (-z.re).exp_m1(), 2.0 * decay * sin * cos)
 }
 
+/// For a power of two, by the algorithm that `FftPlanner` picks. The planner would compile them all.
 pub(super) fn fft(values: &mut [Complex], direction: FftDirection) {
-    thread_local!(static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new()));
-    PLANNER.with_borrow_mut(|planner| planner.plan_fft(values.len(), direction)).process(values);
+    static PLANS: [[OnceLock<Radix4<f64>>; 32]; 2] = [const { [const { OnceLock::new() }; 32] }; 2];
+    let bits = values.len().ilog2();
+    let plan = PLANS[direction as usize][bits as usize].get_or_init(|| match (bits, bits % 2) {
+        (..=5, _) => Radix4::new(values.len(), direction),
+        (_, 0) => Radix4::new_with_base((bits - 4) / 2, Arc::new(Butterfly16::new(direction))),
+        _ => Radix4::new_with_base((bits - 3) / 2, Arc::new(Butterfly8::new(direction))),
+    });
+    plan.process(values);
 }
 
-/// The spectra of the real and the imaginary parts of some values, from that of the values.
+/// Unpacks two real sequences' spectra from one FFT of both, by Hermitian symmetry.
 pub(super) fn separated(spectrum: &[Complex], index: usize) -> (Complex, Complex) {
     let (own, mirrored) =
         (spectrum[index], spectrum[(spectrum.len() - index) % spectrum.len()].conj());
     (0.5 * (own + mirrored), Complex::new(0.0, -0.5) * (own - mirrored))
 }
 
-/// The Fourier sums of weighted points anywhere in a period: a non-uniform FFT. Each point is spread
-/// over evenly spaced cells, and the spreading is divided out of their spectrum.
+/// A type-1 non-uniform FFT: the Fourier sums of weighted points anywhere in a period. Each point is
+/// spread over uniform cells by a B-spline, which is then deconvolved from their spectrum.
 pub(super) struct Spreader {
     cells: Vec<Complex>,
 }
@@ -70,7 +86,7 @@ impl Spreader {
         Self { cells: vec![Complex::ZERO; cells + SPREAD] }
     }
 
-    /// For a point that far into its cell, by de Boor's recurrence.
+    /// The B-spline's values for a point that far into its cell, by de Boor's recurrence.
     pub fn shares(fraction: f64) -> Shares {
         let mut shares = [0.0; SPREAD];
         shares[0] = 1.0;
@@ -87,10 +103,9 @@ impl Spreader {
 
     #[inline]
     pub fn add(&mut self, cell: usize, shares: &Shares, weight: Complex) {
-        self.cells[cell..cell + SPREAD]
-            .iter_mut()
-            .zip(shares)
-            .for_each(|(cell, share)| *cell += weight * share);
+        for (cell, share) in self.cells[cell..cell + SPREAD].iter_mut().zip(shares) {
+            *cell += weight * share;
+        }
     }
 
     /// The sums for the real and the imaginary weights, at the lower half of the frequencies.

@@ -9,11 +9,15 @@ use super::count::Count;
 use super::curve::Curve;
 use super::grid::{Grid, Transform};
 use super::plan::{Formulas, Node, NodeKind, Role};
+use crate::runtime::sorting::sort_by_float;
 
-/// How closely a CDF is fitted: one in closed form, and one with integrals.
-const TOLERANCES: [f64; 2] = [2e-14, 1e-10];
+/// How closely a CDF in closed form is fitted: just above its rounding.
+const CLOSED_TOLERANCE: f64 = 2e-14;
+/// Likewise for a CDF with integrals: just above their error.
+const NUMERIC_TOLERANCE: f64 = 1e-10;
 /// Longer transforms are made again rather than kept.
 const MOST_KEPT_RATES: usize = 1 << 12;
+/// A sum with more atoms than this keeps them factored, as `atoms` and `shifts`.
 const MOST_LISTED_SUMS: usize = 1 << 11;
 
 pub(super) struct Measure {
@@ -22,14 +26,13 @@ pub(super) struct Measure {
     pub top: f64,
     /// How far above the floor nothing lies yet.
     pub vacant: f64,
-    /// Some or all of its atoms are the sums of one of these and one of `shifts`. Listing those
-    /// could take much more room.
+    /// Its listed atoms are the convolution of these with `shifts`, which could be far longer.
     pub atoms: Atoms,
     pub shifts: Atoms,
-    /// Of its CDF, from fitting.
+    /// The error of its CDF, from fitting.
     pub error: f64,
     pub shape: Shape,
-    /// The transforms of one that many sums share.
+    /// A cache of its transforms, if it does not depend on time.
     kept: Option<Mutex<FxHashMap<Grid, Arc<[Transform]>>>>,
 }
 
@@ -44,7 +47,7 @@ pub(super) enum Shape {
 /// The measures that do not depend on time, by node and mark.
 pub(super) type Shared = Mutex<FxHashMap<(usize, usize), Arc<Measure>>>;
 
-/// The value for a key, made if need be. The lock is not held meanwhile, as making may need it.
+/// Memoises `make`. The lock is not held meanwhile, as making may need it.
 pub(super) fn kept<Key: std::hash::Hash + Eq, Value: Clone>(
     store: &Mutex<FxHashMap<Key, Value>>,
     key: Key,
@@ -58,7 +61,7 @@ pub(super) fn kept<Key: std::hash::Hash + Eq, Value: Clone>(
     })
 }
 
-/// Makes measures.
+/// Builds the measures of a plan's nodes.
 #[derive(Clone, Copy)]
 pub(super) struct Maker<'a> {
     pub plan: &'a [Node],
@@ -82,25 +85,22 @@ impl Maker<'_> {
         match kind {
             NodeKind::Drawn => {
                 let curve = self.curve(node, Some(mark), t);
-                let (floor, top, error) = (curve.floor, curve.top, curve.error);
-                Measure {
-                    error,
-                    ..Measure::new(floor, top, curve.atoms.clone(), Shape::Fitted(curve))
-                }
+                let Curve { floor, top, error, ref atoms, .. } = curve;
+                Measure { error, ..Measure::new(floor, top, atoms.clone(), Shape::Fitted(curve)) }
             }
             NodeKind::Poisson | NodeKind::Binomial => Measure::atomic(self.count(node, t).listed()),
             NodeKind::Mapped => {
-                let mapped = |Atom { at, chance, .. }| Atom {
+                let mapped = |&Atom { at, chance, .. }: &Atom| Atom {
                     at: formula(Role::Mark(0), at),
                     chance,
                     marked: chance * formula(Role::Mark(mark), at),
                 };
-                Measure::atomic(
-                    self.count(parts[0], t).listed().0.into_iter().map(mapped).collect(),
-                )
+                let counts = self.count(parts[0], t).listed();
+                Measure::atomic(Atoms::merged(counts.iter().map(mapped).collect()))
             }
             NodeKind::Compound => {
-                Measure::compound(self.count(parts[0], t), self.measure(parts[1], mark, t))
+                let (count, amount) = (parts[0], parts[1]);
+                Measure::compound(self.count(count, t), self.measure(amount, mark, t))
             }
             NodeKind::Sum => {
                 let part = |&part: &usize| {
@@ -114,11 +114,8 @@ impl Maker<'_> {
 
     fn curve(self, node: usize, mark: Option<usize>, t: f64) -> Curve {
         let marked = |x| mark.map_or(0.0, |mark| (self.formulas)(node, Role::Mark(mark), t, x));
-        Curve::fit(
-            &|x| (self.formulas)(node, Role::Chance, t, x),
-            &marked,
-            TOLERANCES[usize::from(self.plan[node].numeric)],
-        )
+        let tolerance = if self.plan[node].numeric { NUMERIC_TOLERANCE } else { CLOSED_TOLERANCE };
+        Curve::fit(&|x| (self.formulas)(node, Role::Chance, t, x), &marked, tolerance)
     }
 
     fn count(self, node: usize, t: f64) -> Count {
@@ -126,42 +123,31 @@ impl Maker<'_> {
         match self.plan[node].kind {
             NodeKind::Poisson => Count::poisson(&self.curve(self.plan[node].parts[0], None, t)),
             NodeKind::Binomial => Count::binomial(formula(Role::Trials), formula(Role::Chance)),
-            _ => Count::Listed(
-                self.measure(node, 0, t)
-                    .all_atoms()
-                    .0
-                    .iter()
-                    .map(|&atom| Atom { at: atom.at.round(), ..atom })
-                    .collect(),
-            ),
+            _ => {
+                let whole = |&atom: &Atom| Atom { at: atom.at.round(), ..atom };
+                let atoms = self.measure(node, 0, t).all_atoms();
+                Count::Listed(Atoms::merged(atoms.iter().map(whole).collect()))
+            }
         }
     }
 }
 
 impl Measure {
     fn new(floor: f64, top: f64, atoms: Atoms, shape: Shape) -> Self {
-        Self {
-            floor,
-            top,
-            vacant: 0.0,
-            atoms,
-            shifts: Atoms::zero(1.0),
-            error: 0.0,
-            shape,
-            kept: None,
-        }
+        let shifts = Atoms::zero(1.0);
+        Self { floor, top, vacant: 0.0, atoms, shifts, error: 0.0, shape, kept: None }
     }
 
     pub fn all_atoms(&self) -> Atoms {
         self.atoms.plus(&self.shifts)
     }
 
-    /// The chance that the atoms have in all.
+    /// The total chance of the listed atoms.
     pub fn listed(&self) -> f64 {
         self.atoms.chance() * self.shifts.chance()
     }
 
-    /// The atoms' part of its transform.
+    /// The listed atoms' part of the transform.
     pub fn listed_transforms(&self, grid: Grid) -> Vec<Transform> {
         let [mut own, mut shifts] = [(); 2].map(|()| vec![Transform::default(); grid.rates]);
         let (Some((least_shift, _)), Some(_)) = (self.shifts.ends(), self.atoms.ends()) else {
@@ -198,34 +184,29 @@ impl Measure {
     }
 
     fn sum(parts: Vec<(Arc<Self>, bool)>) -> Self {
-        let total = |field: fn(&Self) -> f64| parts.iter().map(|part| field(&part.0)).sum::<f64>();
+        let total =
+            |field: fn(&Self) -> f64| parts.iter().map(|(part, _)| field(part)).sum::<f64>();
         let marked = |(part, counts): &(Arc<Self>, bool)| {
-            let atom = |atom: Atom| Atom { marked: atom.marked * f64::from(*counts), ..atom };
-            Atoms(part.all_atoms().0.into_iter().map(atom).collect())
+            let atom = |&atom: &Atom| Atom { marked: atom.marked * f64::from(*counts), ..atom };
+            Atoms(part.all_atoms().iter().map(atom).collect())
         };
         let mut each: Vec<_> = parts.iter().map(marked).collect();
-        each.sort_by_key(|atoms| atoms.0.len());
+        sort_by_float(&mut each, |atoms| atoms.len() as f64);
         let mut atoms = each.pop().unwrap_or_default();
         let mut shifts = each.iter().fold(Atoms::zero(1.0), |sum, atoms| sum.plus(atoms));
-        if atoms.0.len() * shifts.0.len() <= MOST_LISTED_SUMS {
+        if atoms.len() * shifts.len() <= MOST_LISTED_SUMS {
             (atoms, shifts) = (atoms.plus(&shifts), Atoms::zero(1.0));
         }
-        let [floor, top, vacant, error] = [
-            total(|part| part.floor),
-            total(|part| part.top),
-            total(|part| part.vacant),
-            total(|part| part.error),
-        ];
+        let (floor, top) = (total(|part| part.floor), total(|part| part.top));
+        let (vacant, error) = (total(|part| part.vacant), total(|part| part.error));
         Self { vacant, error, shifts, ..Self::new(floor, top, atoms, Shape::Sum(parts)) }
     }
 
     pub fn transforms(&self, grid: Grid) -> Arc<[Transform]> {
+        let is_worth_keeping =
+            grid.rates <= MOST_KEPT_RATES && !matches!(self.shape, Shape::Sum(_));
         match &self.kept {
-            Some(store)
-                if grid.rates <= MOST_KEPT_RATES && !matches!(self.shape, Shape::Sum(_)) =>
-            {
-                kept(store, grid, || self.transformed(grid))
-            }
+            Some(store) if is_worth_keeping => kept(store, grid, || self.transformed(grid)),
             _ => self.transformed(grid),
         }
     }
@@ -239,16 +220,13 @@ impl Measure {
                 curve.add_transform(grid, &mut all);
             }
             Shape::Compound(count, amount) => {
-                for (index, (sum, &one)) in
-                    all.iter_mut().zip(&*amount.transforms(grid)).enumerate()
-                {
-                    *sum = count.transform_of_sum(
-                        one,
-                        grid.rate(index) * amount.floor,
-                        grid.rate(index) * self.floor,
-                    );
+                for (index, &one) in amount.transforms(grid).iter().enumerate() {
+                    let rate = grid.rate(index);
+                    all[index] =
+                        count.transform_of_sum(one, rate * amount.floor, rate * self.floor);
                 }
             }
+            // Transforms multiply, and marks follow by the product rule.
             Shape::Sum(parts) => {
                 for (part, counts) in parts {
                     for (sum, part) in all.iter_mut().zip(&*part.transforms(grid)) {

@@ -1,9 +1,9 @@
 //! The distribution of a sum of independent parts, at a cost in proportion to their number.
 //!
 //! A `measure` is one part at one time: exact `atoms`, and a `curve` fitted to the rest of its CDF.
-//! Their Laplace transforms multiply on a `grid`, and an FFT turns the product into a `table` of
-//! the sum's CDF. Tables are made when first asked for, one for each doubling of the amount, and
-//! refined where their own error or an `echo` asks for it. `sums` keeps them, and interpolates in time.
+//! Their Laplace transforms multiply on a `grid`, and an FFT inverts the product into a `table` of
+//! the sum's CDF. There is a table for each octave of the amount, made on demand and refined where
+//! its truncation error or an `echo` is too large. `sums` caches them, and interpolates in time.
 
 mod atoms;
 mod count;

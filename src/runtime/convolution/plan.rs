@@ -1,6 +1,6 @@
 //! What the compiler says about a sum: its parts, and the formulas that describe each.
 
-/// A random amount. Others are referred to by their positions in one list.
+/// A random amount. Nodes refer to each other by their positions in one list, the plan.
 #[derive(Clone, Debug)]
 pub struct Node {
     pub kind: NodeKind,
@@ -10,7 +10,7 @@ pub struct Node {
     pub varies: bool,
     /// Whether its formulas have integrals, and so fewer digits.
     pub numeric: bool,
-    /// The marks that it has.
+    /// The marks (see [`Role::Mark`]) to which it contributes.
     pub marks: Vec<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! A measure's CDF, from its transform.
+//! A measure's CDF, by inverting its Laplace transform for one octave of the amount at a time.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,16 +6,23 @@ use rustfft::FftDirection;
 
 use super::atoms::{Atom, Atoms};
 use super::echo::Echo;
-use super::grid::{Complex, DAMPING, Grid, fft};
+use super::grid::{Complex, DAMPING, Grid, LEAST_UNIT, Transform, fft, level_of};
 use super::measure::Measure;
 
+/// The rates of an octave's coarsest table. Each refinement doubles them.
 const FIRST_RATES: usize = 256;
-/// Doublings of the amount that can have a table, down from the greatest.
+/// The octaves of the amount that can have a table, down from the greatest.
 const LEVELS: usize = 160;
-/// The points of an interpolation.
+/// The points of a Lagrange interpolation.
 const STENCIL: usize = 8;
-/// What damping leaves of the next period, and rounding.
+/// The aliasing that damping leaves, and rounding.
 const LEAST_ERROR: f64 = 2e-12;
+/// An amount nearer to the floor than this is the floor itself, nudged for a tie.
+const LEAST_WIDTH: f64 = 1e-250;
+/// Makes the filter 3·10⁻¹⁴ from 1 at the first rate, and from 0 at the last.
+const FILTER_STEEPNESS: f64 = 10.6;
+/// About what the octaves of one CDF come to in use.
+const TYPICAL_BYTES: usize = 20_000;
 
 /// What lies at or below an amount.
 #[derive(Clone, Copy, Default)]
@@ -26,15 +33,15 @@ pub(super) struct Reading {
     pub error: f64,
 }
 
-/// One level of what is not in the listed atoms.
-struct Table {
+/// The CDF without the listed atoms, at evenly spaced amounts across one octave.
+struct Octave {
     grid: Grid,
     readings: Vec<Reading>,
     echo: Echo,
-    finer: OnceLock<Box<Table>>,
+    finer: OnceLock<Box<Octave>>,
 }
 
-pub(super) struct Tables {
+pub(super) struct TabulatedCdf {
     /// Each atom with the chance and the mark of all up to it, and the measure's shifts.
     cumulated: Vec<Atom>,
     shifts: Atoms,
@@ -43,15 +50,11 @@ pub(super) struct Tables {
     rest: Option<(Arc<Measure>, Vec<Level>)>,
 }
 
-type Level = OnceLock<Box<Table>>;
+type Level = OnceLock<Box<Octave>>;
 
-fn level_of(width: f64) -> i32 {
-    libm::frexp(width).1
-}
-
-impl Tables {
+impl TabulatedCdf {
     pub fn new(measure: Arc<Measure>) -> Self {
-        let cumulated = measure.atoms.0.iter().scan((0.0, 0.0), |(chance, marked), atom| {
+        let cumulated = measure.atoms.iter().scan((0.0, 0.0), |(chance, marked), atom| {
             (*chance, *marked) = (*chance + atom.chance, *marked + atom.marked);
             Some(Atom { at: atom.at, chance: *chance, marked: *marked })
         });
@@ -62,14 +65,14 @@ impl Tables {
         Self { cumulated, shifts, error, rest }
     }
 
-    /// Roughly, once some levels are made.
+    /// Its rough size, once some octaves are made.
     pub fn bytes(&self) -> usize {
-        let listed = (self.cumulated.len() + self.shifts.0.len()) * size_of::<Atom>();
-        listed + self.rest.as_ref().map_or(0, |_| 2 * listed + 20_000)
+        let listed = (self.cumulated.len() + self.shifts.len()) * size_of::<Atom>();
+        listed + self.rest.as_ref().map_or(0, |_| 2 * listed + TYPICAL_BYTES)
     }
 
     fn atoms_up_to(&self, x: f64) -> Reading {
-        let each = self.shifts.0.iter().map_while(|shift| {
+        let each = self.shifts.iter().map_while(|shift| {
             let passed = self.cumulated.partition_point(|atom| atom.at <= x - shift.at);
             Some((shift, self.cumulated[passed.checked_sub(1)?]))
         });
@@ -80,35 +83,33 @@ impl Tables {
         })
     }
 
-    /// From the coarsest table that is good enough there, or else that with `most_rates`.
+    /// From the coarsest table that meets the tolerance at `x`, or else that with `most_rates`.
     pub fn read(&self, x: f64, tolerance: f64, most_rates: usize) -> Reading {
         let atoms = self.atoms_up_to(x);
         let Some((measure, levels)) = &self.rest else { return atoms };
         let Measure { floor, top, vacant, error, .. } = **measure;
         let widest = 2.0 * (top - floor);
         let width = (x - floor).min(widest);
-        // What is left of x = floor once it has been nudged.
-        if width < vacant.max(1e-250) {
+        if width < vacant.max(LEAST_WIDTH) {
             return atoms;
         }
         let Some(level) = levels.get((level_of(widest) - level_of(width)) as usize) else {
             return Reading { error: 1.0 - measure.listed(), ..atoms };
         };
-        let made = |grid| Box::new(Table::new(measure, grid));
+        let made = |grid| Box::new(Octave::new(measure, grid));
         let mut table =
             level.get_or_init(|| made(Grid { level: level_of(width), rates: FIRST_RATES }));
         let ripple =
-            |table: &Table| table.echo.error * (DAMPING * width / table.grid.period()).exp();
-        let is_rough = |table: &Table| {
+            |table: &Octave| table.echo.error * (DAMPING * width / table.grid.period()).exp();
+        let is_rough = |table: &Octave| {
             table.readings[table.place(width) as usize].error > tolerance
                 || (table.echo.error > 0.0
                     && table.echo.rates <= most_rates
                     && ripple(table) > tolerance)
         };
         while is_rough(table) && table.grid.rates < most_rates {
-            table = table
-                .finer
-                .get_or_init(|| made(Grid { rates: 2 * table.grid.rates, ..table.grid }));
+            let finer = Grid { rates: 2 * table.grid.rates, ..table.grid };
+            table = table.finer.get_or_init(|| made(finer));
         }
         let rest = table.read(width);
         Reading {
@@ -119,27 +120,26 @@ impl Tables {
     }
 }
 
-/// Falls from 1 to 0 so smoothly that a kink disturbs only its own neighbourhood.
+/// An erfc spectral filter, which confines the Gibbs oscillation of a kink to its neighbourhood.
 fn filter(rates: usize) -> &'static [f64] {
     static FILTERS: [OnceLock<Vec<f64>>; 32] = [const { OnceLock::new() }; 32];
-    let at = |index: usize| 0.5 * libm::erfc(10.6 * (index as f64 / rates as f64 - 0.5));
+    let at =
+        |index: usize| 0.5 * libm::erfc(FILTER_STEEPNESS * (index as f64 / rates as f64 - 0.5));
     FILTERS[rates.ilog2() as usize].get_or_init(|| (0..rates).map(at).collect())
 }
 
-impl Table {
+impl Octave {
     fn new(measure: &Measure, grid: Grid) -> Self {
         let (listed, atoms) = (measure.listed(), measure.listed_transforms(grid));
         let whole = measure.transforms(grid);
-        let unlisted: Vec<_> = whole
-            .iter()
-            .zip(&atoms)
-            .map(|(whole, atoms)| 1.0 - listed - whole.deficit + atoms.deficit)
-            .collect();
+        let unlisted =
+            |(whole, atoms): (&Transform, &Transform)| 1.0 - listed - whole.deficit + atoms.deficit;
+        let unlisted: Vec<_> = whole.iter().zip(&atoms).map(unlisted).collect();
         let echo = Echo::of(measure, grid, &unlisted, listed - atoms[0].deficit.re);
-        let unit = whole.iter().map(|one| one.marked.l1_norm()).fold(1e-300, f64::max);
+        let unit = whole.iter().map(|one| one.marked.l1_norm()).fold(LEAST_UNIT, f64::max);
 
-        // The chance is the real part and the mark the imaginary. The band of rates that half as
-        // many would have lost gives the error.
+        // One FFT inverts the chance as its real part and the mark as its imaginary part. The band
+        // of rates that a table of half the size would lose estimates the truncation error.
         let points = 4 * grid.rates;
         let (mut values, mut band) = (vec![Complex::ZERO; points], vec![Complex::ZERO; grid.rates]);
         let filter = filter(grid.rates);
@@ -155,42 +155,34 @@ impl Table {
         fft(&mut band, FftDirection::Inverse);
         let reading = |index: usize| {
             let undamped = (DAMPING * index as f64 / points as f64).exp();
-            let error = band[index / 4..index / 4 + 2]
-                .iter()
-                .map(|beat| beat.l1_norm())
-                .fold(0.0, f64::max);
+            let nearby = &band[index / 4..index / 4 + 2];
+            let error = nearby.iter().map(|beat| beat.l1_norm()).fold(0.0, f64::max);
             Reading {
                 chance: values[index].re * undamped,
                 marked: values[index].im * undamped * unit,
                 error: error * undamped,
             }
         };
+        // The octave lies from an eighth to a quarter of the period.
         let readings = (points / 8 - STENCIL..=points / 4 + STENCIL).map(reading).collect();
         Self { grid, readings, echo, finer: OnceLock::new() }
     }
 
     /// Where an amount above the floor lies among the readings.
     fn place(&self, width: f64) -> f64 {
-        let points = (4 * self.grid.rates) as f64;
-        points * (libm::frexp(width).0 / 4.0 - 0.125) + STENCIL as f64
+        let (points, (mantissa, _)) = ((4 * self.grid.rates) as f64, libm::frexp(width));
+        points * (mantissa / 4.0 - 0.125) + STENCIL as f64
     }
 
-    /// By Lagrange's formula.
+    /// By Lagrange interpolation on evenly spaced points.
     fn read(&self, width: f64) -> Reading {
-        const FACTORS: [f64; STENCIL] = [
-            -1.0 / 5040.0,
-            1.0 / 720.0,
-            -1.0 / 240.0,
-            1.0 / 144.0,
-            -1.0 / 144.0,
-            1.0 / 240.0,
-            -1.0 / 720.0,
-            1.0 / 5040.0,
-        ];
+        /// ∏(i − j) over j ≠ i.
+        const DIVISORS: [f64; STENCIL] =
+            [-5040.0, 720.0, -240.0, 144.0, -144.0, 240.0, -720.0, 5040.0];
         let place = self.place(width);
         let first = place as usize + 1 - STENCIL / 2;
-        let (offset, mut weights, mut before, mut after) =
-            (place - first as f64, FACTORS, 1.0, 1.0);
+        let mut weights = DIVISORS.map(f64::recip);
+        let (offset, mut before, mut after) = (place - first as f64, 1.0, 1.0);
         for index in 0..STENCIL {
             weights[index] *= before;
             weights[STENCIL - 1 - index] *= after;
@@ -199,8 +191,8 @@ impl Table {
         }
         let mut sum = Reading { error: self.readings[place as usize].error, ..Reading::default() };
         for (reading, weight) in self.readings[first..first + STENCIL].iter().zip(weights) {
-            (sum.chance, sum.marked) =
-                (sum.chance + weight * reading.chance, sum.marked + weight * reading.marked);
+            sum.chance += weight * reading.chance;
+            sum.marked += weight * reading.marked;
         }
         sum
     }

@@ -1,4 +1,4 @@
-//! Deterministic sums and integrals with an error estimate. Only the many cuts of a table allocate.
+//! Adaptive quadrature and series, with error estimates. Only the cuts at a table's jumps allocate.
 
 mod cuts;
 mod rule;
@@ -13,11 +13,21 @@ use self::cuts::Segment;
 use self::rule::{Estimate, Panel};
 use super::{FUSED, Lanes};
 
-/// Panels that an integral may split into; fewer within another, as their costs multiply.
-const MOST_PANELS: [usize; 2] = [400, 80];
+/// The panels that an integral may split into.
+const MOST_PANELS: usize = 400;
+/// Fewer within another integral, as their costs multiply.
+const MOST_INNER_PANELS: usize = 80;
 const SEGMENTS_AT_ONCE: usize = 12;
+/// An absolute error this small may be rounding noise, whatever the size of the integral.
+const NOISE_FLOOR: f64 = 1e-12;
+/// How far to each side of a cut, relatively, the integrand is probed for its jump there.
+const BESIDE_CUT: f64 = 1e-9;
+/// A segment in a tail is skipped if it seems to add less than this share of the tolerance.
+const NEGLIGIBLE_TAIL: f64 = 1e-3;
+/// Where that is judged, as shares of the segment: at its denser end, and near its middle.
+const TAIL_PROBES: [f64; 2] = [1e-6, 0.4];
 
-/// It may also say how noisy its values are.
+/// It may write the rounding errors of its values to its last argument.
 type Integrand<'a> = dyn FnMut(f64, &mut Quadrature, &mut Row) -> Row + 'a;
 type BulkIntegrand<'a> = dyn FnMut(&[f64; PANEL_POINTS], &mut [Row; PANEL_POINTS]) + 'a;
 
@@ -50,6 +60,7 @@ impl Quadrature {
     pub const COARSE: Self = Self { tolerance: 1e-4, ..Self::FINE };
     /// Enough to see how large the terms of a formula are.
     pub const GLANCE: Self = Self { tolerance: 1.0, ..Self::FINE };
+    /// For an error estimate that includes the integrals' own errors.
     pub const COUNTED: Self = Self { counted: true, ..Self::FINE };
 
     /// The integrals of up to four functions. If they may diverge, one that the panels cannot
@@ -87,9 +98,9 @@ impl Quadrature {
         })
     }
 
-    /// Takes note of a looked-up value's error, so that no integral tries to resolve it. Returns
-    /// what a number that knows its error is to be told.
-    pub(super) fn feel(&mut self, error: f64, value: f64) -> f64 {
+    /// Notes a looked-up value's error, so that no integral tries to resolve it. Returns the error
+    /// to attach to the value.
+    pub(super) fn note_table_error(&mut self, error: f64, value: f64) -> f64 {
         if self.counted {
             return error;
         }
@@ -107,11 +118,12 @@ impl Quadrature {
         integrand: &mut Integrand<'_>,
     ) -> Estimate {
         let inner = Self { depth: self.depth + 1, ..*self };
+        let most_panels = if self.depth == 0 { MOST_PANELS } else { MOST_INNER_PANELS };
         let mut run = Run {
             inner,
             integrand,
             in_bulk,
-            panels_left: MOST_PANELS[self.depth.min(1)] + cuts.of_tables(),
+            panels_left: most_panels + cuts.jump_count(),
             total: Estimate::default(),
             seen: [0.0; FUSED],
         };
@@ -128,8 +140,9 @@ impl Quadrature {
             }
         }
         drop(segments);
+        // A misplaced cut costs its displacement times the integrand's jump there.
         for (cut, error) in cuts.doubts() {
-            let gap = (1e-9 * cut.abs()).max(error).min(0.5 * cut.abs());
+            let gap = (BESIDE_CUT * cut.abs()).max(error).min(0.5 * cut.abs());
             let [before, after] = [cut - gap, cut + gap].map(|x| run.at(x));
             for index in 0..FUSED {
                 // One side may lie outside the range.
@@ -141,8 +154,7 @@ impl Quadrature {
         self.gave_up |= run.inner.gave_up;
         for index in 0..FUSED {
             let all = total.above_noise(index) + total.inner_error[index];
-            // Anything this small may be rounding noise.
-            let relative = if all > 1e-12 { (all / total.size[index]).min(1.0) } else { 0.0 };
+            let relative = if all > NOISE_FLOOR { (all / total.size[index]).min(1.0) } else { 0.0 };
             self.inner_error = self.inner_error.max(relative);
             if may_diverge && self.depth == 0 && relative > self.tolerance.sqrt() {
                 (total.value[index], self.gave_up) = (f64::INFINITY, true);
@@ -193,7 +205,8 @@ impl Run<'_, '_, '_> {
             }
         }
         let mut estimate = Estimate { inner_error, noise, ..panel.estimate(&mut rows) };
-        for (error, tabled) in estimate.error.iter_mut().zip(tabled).filter(|pair| pair.1 > 0.0) {
+        // Smaller panels cannot remove what the tables' errors explain.
+        for (error, tabled) in estimate.error.iter_mut().zip(tabled).filter(|&(_, own)| own > 0.0) {
             *error = (*error - tabled).max(0.0);
         }
         estimate
@@ -201,12 +214,12 @@ impl Run<'_, '_, '_> {
 
     /// `None` for a segment far out in a tail that adds nothing near its inner end or its middle.
     fn first_estimate(&mut self, &Segment { panel, remote, .. }: &Segment) -> Option<Estimate> {
-        let (bound, seen) = (self.inner.tolerance * 1e-3, self.seen);
+        let (bound, seen) = (self.inner.tolerance * NEGLIGIBLE_TAIL, self.seen);
         let negligible = |fraction: f64| {
             let values = self.at(panel.start + fraction * panel.width());
             (0..FUSED).all(|index| (values[index] * panel.width()).abs() <= bound * seen[index])
         };
-        if remote && seen.iter().any(|&size| size > 0.0) && [1e-6, 0.4].into_iter().all(negligible)
+        if remote && seen.iter().any(|&size| size > 0.0) && TAIL_PROBES.into_iter().all(negligible)
         {
             return None;
         }
@@ -215,6 +228,7 @@ impl Run<'_, '_, '_> {
         Some(estimate)
     }
 
+    /// Recursive bisection, until a panel's error is within the tolerance of the whole integral.
     fn refine(&mut self, panel: Panel, estimate: &Estimate) {
         self.seen = std::array::from_fn(|index| {
             self.seen[index].max(self.total.size[index] + estimate.size[index])
@@ -222,20 +236,16 @@ impl Run<'_, '_, '_> {
         let roughness = |estimate: &Estimate, seen: &Row| {
             (0..FUSED).map(|index| estimate.above_noise(index) / seen[index]).fold(0.0, f64::max)
         };
-        match panel.split() {
-            Some(halves)
-                if self.panels_left > 0
-                    && roughness(estimate, &self.seen) > self.inner.tolerance =>
-            {
-                let estimates = halves.map(|half| self.estimate(half));
-                // The smoother half first, so that a singularity cannot use up its panels.
-                let first = usize::from(
-                    roughness(&estimates[1], &self.seen) < roughness(&estimates[0], &self.seen),
-                );
-                self.refine(halves[first], &estimates[first]);
-                self.refine(halves[1 - first], &estimates[1 - first]);
-            }
-            _ => self.total.add(estimate),
+        let is_rough =
+            self.panels_left > 0 && roughness(estimate, &self.seen) > self.inner.tolerance;
+        let Some(halves) = panel.split().filter(|_| is_rough) else {
+            return self.total.add(estimate);
+        };
+        let [near, far] = &halves.map(|half| self.estimate(half));
+        // The smoother half first, so that a singularity cannot use up its panels.
+        let first = usize::from(roughness(far, &self.seen) < roughness(near, &self.seen));
+        for half in [first, 1 - first] {
+            self.refine(halves[half], [near, far][half]);
         }
     }
 

@@ -26,20 +26,35 @@ const HALF_RULE: [(f64, f64); POINTS / 2] = [
     (0.993_128_599_185_094_9, 0.017_614_007_139_152_118),
 ];
 
-/// How far inside each end the integrand is probed, for a plain and for a bunched panel.
-const PROBES: [f64; 2] = [1e-10, 1e-5];
+/// How far inside each end of a panel the integrand is probed for a boundary layer.
+const PROBE: f64 = 1e-10;
+/// The same place at the start of a bunched panel, where x = u².
+const BUNCHED_PROBE: f64 = 1e-5;
+/// A probe may miss the polynomial by this many times its last coefficients without a layer.
+const PROBE_SLACK: f64 = 30.0;
+/// Last coefficients below one part in this many of the integral are taken to be converging.
+const CONVERGING: f64 = 1e4;
+/// An error estimate within this many times the integrand's rounding may be that rounding.
+const NOISE_GAIN: f64 = 8.0;
+/// The narrowest panels that are split, relative to their start. Bunched nodes collide sooner.
+const FINEST: f64 = 1e-13;
+const FINEST_BUNCHED: f64 = 1e-9;
+/// The narrowest at 0, where a singularity would otherwise be followed until it overflows.
+const LEAST_WIDTH: f64 = 1e-100;
 
-/// The rule on [0, 1], and weights that give other things from the same values.
+/// A node of the rule on [0, 1], and the weights of its value in several linear functionals.
 struct Node {
     position: f64,
     weight: f64,
-    /// The two highest Legendre coefficients of the polynomial through the values.
+    /// In the two highest Legendre coefficients of the interpolating polynomial.
     highest: [f64; 2],
-    /// That polynomial at each of [`PROBES`], and at 1 − `PROBES[0]`.
-    at_probes: [f64; 3],
+    /// In that polynomial's values at the probes.
+    at_start: f64,
+    at_bunched_start: f64,
+    at_end: f64,
 }
 
-/// The Legendre polynomials of one degree less and of this degree.
+/// The Legendre polynomials Pₙ₋₁(x) and Pₙ(x), by Bonnet's recurrence.
 fn legendre(degree: usize, x: f64) -> (f64, f64) {
     (0..degree).map(|n| n as f64).fold((0.0, 1.0), |(lower, value), n| {
         (value, ((2.0 * n + 1.0) * x * value - n * lower) / (n + 1.0))
@@ -49,33 +64,42 @@ fn legendre(degree: usize, x: f64) -> (f64, f64) {
 /// The nodes and weights of a short rule on [0, 1], by Newton's method.
 pub(crate) fn gauss_legendre<const N: usize>() -> [(f64, f64); N] {
     let order = N as f64;
-    let slope = |x: f64| order * (legendre(N, x).0 - x * legendre(N, x).1) / (1.0 - x * x);
+    let value_and_slope = |x: f64| {
+        let (lower, value) = legendre(N, x);
+        (value, order * (lower - x * value) / (1.0 - x * x))
+    };
     std::array::from_fn(|index| {
-        let guess = -(std::f64::consts::PI * (index as f64 + 0.75) / (order + 0.5)).cos();
-        let x = (0..6).fold(guess, |x, _| x - legendre(N, x).1 / slope(x));
-        (0.5 + 0.5 * x, ((1.0 - x * x) * slope(x).powi(2)).recip())
+        let mut x = -(std::f64::consts::PI * (index as f64 + 0.75) / (order + 0.5)).cos();
+        let (mut value, mut slope) = value_and_slope(x);
+        for _ in 0..6 {
+            x -= value / slope;
+            (value, slope) = value_and_slope(x);
+        }
+        (0.5 + 0.5 * x, ((1.0 - x * x) * slope.powi(2)).recip())
     })
 }
 
 static NODES: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
+    let mirrored = HALF_RULE.map(|(x, weight)| (-x, weight));
     let rule: [(f64, f64); POINTS] =
         std::array::from_fn(|index| match index.checked_sub(POINTS / 2) {
             Some(upper) => HALF_RULE[upper],
-            None => (-HALF_RULE[POINTS / 2 - 1 - index].0, HALF_RULE[POINTS / 2 - 1 - index].1),
+            None => mirrored[POINTS / 2 - 1 - index],
         });
     rule.map(|(x, weight)| {
         let lagrange = |probe: f64| {
-            rule.iter()
-                .filter(|other| other.0 != x)
-                .map(|other| (2.0 * probe - 1.0 - other.0) / (x - other.0))
-                .product()
+            let others = rule.iter().filter(|&&(other, _)| other != x);
+            others.map(|(other, _)| (2.0 * probe - 1.0 - other) / (x - other)).product()
         };
+        let (second_last, last) = legendre(POINTS - 1, x);
+        let in_coefficient = |degree: usize, value: f64| (degree as f64 + 0.5) * weight * value;
         Node {
             position: (1.0 + x) / 2.0,
             weight: weight / 2.0,
-            highest: [POINTS - 2, POINTS - 1]
-                .map(|degree| (degree as f64 + 0.5) * weight * legendre(degree, x).1),
-            at_probes: [PROBES[0], PROBES[1], 1.0 - PROBES[0]].map(lagrange),
+            highest: [in_coefficient(POINTS - 2, second_last), in_coefficient(POINTS - 1, last)],
+            at_start: lagrange(PROBE),
+            at_bunched_start: lagrange(BUNCHED_PROBE),
+            at_end: lagrange(1.0 - PROBE),
         }
     })
 });
@@ -105,7 +129,7 @@ impl Estimate {
 
     /// The part of the error that smaller panels could remove.
     pub fn above_noise(&self, index: usize) -> f64 {
-        let excess = self.error[index] - 8.0 * self.noise[index];
+        let excess = self.error[index] - NOISE_GAIN * self.noise[index];
         if excess < 0.0 { 0.0 } else { excess }
     }
 }
@@ -133,20 +157,17 @@ impl Panel {
     /// Two panels that close in on the rough ends, or `None` if floats cannot tell them apart.
     pub fn split(self) -> Option<[Self; 2]> {
         let towards = |start, end, bunched| Self { start, end, rough: [bunched, false], bunched };
-        let (finest, fraction) = if self.bunched { (1e-9, 0.25) } else { (1e-13, 0.5) };
+        let (finest, fraction) = if self.bunched { (FINEST_BUNCHED, 0.25) } else { (FINEST, 0.5) };
         let middle = self.start + fraction * self.width();
-        let divisible = self.width().abs() > (finest * self.start.abs()).max(1e-100);
-        divisible.then(|| {
-            [towards(self.start, middle, self.rough[0]), towards(self.end, middle, self.rough[1])]
-        })
+        let divisible = self.width().abs() > (finest * self.start.abs()).max(LEAST_WIDTH);
+        let Self { start, end, rough: [rough_start, rough_end], .. } = self;
+        divisible.then(|| [towards(start, middle, rough_start), towards(end, middle, rough_end)])
     }
 
     /// The nodes and then the probes, as shares of the panel before any bunching.
     fn positions(self) -> impl Iterator<Item = f64> {
-        NODES
-            .iter()
-            .map(|node| node.position)
-            .chain([PROBES[usize::from(self.bunched)], 1.0 - PROBES[0]])
+        let first_probe = if self.bunched { BUNCHED_PROBE } else { PROBE };
+        NODES.iter().map(|node| node.position).chain([first_probe, 1.0 - PROBE])
     }
 
     /// Where the integrand is needed.
@@ -158,47 +179,49 @@ impl Panel {
         points
     }
 
-    fn stretch(self, position: f64) -> f64 {
+    /// The Jacobian dx/du.
+    fn jacobian(self, position: f64) -> f64 {
         self.width().abs() * if self.bunched { 2.0 * position } else { 1.0 }
     }
 
-    /// How much each point counts.
+    /// The weight of each point; the probes have none.
     pub fn weights(self) -> impl Iterator<Item = f64> {
-        NODES.iter().map(move |node| node.weight * self.stretch(node.position)).chain([0.0; 2])
+        NODES.iter().map(move |node| node.weight * self.jacobian(node.position)).chain([0.0; 2])
     }
 
     /// From the integrand's values at the points.
     pub fn estimate(self, rows: &mut [Row; PANEL_POINTS]) -> Estimate {
         for (row, u) in rows.iter_mut().zip(self.positions()) {
-            let stretch = self.stretch(u);
-            row.iter_mut().for_each(|value| *value *= stretch);
+            let jacobian = self.jacobian(u);
+            row.iter_mut().for_each(|value| *value *= jacobian);
         }
-        let start_probe = usize::from(self.bunched);
         let mut estimate = Estimate::default();
-        let (mut highest, mut predicted) = ([[0.0; FUSED]; 2], [[0.0; FUSED]; 2]);
-        for (point, node) in NODES.iter().enumerate() {
-            for (index, &value) in rows[point].iter().enumerate() {
+        let [mut second_last, mut last, mut at_start, mut at_end] = [[0.0; FUSED]; 4];
+        for (row, node) in rows.iter().zip(&*NODES) {
+            let [in_second_last, in_last] = node.highest;
+            let in_start = if self.bunched { node.at_bunched_start } else { node.at_start };
+            for (index, &value) in row.iter().enumerate() {
                 estimate.value[index] += node.weight * value;
                 estimate.size[index] += node.weight * value.abs();
-                highest[0][index] += node.highest[0] * value;
-                highest[1][index] += node.highest[1] * value;
-                predicted[0][index] += node.at_probes[start_probe] * value;
-                predicted[1][index] += node.at_probes[2] * value;
+                second_last[index] += in_second_last * value;
+                last[index] += in_last * value;
+                at_start[index] += in_start * value;
+                at_end[index] += node.at_end * value;
             }
         }
-        let probed = &rows[POINTS..];
+        let [.., start_probe, end_probe] = &*rows;
         for index in 0..FUSED {
             // The rule is exact to twice the polynomial's degree, so where the coefficients have
-            // died away its error is a power of theirs. The form is QUADPACK's.
-            let unresolved = highest[0][index].abs() + highest[1][index].abs();
-            let interior = unresolved * (1e4 * unresolved / estimate.size[index]).sqrt().min(1.0);
+            // decayed its error is a power of theirs. The 3/2 power is QUADPACK's.
+            let unresolved = second_last[index].abs() + last[index].abs();
+            let converged = (CONVERGING * unresolved / estimate.size[index]).sqrt().min(1.0);
             // A layer too thin for the outermost node to see shows at the probe beyond it.
-            let unseen = |end: usize| {
-                ((probed[end][index] - predicted[end][index]).abs() - 30.0 * unresolved)
-                    .clamp(0.0, f64::MAX)
+            let unseen = |probed: &Row, predicted: &Row| {
+                let miss = (probed[index] - predicted[index]).abs() - PROBE_SLACK * unresolved;
+                if miss > 0.0 { miss.min(f64::MAX) } else { 0.0 }
             };
-            estimate.error[index] =
-                interior + NODES[0].position * (unseen(0).max(0.0) + unseen(1).max(0.0));
+            let layers = unseen(start_probe, &at_start) + unseen(end_probe, &at_end);
+            estimate.error[index] = unresolved * converged + NODES[0].position * layers;
         }
         estimate
     }

@@ -15,6 +15,15 @@ const LONGEST: usize = 30;
 const MOST_PLAIN_TERMS: f64 = 400.0;
 /// Past this, floats leave whole numbers out.
 const GREATEST_COUNT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+/// A tail is cut off at a term below this share of the sum.
+const LAST_TERM: f64 = 1e-18;
+/// What the rest of the tail is then taken to add.
+const TAIL_ERROR: f64 = 1e-17;
+/// The share of the tolerance that one stretch may use, as the errors of many add up.
+const STRETCH_TOLERANCE: f64 = 0.05;
+/// The last count is a quotient of floats, which may fall short of a whole number by this much.
+const RELATIVE_SHORTFALL: f64 = 1e-15;
+const ABSOLUTE_SHORTFALL: f64 = 1e-9;
 
 /// How narrow a spike among a series' terms can be, away from its cuts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,13 +37,13 @@ pub enum Grain {
 }
 
 impl Grain {
-    /// No two of its nodes may be more than a few widths of a spike apart.
+    /// No two nodes of a stretch may be more than a few widths of a spike apart.
     fn longest_stretch(self, count: f64) -> f64 {
         (if self == Self::Broad { 2.0 * count } else { 64.0 * count.sqrt() }).max(64.0)
     }
 }
 
-/// A count within a stretch, its weight in the sum, and those in the two highest coefficients.
+/// A count in a stretch, with its weights in the sum and in the two highest Chebyshev coefficients.
 #[derive(Clone, Copy, Default)]
 struct Node {
     offset: f64,
@@ -42,7 +51,8 @@ struct Node {
     highest: [f64; 2],
 }
 
-/// By the logarithm of the length. Each rule sums its polynomial by the rule for its halves.
+/// Interpolatory summation rules on Chebyshev points rounded to whole counts, by the logarithm of
+/// the length. Each rule's weights are its Lagrange polynomials, summed by the rule for its halves.
 static RULES: LazyLock<[[Node; NODES]; LONGEST + 1]> = LazyLock::new(|| {
     let mut rules = [[Node::default(); NODES]; LONGEST + 1];
     for level in SHORTEST..=LONGEST {
@@ -62,21 +72,23 @@ static RULES: LazyLock<[[Node; NODES]; LONGEST + 1]> = LazyLock::new(|| {
             // Chebyshev's polynomial of degree n leads with 2ⁿ⁻¹.
             let last = 2.0
                 * others().map(|other| 0.25 * (length - 1.0) / (offset - other)).product::<f64>();
-            Node {
-                offset,
-                weight,
-                highest: [last, 2.0 * last * (2.0 * offset / (length - 1.0) - 1.0)],
-            }
+            let second_last = 2.0 * last * (2.0 * offset / (length - 1.0) - 1.0);
+            Node { offset, weight, highest: [last, second_last] }
         });
     }
     rules
 });
 
-/// The least and the greatest Poisson count that matter. Beyond ten deviations and a margin, a tail
-/// is below e⁻⁵⁰ (Chernoff).
-pub(crate) fn poisson_bulk(mean: f64) -> (f64, f64) {
+/// The least and the greatest count that matter.
+pub(crate) struct Bulk {
+    pub first: f64,
+    pub last: f64,
+}
+
+/// Beyond ten deviations and a margin, a Poisson tail is below e⁻⁵⁰ (Chernoff).
+pub(crate) fn poisson_bulk(mean: f64) -> Bulk {
     let spread = 10.0 * mean.sqrt() + 30.0;
-    ((mean - spread).floor().max(0.0), (mean + spread).ceil())
+    Bulk { first: (mean - spread).floor().max(0.0), last: (mean + spread).ceil() }
 }
 
 impl Quadrature {
@@ -84,15 +96,25 @@ impl Quadrature {
     /// Each tail left out is below 1e-17 of the sum. One with too many terms comes out infinite.
     pub fn series<V: Lanes, const N: usize>(
         &mut self,
+        bounds: [V; 3],
+        grain: Grain,
+        cuts: &[V],
+        mut body: impl FnMut(V, &mut Self) -> [V; N],
+    ) -> [V; N] {
+        self.sum_terms(bounds, grain, cuts, &mut body)
+    }
+
+    /// Not generic in the body, so that it is not compiled again for each kernel.
+    fn sum_terms<V: Lanes, const N: usize>(
+        &mut self,
         [last, least_mean, greatest_mean]: [V; 3],
         grain: Grain,
         cuts: &[V],
-        body: impl FnMut(V, &mut Self) -> [V; N],
+        body: &mut dyn FnMut(V, &mut Self) -> [V; N],
     ) -> [V; N] {
-        let first = poisson_bulk(least_mean.first()).0;
-        // The bound is a quotient of floats, which may fall just short of a whole number.
-        let end = (last.first() * (1.0 + 1e-15) + 1e-9).floor() + 1.0;
-        let bulk_end = poisson_bulk(greatest_mean.first()).1;
+        let first = poisson_bulk(least_mean.first()).first;
+        let end = (last.first() * (1.0 + RELATIVE_SHORTFALL) + ABSOLUTE_SHORTFALL).floor() + 1.0;
+        let bulk_end = poisson_bulk(greatest_mean.first()).last;
         let (length, diverged) = (end.min(bulk_end) - first, [last.measured(f64::INFINITY); N]);
         let most = if grain == Grain::Single { Limit::POISSON_TERMS } else { Limit::SMOOTH_TERMS };
         if length > most || (length > 0.0 && first + length > GREATEST_COUNT) {
@@ -110,34 +132,35 @@ impl Quadrature {
         let mut count = bulk_end;
         while count < end && series.goes_on() {
             let terms = series.at(count);
-            if (0..N).all(|index| terms[index].first().abs() <= 1e-18 * series.sizes[index]) {
+            if (0..N).all(|index| terms[index].first().abs() <= LAST_TERM * series.sizes[index]) {
                 break;
             }
             series.add(terms);
             count += 1.0;
         }
-        let Series { sums, sizes, terms, .. } = series;
+        let (converged, Series { sums, sizes, terms, .. }) = (series.goes_on(), series);
         self.gave_up |= terms > 2.0 * Limit::POISSON_TERMS;
-        match terms <= 2.0 * Limit::POISSON_TERMS && sizes.iter().all(|size| size.is_finite()) {
-            true => std::array::from_fn(|index| sums[index].uncertain(1e-17 * sizes[index])),
+        match converged {
+            true => std::array::from_fn(|index| sums[index].uncertain(TAIL_ERROR * sizes[index])),
             false => diverged,
         }
     }
 }
 
-struct Series<'a, V, Body, const N: usize> {
+struct Series<'a, V, const N: usize> {
     quadrature: &'a mut Quadrature,
-    body: Body,
+    body: &'a mut dyn FnMut(V, &mut Quadrature) -> [V; N],
     like: V,
     sums: [V; N],
-    /// The sums of the absolute values so far, and roughly of all.
+    /// The sums of the absolute values so far.
     sizes: [f64; N],
+    /// A rough estimate of those sums over all terms.
     whole: [f64; N],
-    /// How many were worked out.
+    /// How many terms were evaluated.
     terms: f64,
 }
 
-impl<V: Lanes, Body: FnMut(V, &mut Quadrature) -> [V; N], const N: usize> Series<'_, V, Body, N> {
+impl<V: Lanes, const N: usize> Series<'_, V, N> {
     fn at(&mut self, count: f64) -> [V; N] {
         self.terms += 1.0;
         (self.body)(self.like.measured(count), self.quadrature)
@@ -162,6 +185,7 @@ impl<V: Lanes, Body: FnMut(V, &mut Quadrature) -> [V; N], const N: usize> Series
     }
 
     fn by_stretches(&mut self, first: f64, end: f64, grain: Grain, cuts: &[V]) {
+        // A first sparse pass finds the size that each stretch's error is measured against.
         let mut count = first;
         while count < end {
             let stride = (grain.longest_stretch(count) / 6.0).ceil();
@@ -183,6 +207,7 @@ impl<V: Lanes, Body: FnMut(V, &mut Quadrature) -> [V; N], const N: usize> Series
         }
     }
 
+    /// Adds 2^`level` terms by the rule for that length, or else by halves.
     fn stretch(&mut self, first: f64, level: usize) {
         let length = f64::from(1_u32 << level);
         if level < SHORTEST {
@@ -199,9 +224,10 @@ impl<V: Lanes, Body: FnMut(V, &mut Quadrature) -> [V; N], const N: usize> Series
             }
         }
         let errors = highest.map(|[last, before]| 0.5 * length * (last.abs() + before.abs()));
+        let allowed = STRETCH_TOLERANCE * self.quadrature.tolerance;
         let is_rough = |index: usize| {
             let size = self.whole[index].max(self.sizes[index] + sums[index].first().abs());
-            errors[index] > 0.05 * self.quadrature.tolerance * size + 4.0 * sums[index].spread()
+            errors[index] > allowed * size + 4.0 * sums[index].spread()
         };
         if (0..N).any(is_rough) && self.goes_on() {
             self.stretch(first, level - 1);
