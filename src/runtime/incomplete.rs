@@ -8,11 +8,16 @@ use std::f64::consts::TAU;
 
 /// From this shape on, Temme's expansion is exact to rounding, and the series has grown long.
 const LARGE_SHAPE: f64 = 2e3;
-/// Enough for beta shapes of 1e15.
+/// How far from the shape, relatively, its coefficients reach.
+const TEMME_REACH: f64 = 0.2;
+/// A term below this share of a sum is lost in rounding.
+const LAST_TERM: f64 = 1e-17;
+/// The steps of a continued fraction: enough for beta shapes of 1e15.
 const MOST_STEPS: u32 = 1_000_000;
 
 /// ln n! − ln(√(2πn)·(n/e)ⁿ), for n > 0.
 pub(super) fn stirling_error(n: f64) -> f64 {
+    /// Stirling's series, which is exact to rounding from 10 up.
     const SERIES: [f64; 7] = [
         1.0 / 12.0,
         -1.0 / 360.0,
@@ -28,6 +33,7 @@ pub(super) fn stirling_error(n: f64) -> f64 {
     }
 }
 
+/// By Horner's rule, with the constant term first.
 fn polynomial(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
@@ -39,6 +45,7 @@ fn deviance(n: f64, mean: f64, excess: f64) -> f64 {
         let quotient = n / mean;
         return n * if quotient.is_normal() { quotient.ln() } else { n.ln() - mean.ln() } - excess;
     }
+    // Near the mode those terms cancel, so use the series of artanh(ratio).
     let odd_powers = (1..=13)
         .rev()
         .fold(0.0, |sum, step| (sum + f64::from(2 * step + 1).recip()) * ratio * ratio);
@@ -71,26 +78,28 @@ pub(super) fn gamma_tails(shape: f64, x: f64) -> GammaTails {
         from_lower(0.0)
     } else if !(x.is_finite() && shape > 0.0) {
         from_lower(1.0)
-    } else if shape >= LARGE_SHAPE && (x - shape).abs() < 0.2 * shape {
+    } else if shape >= LARGE_SHAPE && (x - shape).abs() < TEMME_REACH * shape {
         let tail = temme(shape, x);
         if x < shape { from_lower(tail) } else { from_upper(tail) }
     } else if x < shape + 1.0 {
         let (mut sum, mut term, mut divisor) = (1.0, 1.0, shape);
-        while term > 1e-17 * sum {
+        while term > LAST_TERM * sum {
             divisor += 1.0;
             term *= x / divisor;
             sum += term;
         }
         from_lower((poisson_mass(shape, x) * sum).min(1.0))
     } else {
+        // Legendre's continued fraction.
         let start = x - shape + 1.0;
         let fraction = continued_fraction(start, |n| (n * (shape - n), start + 2.0 * n));
         from_upper(shape * poisson_mass(shape, x) / fraction)
     }
 }
 
-/// The tail beyond x of a gamma with a large shape, by the uniform expansion of DLMF 8.12.
+/// The tail beyond x of a gamma with a large shape, by Temme's uniform expansion (DLMF 8.12).
 fn temme(shape: f64, x: f64) -> f64 {
+    /// The Taylor coefficients of c₀(η) to c₃(η).
     const COEFFICIENTS: [&[f64]; 4] = [
         &[
             -0.3333333333333333,

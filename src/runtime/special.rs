@@ -21,7 +21,7 @@ pub enum Special {
 }
 
 impl Special {
-    /// It ignores the arguments after so many.
+    /// How many arguments it takes. It ignores the others.
     pub(crate) fn arity(self) -> usize {
         match self {
             Self::Ln | Self::Floor | Self::NormalCdf => 1,
@@ -50,13 +50,16 @@ impl Special {
     }
 }
 
+/// The rising factorial, or Pochhammer symbol: Γ(from + steps)/Γ(from).
 fn rising(from: f64, steps: f64) -> f64 {
+    /// Γ overflows soon after this.
+    const LARGEST_GAMMA: f64 = 170.0;
     match from + steps {
         ..=0.0 => f64::INFINITY,
         _ if steps.fract() == 0.0 && (0.0..=16.0).contains(&steps) => {
             (0..steps as u8).map(|step| from + f64::from(step)).product()
         }
-        to if to.max(from) < 170.0 => libm::tgamma(to) / libm::tgamma(from),
+        to if to.max(from) < LARGEST_GAMMA => libm::tgamma(to) / libm::tgamma(from),
         // Stirling's formula for both, as their logarithms would cancel.
         to => {
             let correction = stirling_error(to) - stirling_error(from);
@@ -67,6 +70,8 @@ fn rising(from: f64, steps: f64) -> f64 {
 
 /// length^(n+1)·e^offset·∫₀¹ uⁿ·e^(−xu) du with x = rate·length, from positive terms only.
 fn decay(order: f64, rate: f64, length: f64, offset: f64) -> f64 {
+    /// A series starts at 1, so smaller terms are lost in rounding.
+    const LAST_TERM: f64 = 1e-18;
     if length <= 0.0 {
         return 0.0;
     }
@@ -76,7 +81,7 @@ fn decay(order: f64, rate: f64, length: f64, offset: f64) -> f64 {
             *term *= ratio(f64::from(step));
             Some(*term)
         });
-        (1.0 + terms.take_while(|&term| term > 1e-18).sum::<f64>()) / (order + 1.0)
+        (1.0 + terms.take_while(|&term| term > LAST_TERM).sum::<f64>()) / (order + 1.0)
     };
     // The exponent of the integrand's greatest value is taken out, so that nothing overflows early.
     let (exponent, integral) = if x > order + 1.0 {
@@ -86,10 +91,9 @@ fn decay(order: f64, rate: f64, length: f64, offset: f64) -> f64 {
     } else if -x <= order + 1.0 {
         (offset, series(&|step| -x / step * (order + step) / (order + 1.0 + step)))
     } else {
-        (
-            offset - x,
-            (1..=order as u32).fold(x.exp_m1() / x, |lower, n| (f64::from(n) * lower - 1.0) / x),
-        )
+        // Integration by parts, whose upward recurrence is stable here.
+        let by_parts = |lower: f64, n: u32| (f64::from(n) * lower - 1.0) / x;
+        (offset - x, (1..=order as u32).fold(x.exp_m1() / x, by_parts))
     };
     exponent.exp() * integral * length.powf(order + 1.0)
 }

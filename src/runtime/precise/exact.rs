@@ -13,6 +13,11 @@ use super::wide::Wide;
 use crate::runtime::lanes::{Lanes, Number, Test};
 use crate::runtime::special::Special;
 
+/// Some fraction p/q lies within 1/q² of any x. So a fit means something only while q²·|x| is well
+/// below the reciprocal of the precision: that of a float, and that of a double-double.
+const FLOAT_FIT: f64 = 1e14;
+const WIDE_FIT: f64 = 1e29;
+
 /// A ratio, until that overflows or an irrational function is applied.
 #[derive(Clone, Copy, Debug)]
 pub struct Exact {
@@ -42,18 +47,16 @@ impl Number {
     /// A decimal of 15 digits that is too large or too small for machine words.
     fn far_decimal(value: f64) -> Option<Self> {
         let size = Some(value.abs()).filter(|size| (1e-250..1e250).contains(size))?;
-        let last_place = size.log10().floor() as i32 - 14;
+        let last_place = size.log10().floor() as i32 - (f64::DIGITS as i32 - 1);
         let unit = (0..last_place.abs()).fold(Wide::ONE, |unit, _| unit * 10.0);
         let unit = if last_place < 0 { Wide::ONE / unit } else { unit };
         let decimal = unit * (Wide::from(value) / unit).high.round();
         let rounding = f64::from(last_place.abs()) * Wide::ROUNDING * size;
-        (decimal.high == value).then_some(Self(
-            value,
-            decimal.low,
-            if decimal.low == 0.0 { 0.0 } else { rounding },
-        ))
+        let error = if decimal.low == 0.0 { 0.0 } else { rounding };
+        (decimal.high == value).then_some(Self(value, decimal.low, error))
     }
 
+    /// The decimal of at most 15 digits, or else the simple fraction, that rounds to a float.
     pub(crate) fn simple_ratio(value: f64) -> Option<Ratio<i64>> {
         let scales = (0..=18).map(|places| 10_i64.pow(places));
         let decimal =
@@ -61,36 +64,38 @@ impl Number {
                 let digits = (value * scale as f64).round();
                 (digits / scale as f64 == value).then(|| Ratio::new(digits as i64, scale))
             });
-        // With a longer denominator, some fraction would fit any float.
         let mut fractions = convergents(value.into())
-            .take_while(|near| (*near.denom() as f64).powi(2) * value.abs() < 1e14);
+            .take_while(|near| (*near.denom() as f64).powi(2) * value.abs() < FLOAT_FIT);
         let fraction = || fractions.find(|near| near.to_f64() == Some(value));
         decimal.or_else(fraction)
     }
 
     /// The ratio of machine words that it stands for, if there is one.
     pub(crate) fn ratio(self) -> Option<Ratio<i64>> {
-        let whole = Wide::sum(self.0, self.1);
+        let Self(nearest, rest, error) = self;
+        let whole = Wide::sum(nearest, rest);
         let fits = |near: &Ratio<i64>| {
             let [above, below] = [near.numer(), near.denom()].map(|&part| Wide::of_integer(part));
             (whole * below - above).high.abs() <= 4.0 * Wide::ROUNDING * above.high.abs()
         };
-        let short = |near: &Ratio<i64>| (*near.denom() as f64).powi(2) * self.0.abs() < 1e29;
-        convergents(whole).take_while(|near| self.2 == 0.0 && short(near)).find(fits)
+        let short = |near: &Ratio<i64>| (*near.denom() as f64).powi(2) * nearest.abs() < WIDE_FIT;
+        convergents(whole).take_while(|near| error == 0.0 && short(near)).find(fits)
     }
 }
 
-/// The best fractions for a value, by its continued fraction, while they fit machine words.
+/// The convergents of a value's continued fraction, while they fit machine words.
 fn convergents(value: Wide) -> impl Iterator<Item = Ratio<i64>> {
     let sign = if value.high < 0.0 { -1 } else { 1 };
-    let (mut rest, mut earlier, mut last) = (value * sign as f64, (0, 1), (1_i64, 0_i64));
+    let (mut rest, mut numerators, mut denominators) = (value * sign as f64, [0, 1], [1, 0]);
     std::iter::from_fn(move || {
         let whole = rest.floor();
         let term = whole.high.to_i64()?.checked_add(whole.low as i64)?;
-        let next = |last: i64, earlier: i64| term.checked_mul(last)?.checked_add(earlier);
-        (earlier, last) = (last, (next(last.0, earlier.0)?, next(last.1, earlier.1)?));
+        let advance = |[earlier, last]: &mut [i64; 2]| {
+            (*earlier, *last) = (*last, term.checked_mul(*last)?.checked_add(*earlier)?);
+            Some(*last)
+        };
         rest = Wide::ONE / (rest - whole);
-        Some(Ratio::new_raw(sign * last.0, last.1))
+        Some(Ratio::new_raw(sign * advance(&mut numerators)?, advance(&mut denominators)?))
     })
 }
 

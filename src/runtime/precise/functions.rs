@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::wide::Wide;
+use super::wide::{LARGEST_EXPONENT, Wide};
 use crate::runtime::special::Special;
 
 /// ln √(2π)
@@ -10,8 +10,9 @@ const LN_ROOT_TAU: Wide = Wide { high: 0.918_938_533_204_672_8, low: -3.878_294_
 /// Series and continued fractions need about the square root of their shape.
 const MOST_TERMS: u32 = 100_000;
 
-/// `None` where a float has to do.
+/// The function in double-double arithmetic, or `None` where a float has to do.
 pub(super) fn wide(function: Special, [a, b, c, d]: [Wide; 4]) -> Option<Wide> {
+    // Well inside the range of floats, so that the low part does not underflow.
     let positive = |x: Wide| (1e-290..1e290).contains(&x.high);
     match function {
         Special::Ln => Some(a.ln()),
@@ -32,22 +33,23 @@ pub(super) fn wide(function: Special, [a, b, c, d]: [Wide; 4]) -> Option<Wide> {
     }
 }
 
-/// The error of a function's value in roundings of its size, from the exponents that it goes through.
+/// The relative error of a function's value, in roundings. An exponential turns the absolute error
+/// of its exponent into a relative one, so this grows with the exponents on the way.
 pub(super) fn roundings(function: Special, [a, b, c, d]: [f64; 4], value: f64) -> f64 {
-    let exponent = value.abs().ln().abs().min(700.0);
+    let exponent = value.abs().ln().abs().min(LARGEST_EXPONENT);
     match function {
         Special::Floor => 0.0,
         Special::Ln => 1.0,
         Special::Pow => 1.0 + exponent,
         Special::NormalCdf => 2.0 + 2.0 * exponent,
         _ if value == 1.0 => 1.0,
-        Special::Decay => 8.0 + (b * c).abs().min(700.0) + d.abs().min(700.0),
+        Special::Decay => 8.0 + (b * c).abs().min(LARGEST_EXPONENT) + d.abs().min(LARGEST_EXPONENT),
         Special::Rising => 8.0 + 2.0 * libm::lgamma(a.max(a + b)).abs(),
         _ => 8.0 + exponent + 2.0 * libm::lgamma(a + 1.0).abs().min(1e3 + a.sqrt()),
     }
 }
 
-/// By Stirling's series, from 30 up.
+/// By Stirling's series, after Γ(x + 1) = x·Γ(x) has taken the argument up to 30.
 fn ln_gamma(mut x: Wide) -> Wide {
     /// B₂ₙ/(2n(2n − 1))
     const SERIES: [[f64; 2]; 12] = [
@@ -117,17 +119,18 @@ fn incomplete_gamma(shape: Wide, x: Wide) -> Option<Tails> {
 /// length^(n+1)·e^offset·∫₀¹ uⁿ·e^(−xu) du with x = rate·length.
 fn decay(order: Wide, rate: Wide, length: Wide, offset: Wide) -> Option<Wide> {
     let (x, shape) = (rate * length, order + 1.0);
+    // Series of positive terms while they are short; else the incomplete gamma, or by parts.
     let (exponent, integral) = match x.high {
         100.0.. => (ln_gamma(shape) - shape * x.ln(), incomplete_gamma(shape, x)?.lower),
         0.0.. => (-x, series(|step| x / (shape + step))? / shape),
         -100.0.. => {
             (Wide::default(), series(|step| -x / step * (order + step) / (shape + step))? / shape)
         }
-        _ => (
-            -x,
-            (1..=order.high as u32)
-                .fold(x.exp_pair().1 / x, |lower, n| (lower * f64::from(n) - 1.0) / x),
-        ),
+        _ => {
+            let (_, less_one) = x.exp_pair();
+            let by_parts = |lower: Wide, n: u32| (lower * f64::from(n) - 1.0) / x;
+            (-x, (1..=order.high as u32).fold(less_one / x, by_parts))
+        }
     };
     Some((exponent + offset + shape * length.ln()).exp() * integral)
 }
@@ -157,6 +160,7 @@ fn normal_cdf(z: Wide) -> Option<Wide> {
         })
     });
     let offset = size - centre;
+    // The later terms are so small that a float's digits of them are enough.
     let (leading, slight) = series.split_at(11);
     let slight = slight.iter().rev().fold(0.0, |sum, term| sum * offset.high + term.high);
     let tail = leading.iter().rev().fold(Wide::from(slight), |sum, &term| sum * offset + term);

@@ -1,8 +1,11 @@
-//! Numbers of about 32 digits, as the unevaluated sum of two floats (Dekker, 1971).
+//! Double-double arithmetic: about 32 digits, as the unevaluated sum of two floats (Dekker, 1971).
 //!
 //! The crates for this turn ∞ into NaN, and our formulas rely on infinite limits.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// Beyond e to the ± this, floats are about to overflow or underflow.
+pub(super) const LARGEST_EXPONENT: f64 = 700.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(super) struct Wide {
@@ -23,18 +26,16 @@ impl Wide {
     pub const ONE: Self = Self { high: 1.0, low: 0.0 };
     const LN_2: Self = Self { high: std::f64::consts::LN_2, low: 2.319_046_813_846_299_6e-17 };
 
-    /// a + b, exactly.
+    /// a + b exactly, by Knuth's TwoSum.
     #[inline]
     pub fn sum(a: f64, b: f64) -> Self {
         let high = a + b;
         let from_b = high - a;
-        Self {
-            high,
-            low: if high.is_finite() { (a - (high - from_b)) + (b - from_b) } else { 0.0 },
-        }
+        let low = if high.is_finite() { (a - (high - from_b)) + (b - from_b) } else { 0.0 };
+        Self { high, low }
     }
 
-    /// `rough` and a much smaller correction, which means nothing beside an infinity.
+    /// Dekker's FastTwoSum of `rough` and a much smaller correction, which an infinity ignores.
     #[inline]
     fn corrected(rough: f64, correction: f64) -> Self {
         let high = rough + correction;
@@ -55,20 +56,23 @@ impl Wide {
         if high == self.high { Self::sum(high, self.low.floor()) } else { high.into() }
     }
 
+    /// One Newton step from the float's root.
     pub fn sqrt(self) -> Self {
         let root = self.high.sqrt();
         Self::corrected(root, (self - Self::from(root) * root).high / (2.0 * root))
     }
 
-    /// eˣ and eˣ − 1.
+    /// eˣ and eˣ − 1, by range reduction, a Taylor series and repeated squaring.
     pub fn exp_pair(self) -> (Self, Self) {
+        /// Twelve terms give all the digits up to about here, which six halvings of ln(2)/2 reach.
+        const SMALL: f64 = 0.005;
         const HALVINGS: i32 = 6;
-        if !(-700.0..700.0).contains(&self.high) {
+        if !(-LARGEST_EXPONENT..LARGEST_EXPONENT).contains(&self.high) {
             return (self.high.exp().into(), self.high.exp_m1().into());
         }
         let twos = (self.high * std::f64::consts::LOG2_E).round();
         let reduced = self - Self::LN_2 * twos;
-        let halvings = if reduced.high.abs() < 0.005 { 0 } else { HALVINGS };
+        let halvings = if reduced.high.abs() < SMALL { 0 } else { HALVINGS };
         let small = reduced * 0.5_f64.powi(halvings);
         // Horner's rule for 12!·(eˣ − 1)/x, whose coefficients are whole numbers.
         let (series, factorial) = (2..=12).rev().fold((Self::ONE, 1.0), |(series, factor), n| {
@@ -81,12 +85,14 @@ impl Wide {
     }
 
     pub fn exp(self) -> Self {
-        self.exp_pair().0
+        let (exp, _) = self.exp_pair();
+        exp
     }
 
+    /// The float's logarithm, corrected by two terms of the series of ln(1 + excess).
     pub fn ln(self) -> Self {
         let rough = self.high.ln();
-        if !(-700.0..700.0).contains(&rough) {
+        if !(-LARGEST_EXPONENT..LARGEST_EXPONENT).contains(&rough) {
             return rough.into();
         }
         let excess = self * Self::from(-rough).exp() - 1.0;
@@ -132,6 +138,7 @@ impl<Other: Into<Self>> Mul<Other> for Wide {
         let other = other.into();
         let (rough, cross) =
             (self.high * other.high, self.high * other.low + self.low * other.high);
+        // The fused multiply-add gives the product's rounding error exactly (TwoProduct).
         Self::corrected(rough, self.high.mul_add(other.high, -rough) + cross)
     }
 }
