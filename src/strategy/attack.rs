@@ -46,9 +46,6 @@ impl Attack {
     }
 }
 
-/// The names that are not those of stubborn strategies.
-const NAMES: [&str; 2] = ["cutoff", "optimal"];
-
 impl FromStr for Attack {
     type Err = Error;
 
@@ -58,7 +55,7 @@ impl FromStr for Attack {
             "optimal" => Ok(Self::Optimal),
             name if Stubborn::claims(name) => text.parse().map(Self::Stubborn),
             name => {
-                let known = [&NAMES[..], &rules::NAMES].concat();
+                let known = [&["cutoff", "optimal"][..], &rules::NAMES].concat();
                 Err(Error::strategy(text, nearest_or_all(name, "strategies", &known)))
             }
         }

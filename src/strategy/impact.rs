@@ -69,7 +69,7 @@ pub struct Reorgs {
 }
 
 impl Impact {
-    /// With errors that also cover the way from a rougher result to this one.
+    /// Widens the errors by twice the relative difference from a rougher result.
     pub(crate) fn doubted_by(mut self, rougher: &Self) -> Self {
         let doubt = |days: Option<f64>, rougher: Option<f64>| match (days, rougher) {
             (Some(days @ f64::MIN_POSITIVE..), Some(rougher)) => 2.0 * (rougher / days - 1.0).abs(),
@@ -93,7 +93,7 @@ pub(crate) struct Footprint {
     pub reorgs: [f64; DEPTHS],
     /// The gain per block found before the difficulty adjusts, at μ = 1.
     pub early_gain: f64,
-    /// The orphan rate then.
+    /// The orphan rate before the difficulty adjusts.
     pub early_orphan_rate: f64,
 }
 

@@ -11,14 +11,14 @@ pub struct Policy {
     pub(super) ages: Vec<f64>,
     pub(super) hides_up_to: f64,
     pub(super) last_blocks: Vec<f64>,
-    /// For each last block, and then each age.
+    /// The stakes above which it publishes: for each last block, and then each age.
     pub(super) publishing: Vec<Vec<f64>>,
-    /// For each number of blocks behind, from 0 up, and then each age.
+    /// The stakes up to which it gives up: for each number of blocks behind, and then each age.
     pub(super) giving_up: Vec<Vec<f64>>,
     pub(super) alternative: Option<(f64, Box<Policy>)>,
 }
 
-/// Where `point` lies among ascending nodes, as their values there.
+/// Linear interpolation between ascending nodes; the nearer node's value beside an infinite one.
 fn interpolate(nodes: &[f64], point: f64, at: impl Fn(usize) -> f64) -> f64 {
     let above = nodes.partition_point(|&node| node <= point);
     if above == 0 || above == nodes.len() {

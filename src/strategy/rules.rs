@@ -101,12 +101,10 @@ pub(crate) const NAMES: [&str; 4] =
 
 fn bad_trail(name: &str) -> Error {
     let most = Stubborn::MAX_TRAIL;
-    Error::strategy(
-        name,
-        format!(
-            "write how far behind the miner goes on, from 1 to {most}, as in `trail-stubborn:2`"
-        ),
-    )
+    let hint = format!(
+        "write how far behind the miner goes on, from 1 to {most}, as in `trail-stubborn:2`"
+    );
+    Error::strategy(name, hint)
 }
 
 impl FromStr for Stubborn {

@@ -19,7 +19,7 @@ use super::error::Error;
 #[derive(Clone, Copy)]
 pub struct Watch<'a> {
     listener: &'a (dyn Fn(f64) -> ControlFlow<()> + Sync),
-    /// The part of the whole search that this stage is.
+    /// Where this stage starts and how long it is, as shares of the whole search.
     start: f64,
     length: f64,
 }

@@ -3,13 +3,19 @@
 use super::engine::Engine;
 use super::fixed_point::Request;
 use super::peak::Peak;
-use super::scan::{Place, Scan, sorted_knots};
+use super::scan::{Place, SCAN_PROGRESS, Scan, sorted_knots};
 use crate::runtime::Quadrature;
 use crate::runtime::root::narrow;
 use crate::strategy::{Attacker, Error, Outcome, Watch};
 
 /// Gains this close, relatively, are a tie, which goes to the simpler cutoff.
 const TIE: f64 = 1e-13;
+/// Coarse samples this close to the best, relatively, are measured again before they lose.
+const COARSE_TIE: f64 = 1e-3;
+/// More knots are sampled only where they could beat the best gain by this share of it.
+const WORTH_A_ZOOM: f64 = 1e-10;
+/// The steps on each side of a step whose slopes are taken to bound its own.
+const NEIGHBOURS: usize = 4;
 
 /// The best cutoff for an [`Objective`](crate::Objective).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +31,9 @@ pub struct BestCutoff {
 
 /// A peak being climbed for one of several attackers.
 struct Climb {
+    /// The attacker's index.
     owner: usize,
+    /// The block rate at the last step.
     guess: f64,
     peak: Peak,
 }
@@ -69,18 +77,15 @@ pub(super) fn best_in(
     }
     climb(scan, attackers, &mut climbs)?;
 
-    let mut winners: Vec<_> = attackers
-        .iter()
-        .map(|&attacker| (Request::new(attacker, f64::NEG_INFINITY), 0.0))
-        .collect();
-    for Climb { owner, peak, .. } in climbs {
-        if peak.best.1 > winners[owner].1 * (1.0 + TIE) {
-            (winners[owner].0.cutoff, winners[owner].1) = peak.best;
+    let honestly = |&attacker: &Attacker| Request::new(attacker, f64::NEG_INFINITY);
+    let mut requests: Vec<_> = attackers.iter().map(honestly).collect();
+    let mut best_gains = vec![0.0; attackers.len()];
+    for Climb { owner, peak: Peak { best: (cutoff, gain), .. }, .. } in climbs {
+        if gain > best_gains[owner] * (1.0 + TIE) {
+            (requests[owner].cutoff, best_gains[owner]) = (cutoff, gain);
         }
     }
-    let requests: Vec<_> = winners.into_iter().map(|winner| winner.0).collect();
-    let honest =
-        engine.outcomes(Quadrature::FINE, &[Request::new(scan.attacker, f64::NEG_INFINITY)])?[0];
+    let honest = engine.outcomes(Quadrature::FINE, &[honestly(&scan.attacker)])?[0];
     let objective_honest_revenue = match sources {
         [] => honest.honest_revenue,
         _ => scan.attacker.alpha * engine.honest_mean(sources),
@@ -88,16 +93,12 @@ pub(super) fn best_in(
     let best = |outcome: Outcome| {
         let objective_gain = engine.objective_gain(Quadrature::FINE, &outcome, sources);
         // Exactly at a threshold, what is left of the gain is rounding.
-        match objective_gain
-            > 2.0 * f64::EPSILON * outcome.hide_chance * objective_honest_revenue.abs()
-        {
-            true => BestCutoff { outcome, objective_gain, objective_honest_revenue },
-            false => BestCutoff {
-                outcome: Outcome { attacker: outcome.attacker, ..honest },
-                objective_gain: 0.0,
-                objective_honest_revenue,
-            },
-        }
+        let noise = 2.0 * f64::EPSILON * outcome.hide_chance * objective_honest_revenue.abs();
+        let (outcome, objective_gain) = match objective_gain > noise {
+            true => (outcome, objective_gain),
+            false => (Outcome { attacker: outcome.attacker, ..honest }, 0.0),
+        };
+        BestCutoff { outcome, objective_gain, objective_honest_revenue }
     };
     Ok(engine.outcomes(Quadrature::FINE, &requests)?.into_iter().map(best).collect())
 }
@@ -107,20 +108,16 @@ fn climb(scan: &Scan<'_>, attackers: &[Attacker], climbs: &mut [Climb]) -> Resul
     let mut remeasuring = scan.coarse;
     let mut active: Vec<&mut Climb> = climbs.iter_mut().collect();
     while !active.is_empty() {
-        scan.watch.report(0.9)?;
+        scan.watch.report(SCAN_PROGRESS)?;
         let mut requests = Vec::with_capacity(active.len());
         active.retain_mut(|climb| {
-            let cutoff = if remeasuring { Some(climb.peak.best.0) } else { climb.peak.propose() };
-            requests.extend(cutoff.map(|cutoff| Request {
-                attacker: attackers[climb.owner],
-                cutoff,
-                guess: climb.guess,
-            }));
+            let cutoff = if remeasuring { Some(climb.peak.place()) } else { climb.peak.propose() };
+            let (attacker, guess) = (attackers[climb.owner], climb.guess);
+            requests.extend(cutoff.map(|cutoff| Request { attacker, cutoff, guess }));
             cutoff.is_some()
         });
-        for (climb, outcome) in
-            active.iter_mut().zip(scan.engine.trusted_outcomes(Quadrature::FINE, &requests)?)
-        {
+        let outcomes = scan.engine.trusted_outcomes(Quadrature::FINE, &requests)?;
+        for (climb, outcome) in active.iter_mut().zip(outcomes) {
             let gain = scan.engine.objective_gain(Quadrature::FINE, &outcome, scan.sources);
             if remeasuring {
                 climb.peak.restart(gain)
@@ -140,18 +137,17 @@ struct Survey {
     lines: Vec<[f64; 2]>,
     /// The rise in the hide chance.
     steps: Vec<f64>,
-    /// How much higher than at its ends the gain could be within; 0 unless it is smooth and rises.
+    /// A Lipschitz bound on how far the gain can top its ends; 0 unless the step is smooth and h rises.
     headroom: Vec<f64>,
     has_unsampled_knots: bool,
 }
 
 impl Survey {
     fn new(scan: &Scan<'_>) -> Self {
-        let (pairs, resolution) = (scan.samples.windows(2), scan.resolution());
-        let steps: Vec<f64> = pairs
-            .clone()
-            .map(|pair| pair[1].outcome.hide_chance - pair[0].outcome.hide_chance)
-            .collect();
+        let chance = |index: usize| scan.samples[index].outcome.hide_chance;
+        let steps: Vec<f64> =
+            (1..scan.samples.len()).map(|end| chance(end) - chance(end - 1)).collect();
+        let resolution = scan.resolution();
         let smooth = |index: usize| {
             (1..steps.len() - 1).contains(&index)
                 && scan.samples[index].place != Place::BelowKnot
@@ -172,38 +168,34 @@ impl Survey {
         Self { lines, steps, headroom, has_unsampled_knots: scan.has_unsampled_knots() }
     }
 
-    /// The steps within which the gain could pass the best, by twice the slopes around them.
+    /// The steps within which the gain could pass the best, at the steepest slope around them.
     fn promising_steps(&self, gains: &[f64]) -> impl Iterator<Item = usize> {
         let best = gains.iter().copied().fold(0.0, f64::max);
         let slope = |index: usize| (gains[index + 1] - gains[index]).abs() / self.steps[index];
-        (0..self.steps.len()).filter(move |&index| {
-            let around = (index.saturating_sub(4)..self.steps.len().min(index + 5))
-                .filter(|&near| self.steps[near] > 0.0);
-            self.steps[index] > 0.0
-                && gains[index].max(gains[index + 1])
-                    + around.map(slope).fold(0.0, f64::max) * self.steps[index]
-                    > best * (1.0 + 1e-10)
+        (0..self.steps.len()).filter(|&index| self.steps[index] > 0.0).filter(move |&index| {
+            let around =
+                index.saturating_sub(NEIGHBOURS)..self.steps.len().min(index + NEIGHBOURS + 1);
+            let steepest =
+                around.filter(|&near| self.steps[near] > 0.0).map(slope).fold(0.0, f64::max);
+            let bound = gains[index].max(gains[index + 1]) + steepest * self.steps[index];
+            bound > best * (1.0 + WORTH_A_ZOOM)
         })
     }
 
+    /// Starts a climb at each local maximum of the samples that could turn out highest.
     fn start_climbs(&self, scan: &Scan<'_>, gains: &[f64], owner: usize, climbs: &mut Vec<Climb>) {
         let point = |index: usize| (scan.samples[index].outcome.cutoff, gains[index]);
         let mut start = |index: usize, peak| {
-            climbs.push(Climb {
-                owner,
-                guess: scan.samples[index].outcome.interval().recip(),
-                peak,
-            })
+            let guess = scan.samples[index].outcome.interval().recip();
+            climbs.push(Climb { owner, guess, peak });
         };
         let best = gains.iter().fold(0.0, |best, &gain| if gain > best { gain } else { best });
 
         // In the order in which ties are settled: always hiding, then the lowest cutoff.
         let last = gains.len() - 1;
-        let slack = if scan.coarse { 1e-3 * best } else { TIE * best };
-        for index in [Some(last), gains.iter().position(|&gain| gain >= best - TIE * best)]
-            .into_iter()
-            .flatten()
-        {
+        let slack = if scan.coarse { COARSE_TIE * best } else { TIE * best };
+        let lowest = gains.iter().position(|&gain| gain >= best - TIE * best);
+        for index in std::iter::once(last).chain(lowest) {
             if gains[index] >= best - slack {
                 start(index, Peak::between([point(index); 3]));
             }
@@ -233,6 +225,13 @@ impl Survey {
 
 /// The least cutoff that hides at least `chance` of the blocks of an honest chain.
 pub(crate) fn quantile(engine: &dyn Engine, chance: f64) -> f64 {
+    /// A hide chance this much short, relatively, has only been rounded down.
+    const ROUNDING: f64 = 1e-14;
+    /// The relative precision of the cutoff. Near 0 it is relative to this share of the bracket.
+    const PRECISION: f64 = 1e-10;
+    const NEAR_ZERO: f64 = 1e-6;
+    /// The search for a bracket gives up here, short of overflow.
+    const LONGEST_STRIDE: f64 = 1e280;
     let (traits, landmarks) = engine.describe();
     if !(f64::MIN_POSITIVE..1.0).contains(&chance) {
         return if chance >= 1.0 { f64::INFINITY } else { landmarks.floors[0] };
@@ -241,28 +240,23 @@ pub(crate) fn quantile(engine: &dyn Engine, chance: f64) -> f64 {
     let surplus = |cutoff: f64| {
         let outcomes = engine
             .outcomes(quadrature, &[Request::new(Attacker { alpha: 0.0, gamma: 0.0 }, cutoff)]);
-        outcomes.map_or(1.0, |outcomes| outcomes[0].hide_chance) - chance * (1.0 - 1e-14)
+        outcomes.map_or(1.0, |outcomes| outcomes[0].hide_chance) - chance * (1.0 - ROUNDING)
     };
     let mean = engine.mean(Quadrature::COARSE, 1.0, 1.0);
     let end = |direction: f64| {
-        let strides =
-            std::iter::successors(Some(if mean == 0.0 { 1.0 } else { mean.abs() }), |stride| {
-                Some(stride * 4.0)
-            });
-        let points = strides
-            .take_while(|&stride| stride < 1e280)
+        let first = if mean == 0.0 { 1.0 } else { mean.abs() };
+        std::iter::successors(Some(first), |stride| Some(stride * 4.0))
+            .take_while(|&stride| stride < LONGEST_STRIDE)
             .map(|stride| mean + direction * stride)
-            .map(|cutoff| (cutoff, surplus(cutoff)));
-        points.into_iter().find(|point| (point.1 > 0.0) == (direction > 0.0))
+            .map(|cutoff| (cutoff, surplus(cutoff)))
+            .find(|&(_, surplus)| (surplus > 0.0) == (direction > 0.0))
     };
-    let Some(ends) = end(-1.0).zip(end(1.0)) else {
+    let Some(ends @ ((lowest, _), (highest, _))) = end(-1.0).zip(end(1.0)) else {
         return f64::INFINITY;
     };
-    let spread = ends.1.0 - ends.0.0;
+    let near_zero = NEAR_ZERO * (highest - lowest);
     let [low, high] =
-        narrow(ends.into(), surplus, |a, b| b - a <= 1e-10 * a.abs().max(1e-6 * spread));
-    sorted_knots(&landmarks, high)
-        .into_iter()
-        .find(|knot| (low..=high).contains(knot))
-        .unwrap_or(high)
+        narrow(ends.into(), surplus, |a, b| b - a <= PRECISION * a.abs().max(near_zero));
+    let knots = sorted_knots(&landmarks, high);
+    knots.into_iter().find(|knot| (low..=high).contains(knot)).unwrap_or(high)
 }

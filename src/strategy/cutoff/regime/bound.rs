@@ -1,14 +1,16 @@
 //! The best rows over all hide chances, by branch and bound.
 //!
+//! A *level* is one hide chance, and a *blend* is the relaxation in which a column may mix two rows.
 //! The best blend at each level bounds what cutoffs can gain there. Usually a cutoff between two
-//! rows attains it. Where the blend spans a jump or a dent instead, that column's rows are split
-//! in two, and each half is searched again.
+//! rows attains it. Where the blend spans a jump or a *dent*, a stretch below the concave hull, that
+//! column's rows are split in two, and each half is searched again.
 
 use std::ops::Range;
 
 use super::level::{Blend, Level, Split};
 use super::table::{Row, Table};
 use crate::runtime::root::Point;
+use crate::runtime::sorting::{sort_by_float, sort_floats};
 use crate::strategy::cutoff::peak::Peak;
 use crate::strategy::{Attacker, Error, Watch};
 
@@ -17,8 +19,9 @@ const LEVELS: f64 = 24.0;
 /// Below those, each level is this much lower than the last, down to the least that matters.
 const THINNING: f64 = 5.0;
 const LEAST_LEVEL: f64 = 1e-15;
-/// How much of the stake is worth a split across a jump, and across a dent.
-const WORTH_A_SPLIT: [f64; 2] = [1e-12, 1e-9];
+/// The share of the stake that a split must promise: across a jump, and across a dent.
+const WORTH_SPLITTING_JUMP: f64 = 1e-12;
+const WORTH_SPLITTING_DENT: f64 = 1e-9;
 const MOST_CLIMBS: usize = 3;
 /// Many values that are all atoms make a subset-sum problem, whose last digits cost without end.
 const MOST_BRANCHES: usize = 2000;
@@ -34,6 +37,12 @@ pub(super) struct Candidate {
 
 /// Some neighbouring rows of each column.
 pub(super) type Window = Vec<Range<usize>>;
+
+/// A window that is still to be searched, and an upper bound on its gain.
+struct Branch {
+    bound: f64,
+    window: Window,
+}
 
 pub(super) struct Bound<'a> {
     table: &'a Table<'a>,
@@ -61,19 +70,22 @@ impl<'a> Bound<'a> {
         known: f64,
         watch: Watch<'_>,
     ) -> Result<Found, Error> {
-        let mut bound =
+        let mut search =
             Self { table, attacker, rows, known, candidates: Vec::new(), best: f64::NEG_INFINITY };
-        let mut pending = vec![(f64::INFINITY, window)];
+        let mut pending = vec![Branch { bound: f64::INFINITY, window }];
         for _ in 0..MOST_BRANCHES {
-            pending.retain(|branch| branch.0 > bound.best);
-            pending.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let Some((_, window)) = pending.pop() else { break };
+            pending.retain(|branch| branch.bound > search.best);
+            // Best first, and of equals the latest.
+            let by_bound = |&a: &usize, &b: &usize| pending[a].bound.total_cmp(&pending[b].bound);
+            let Some(next) = (0..pending.len()).max_by(by_bound) else { break };
             watch.report(0.5)?;
-            pending.extend(bound.explore(&window).into_iter().flatten());
+            let Branch { window, .. } = pending.remove(next);
+            pending.extend(search.explore(&window).into_iter().flatten());
         }
-        let unexplored = pending.iter().map(|branch| branch.0 - bound.best).fold(0.0, f64::max);
-        bound.candidates.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        Ok(Found { candidates: bound.candidates, unexplored })
+        let unexplored =
+            pending.iter().map(|branch| branch.bound - search.best).fold(0.0, f64::max);
+        sort_by_float(&mut search.candidates, |candidate| -candidate.gain);
+        Ok(Found { candidates: search.candidates, unexplored })
     }
 
     fn keep(&mut self, candidate: Candidate) {
@@ -89,38 +101,37 @@ impl<'a> Bound<'a> {
         (hide_chance, gain)
     }
 
-    /// Keeps the window's peaks. Returns its halves, each with a bound, if one is not attained.
-    fn explore(&mut self, window: &Window) -> Option<[(f64, Window); 2]> {
-        let low = self.try_rows(window.iter().map(|rows| rows.start).collect());
-        let high = self.try_rows(window.iter().map(|rows| rows.end - 1).collect());
-        if high.0 <= low.0 {
+    /// Keeps the window's peaks. Returns its halves if no cutoffs attain some peak's bound.
+    fn explore(&mut self, window: &Window) -> Option<[Branch; 2]> {
+        let low @ (least, _) = self.try_rows(window.iter().map(|rows| rows.start).collect());
+        let high @ (most, _) = self.try_rows(window.iter().map(|rows| rows.end - 1).collect());
+        if most <= least {
             return None;
         }
         let rows: Vec<_> =
             self.rows.iter().zip(window).map(|(all, own)| &all[own.clone()]).collect();
         let (table, attacker) = (self.table, self.attacker);
-        let blend_at = |hide_chance| {
-            let level = Level::new(table, attacker, hide_chance);
-            (level.best_blend(&rows), level)
-        };
-        let point = |hide_chance| (hide_chance, blend_at(hide_chance).0.gain);
-        let inner = self.levels(&rows, low.0, high.0).into_iter().map(point);
+        let level_at = |hide_chance| Level::new(table, attacker, hide_chance);
+        let point = |hide_chance| (hide_chance, level_at(hide_chance).best_blend(&rows).gain);
+        let inner = self.levels(&rows, least, most).into_iter().map(point);
         let points: Vec<_> = [low].into_iter().chain(inner).chain([high]).collect();
 
-        let mut halves: Option<[(f64, Window); 2]> = None;
+        let mut halves: Option<[Branch; 2]> = None;
         for (index, &top) in points.iter().enumerate() {
-            let (before, after) =
-                (points[index.max(1) - 1], points[(index + 1).min(points.len() - 1)]);
-            if top.1 < before.1.max(after.1) || (index > 0 && top.1 == before.1) {
+            let bracket =
+                [points[index.max(1) - 1], top, points[(index + 1).min(points.len() - 1)]];
+            let [before, gain, after] = bracket.map(|(_, gain)| gain);
+            if gain < before.max(after) || (index > 0 && gain == before) {
                 continue;
             }
-            let peak = self.climb([before, top, after], point);
+            let peak @ (hide_chance, _) = self.climb(bracket, point);
             if peak == low || peak == high {
                 continue;
             }
-            let (blend, level) = blend_at(peak.0);
-            let split = self.attain(window, &level, blend);
-            halves = [halves, split].into_iter().flatten().max_by(|a, b| a[0].0.total_cmp(&b[0].0));
+            let level = level_at(hide_chance);
+            let split = self.attain(window, &level, level.best_blend(&rows));
+            let both = [halves, split].into_iter().flatten();
+            halves = both.max_by(|[a, _], [b, _]| a.bound.total_cmp(&b.bound));
         }
         halves
     }
@@ -134,28 +145,27 @@ impl<'a> Bound<'a> {
                 seen.push(point(hide_chance));
                 peak.observe(seen[seen.len() - 1]);
             }
-            seen.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let top = peak.best;
-            let before = seen.iter().rfind(|seen| seen.0 < top.0).unwrap_or(&top);
-            let after = seen.iter().find(|seen| seen.0 > top.0).unwrap_or(&top);
-            bracket = [*before, top, *after];
-            if top.1 - before.1.min(after.1)
-                <= WORTH_A_SPLIT[0] * self.table.stake(self.attacker, top.0)
-            {
+            sort_by_float(&mut seen, |&(hide_chance, _)| hide_chance);
+            let top @ (place, gain) = peak.best;
+            let before @ (_, at_before) = *seen.iter().rfind(|&&(x, _)| x < place).unwrap_or(&top);
+            let after @ (_, at_after) = *seen.iter().find(|&&(x, _)| x > place).unwrap_or(&top);
+            bracket = [before, top, after];
+            let flat = WORTH_SPLITTING_JUMP * self.table.stake(self.attacker, place);
+            if gain - at_before.min(at_after) <= flat {
                 break;
             }
         }
-        bracket[1]
+        let [_, top, _] = bracket;
+        top
     }
 
-    /// Rising, and strictly between the two ends.
+    /// The hide chances to try: rising, and strictly between the two ends.
     fn levels(&self, rows: &[&[Row]], low: f64, high: f64) -> Vec<f64> {
         let count = (LEVELS * (high - low)).ceil().max(3.0);
         let step = (high - low) / count;
+        let columns = self.table.columns.iter().zip(rows);
         let first_steps =
-            self.table.columns.iter().zip(rows).filter_map(|(column, rows)| {
-                Some(column.state.share.0 * rows.get(1)?.hide_chance())
-            });
+            columns.filter_map(|(column, rows)| Some(column.share() * rows.get(1)?.hide_chance()));
         let least = first_steps.fold(1.0, f64::min).max(LEAST_LEVEL).max(low);
         let thin = std::iter::successors(Some(step / THINNING), |rise| Some(rise / THINNING));
         let thin = thin.take_while(|&rise| THINNING * rise > least);
@@ -163,18 +173,13 @@ impl<'a> Bound<'a> {
         let mut levels: Vec<_> =
             thin.chain(even).map(|rise| low + rise).chain([self.known]).collect();
         levels.retain(|&level| low < level && level < high);
-        levels.sort_by(f64::total_cmp);
+        sort_floats(&mut levels);
         levels.dedup();
         levels
     }
 
     /// Keeps the cutoffs that are nearest to a blend, and splits the window if they fall short.
-    fn attain(
-        &mut self,
-        window: &Window,
-        level: &Level,
-        blend: Blend,
-    ) -> Option<[(f64, Window); 2]> {
+    fn attain(&mut self, window: &Window, level: &Level, blend: Blend) -> Option<[Branch; 2]> {
         let (Blend { gain, mut picks, split }, hide_chance) = (blend, level.hide_chance);
         picks.iter_mut().zip(window).for_each(|(pick, rows)| *pick += rows.start);
         let Some(Split { column, to, stop }) = split else {
@@ -204,12 +209,12 @@ impl<'a> Bound<'a> {
             let shared = before.max(from + 1);
             (shared < to).then_some([own.start..shared + 1, shared..own.end])?
         };
-        let worth =
-            WORTH_A_SPLIT[usize::from(!jumps)] * self.table.stake(self.attacker, hide_chance);
+        let share = if jumps { WORTH_SPLITTING_JUMP } else { WORTH_SPLITTING_DENT };
+        let bound = gain - share * self.table.stake(self.attacker, hide_chance);
         Some(halves.map(|half| {
             let mut window = window.clone();
             window[column] = half;
-            (gain - worth, window)
+            Branch { bound, window }
         }))
     }
 }

@@ -1,4 +1,5 @@
-//! Each value's h and W over its cutoffs, as polynomials in the block rate.
+//! A table with a column for each value of the regime and a row for each cutoff. It holds the hide
+//! chance h and the hidden value W (docs/regimes.md), interpolated in the block rate.
 //!
 //! They are Laplace transforms, analytic for every rate with a positive real part, so a few nodes
 //! cover all rates from 1 to 2. One table then serves every α and γ. It only steers the search:
@@ -11,22 +12,31 @@ use rustc_hash::FxHashMap;
 
 use super::engine::RegimeEngine;
 use super::parts::Reading;
-use crate::runtime::State;
+use crate::runtime::{Number, State};
 use crate::strategy::cutoff::engine::Engine;
 use crate::strategy::cutoff::limit::{Limit, lowest_value};
-use crate::strategy::cutoff::scan::{Place, Scan, just_below};
+use crate::strategy::cutoff::scan::{LEAST_JUMP, Place, Scan, just_below};
 use crate::strategy::{Attacker, Error, Watch};
 
-/// Each node gains a factor of 11.
+/// Each interpolation node divides the error by about this.
+const CONVERGENCE: f64 = 11.0;
 const MOST_NODES: usize = 8;
-/// Where integrals nest.
+/// Fewer where integrals nest, as each node then costs much.
 const FEWEST_NODES: usize = 6;
 /// A step between two rows is cut into this many.
 const PIECES: usize = 4;
+/// The finest relative step in h between rows. A peak's gain is then off by about its square.
+const FINEST: f64 = 3e-7;
+const FINEST_NUMERIC: f64 = 1e-5;
+/// Below this hide chance, the finest step no longer shrinks with h.
+const SMALL_CHANCE: f64 = 1e-3;
+/// Below this one a formula may have cancelled to noise, so W/h is checked, with a relative slack.
+const SUSPECT_CHANCE: f64 = 1e-7;
+const SLACK: f64 = 1e-10;
 
-/// Newton's coefficients of h, W, h′ and W′, where W is the objective's.
+/// The divided differences of h, W, h′ and W′, where W is the objective's.
 type Series = [[f64; 4]; MOST_NODES];
-/// What they are multiplied by at one rate.
+/// Newton's basis polynomials at one rate.
 pub(super) type Basis = [f64; MOST_NODES];
 
 #[derive(Clone, Copy)]
@@ -49,9 +59,10 @@ impl Row {
         self.series.iter().zip(basis).fold([0.0; 4], add)
     }
 
-    /// On an honest chain.
+    /// On an honest chain, whose rate is the first node.
     pub fn hide_chance(&self) -> f64 {
-        self.series[0][0]
+        let [[chance, ..], ..] = self.series;
+        chance
     }
 }
 
@@ -64,6 +75,14 @@ pub(super) struct Column<'a> {
     floor: f64,
     knots: Vec<f64>,
     scale: f64,
+}
+
+impl Column<'_> {
+    /// The value's share of the time.
+    pub fn share(&self) -> f64 {
+        let Number(share, ..) = self.state.share;
+        share
+    }
 }
 
 pub(super) struct Table<'a> {
@@ -81,7 +100,7 @@ pub(super) struct Table<'a> {
     known: RefCell<FxHashMap<(usize, u64), Series>>,
 }
 
-/// Maps the rates that have a positive real part to the unit disc, and 1 and 2 to opposite points.
+/// The Möbius map of the right half-plane to the unit disc that takes 1 and 2 to opposite points.
 fn position(rate: f64) -> f64 {
     (rate - SQRT_2) / (rate + SQRT_2)
 }
@@ -92,9 +111,9 @@ impl<'a> Table<'a> {
         sources: &'a [usize],
         watch: Watch<'_>,
     ) -> Result<Self, Error> {
-        let traits = engine.steady().describe().0;
+        let (traits, _) = engine.steady().describe();
         let nodes = if traits.nested_loops > 1 { FEWEST_NODES } else { MOST_NODES };
-        // Chebyshev's, with both ends: a gain is smallest where the rate is nearly 1.
+        // Chebyshev points with both ends, as a gain is smallest where the rate is nearly 1.
         let rates = (1..nodes).map(|node| {
             let at = position(1.0) * (PI * node as f64 / (nodes - 1) as f64).cos();
             SQRT_2 * (1.0 + at) / (1.0 - at)
@@ -104,7 +123,7 @@ impl<'a> Table<'a> {
             sources,
             columns: Vec::new(),
             rows: Vec::new(),
-            finest: if traits.numeric { 1e-5 } else { 3e-7 },
+            finest: if traits.numeric { FINEST_NUMERIC } else { FINEST },
             rates: [1.0].into_iter().chain(rates).collect(),
             known: RefCell::default(),
         };
@@ -116,7 +135,7 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
-    /// With rows where a static search would look.
+    /// Adds a column, with rows where a static search would look.
     fn add(&mut self, state: State<&'a dyn Engine>, watch: Watch<'_>) -> Result<(), Error> {
         let bystander = Attacker { alpha: 0.0, gamma: 0.0 };
         let scan = Scan::new(state.reward, self.sources, bystander, false, watch.part(0.0, 0.2))?;
@@ -137,7 +156,7 @@ impl<'a> Table<'a> {
                 _ => rows.push(row),
             }
         }
-        let values = rows.iter().map(|row| row.series[0][1].abs());
+        let values = rows.iter().map(|&Row { series: [[_, value, ..], ..], .. }| value.abs());
         self.columns[self.rows.len()].stake = values.fold(0.0, f64::max);
         self.rows.push(rows);
         Ok(())
@@ -153,8 +172,7 @@ impl<'a> Table<'a> {
 
     /// The size of the terms of a gain: what the blocks that a miner hides can be worth.
     pub fn stake(&self, attacker: Attacker, hide_chance: f64) -> f64 {
-        let each =
-            self.columns.iter().map(|column| column.stake * hide_chance.min(column.state.share.0));
+        let each = self.columns.iter().map(|column| column.stake * hide_chance.min(column.share()));
         let most = self.columns.iter().map(|column| column.stake * hide_chance).fold(0.0, f64::max);
         attacker.alpha * most.min(each.sum())
     }
@@ -162,7 +180,7 @@ impl<'a> Table<'a> {
     /// By how much of the stake the polynomials can make a search fall short.
     /// A peak is flat, so that is about the square of their error.
     pub fn shortfall(&self) -> f64 {
-        (10.0 * self.finest.powi(2)).max(1e4 * 11_f64.powi(-2 * self.rates.len() as i32))
+        (10.0 * self.finest.powi(2)).max(1e4 * CONVERGENCE.powi(-2 * self.rates.len() as i32))
     }
 
     fn row(&self, column: usize, cutoff: f64, jumps: bool) -> Row {
@@ -180,14 +198,15 @@ impl<'a> Table<'a> {
                 .map(|rate| f64::hiding(reward, self.sources, cutoff, rate));
             terms.copy_from_slice(both.as_flattened());
         }
-        // Next to the floor a formula can cancel to noise, in which W/h is no possible reward.
-        if series[0][0] < 1e-7 {
+        let [[honest_chance, ..], ..] = series;
+        if honest_chance < SUSPECT_CHANCE {
             let ([chance, value], slack) =
-                (f64::hiding(reward, &[], cutoff, 1.0), 1e-10 * cutoff.abs());
+                (f64::hiding(reward, &[], cutoff, 1.0), SLACK * cutoff.abs());
             if !(column.floor - slack..=cutoff + slack).contains(&(value / chance)) {
                 return Series::default();
             }
         }
+        // Newton's divided differences, in place.
         for order in 1..self.rates.len() {
             for node in (order..self.rates.len()).rev() {
                 let width = position(self.rates[node]) - position(self.rates[node - order]);
@@ -209,7 +228,7 @@ impl<'a> Table<'a> {
         let later = &knots[knots.partition_point(|&knot| knot <= low.reach)..];
         let knots = &later[..later.partition_point(|&knot| knot < high.cutoff)];
         let mut rows = Vec::new();
-        if knots.is_empty() && step > self.finest * high.hide_chance().max(1e-3) {
+        if knots.is_empty() && step > self.finest * high.hide_chance().max(SMALL_CHANCE) {
             let cutoffs = (1..PIECES).map(|piece| low.reach + width * piece as f64 / PIECES as f64);
             rows.extend(cutoffs.map(|cutoff| self.row(column, cutoff, false)));
         }
@@ -218,9 +237,9 @@ impl<'a> Table<'a> {
             let [below, at] = [(just_below(knot, *scale), true), (knot, false)]
                 .map(|(cutoff, jumps)| self.row(column, cutoff, jumps));
             let jump = at.hide_chance() - below.hide_chance();
-            rows.extend(
-                (jump > 1e-10 * at.hide_chance() && below.cutoff > low.reach).then_some(below),
-            );
+            if jump > LEAST_JUMP * at.hide_chance() && below.cutoff > low.reach {
+                rows.push(below);
+            }
             rows.push(at);
         }
         rows
