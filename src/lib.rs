@@ -48,6 +48,8 @@ pub mod report;
 mod runtime;
 pub mod simulator;
 mod strategy;
+#[cfg(any(feature = "fit", feature = "report"))]
+mod wording;
 
 pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourceProperties, Spec};
 pub use diagnostics::{Limit, Remark, SpecError, SpecErrorKind};

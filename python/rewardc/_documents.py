@@ -11,7 +11,7 @@ from typing import Any
 
 from rewardc import _native
 from rewardc._arguments import margin_options, names, number, whole
-from rewardc._errors import in_python, optional
+from rewardc._errors import optional
 from rewardc._record import Record
 
 
@@ -151,4 +151,4 @@ def report(
         "no_optimal": bool(no_optimal),
     }
     summary, page, figures = _native.report(specs, choices)
-    return Report(in_python(summary), page, {it[0]: Figure(*it) for it in figures})
+    return Report(summary, page, {it[0]: Figure(*it) for it in figures})

@@ -1,6 +1,5 @@
 """Exceptions and warnings, in the command's words."""
 
-import re
 import sys
 import warnings
 from collections.abc import Iterable
@@ -26,39 +25,11 @@ class RewardWarning(UserWarning):
     """A reason to doubt a spec or a result."""
 
 
-_FLAG = re.compile(
-    r"(?<!\S)--(?:(?P<keyword>strategy|margin|unit|date-order|decimal-mark|regimes)"
-    r" (?P<value>optimal|auto|[\d.]+%|wei|sat|coin|1e-\d+|dmy|mdy|point|comma)(?!\w)"
-    r"|(?P<bare>[a-z]+-column|beta|gamma|json|margin|regimes|resamples|sources|strategy|subsidy|unit)\b)"
-)
-_CALL = re.compile(r'`(?:rewardc )?(optimize|threshold) (strategy="optimal")`')
-
-
-def in_python(message: str) -> str:
-    """Spells the command's flags as keywords, and its lines as calls."""
-
-    def keyword(flag: re.Match[str]) -> str:
-        name = (flag["keyword"] or flag["bare"]).replace("-", "_")
-        if name == "json":
-            return "the result"
-        return f'{name}="{flag["value"]}"' if flag["value"] else f"`{name}`"
-
-    return _CALL.sub(r"`\1(\2)`", _FLAG.sub(keyword, message))
-
-
 def of_spec(rendered: str, place: tuple[int, int] | None, hint: str) -> SpecError:
     error = SpecError(rendered.removeprefix("error: ").rstrip())
     error.line, error.column = place or (None, None)
     error.hint = hint
     return error
-
-
-def of_argument(message: str) -> ValueError:
-    return ValueError(in_python(message))
-
-
-def of_data(message: str) -> DataError:
-    return DataError(in_python(message))
 
 
 def of_bug(message: str) -> RuntimeError:
@@ -72,7 +43,7 @@ def warn(messages: Iterable[str]) -> None:
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     for message in messages:
-        warnings.warn(in_python(message), RewardWarning, stacklevel=level)
+        warnings.warn(message, RewardWarning, stacklevel=level)
 
 
 def optional(module: str, purpose: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from rewardc._arguments import CUTOFF_WORDS, Shape
-from rewardc._errors import in_python, optional, warn
+from rewardc._errors import optional, warn
 
 # The keys under which JSON spells an infinity as a word.
 _UNBOUNDED = {"beta", "hides_up_to", "publish_above", "give_up_below"}
@@ -162,5 +162,5 @@ def answer(kind: type[R], answered: tuple[Any, str, list[str]], shape: Shape = (
     fields, text, warnings = answered
     warn(warnings if 0 not in shape else ())
     if not shape:
-        return kind(_from_json("", json.loads(fields))._fields, in_python(text).rstrip())
+        return kind(_from_json("", json.loads(fields))._fields, text.rstrip())
     return kind(_from_columns("", fields, shape)._fields, shape=shape)

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use rewardc::Attack;
-use rewardc::report::{Options, Report};
+use rewardc::report::{Options, Report, Spelling};
 
 use crate::failure::{Failure, Result};
 use crate::spec::Spec;
@@ -19,7 +19,8 @@ pub fn derive(
     strategy: &str,
 ) -> Result<(String, String, String, Vec<Section>)> {
     let attack: Attack = strategy.parse()?;
-    let named = rewardc::answer::derivable(&attack).map_err(Failure::Argument)?;
+    let named =
+        rewardc::answer::derivable_spelt(&attack, Spelling::Keywords).map_err(Failure::Argument)?;
     work::owned(py, "deriving", move |_| {
         let source = spec.spec();
         let derivation = named.map_or_else(|| source.derive(), |it| source.derive_stubborn(it));
@@ -66,6 +67,7 @@ pub fn report(
         seed: options.seed,
         no_optimal: options.no_optimal,
     } = choices;
+    options.spelling = Spelling::Keywords;
     work::owned(py, "drawing", move |progress| {
         let specs: Vec<_> = specs.iter().map(|(name, spec)| (name.as_str(), spec.spec())).collect();
         let report = progress.part(1, |watch| {

@@ -1,8 +1,8 @@
 //! The library's errors as exceptions.
 
-use pyo3::exceptions::PyOSError;
+use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
-use rewardc::answer::Refusal;
+use rewardc::answer::{Refusal, Spelling};
 use rewardc::fit::FitError;
 use rewardc::report::ReportError;
 use rewardc::simulator::SimulationError;
@@ -35,8 +35,8 @@ impl Failure {
                 "of_spec",
                 (error.render(&name, false), error.line_and_column(), error.hint()),
             ),
-            Self::Argument(message) => errors.call_method1("of_argument", (message,)),
-            Self::Data(message) => errors.call_method1("of_data", (message,)),
+            Self::Argument(message) => Err(PyValueError::new_err(message)),
+            Self::Data(message) => errors.call_method1("DataError", (message,)),
             Self::Bug(message) => errors.call_method1("of_bug", (message,)),
             Self::Python(error) => Err(error),
         }
@@ -78,16 +78,17 @@ impl From<ReportError> for Failure {
 
 impl From<FitError> for Failure {
     fn from(error: FitError) -> Self {
+        let message = error.message(Spelling::Keywords);
         match error {
-            FitError::BadOption { .. } => Self::Argument(error.to_string()),
+            FitError::BadOption { .. } => Self::Argument(message),
             FitError::UnknownUnit => Self::Argument(format!("invalid value for `unit`: {error}")),
             FitError::Io { source, .. } if source.get_ref().is_some_and(|it| it.is::<PyErr>()) => {
                 Self::Python(source.into())
             }
             FitError::Io { ref source, .. } if source.raw_os_error().is_some() => {
-                Self::Python(PyOSError::new_err((source.raw_os_error(), error.to_string())))
+                Self::Python(PyOSError::new_err((source.raw_os_error(), message)))
             }
-            other => Self::Data(other.to_string()),
+            _ => Self::Data(message),
         }
     }
 }

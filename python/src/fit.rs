@@ -9,7 +9,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use rewardc::answer::Fitted;
-use rewardc::fit::{DateOrder, DecimalMark, FitOptions, ReadOptions, Reader, Values};
+use rewardc::fit::{DateOrder, DecimalMark, FitOptions, ReadOptions, Reader, Spelling, Values};
 
 use crate::failure::{Failure, Result};
 use crate::questions::{Answered, Replies, Reply};
@@ -65,6 +65,7 @@ impl Choices {
             date_order,
             decimal_mark,
         } = self;
+        read.spelling = Spelling::Keywords;
         fit.regimes = regimes.map(|regimes| regimes.parse()).transpose()?;
         read.unit = unit.map(|unit| unit.parse()).transpose()?;
         let orders = [

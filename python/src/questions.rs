@@ -6,7 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use indexmap::IndexSet;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use rewardc::answer::{Answer, Checked, Earnings, Lineup, Onset, Seat, Verified, needless_cutoff};
+use rewardc::answer::{
+    Answer, Checked, Earnings, Lineup, Onset, Seat, Spelling, Verified, needless_cutoff,
+};
 use rewardc::{Analysis, Attack, Attacker, Compiled, Cutoffs, Margin, Objective, Timing, Watch};
 use serde_json::{Value, json};
 
@@ -180,7 +182,8 @@ pub fn earnings(
     let replies = work::owned(py, "evaluating", move |progress| {
         question.each_analysis(progress, |point, reward, analysis| {
             let attacker = Attacker::new(question.alpha[point], question.gamma[point])?;
-            let earnings = Earnings::new(reward, analysis, attacker, timing)?;
+            let earnings =
+                Earnings::new(reward, analysis, attacker, timing)?.spelt(Spelling::Keywords);
             question.reply(&if with_objective { earnings.with_objective() } else { earnings })
         })
     });
@@ -199,7 +202,7 @@ pub fn threshold(
     let replies = work::owned(py, "searching", move |progress| {
         question.each_analysis(progress, |point, reward, analysis| {
             let (gamma, margin) = (question.gamma[point], margin(question.margin[point]));
-            let onset = Onset::new(reward, analysis, gamma, margin)?;
+            let onset = Onset::new(reward, analysis, gamma, margin)?.spelt(Spelling::Keywords);
             if !is_brief {
                 return question.reply(&onset);
             }

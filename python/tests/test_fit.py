@@ -89,6 +89,26 @@ def test_hints_name_keywords():
     assert rewardc.fit(renamed, fee_column="x", resamples=0).blocks_read == len(FRAME)
 
 
+def test_hints_give_keywords_their_values():
+    fees_alone = FRAME[["height", "time"]].assign(fee=1000)
+    with pytest.raises(rewardc.DataError, match=r'unit="sat" for 1e-8 coins.*pass `subsidy`'):
+        rewardc.fit(fees_alone)
+    with pytest.warns(rewardc.RewardWarning, match="Check `unit`, and that `subsidy` is") as caught:
+        fit = rewardc.fit(FRAME, subsidy=1e-9, resamples=0)
+    assert [str(it.message) for it in caught] == fit.warnings
+
+
+def test_names_that_look_like_flags_are_left_alone(tmp_path):
+    renamed, path = FRAME.rename(columns={"totalfee": "x --unit"}), tmp_path / "a --unit sat.csv"
+    renamed.to_csv(path, index=False)
+    with pytest.raises(rewardc.DataError) as raised:
+        rewardc.fit(path)
+    for phrase in "a --unit sat.csv has no", "`x --unit`", "with `fee_column`":
+        assert phrase in str(raised.value)
+    fit = rewardc.fit(path, fee_column="x --unit", resamples=0)
+    assert "`x --unit`" in " ".join(str(fit).split())
+
+
 @pytest.mark.parametrize(
     ("data", "keywords", "kind", "phrase"),
     [

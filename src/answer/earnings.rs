@@ -9,6 +9,7 @@ use crate::strategy::{
     Analysis, Attack, Attacker, ByRegime, Cutoffs, Error, Evaluation, Impact, Outcome, Play,
     RegimeOutcome, Reward, Timing,
 };
+use crate::wording::{Spelling, rounded};
 
 /// What a strategy earns: the answer of `eval` and of `optimize`.
 pub struct Earnings<'a> {
@@ -17,6 +18,7 @@ pub struct Earnings<'a> {
     evaluation: Evaluation,
     impact: Option<(Timing, Impact)>,
     states_objective: bool,
+    spelling: Spelling,
 }
 
 impl Answer for Earnings<'_> {
@@ -70,13 +72,20 @@ impl<'a> Earnings<'a> {
             Some(timing) => Some((timing, analysis.impact(&evaluation, timing)?)),
             None => None,
         };
-        Ok(Self { reward, analysis, evaluation, impact, states_objective: false })
+        let spelling = Spelling::default();
+        Ok(Self { reward, analysis, evaluation, impact, states_objective: false, spelling })
     }
 
     /// Adds the objective and its gain to the JSON, as `optimize` does.
     #[must_use]
     pub fn with_objective(self) -> Self {
         Self { states_objective: true, ..self }
+    }
+
+    /// Sets how the text writes the options that it names.
+    #[must_use]
+    pub fn spelt(self, spelling: Spelling) -> Self {
+        Self { spelling, ..self }
     }
 
     fn verdict(&self, evaluation: &Evaluation) -> String {
@@ -109,7 +118,7 @@ impl<'a> Earnings<'a> {
             Play::Cutoff(cutoff) => {
                 format!("hiding blocks worth at most {} {comparison}.", text::exact(*cutoff))
             }
-            Play::Optimal(best) => policy::verdict(self.reward, best, &comparison),
+            Play::Optimal(best) => policy::verdict(self.reward, best, &comparison, self.spelling),
             named => format!("{named} {comparison}."),
         }
     }
@@ -164,7 +173,7 @@ impl<'a> Earnings<'a> {
     }
 
     fn none_gains(&self, from: &str) -> String {
-        let elsewhere = wider_search(self.reward, from);
+        let elsewhere = wider_search(self.reward, from, self.spelling);
         format!(
             "no cutoff earns more{from} than honest mining.\nOther strategies may: {elsewhere}."
         )
@@ -179,17 +188,16 @@ impl<'a> Earnings<'a> {
             });
             pasted.is_ok_and(|pasted| outcome::tables(self.reward, &pasted) == tables)
         };
-        let rounded =
-            |digits| cutoffs.iter().map(|&cutoff| text::rounded(cutoff, digits)).collect();
-        (6..17).map(rounded).find(is_equivalent).unwrap_or_else(|| cutoffs.to_vec())
+        let shortened = |digits| cutoffs.iter().map(|&cutoff| rounded(cutoff, digits)).collect();
+        (6..17).map(shortened).find(is_equivalent).unwrap_or_else(|| cutoffs.to_vec())
     }
 }
 
 /// Where to look beyond the cutoffs. The optimal strategy takes no objective and no regime.
-pub fn wider_search(reward: &Compiled, objective_phrase: &str) -> &'static str {
+pub fn wider_search(reward: &Compiled, objective_phrase: &str, spelling: Spelling) -> String {
     match objective_phrase.is_empty() && reward.spec().regime().is_none() {
-        true => "try --strategy optimal",
-        false => "see --strategy",
+        true => format!("try {}", spelling.setting("--strategy", "optimal")),
+        false => format!("see {}", spelling.option("--strategy")),
     }
 }
 

@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::{Answer, json, text};
 use crate::fit::{Blocks, Fit, FitOptions, Interval, Line, Quantile, Spells};
 use crate::strategy::{Error, Margin, Threshold};
+use crate::wording::wrapped;
 
-const TEXT_WIDTH: usize = 100;
-
-/// A fit with what it was made from: the answer of `fit`.
+/// A fit with what it was made from: the answer of `fit`. It spells options as the data's
+/// [`ReadOptions`](crate::fit::ReadOptions) did.
 pub struct Fitted<'a> {
     /// The data.
     pub blocks: &'a Blocks,
@@ -28,8 +28,12 @@ impl Answer for Fitted<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.fit.warnings.iter().map(ToString::to_string).collect()
+        warnings(self.blocks, self.fit)
     }
+}
+
+fn warnings(blocks: &Blocks, fit: &Fit) -> Vec<String> {
+    fit.warnings.iter().map(|warning| warning.message(blocks.spelling)).collect()
 }
 
 fn as_json(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> Value {
@@ -59,7 +63,7 @@ fn as_json(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> Value {
         "lines": lines_as_json(&fit.lines),
         "quantiles": quantiles.collect::<Value>(),
         "notes": blocks.notes,
-        "warnings": fit.warnings.iter().map(ToString::to_string).collect::<Value>(),
+        "warnings": warnings(blocks, fit),
         "spec": fit.spec.text(),
     });
     if let Some(spells) = &fit.spells {
@@ -98,7 +102,7 @@ fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
         blocks.blocks_used,
         blocks.mean_interval,
     );
-    summary.extend(blocks.notes.iter().map(|note| wrapped("  - ", note)));
+    summary.extend(blocks.notes.iter().map(|note| wrapped("  - ", "    ", note)));
 
     let row = |name: &str, observed, fitted| {
         [name.to_owned(), text::figure(observed), text::figure(fitted)]
@@ -158,8 +162,8 @@ fn as_text(blocks: &Blocks, fit: &Fit, options: &FitOptions) -> String {
         summary += "Without regimes: ";
         summary += &with_interval(spells.static_threshold, spells.static_interval);
     }
-    for warning in &fit.warnings {
-        summary += &format!("\n{}", wrapped("Warning: ", &warning.to_string()));
+    for warning in warnings(blocks, fit) {
+        summary += &format!("\n{}", wrapped("Warning: ", "         ", &warning));
     }
     summary
 }
@@ -197,14 +201,4 @@ fn spells_as_text(spells: &Spells) -> String {
         [at.lag.to_string(), figure(at.observed), figure(at.fitted)]
     }));
     summary + "\nAutocorrelation of fees:\n" + &text::table("<>>", &rows)
-}
-
-/// A paragraph that hangs from `lead`.
-fn wrapped(lead: &str, text: &str) -> String {
-    let indent = " ".repeat(lead.len());
-    let layout = textwrap::Options::new(TEXT_WIDTH).initial_indent(lead).subsequent_indent(&indent);
-    textwrap::fill(
-        text,
-        layout.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation),
-    ) + "\n"
 }

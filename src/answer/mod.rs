@@ -32,12 +32,13 @@ mod seat;
 mod strategy;
 pub(crate) mod text;
 
+pub use crate::wording::Spelling;
 pub use check::Checked;
 pub use earnings::Earnings;
 pub use fit::Fitted;
 pub use seat::Seat;
 pub use simulation::{Lineup, Played};
-pub use strategy::{derivable, needless_cutoff};
+pub use strategy::{derivable, derivable_spelt, needless_cutoff};
 pub use threshold::Onset;
 pub use verification::Verified;
 

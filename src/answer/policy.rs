@@ -5,19 +5,25 @@ use serde_json::{Value, json};
 use super::text;
 use crate::compiler::Compiled;
 use crate::strategy::{OptimalAttack, OptimalSolver, Policy, Reward};
+use crate::wording::{Spelling, rounded};
 
 /// How many depths behind are spelled out. JSON has them all.
 const SHOWN_DEPTHS: usize = 3;
 
 /// How the attack compares with the best cutoff, and then what the attacker does.
-pub fn verdict(reward: &Compiled, best: &OptimalAttack, comparison: &str) -> String {
+pub fn verdict(
+    reward: &Compiled,
+    best: &OptimalAttack,
+    comparison: &str,
+    spelling: Spelling,
+) -> String {
     let mut verdict = match best.policy.is_honest() {
         false => format!(
             "the optimal attack {comparison}.\n{}\n\n{}",
             beside_the_cutoff(best),
-            conduct(reward, best)
+            conduct(reward, best, spelling)
         ),
-        true if best.attacker.alpha() > 0.0 && sniping_remark(reward).is_some() => format!(
+        true if best.attacker.alpha() > 0.0 && snipes_at_any_share(reward) => format!(
             "no strategy with one private fork gains more than {:.1e}.\n\
              Only fee sniping is sure to gain anything, after waits too rare to matter.",
             best.error_estimate
@@ -55,7 +61,7 @@ fn beside_the_cutoff(best: &OptimalAttack) -> String {
 /// its side of it.
 fn roughly(boundary: f64, digits: i32) -> f64 {
     let place = 10_f64.powi(boundary.log10().floor() as i32 + 1 - digits);
-    let rounded = text::rounded((boundary / place).floor() * place, digits as usize);
+    let rounded = rounded((boundary / place).floor() * place, digits as usize);
     if rounded.is_finite() { rounded } else { boundary }
 }
 
@@ -63,7 +69,7 @@ fn amount(boundary: f64) -> String {
     text::exact(roughly(boundary, 2))
 }
 
-fn conduct(reward: &Compiled, best: &OptimalAttack) -> String {
+fn conduct(reward: &Compiled, best: &OptimalAttack, spelling: Spelling) -> String {
     let policy = &best.policy;
     let mut rules = vec![hiding(reward, best)];
     if best.hide_chance > 0.0 {
@@ -75,8 +81,10 @@ fn conduct(reward: &Compiled, best: &OptimalAttack) -> String {
         "Its stake is the sum of its blocks that are not yet won. Roughly, the attacker".to_owned();
     conduct.extend(rules.iter().map(|rule| format!("\n  - {}", rule.replace('\n', "\n    "))));
     if policy.ages().len() > 1 {
-        conduct +=
-            "\nThe stakes are for a tip that is one block interval old; --json has every age.";
+        let fields = if spelling == Spelling::Flags { "--json" } else { "the result" };
+        conduct += &format!(
+            "\nThe stakes are for a tip that is one block interval old; {fields} has every age."
+        );
     }
     if let Some((chance, _)) = policy.alternative() {
         conduct += &format!(
@@ -141,24 +149,25 @@ fn trailing(policy: &Policy) -> String {
 fn sniping(policy: &Policy) -> Option<String> {
     let when = match policy.snipes_after()? {
         0.0 => "at once".to_owned(),
-        wait => format!("after a wait of {} block intervals", text::exact(text::rounded(wait, 2))),
+        wait => format!("after a wait of {} block intervals", text::exact(rounded(wait, 2))),
     };
     // A reward that falls again closes the window.
     let snipes = |&&age: &&f64| policy.give_up_below(1, age) < 0.0;
     let end = policy.ages().iter().skip_while(|age| !snipes(age)).find(|age| !snipes(age));
-    let until = end.map(|end| format!(", but not after {}", text::exact(text::rounded(*end, 2))));
+    let until = end.map(|end| format!(", but not after {}", text::exact(rounded(*end, 2))));
     Some(format!("snipes: it forks an honest block that came {when}{}", until.unwrap_or_default()))
 }
 
 /// What follows a threshold of 0 at margin 0, if fee sniping is why.
-pub fn sniping_remark(reward: &Compiled) -> Option<&'static str> {
-    snipes_at_any_share(reward).then_some(
+pub fn sniping_remark(spelling: Spelling) -> String {
+    format!(
         "\nThat is fee sniping: the reward grows without bound in t, so after a long enough wait any miner\n\
-         gains by forking the next block. The gain can be minute; try a margin, such as --margin 0.1%.",
+         gains by forking the next block. The gain can be minute; try a margin, such as {}.",
+        spelling.setting("--margin", "0.1%")
     )
 }
 
-fn snipes_at_any_share(reward: &Compiled) -> bool {
+pub fn snipes_at_any_share(reward: &Compiled) -> bool {
     OptimalSolver::new(reward).is_ok_and(|solver| solver.snipes_at_any_share())
 }
 

@@ -1,17 +1,24 @@
 //! Why a strategy does not go with a question.
 
 use crate::strategy::{Attack, Stubborn};
+use crate::wording::Spelling;
 
 /// The named strategy whose closed forms are asked for, or `None` for the cutoffs.
 ///
 /// # Errors
 /// The reason, if the strategy has none.
 pub fn derivable(attack: &Attack) -> Result<Option<Stubborn>, String> {
+    derivable_spelt(attack, Spelling::Flags)
+}
+
+/// As [`derivable`], with the reason in any spelling.
+pub fn derivable_spelt(attack: &Attack, spelling: Spelling) -> Result<Option<Stubborn>, String> {
     match attack {
         Attack::BestCutoff => Ok(None),
         Attack::Stubborn(named) => Ok(Some(*named)),
         other => Err(format!(
-            "the {other} strategy has no closed form; `optimize --strategy {other}` computes it"
+            "the {other} strategy has no closed form; {} computes it",
+            spelling.call("optimize", "--strategy", &other.to_string())
         )),
     }
 }

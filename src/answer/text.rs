@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use crate::strategy::{Margin, Objective};
+use crate::wording::{leading_place, rounded, sure_digits, sure_place};
 
 /// A result to six decimals, or in scientific notation where that would keep under four digits.
 pub fn figure(value: f64) -> String {
@@ -18,20 +19,11 @@ pub fn figure_within(value: f64, error: f64) -> String {
 }
 
 /// At most `digits` significant digits, and none that `error` puts in doubt.
-pub fn significant(value: f64, error: f64, digits: i32) -> String {
-    match digits - 1 - leading_place(rounded(value, digits as usize)) {
+pub fn significant(value: f64, error: f64, digits: usize) -> String {
+    match digits as i32 - 1 - leading_place(rounded(value, digits)) {
         decimals @ 0..=8 => fixed(value, error, decimals),
         _ => scientific(value, error, digits),
     }
-}
-
-/// The power of ten of the last sure digit. Rounded to it, a value is off by at most one there.
-fn sure_place(error: f64) -> i32 {
-    ((2.0 * error).log10().ceil() as i32).clamp(-400, 400)
-}
-
-fn leading_place(value: f64) -> i32 {
-    (value.abs().log10().floor() as i32).clamp(-400, 400)
 }
 
 fn fixed(value: f64, error: f64, most_decimals: i32) -> String {
@@ -41,15 +33,11 @@ fn fixed(value: f64, error: f64, most_decimals: i32) -> String {
     }
 }
 
-fn scientific(value: f64, error: f64, most_digits: i32) -> String {
-    match most_digits.min(leading_place(value) - sure_place(error) + 1) {
-        _ if value.abs() <= error => "0".to_owned(),
-        digits => format!("{value:.*e}", digits.max(1) as usize - 1),
+fn scientific(value: f64, error: f64, most_digits: usize) -> String {
+    if value.abs() <= error {
+        return "0".to_owned();
     }
-}
-
-pub fn rounded(value: f64, significant_digits: usize) -> f64 {
-    format!("{value:.*e}", significant_digits - 1).parse().unwrap_or(value)
+    format!("{value:.*e}", sure_digits(value, error, most_digits) - 1)
 }
 
 /// "0.001 per block interval" or "0.1% of the honest revenue".

@@ -7,6 +7,7 @@ use super::earnings::wider_search;
 use super::{Answer, json, outcome, policy, text};
 use crate::compiler::Compiled;
 use crate::strategy::{Analysis, Attack, Attacker, Error, Margin, Method, ThresholdEstimate};
+use crate::wording::Spelling;
 
 /// The hash share from which a strategy pays: the answer of `threshold`.
 pub struct Onset<'a> {
@@ -15,6 +16,7 @@ pub struct Onset<'a> {
     gamma: f64,
     margin: Margin,
     found: ThresholdEstimate,
+    spelling: Spelling,
 }
 
 impl<'a> Onset<'a> {
@@ -28,7 +30,14 @@ impl<'a> Onset<'a> {
         gamma: f64,
         margin: Margin,
     ) -> Result<Self, Error> {
-        Ok(Self { reward, analysis, gamma, margin, found: analysis.threshold(gamma, margin)? })
+        let found = analysis.threshold(gamma, margin)?;
+        Ok(Self { reward, analysis, gamma, margin, found, spelling: Spelling::default() })
+    }
+
+    /// Sets how the text writes the options that it names.
+    #[must_use]
+    pub fn spelt(self, spelling: Spelling) -> Self {
+        Self { spelling, ..self }
     }
 
     /// The threshold, if there is one below 1/2.
@@ -40,14 +49,15 @@ impl<'a> Onset<'a> {
         *self.analysis.attack() == Attack::Optimal
     }
 
-    fn sniping_remark(&self) -> Option<&'static str> {
-        (self.is_optimal() && self.margin.is_zero()).then(|| policy::sniping_remark(self.reward))?
+    fn sniping_remark(&self) -> Option<String> {
+        (self.is_optimal() && self.margin.is_zero() && policy::snipes_at_any_share(self.reward))
+            .then(|| policy::sniping_remark(self.spelling))
     }
 }
 
 impl Answer for Onset<'_> {
     fn json(&self) -> Result<Value, Error> {
-        let Self { reward, analysis, gamma, margin, found } = *self;
+        let Self { reward, analysis, gamma, margin, found, .. } = *self;
         let mut object = json!({
             "threshold": found.alpha(),
             "threshold_error": found.error,
@@ -71,7 +81,7 @@ impl Answer for Onset<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let remark = self.sniping_remark().map(text::unwrapped);
+        let remark = self.sniping_remark().map(|remark| text::unwrapped(&remark));
         remark.map(|remark| format!("The threshold is α = 0. {remark}")).into_iter().collect()
     }
 }
@@ -135,8 +145,8 @@ fn answer(onset @ &Onset { found, analysis, .. }: &Onset<'_>) -> String {
         ),
     };
     if attack == Attack::BestCutoff && found.alpha() != Some(0.0) {
-        answer +=
-            &format!("\nOther strategies may pay sooner: {}.", wider_search(onset.reward, &from));
+        let elsewhere = wider_search(onset.reward, &from, onset.spelling);
+        answer += &format!("\nOther strategies may pay sooner: {elsewhere}.");
     }
     answer.extend(onset.sniping_remark());
     answer

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::wording::{counted, quoted, reply};
+use crate::wording::{Spelling, counted, quoted, reply};
 
 /// A cell, or a point in a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,93 +43,47 @@ impl fmt::Display for Place {
 /// Why block data gave no spec. Where an option settles the matter, the message names its flag,
 /// unless that option was set.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.message(Spelling::Flags))]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "a field is what the message makes of it")]
 pub enum FitError {
     /// The input failed, or its gzip stream is damaged.
-    #[error("cannot read {file}: {source}")]
     Io { file: String, source: io::Error },
     /// The file is of another kind, is empty, or is past a limit.
-    #[error("cannot read {file}: {reason}")]
     Unsupported { file: String, reason: String },
     /// The file breaks the rules of CSV or JSON.
-    #[error("{place}: {reason}")]
     Malformed { place: Place, reason: String },
     /// Every reply in the file is an error, or its first is one that is not JSON.
-    #[error("{file} has a node's error where blocks should be: {}", reply(message))]
     NodeError { file: String, message: String },
     /// The rows have no names above them. `flags` are those that could number the columns.
-    #[error(
-        "{file} has no header: its first row is data. Add a row of names such as height, time and \
-         fees, or give the columns by their numbers, 1 to {width}{}",
-        if flags.is_empty() { String::new() } else { format!(", with {}", flags.join(", ")) }
-    )]
     NoHeader { file: String, width: usize, flags: Vec<&'static str> },
     /// No column has a known name, or the name given, in which case `flag` is empty.
-    #[error("{file} has no column {wanted}{}. It has {columns}", naming(": name one", flag))]
     MissingColumn { file: String, wanted: String, flag: &'static str, columns: String },
     /// Two columns have the name that was chosen. `flag` is empty if that name was given.
-    #[error(
-        "{file} has two columns named {}: rename one{}",
-        quoted(name),
-        naming(", or name another", flag)
-    )]
     RepeatedColumn { file: String, name: String, flag: &'static str },
     /// A cell does not hold what its column should.
-    #[error("{place} ({}): {} is not {expected}", quoted(name), quoted(text))]
     BadCell { place: Place, name: String, text: String, expected: &'static str },
     /// No date in the data has a day past 12.
-    #[error(
-        "{place}: no date shows whether the day or the month comes first in {}: pass \
-         --date-order dmy or --date-order mdy",
-        quoted(text)
-    )]
     AmbiguousDate { place: Place, text: String },
     /// No number in the data shows which mark is the decimal one.
-    #[error(
-        "{place}: no number shows whether {} has decimals or thousands: pass --decimal-mark point \
-         or --decimal-mark comma",
-        quoted(text)
-    )]
     AmbiguousNumber { place: Place, text: String },
     /// The amounts could be in more than one unit.
-    #[error(
-        "cannot tell the unit of {} in {file}: {reason}{}",
-        quoted(name),
-        if *needs_subsidy { ". There is no subsidy column either: pass --subsidy, in whole coins" } else { "" }
-    )]
     AmbiguousUnit { file: String, name: String, reason: String, needs_subsidy: bool },
     /// The data does not give the subsidy.
-    #[error("{reason}{hint}")]
     UnknownSubsidy { reason: String, hint: String },
     /// The rewards cannot be the subsidy plus the fees, and nothing tells which is wrong.
-    #[error("{place}: {reason}")]
     Inconsistent { place: Place, reason: String },
     /// The text is no [`Unit`](super::Unit).
-    #[error("expected coin, sat, gwei, wei, or a power of ten such as 1e-12")]
     UnknownUnit,
     /// An option is out of range.
-    #[error("{flag} must be {expected}")]
     BadOption { flag: &'static str, expected: &'static str },
     /// Too many heights have rows that disagree for reorganisations to explain it.
-    #[error(
-        "{} have rows that disagree, such as {height} at {first} and at {second}. The data must be \
-         of one chain, with one row for each block and not for each transaction",
-        counted(*count, "height")
-    )]
     Conflicts { count: usize, height: u64, first: Box<Place>, second: Box<Place> },
     /// The times cannot be those at which the blocks were found.
-    #[error("{reason}")]
     BadTimes { reason: String },
     /// There is too little to fit.
-    #[error(
-        "too few blocks: {read} read, {usable} of them with a parent in the data. A fit needs at \
-         least {needed} with a parent, such as {} consecutive blocks, and a few thousand to be close",
-        needed + 1
-    )]
     TooFewBlocks { read: usize, usable: usize, needed: usize },
     /// The compiler refused the fitted spec.
-    #[error("the fitted spec does not compile: {0}")]
     Spec(#[from] crate::diagnostics::SpecError),
     /// The threshold search refused γ or the margin.
     #[error(transparent)]
@@ -137,6 +91,85 @@ pub enum FitError {
 }
 
 impl FitError {
+    /// What `Display` gives, in any spelling. A `reason` or a `hint` is already in that of the
+    /// [`ReadOptions`](super::ReadOptions).
+    pub fn message(&self, spelling: Spelling) -> String {
+        let option = |flag: &str| spelling.option(flag);
+        let either =
+            |flag, values: [&str; 2]| values.map(|it| spelling.setting(flag, it)).join(" or ");
+        let naming = |advice: &str, flag: &str| match flag {
+            "" => String::new(),
+            "--fee-column" => {
+                let [fees, rewards] = [flag, "--reward-column"].map(option);
+                format!("{advice} with {fees}, or whole rewards with {rewards}")
+            }
+            _ => format!("{advice} with {}", option(flag)),
+        };
+        match self {
+            Self::Io { file, source } => format!("cannot read {file}: {source}"),
+            Self::Unsupported { file, reason } => format!("cannot read {file}: {reason}"),
+            Self::Malformed { place, reason } | Self::Inconsistent { place, reason } => {
+                format!("{place}: {reason}")
+            }
+            Self::NodeError { file, message } => {
+                format!("{file} has a node's error where blocks should be: {}", reply(message))
+            }
+            Self::NoHeader { file, width, flags } => format!(
+                "{file} has no header: its first row is data. Add a row of names such as height, \
+                 time and fees, or give the columns by their numbers, 1 to {width}{}{}",
+                if flags.is_empty() { "" } else { ", with " },
+                Vec::from_iter(flags.iter().copied().map(option)).join(", ")
+            ),
+            Self::MissingColumn { file, wanted, flag, columns } => {
+                let advice = naming(": name one", flag);
+                format!("{file} has no column {wanted}{advice}. It has {columns}")
+            }
+            Self::RepeatedColumn { file, name, flag } => {
+                let advice = naming(", or name another", flag);
+                format!("{file} has two columns named {}: rename one{advice}", quoted(name))
+            }
+            Self::BadCell { place, name, text, expected } => {
+                format!("{place} ({}): {} is not {expected}", quoted(name), quoted(text))
+            }
+            Self::AmbiguousDate { place, text } => format!(
+                "{place}: no date shows whether the day or the month comes first in {}: pass {}",
+                quoted(text),
+                either("--date-order", ["dmy", "mdy"])
+            ),
+            Self::AmbiguousNumber { place, text } => format!(
+                "{place}: no number shows whether {} has decimals or thousands: pass {}",
+                quoted(text),
+                either("--decimal-mark", ["point", "comma"])
+            ),
+            Self::AmbiguousUnit { file, name, reason, needs_subsidy } => {
+                let pass = option("--subsidy");
+                let more =
+                    format!(". There is no subsidy column either: pass {pass}, in whole coins");
+                let more = if *needs_subsidy { &more } else { "" };
+                format!("cannot tell the unit of {} in {file}: {reason}{more}", quoted(name))
+            }
+            Self::UnknownSubsidy { reason, hint } => format!("{reason}{hint}"),
+            Self::UnknownUnit => {
+                "expected coin, sat, gwei, wei, or a power of ten such as 1e-12".to_owned()
+            }
+            Self::BadOption { flag, expected } => format!("{} must be {expected}", option(flag)),
+            Self::Conflicts { count, height, first, second } => format!(
+                "{} have rows that disagree, such as {height} at {first} and at {second}. The data \
+                 must be of one chain, with one row for each block and not for each transaction",
+                counted(*count, "height")
+            ),
+            Self::BadTimes { reason } => reason.clone(),
+            Self::TooFewBlocks { read, usable, needed } => format!(
+                "too few blocks: {read} read, {usable} of them with a parent in the data. A fit \
+                 needs at least {needed} with a parent, such as {} consecutive blocks, and a few \
+                 thousand to be close",
+                needed + 1
+            ),
+            Self::Spec(error) => format!("the fitted spec does not compile: {error}"),
+            Self::Threshold(error) => error.to_string(),
+        }
+    }
+
     pub(super) fn io(file: &str, source: io::Error) -> Self {
         Self::Io { file: file.to_owned(), source }
     }
@@ -150,14 +183,6 @@ impl FitError {
             file,
             format!("{} and {} have different rows", quoted(one), quoted(other)),
         )
-    }
-}
-
-fn naming(advice: &str, flag: &str) -> String {
-    match flag {
-        "" => String::new(),
-        "--fee-column" => format!("{advice} with {flag}, or whole rewards with --reward-column"),
-        _ => format!("{advice} with {flag}"),
     }
 }
 

@@ -39,9 +39,9 @@ mod read;
 mod spells;
 mod unit;
 mod warning;
-mod wording;
 mod writer;
 
+pub use crate::wording::Spelling;
 pub use blocks::{Blocks, Reader};
 pub use diagnostics::Quantile;
 pub use diagnostics::bootstrap::Interval;

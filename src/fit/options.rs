@@ -5,8 +5,9 @@ use std::str::FromStr;
 use super::{FitError, Unit};
 use crate::runtime::Regime;
 use crate::strategy::Margin;
+use crate::wording::Spelling;
 
-/// How to read block data. Each field is the flag of the same name of `rewardc fit`, and `None`
+/// How to read block data. Each option is the flag of the same name of `rewardc fit`, and `None`
 /// leaves it to the evidence in the files.
 ///
 /// ```
@@ -41,6 +42,8 @@ pub struct ReadOptions {
     pub date_order: Option<DateOrder>,
     /// How to read a number such as 1,234.
     pub decimal_mark: Option<DecimalMark>,
+    /// How notes, and the reasons in errors, write the options that they name.
+    pub spelling: Spelling,
 }
 
 /// The order of a date's numbers, where the year does not come first with four digits.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::wording::{quoted, rounded};
+use crate::wording::{Spelling, quoted, rounded};
 
 /// A reason to trust a fit less. Its `Display` is a plain sentence or two.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,16 +51,21 @@ pub enum Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message(Spelling::Flags))
+    }
+}
+
+impl Warning {
+    /// What `Display` gives, in any spelling.
+    pub fn message(&self, spelling: Spelling) -> String {
         match *self {
-            Self::NotStatic { autocorrelation } => write!(
-                f,
+            Self::NotStatic { autocorrelation } => format!(
                 "The data is not static: fees have an autocorrelation of {autocorrelation:.2} \
                  from one block to the next, while the spec draws each block afresh. An attacker \
-                 who times busy and quiet spells may gain at a lower share; --regimes auto \
-                 fits such spells."
+                 who times busy and quiet spells may gain at a lower share; {} fits such spells.",
+                spelling.setting("--regimes", "auto")
             ),
-            Self::Halving { height, before, after, is_in_data } => write!(
-                f,
+            Self::Halving { height, before, after, is_in_data } => format!(
                 "The data spans a {}: {} goes from {before} to {after} at height {height}. The \
                  spec has one subsidy and the fees of both sides; fit each side on its own.",
                 if rounded(before / after, 3) == 2.0 { "halving" } else { "change of subsidy" },
@@ -70,32 +75,30 @@ impl fmt::Display for Warning {
                     "its heights and times fit Bitcoin, whose subsidy"
                 },
             ),
-            Self::OddUnits { mean_fee, subsidy } => write!(
-                f,
-                "A mean fee of {} coins beside a subsidy of {subsidy} is unusual. Check --unit, \
-                 and that --subsidy is in whole coins.",
-                rounded(mean_fee, 3)
+            Self::OddUnits { mean_fee, subsidy } => format!(
+                "A mean fee of {} coins beside a subsidy of {subsidy} is unusual. Check {}, and \
+                 that {} is in whole coins.",
+                rounded(mean_fee, 3),
+                spelling.option("--unit"),
+                spelling.option("--subsidy")
             ),
-            Self::NotExponential { variation } => write!(
-                f,
+            Self::NotExponential { variation } => format!(
                 "The waits are not exponential: their standard deviation is {variation:.2} of \
-                 their mean, where proof of work at a steady rate gives 1. Check --time-column; \
-                 the model may not suit this chain."
+                 their mean, where proof of work at a steady rate gives 1. Check {}; the model \
+                 may not suit this chain.",
+                spelling.option("--time-column")
             ),
-            Self::SlopeMissed { observed, fitted } => write!(
-                f,
+            Self::SlopeMissed { observed, fitted } => format!(
                 "Non-negative lines cannot follow these fees: they change by {} coins per mean \
                  interval, and the spec's by {}. The threshold may be off by more than its interval.",
                 rounded(observed, 3),
                 rounded(fitted, 3)
             ),
-            Self::Spike { height, share } => write!(
-                f,
+            Self::Spike { height, share } => format!(
                 "Block {height} alone holds {:.0}% of all fees, so the mean rests on it.",
                 100.0 * share
             ),
-            Self::FewBlocks { used } => write!(
-                f,
+            Self::FewBlocks { used } => format!(
                 "This is a rough fit: {used} blocks say little about rare fees or other days."
             ),
             Self::RewardsDisagree {
@@ -106,8 +109,7 @@ impl fmt::Display for Warning {
                 reward,
                 expected,
                 are_rewards_trusted,
-            } => write!(
-                f,
+            } => format!(
                 "In {count} of {of} rows the reward disagrees with the subsidy plus fees, by {} \
                  coins in all. The most is at height {height}: {} where they make {}. {}",
                 rounded(difference, 4),
@@ -118,30 +120,28 @@ impl fmt::Display for Warning {
                     false => "Their fees are kept as they are.",
                 }
             ),
-            Self::WholeReward { ref column, is_subsidy_subtracted } => write!(
-                f,
+            Self::WholeReward { ref column, is_subsidy_subtracted } => format!(
                 "{} looks like the whole reward, not the fees alone{}",
                 quoted(column),
                 match is_subsidy_subtracted {
-                    true => ", so the subsidy was taken off it.",
-                    false =>
+                    true => ", so the subsidy was taken off it.".to_owned(),
+                    false => format!(
                         ". If so, the subsidy counts twice and the threshold is wrong: name the \
-                         column with --reward-column instead.",
+                         column with {} instead.",
+                        spelling.option("--reward-column")
+                    ),
                 }
             ),
-            Self::SubsidyInFees { height, floor } => write!(
-                f,
+            Self::SubsidyInFees { height, floor } => format!(
                 "From height {height} the rewards stay a steady {} coins or so above the subsidy. \
                  If the subsidy was higher there, that part of it counts as fees.",
                 rounded(floor, 3)
             ),
-            Self::AutocorrelationMissed { observed, fitted } => write!(
-                f,
+            Self::AutocorrelationMissed { observed, fitted } => format!(
                 "Fees have an autocorrelation of {observed:.2} from one block to the next, and the \
                  spec's have {fitted:.2}. The threshold may be off by more than its interval."
             ),
-            Self::TooManyRegimes { asked, fitted, supported } => write!(
-                f,
+            Self::TooManyRegimes { asked, fitted, supported } => format!(
                 "The data shows {}, not {asked}; {}.",
                 match supported {
                     1 => "no spells, and so one regime".to_owned(),
@@ -152,13 +152,13 @@ impl fmt::Display for Warning {
                     _ => format!("the spec has the {fitted} with enough blocks to fit"),
                 },
             ),
-            Self::BurnUnread { ref column } => write!(
-                f,
+            Self::BurnUnread { ref column } => format!(
                 "{} was passed over, and all fees count as the miner's. If it holds the fees that \
-                 were burnt, name it with --burnt-column.",
-                quoted(column)
+                 were burnt, name it with {}.",
+                quoted(column),
+                spelling.option("--burnt-column")
             ),
-            Self::BurntFeesKept => f.write_str(
+            Self::BurntFeesKept => String::from(
                 "Burnt fees were not subtracted, since the rewards are the subsidy plus all fees. \
                  If the rewards count what was burnt too, remove their column.",
             ),

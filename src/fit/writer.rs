@@ -2,13 +2,12 @@
 
 use super::mixture::Line;
 use super::spells::{Model, RegimeFees};
-use super::wording::{listed, one_line, rounded};
 use super::{Blocks, Warning};
+use crate::wording::{leading_place, listed, one_line, rounded, wrapped};
 
 /// Far finer than any sample determines, and few enough to read.
 const DIGITS: usize = 5;
 const DURATION_DIGITS: usize = 4;
-const COMMENT_WIDTH: usize = 100;
 const MAX_LISTED_FILES: usize = 3;
 
 /// The model as it is written.
@@ -37,8 +36,7 @@ fn rounded_lines(lines: &[Line]) -> Vec<Line> {
     let weights = rounded_weights(lines.iter().map(|line| line.weight));
     let round = |(line, weight): (&Line, f64)| {
         // Both terms end at the same decimal, so a negligible one becomes 0.
-        let decimals =
-            (DIGITS as f64 - 1.0 - line.mean().log10().floor()).clamp(0.0, 300.0) as usize;
+        let decimals = (DIGITS as i32 - 1 - leading_place(line.mean())).clamp(0, 300) as usize;
         let round = |value: f64| format!("{value:.decimals$}").parse().unwrap_or(value);
         Line { weight, base: round(line.base), slope: round(line.slope) }
     };
@@ -47,7 +45,7 @@ fn rounded_lines(lines: &[Line]) -> Vec<Line> {
 
 /// Enough for three digits of the rarest line.
 fn weight_decimals(least_weight: f64) -> usize {
-    (2.0 - least_weight.log10().floor()).clamp(4.0, 10.0) as usize
+    (2 - leading_place(least_weight)).clamp(4, 10) as usize
 }
 
 /// The statements of the spec.
@@ -136,13 +134,6 @@ pub fn heading(blocks: &Blocks, warnings: &[Warning]) -> String {
         rounded(blocks.mean_interval, 4)
     );
     let warnings = warnings.iter().map(|warning| format!("Warning: {warning}"));
-    [origin, units].into_iter().chain(warnings).map(|text| comment(&text)).collect::<String>()
-        + "\n"
-}
-
-fn comment(text: &str) -> String {
-    let layout =
-        textwrap::Options::new(COMMENT_WIDTH).initial_indent("// ").subsequent_indent("// ");
-    let layout = layout.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
-    textwrap::fill(&one_line(text), layout) + "\n"
+    let comment = |text: String| wrapped("// ", "// ", &one_line(&text));
+    [origin, units].into_iter().chain(warnings).map(comment).collect::<String>() + "\n"
 }

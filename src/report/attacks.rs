@@ -60,8 +60,8 @@ pub(super) fn optimum(
         Err(error) => return Ok(Err(error.to_string())),
     };
     let Some(grid) = subject.grid.optimal else {
-        let way_out = "`rewardc threshold --strategy optimal` finds it";
-        return Ok(Err(format!("it is slow to find for this spec; {way_out}")));
+        let way_out = options.spelling.call("rewardc threshold", "--strategy", "optimal");
+        return Ok(Err(format!("it is slow to find for this spec; {way_out} finds it")));
     };
     let quoted = solver.clone().tolerance(QUOTED_TOLERANCE)?;
     let at_featured = quoted.clone().watch(watch.part(0.0, 0.05)).solve(featured);

@@ -30,6 +30,7 @@ mod page;
 mod subject;
 mod summary;
 
+pub use crate::wording::Spelling;
 pub use chart::{Axis, Figure, Panel, Series};
 pub use error::ReportError;
 pub use options::Options;

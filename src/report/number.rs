@@ -1,5 +1,7 @@
 //! Numbers as people read them. The CSV keeps full precision and does not come through here.
 
+use crate::wording::rounded;
+
 /// `value` to `digits` significant digits, without trailing zeros.
 pub(super) fn short(value: f64, digits: usize) -> String {
     if value.is_infinite() {
@@ -17,11 +19,6 @@ pub(super) fn short(value: f64, digits: usize) -> String {
     with_minus_signs(&text)
 }
 
-/// The number nearest to `value` that has `digits` significant digits.
-pub(super) fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
-
 /// A share as a percentage, to `digits` significant digits.
 pub(super) fn percent(share: f64, digits: usize) -> String {
     format!("{}%", short(100.0 * share, digits))
@@ -32,13 +29,6 @@ pub(super) fn four_places(share: f64) -> String {
     if share >= 0.001 { format!("{share:.4}") } else { short(share, 2) }
 }
 
-/// How many significant digits of `value` its `error` leaves standing, from 1 to `most`.
-pub(super) fn sure_digits(value: f64, error: f64, most: usize) -> usize {
-    let unsure =
-        |digits: usize| decimal(1, magnitude(value).saturating_add(1 - digits as i32)) < error;
-    (2..=most).rev().find(|&digits| !unsure(digits)).unwrap_or(1)
-}
-
 pub(super) fn with_minus_signs(number: &str) -> String {
     number.replace('-', "−")
 }
@@ -46,11 +36,6 @@ pub(super) fn with_minus_signs(number: &str) -> String {
 /// `mantissa × 10^exponent`, rounded once, so that 3 × 10⁻¹ is the same number as 0.3.
 pub(super) fn decimal(mantissa: i64, exponent: i32) -> f64 {
     format!("{mantissa}e{exponent}").parse().unwrap_or(f64::NAN)
-}
-
-/// The exponent of the power of ten at or below `value`.
-pub(super) fn magnitude(value: f64) -> i32 {
-    value.abs().log10().floor() as i32
 }
 
 #[cfg(test)]

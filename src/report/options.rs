@@ -2,6 +2,7 @@
 
 use super::ReportError;
 use crate::strategy::{Attacker, Margin};
+use crate::wording::Spelling;
 
 /// The choices behind a [`Report`](super::Report). Start from [`Options::default`].
 #[derive(Clone, Debug, Default)]
@@ -25,6 +26,8 @@ pub struct Options {
     pub seed: u64,
     /// Leaves out the optimal attack, which takes most of the time.
     pub no_optimal: bool,
+    /// How the page's notes write the options that they name.
+    pub spelling: Spelling,
 }
 
 impl Options {

@@ -46,7 +46,7 @@ pub(super) fn of_one(
     exhibits.extend([cutoffs, gain_map::exhibit(&subject, &thresholds, margin)?]);
     watch.report(1.0)?;
 
-    let mut notes = exhibits::notes(&subject, &sources, searched, &best);
+    let mut notes = exhibits::notes(&subject, &sources, searched, &best, options.spelling);
     notes.extend(left_out("", &optimum));
     if let Ok(Err(error)) = optimum.as_ref().map(|optimum| &optimum.featured) {
         notes.push(format!("The optimal policy is not drawn: {error}."));

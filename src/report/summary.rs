@@ -1,9 +1,10 @@
 //! The answer in words.
 
 use super::attacks::{Optimum, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
-use super::number::{four_places, percent, rounded, short, sure_digits};
+use super::number::{percent, short};
 use super::subject::{Best, Curve, GainUnit, Subject};
 use crate::strategy::{Attacker, Margin, OptimalAttack, Outcome, Threshold, ThresholdEstimate};
+use crate::wording::{rounded, sure_digits, sure_place};
 
 /// The threshold at a `gamma` of the curve's grid.
 pub(super) fn threshold_at(
@@ -23,8 +24,7 @@ pub(super) fn threshold_cell(found: Option<ThresholdEstimate>) -> String {
             format!("below {}", short(2.0 * error, 1))
         }
         Threshold::At(alpha) if alpha < 0.001 => short(alpha, sure_digits(alpha, error, 2)),
-        Threshold::At(alpha) if error <= 5e-5 => four_places(alpha),
-        Threshold::At(alpha) => format!("{alpha:.*}", (-(2.0 * error).log10()).max(1.0) as usize),
+        Threshold::At(alpha) => format!("{alpha:.*}", (-sure_place(error)).clamp(1, 4) as usize),
         Threshold::Always => "0".to_owned(),
         Threshold::Never => "none".to_owned(),
     }

@@ -131,6 +131,7 @@ impl Reading {
                 Mark::Point => DecimalMark::Point,
                 Mark::Comma => DecimalMark::Comma,
             }),
+            ..ReadOptions::default()
         }
     }
 }

@@ -17,7 +17,8 @@ use super::cells::{self, Cells};
 use super::error::{FitError, Result};
 use super::mixture::Sample;
 use super::read::{self, Contents, Table, Values};
-use super::{ReadOptions, Warning, wording};
+use super::{ReadOptions, Warning};
+use crate::wording::{Spelling, counted, one_line};
 use merge::Merged;
 use waits::Waits;
 
@@ -70,6 +71,7 @@ pub struct Blocks {
     pub subsidy: f64,
     /// What was assumed and what was left out, a sentence each.
     pub notes: Vec<String>,
+    pub(crate) spelling: Spelling,
     pub(super) warnings: Vec<Warning>,
     pub(super) samples: Vec<Sample>,
     pub(super) sample_heights: Vec<u64>,
@@ -138,7 +140,7 @@ impl Reader {
         name: &str,
         read: impl FnOnce(&str, &ReadOptions) -> Result<Contents>,
     ) -> Result<()> {
-        let name = wording::one_line(name);
+        let name = one_line(name);
         match read(&name, &self.options)? {
             Contents::Tables(tables) => self.tables.extend(tables),
             Contents::Nothing(reason) => self.blanks.push(reason),
@@ -165,10 +167,10 @@ impl Reader {
         waits.check(&options)?;
         let subsidy = subsidy::find(&merged.rows, &options)?;
 
-        let mut notes = notes::on_columns(&files);
+        let mut notes = notes::on_columns(&files, options.spelling);
         notes.extend(income.notes.into_iter().chain(subsidy.notes));
         if let Some(first) = blanks.first() {
-            let count = wording::counted(blanks.len(), "file");
+            let (count, first) = (counted(blanks.len(), "file"), first.message(options.spelling));
             notes.push(format!("Left out {count} with no blocks; of the first, {first}."));
         }
         notes.extend(notes::on_rows(&files, &merged, &waits));
@@ -184,6 +186,7 @@ impl Reader {
             mean_fee,
             subsidy: subsidy.coins,
             notes,
+            spelling: options.spelling,
             warnings: (income.warnings.into_iter())
                 .chain(odd_units(mean_fee, subsidy.coins))
                 .chain(subsidy.warning)

@@ -5,13 +5,13 @@ use super::row::{Row, Tally};
 use super::waits::Waits;
 use crate::fit::cells::{Cells, mean};
 use crate::fit::columns::Role;
-use crate::fit::wording::{counted, quoted, rounded};
+use crate::wording::{Spelling, counted, quoted, rounded};
 
 const NOTABLE_DIFFERENCE: f64 = 0.01;
 const MAX_FILE_NOTES: usize = 5;
 
 /// One sentence for each different choice of columns.
-pub fn on_columns(files: &[Cells]) -> Vec<String> {
+pub fn on_columns(files: &[Cells], spelling: Spelling) -> Vec<String> {
     let mut notes = Vec::new();
     for file in files {
         let columns = Role::ALL.into_iter().filter_map(|role| {
@@ -29,6 +29,7 @@ pub fn on_columns(files: &[Cells]) -> Vec<String> {
         }
     }
     let unread = files.iter().flat_map(|file| &file.unread).take(1);
+    let unread = unread.map(|error| error.message(spelling));
     notes.extend(
         unread.map(|error| format!("Passed over a column that could check the fees: {error}.")),
     );

@@ -55,8 +55,11 @@ pub fn find(rows: &[Row], options: &ReadOptions) -> Result<Subsidy> {
                  {after} at height {height}"
             ),
         };
-        let column = if options.subsidy_column.is_none() { ", or --subsidy-column" } else { "" };
-        let hint = format!(": pass --subsidy, in whole coins{column}{hint}");
+        let [coins, column] =
+            ["--subsidy", "--subsidy-column"].map(|it| options.spelling.option(it));
+        let or_column =
+            if options.subsidy_column.is_none() { &format!(", or {column}") } else { "" };
+        let hint = format!(": pass {coins}, in whole coins{or_column}{hint}");
         Err(FitError::UnknownSubsidy { reason: reason.to_owned(), hint })
     };
     let (coins, source) = match (options.subsidy, runs.last().map(end)) {

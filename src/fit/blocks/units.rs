@@ -6,6 +6,7 @@ use super::bitcoin;
 use crate::fit::cells::{self, Amounts, Cells};
 use crate::fit::error::{FitError, Result};
 use crate::fit::{ReadOptions, Unit, columns};
+use crate::wording::{Spelling, rounded};
 
 /// Subsidies that some chain pays, in coins. eCash's, at millions, is the top.
 pub const SUBSIDIES: RangeInclusive<f64> = 1e-4..=1e7;
@@ -50,7 +51,7 @@ pub fn of_fees(files: &[Cells], options: &ReadOptions) -> Result<Vec<Finding>> {
         let unit = shared.ok_or_else(|| FitError::AmbiguousUnit {
             file: file.table.file.clone(),
             name: fees.column.name.clone(),
-            reason: format!("{reason}. {}", advice(fees.typical())),
+            reason: format!("{reason}. {}", advice(fees.typical(), options.spelling)),
             needs_subsidy: options.subsidy.is_none() && rewards_of(file).is_none(),
         })?;
         Ok(Finding { unit, because: "as in the other files" })
@@ -59,12 +60,13 @@ pub fn of_fees(files: &[Cells], options: &ReadOptions) -> Result<Vec<Finding>> {
 }
 
 /// The units to try, the likeliest first.
-fn advice(fee: f64) -> String {
-    let wei =
-        if fee > *SATOSHI_AMOUNTS.end() / 100.0 { "--unit wei for 1e-18 coins, " } else { "" };
+fn advice(fee: f64, spelling: Spelling) -> String {
+    let [wei, sat, coin, worth] =
+        ["wei", "sat", "coin", "1e-12"].map(|it| spelling.setting("--unit", it));
+    let may_be_wei = fee > *SATOSHI_AMOUNTS.end() / 100.0;
+    let wei = if may_be_wei { &format!("{wei} for 1e-18 coins, ") } else { "" };
     format!(
-        "Pass {wei}--unit sat for 1e-8 coins, --unit coin for whole coins, or a unit's worth, as \
-         in --unit 1e-12"
+        "Pass {wei}{sat} for 1e-8 coins, {coin} for whole coins, or a unit's worth, as in {worth}"
     )
 }
 
@@ -138,7 +140,7 @@ fn find(file: &Cells, options: &ReadOptions) -> std::result::Result<Finding, Str
     let is_base_reward =
         reward_unit.map_or(reward >= LEAST_BASE_SUBSIDY, |unit| unit != Unit::COIN);
     let has_coin_reward = !is_base_reward && reward > 0.0;
-    let like_this = format!("fees are around {}", crate::fit::wording::rounded(fee, 3));
+    let like_this = format!("fees are around {}", rounded(fee, 3));
     let beside = match reward {
         0.0 => String::new(),
         _ => format!(" beside a subsidy of {reward}"),

@@ -63,7 +63,8 @@ impl Waits {
             return Ok(());
         };
         let roles = [Role::Time, Role::Height].into_iter();
-        let flags: Vec<_> = roles.filter(|r| r.given(options).is_none()).map(Role::flag).collect();
+        let unnamed = roles.filter(|role| role.given(options).is_none());
+        let flags: Vec<_> = unnamed.map(|role| options.spelling.option(role.flag())).collect();
         let reason = match &flags[..] {
             [] => reason + ": check that those columns hold the blocks' own times and heights",
             [flag] => format!("{reason}: name another column with {flag}"),

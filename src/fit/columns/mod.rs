@@ -9,7 +9,7 @@ pub use role::{
 
 use super::ReadOptions;
 use super::error::{FitError, Result};
-use super::wording::{listed, quoted};
+use crate::wording::{listed, quoted};
 use role::Name;
 
 /// The name of a data frame's row labels, where they have no other.
@@ -160,11 +160,13 @@ impl Header {
             (Some(given), _) => (quoted(given), ""),
             (None, Some(rewards)) if role == Role::Fee => {
                 let rewards = quoted(&self.names[rewards]);
+                let [subsidy, fees] =
+                    ["--subsidy", role.flag()].map(|it| options.spelling.option(it));
                 return FitError::UnknownSubsidy {
                     reason: format!("{file} has rewards in {rewards}, and no fees or subsidy"),
                     hint: format!(
-                        ": pass --subsidy, in whole coins, and the rest of each reward is taken as \
-                         fees. If another column has the fees alone, name it with --fee-column. \
+                        ": pass {subsidy}, in whole coins, and the rest of each reward is taken as \
+                         fees. If another column has the fees alone, name it with {fees}. \
                          It has {columns}"
                     ),
                 };

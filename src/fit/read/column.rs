@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::fit::error::{FitError, Place, Result};
-use crate::fit::wording::quoted;
+use crate::wording::quoted;
 
 /// Twenty times Bitcoin's chain. With [`MAX_CELL_BYTES`] it keeps offsets within 32 bits.
 pub const MAX_ROWS: usize = 20_000_000;

@@ -6,7 +6,8 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 use super::canvas::{SMALL_SIZE, text_width};
 use super::panel::Axis;
-use crate::report::number::{decimal, magnitude, short, with_minus_signs};
+use crate::report::number::{decimal, short, with_minus_signs};
+use crate::wording::leading_place;
 
 /// Positions on a scale are the values themselves, or their logarithms.
 #[derive(Clone)]
@@ -81,13 +82,13 @@ fn even_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
         let step = decimal(lead, exponent);
         (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64
     };
-    let finest = magnitude((high - low) / most as f64);
+    let finest = leading_place((high - low) / most as f64);
     let steps = (finest..finest + 3).flat_map(|exponent| [1, 2, 5].map(|lead| (lead, exponent)));
     let Some(step) = steps.into_iter().find(|step| multiples(step).count() <= most) else {
         return Vec::new();
     };
     let (lead, exponent) = step;
-    let size = magnitude(low.abs().max(high.abs()));
+    let size = leading_place(low.abs().max(high.abs()));
     let shared = if (-3..6).contains(&size) { 0 } else { size };
     let places = (shared - exponent).max(0) as usize;
     let tick = |multiple: i64| {

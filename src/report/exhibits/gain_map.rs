@@ -2,12 +2,13 @@
 
 use super::{DIVERGENCE_NOTE, alpha_axis, gamma_axis, note_if, threshold};
 use crate::report::chart::Map;
-use crate::report::number::{decimal, magnitude, short};
+use crate::report::number::{decimal, short};
 use crate::report::page::Exhibit;
 use crate::report::subject::{Best, Curve, GainUnit, Subject, along, has_gaps};
 use crate::report::summary::margin_phrase;
 use crate::report::{Figure, Panel, Series};
 use crate::strategy::{Attacker, Error, Margin, Objective, Outcome, ThresholdEstimate};
+use crate::wording::leading_place;
 
 pub(in crate::report) fn exhibit(
     subject: &Subject,
@@ -76,7 +77,7 @@ pub(in crate::report) fn exhibit(
 /// Zero, then the six values of the series 1, 3, 10, 30, … below `highest`: gains span decades.
 fn levels(highest: f64) -> Vec<f64> {
     let highest = if highest > 1e-290 && highest.is_finite() { highest } else { 100.0 };
-    let decades = magnitude(highest) - 3..=magnitude(highest);
+    let decades = leading_place(highest) - 3..=leading_place(highest);
     let series = decades.flat_map(|exponent| [1, 3].map(|lead| decimal(lead, exponent)));
     let mut levels: Vec<f64> =
         series.rev().filter(|&level| level < highest).take(6).chain([0.0]).collect();

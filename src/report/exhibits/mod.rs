@@ -13,6 +13,7 @@ use super::Axis;
 use super::number::short;
 use super::subject::{Best, Source, Subject};
 use crate::strategy::{Method, Reward};
+use crate::wording::Spelling;
 
 const HONEST: &str = "honest mining";
 
@@ -45,6 +46,7 @@ pub(super) fn notes(
     sources: &[Source],
     searched: &[Source],
     best: &Best,
+    spelling: Spelling,
 ) -> Vec<String> {
     let mut notes = vec![format!(
         "Under honest mining a block is worth {} on average.",
@@ -76,11 +78,11 @@ pub(super) fn notes(
         ));
     }
     if searched.len() < sources.len() {
-        notes.push(
+        notes.push(format!(
             "Searches are slow for this spec, so the grids are coarse, and a source gets its own \
-             best cutoff and threshold only when --sources names it."
-                .to_owned(),
-        );
+             best cutoff and threshold only when {} names it.",
+            spelling.option("--sources")
+        ));
     }
     notes
 }

@@ -5,7 +5,7 @@ use super::series::{LEAST_STEADY_SHARE, quantiles, resolution, share, steady_sha
 use crate::fit::Warning;
 use crate::fit::cells::mean;
 use crate::fit::columns::{self, Role};
-use crate::fit::wording::rounded;
+use crate::wording::rounded;
 
 /// Total fees cover what is burnt of them, but for a few bad rows. Tips often do not.
 const MAX_UNCOVERED_SHARE: f64 = 0.02;

@@ -7,7 +7,7 @@ use crate::fit::Warning;
 use crate::fit::blocks::row::Row;
 use crate::fit::columns::Role;
 use crate::fit::error::Result;
-use crate::fit::wording::rounded;
+use crate::wording::rounded;
 
 /// Single-precision floats keep seven digits.
 const RELATIVE_SLACK: f64 = 3e-7;
@@ -54,10 +54,12 @@ pub fn against_subsidies(part: &mut Part) -> Result<()> {
         let row = &part.rows[mismatches[0].index];
         let excess = |row: &Row| (row.reward - row.subsidy - row.fee).abs();
         let total: f64 = mismatches.iter().map(|off| excess(&part.rows[off.index])).sum();
+        let [fees, rewards, subsidy] = ["--fee-column", "--reward-column", "--subsidy"]
+            .map(|it| part.options.spelling.option(it));
         let reason = format!(
             "in {count} of {} rows {} disagrees with {} plus {}, by {} coins in all; here it is {} \
-             where they make {}. Pass --fee-column to trust the fees, or --reward-column to trust \
-             the rewards, and --subsidy if the miner gets only a part of the subsidy",
+             where they make {}. Pass {fees} to trust the fees, or {rewards} to trust the rewards, \
+             and {subsidy} if the miner gets only a part of the subsidy",
             complete().count(),
             part.name(Role::Reward),
             part.name(Role::Subsidy),

@@ -14,8 +14,8 @@ use super::units::{self, Finding};
 use crate::fit::cells::{Amounts, Cells};
 use crate::fit::columns::Role;
 use crate::fit::error::Result;
-use crate::fit::wording::quoted;
 use crate::fit::{ReadOptions, Unit, Warning};
+use crate::wording::quoted;
 use part::Part;
 
 #[derive(Default)]

@@ -4,8 +4,8 @@ use crate::fit::blocks::row::Row;
 use crate::fit::cells::Cells;
 use crate::fit::columns::Role;
 use crate::fit::error::FitError;
-use crate::fit::wording::quoted;
 use crate::fit::{ReadOptions, Warning};
+use crate::wording::quoted;
 
 pub struct Part<'p> {
     /// By height.

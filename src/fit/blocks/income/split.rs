@@ -9,7 +9,7 @@ use crate::fit::Warning;
 use crate::fit::blocks::row::{Row, is_close};
 use crate::fit::columns::{self, Role};
 use crate::fit::error::Result;
-use crate::fit::wording::{counted, rounded};
+use crate::wording::{counted, rounded};
 
 /// A few blocks claim less than the subsidy, or pay Monero's penalty for their size.
 const MAX_UNDERPAID_SHARE: f64 = 0.05;
@@ -56,7 +56,8 @@ pub fn fees_from_rewards(part: &mut Part, role: Role) -> Result<()> {
         && part.options.reward_column.is_none()
         && !part.rows.iter().any(|row| row.fee > 0.0)
     {
-        let reason = format!("{name} is the subsidy alone: name the fees with --fee-column");
+        let option = part.options.spelling.option(Role::Fee.flag());
+        let reason = format!("{name} is the subsidy alone: name the fees with {option}");
         return Err(part.inconsistent(first, role, reason));
     }
     let floor = part.rows.chunks_exact(STRETCH_BLOCKS).find_map(|stretch| {

@@ -14,7 +14,7 @@ use crate::fit::columns::{Header, INDEX, Role};
 use crate::fit::error::{FitError, Result};
 use crate::fit::read::column::shortened;
 use crate::fit::read::table::Contents;
-use crate::fit::wording::reply;
+use crate::wording::reply;
 
 /// A block's transactions have a height, a time and a fee too.
 const NEVER_BLOCKS: [&str; 5] = ["tx", "txs", "transactions", "orphans", "uncles"];

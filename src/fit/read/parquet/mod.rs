@@ -21,7 +21,7 @@ use super::table::Contents;
 use crate::fit::ReadOptions;
 use crate::fit::columns::INDEX;
 use crate::fit::error::{FitError, Place, Result};
-use crate::fit::wording::{one_line, quoted};
+use crate::wording::{one_line, quoted};
 use source::Source;
 
 /// What pandas calls an index that has no name.

@@ -15,7 +15,7 @@ use super::table::{Contents, Table};
 use crate::fit::ReadOptions;
 use crate::fit::columns::Role;
 use crate::fit::error::{FitError, Place, Result};
-use crate::fit::wording::quoted;
+use crate::wording::quoted;
 use sheet::{Rows, damaged};
 
 /// Reads the first sheet with blocks, and those that carry on from it. Others may be other chains.

@@ -9,7 +9,7 @@ use jiff::{SignedDuration, civil};
 
 use crate::fit::error::{FitError, Result};
 use crate::fit::read::column::{cleaned, shortened};
-use crate::fit::wording::one_line;
+use crate::wording::one_line;
 
 /// The limits of the format.
 const MAX_ROWS: usize = 1 << 20;

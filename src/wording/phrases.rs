@@ -2,6 +2,7 @@
 
 const MAX_QUOTED_CHARS: usize = 60;
 const MAX_REPLY_CHARS: usize = 300;
+const TEXT_WIDTH: usize = 100;
 
 /// Text from outside, unable to end a comment, start a line or steer a terminal.
 pub fn one_line(text: &str) -> String {
@@ -44,7 +45,9 @@ pub fn listed(items: &[String], most: usize) -> String {
     }
 }
 
-/// The float nearest to `value` with so many significant digits.
-pub fn rounded(value: f64, digits: usize) -> f64 {
-    (format!("{value:.*e}", digits - 1).parse()).unwrap_or(value)
+/// A paragraph whose first line starts with `lead`, and the others with `indent`.
+pub fn wrapped(lead: &str, indent: &str, text: &str) -> String {
+    let layout = textwrap::Options::new(TEXT_WIDTH).initial_indent(lead).subsequent_indent(indent);
+    let layout = layout.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::fill(text, layout) + "\n"
 }
