@@ -4,15 +4,14 @@ import functools
 import inspect
 import math
 import numbers
-import re
 from collections.abc import Callable, Mapping, Sequence, Sized
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rewardc import _native
 from rewardc._errors import warn
 
 P = ParamSpec("P")
@@ -24,13 +23,13 @@ Shape: TypeAlias = tuple[int, ...]
 Number: TypeAlias = Any
 """A float, or an array of the arguments' common shape if any of them is an array."""
 
-CUTOFF_WORDS = {"honest": -math.inf, "inf": math.inf, "-inf": -math.inf}
+CUTOFF_WORDS = {word: cutoff for cutoff, words in _native.CUTOFF_WORDS for word in words}
 
 
 def floats(
     name: str,
     value: object,
-    words: Mapping[str, float] | None = None,
+    is_cutoff: bool = False,
     or_else: str = " or an array of them",
 ) -> Floats:
     """Refuses what NumPy would turn into floats with a loss or a guess."""
@@ -41,11 +40,11 @@ def floats(
         return array.astype(np.float64, copy=False)
 
     def one(item: object) -> float:
-        if words and isinstance(item, str) and item in words:
-            return words[item]
+        if is_cutoff and isinstance(item, str) and item in CUTOFF_WORDS:
+            return CUTOFF_WORDS[item]
         if array.dtype.kind in "OU" and isinstance(item, numbers.Real | Decimal):
             return float(item)
-        spelt = "".join(f', "{word}"' for word in words or () if word != "-inf")
+        spelt = "".join(f', "{usual}"' for _, (usual, *_) in _native.CUTOFF_WORDS if is_cutoff)
         raise TypeError(f"{name} must be a number{spelt}{or_else}, not {item!r}")
 
     # As objects, numbers beside words stay numbers.
@@ -99,12 +98,8 @@ def margins(value: ArrayLike) -> tuple[Floats, bool]:
         return floats("margin", value), False
 
     def share(item: object) -> float:
-        # `Fraction` would work out every digit of 1e999999999.
-        if isinstance(item, str) and re.fullmatch(r"[^eE]*([eE].{,4})?\s*%", item.rstrip()):
-            try:
-                return float(Fraction(item.rstrip()[:-1]) / 100)
-            except (ValueError, ArithmeticError):
-                pass
+        if isinstance(item, str) and (parsed := _native.share(item)) is not None:
+            return parsed
         raise ValueError(f'margins must all be amounts, or all shares such as "0.1%", not {item!r}')
 
     return np.array([share(item) for item in items.flat]).reshape(items.shape), True

@@ -9,6 +9,7 @@ from typing_extensions import Self
 from rewardc._question import Question
 
 __all__ = [
+    "CUTOFF_WORDS",
     "MAX_BYTES",
     "VERSION",
     "Spec",
@@ -22,6 +23,7 @@ __all__ = [
     "report",
     "revenue",
     "set_threads",
+    "share",
     "simulate",
     "state_reward",
     "threshold",
@@ -33,6 +35,7 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Answered: TypeAlias = tuple[Any, str, list[str]]
 _Columns: TypeAlias = tuple[str, list[str], Callable[[int], tuple[str, object]]]
 
+CUTOFF_WORDS: list[tuple[float, list[str]]]
 MAX_BYTES: int
 VERSION: str
 
@@ -66,6 +69,7 @@ def report(
 ) -> tuple[str, str, list[tuple[str, str, str]]]: ...
 def revenue(spec: Spec, inputs: list[_Floats]) -> _Floats: ...
 def set_threads(threads: int) -> None: ...
+def share(text: str) -> float | None: ...
 def simulate(
     question: Question,
     miners: list[tuple[str, float, str, list[float]]] | None,

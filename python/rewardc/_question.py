@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rewardc import _native
-from rewardc._arguments import CUTOFF_WORDS, Floats, broadcast, by_name, floats, names, number, word
+from rewardc._arguments import Floats, broadcast, by_name, floats, names, number, word
 
 Params: TypeAlias = Mapping[str, ArrayLike]
 
 
 def cutoffs(beta: object, values: int | None) -> list[Floats]:
     """An array for each of a regime's `values`, from the last axis; or one for all."""
-    array = floats("beta", beta, CUTOFF_WORDS)
+    array = floats("beta", beta, is_cutoff=True)
     if values is None or array.ndim == 0:
         return [array]
     if array.shape[-1] not in (1, values):

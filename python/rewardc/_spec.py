@@ -462,7 +462,7 @@ def _seat(name: str, miner: Miner) -> tuple[str, float, str, list[float]]:
     share, strategy = number("a miner's share", miner[0]), miner[1]
     if isinstance(strategy, str) and strategy not in _arguments.CUTOFF_WORDS:
         return name, share, strategy, []
-    cutoffs = floats("a miner's cutoff", strategy, _arguments.CUTOFF_WORDS)
+    cutoffs = floats("a miner's cutoff", strategy, is_cutoff=True)
     if not cutoffs.size:
         raise ValueError("a miner's list of cutoffs is empty")
     return name, share, "cutoff", cutoffs.ravel().tolist()

@@ -68,14 +68,8 @@ impl Choices {
         read.spelling = Spelling::Keywords;
         fit.regimes = regimes.map(|regimes| regimes.parse()).transpose()?;
         read.unit = unit.map(|unit| unit.parse()).transpose()?;
-        let orders = [
-            ("dmy", DateOrder::DayMonthYear),
-            ("mdy", DateOrder::MonthDayYear),
-            ("ymd", DateOrder::YearMonthDay),
-        ];
-        read.date_order = chosen("date_order", date_order, &orders)?;
-        let marks = [("point", DecimalMark::Point), ("comma", DecimalMark::Comma)];
-        read.decimal_mark = chosen("decimal_mark", decimal_mark, &marks)?;
+        read.date_order = chosen("date_order", date_order, DateOrder::WORDS)?;
+        read.decimal_mark = chosen("decimal_mark", decimal_mark, DecimalMark::WORDS)?;
         Ok((read, fit))
     }
 }

@@ -23,7 +23,7 @@ mod _native {
     #[pymodule_export]
     use crate::formulas::{formula, revenue, state_reward};
     #[pymodule_export]
-    use crate::questions::{check, check_cutoff, earnings, simulate, threshold, verify};
+    use crate::questions::{check, check_cutoff, earnings, share, simulate, threshold, verify};
     #[pymodule_export]
     use crate::spec::Spec;
     #[pymodule_export]
@@ -33,6 +33,8 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
     const MAX_BYTES: usize = rewardc::Spec::MAX_BYTES;
+    #[pymodule_export]
+    const CUTOFF_WORDS: [(f64, &[&str]); 2] = rewardc::answer::number::CUTOFF_WORDS;
 
     #[pyfunction]
     fn command(arguments: Vec<std::ffi::OsString>) -> u8 {

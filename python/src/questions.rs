@@ -146,9 +146,14 @@ impl Question {
 fn attack(strategy: &str, cutoffs: &[f64]) -> Result<Attack> {
     match cutoffs {
         [] => Ok(strategy.parse()?),
-        &[cutoff] => Ok(Attack::Cutoff(cutoff)),
-        _ => Ok(Attack::Cutoffs(Cutoffs::new(cutoffs)?)),
+        _ => Ok(number::of_cutoffs(Cutoffs::new(cutoffs)?)),
     }
+}
+
+/// The share that a text such as `0.1%` stands for.
+#[pyfunction]
+pub fn share(text: &str) -> Option<f64> {
+    number::real(&number::per_cent_as_fraction(text)?).ok()
 }
 
 /// Refuses a cutoff for a strategy that takes none, and the lack of one for the strategy that does.

@@ -25,6 +25,8 @@ mod verification;
 pub(crate) mod accuracy;
 mod impact;
 pub(crate) mod json;
+#[doc(hidden)]
+pub mod number;
 pub(crate) mod outcome;
 mod policy;
 mod regime;

@@ -2,6 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::number::CUTOFF_WORDS;
 use crate::strategy::{Margin, Objective};
 use crate::wording::{leading_place, rounded, sure_digits, sure_place};
 
@@ -71,11 +72,7 @@ pub fn cutoffs(cutoffs: &[f64]) -> String {
 
 /// The word for an infinite cutoff.
 pub fn cutoff_word(cutoff: f64) -> Option<&'static str> {
-    match cutoff {
-        f64::INFINITY => Some("inf"),
-        f64::NEG_INFINITY => Some("honest"),
-        _ => None,
-    }
+    CUTOFF_WORDS.iter().find(|(named, _)| *named == cutoff).map(|(_, words)| words[0])
 }
 
 /// A phrase to follow a verb: " from block + fees", or nothing for the total.

@@ -29,15 +29,10 @@ pub fn margin(text: &str) -> Parsed<f64> {
 
 /// The same, or a share of the honest revenue such as `0.1%`.
 pub fn margin_or_share(text: &str) -> Parsed<Margin> {
-    match per_cent_as_fraction(text) {
+    match number::per_cent_as_fraction(text) {
         Some(fraction) => margin(&fraction).map(Margin::Share),
         None => margin(text).map(Margin::Amount),
     }
-}
-
-/// `0.1/100` for `0.1%`, which is then rounded only once.
-pub fn per_cent_as_fraction(text: &str) -> Option<String> {
-    text.trim_end().strip_suffix('%').map(|number| format!("{number}/100"))
 }
 
 #[derive(clap::Args)]

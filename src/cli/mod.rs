@@ -21,7 +21,6 @@ mod error;
 mod flags;
 mod interrupt;
 mod json;
-mod number;
 mod output;
 mod progress;
 mod reply;
@@ -32,6 +31,7 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::answer::number;
 use error::{CliError, Result};
 
 /// Compiles a block-reward spec into closed forms, fast Rust and selfish-mining thresholds.

@@ -35,7 +35,7 @@ impl StrategyArgs {
     /// The attack for a command that needs `--beta` with a cutoff.
     pub fn attack_with(&self, cutoff: Option<Cutoffs>) -> Result<Attack> {
         match (self.attack(), cutoff) {
-            (Attack::BestCutoff, Some(cutoff)) => Ok(of_cutoffs(cutoff)),
+            (Attack::BestCutoff, Some(cutoff)) => Ok(number::of_cutoffs(cutoff)),
             (Attack::BestCutoff, None) => {
                 Err(CliError::Usage("the cutoff strategy needs '--beta <BETA>'".into()))
             }
@@ -55,10 +55,6 @@ pub fn cutoffs(text: &str) -> Parsed<Cutoffs> {
     Ok(Cutoffs::new(
         &text.split(',').map(number::cutoff).collect::<std::result::Result<Vec<_>, _>>()?,
     )?)
-}
-
-pub fn of_cutoffs(cutoffs: Cutoffs) -> Attack {
-    if let [only] = *cutoffs { Attack::Cutoff(only) } else { Attack::Cutoffs(cutoffs) }
 }
 
 /// Refuses a list of cutoffs that does not suit the spec, in the name of the flag that gave it.

@@ -57,6 +57,12 @@ pub enum DateOrder {
     YearMonthDay,
 }
 
+impl DateOrder {
+    /// Each order, after the word that asks for it.
+    pub const WORDS: &[(&str, Self)] =
+        &[("dmy", Self::DayMonthYear), ("mdy", Self::MonthDayYear), ("ymd", Self::YearMonthDay)];
+}
+
 /// The character before a number's fraction. The other one may group its digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
@@ -64,6 +70,11 @@ pub enum DecimalMark {
     Point,
     /// 1.234,5
     Comma,
+}
+
+impl DecimalMark {
+    /// Each mark, after the word that asks for it.
+    pub const WORDS: &[(&str, Self)] = &[("point", Self::Point), ("comma", Self::Comma)];
 }
 
 /// How many values a fitted regime has.

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rewardc::Margin;
 use rewardc::answer::{Answer, Fitted};
 use rewardc::fit::{
@@ -90,25 +91,19 @@ struct Reading {
     burnt_column: Option<String>,
 
     /// How to read a date such as 01/02/03
-    #[arg(long, value_name = "ORDER", ignore_case = true)]
-    date_order: Option<Order>,
+    #[arg(long, value_name = "ORDER", ignore_case = true, value_parser = one_of(DateOrder::WORDS))]
+    date_order: Option<DateOrder>,
 
     /// How to read a number such as 1,234
-    #[arg(long, value_name = "MARK", ignore_case = true)]
-    decimal_mark: Option<Mark>,
+    #[arg(long, value_name = "MARK", ignore_case = true, value_parser = one_of(DecimalMark::WORDS))]
+    decimal_mark: Option<DecimalMark>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Order {
-    Dmy,
-    Mdy,
-    Ymd,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Mark {
-    Point,
-    Comma,
+/// Takes any of `words`, in any case, and lists them in the help.
+fn one_of<T: Copy + Send + Sync>(words: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(words.iter().map(|&(word, _)| word)).map(|given| {
+        words.iter().find(|(word, _)| word.eq_ignore_ascii_case(&given)).expect("clap checked it").1
+    })
 }
 
 impl Reading {
@@ -122,15 +117,8 @@ impl Reading {
             subsidy_column: self.subsidy_column,
             reward_column: self.reward_column,
             burnt_column: self.burnt_column,
-            date_order: self.date_order.map(|order| match order {
-                Order::Dmy => DateOrder::DayMonthYear,
-                Order::Mdy => DateOrder::MonthDayYear,
-                Order::Ymd => DateOrder::YearMonthDay,
-            }),
-            decimal_mark: self.decimal_mark.map(|mark| match mark {
-                Mark::Point => DecimalMark::Point,
-                Mark::Comma => DecimalMark::Comma,
-            }),
+            date_order: self.date_order,
+            decimal_mark: self.decimal_mark,
             ..ReadOptions::default()
         }
     }

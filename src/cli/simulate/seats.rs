@@ -77,7 +77,7 @@ fn seat(text: &str) -> Parsed<Seat<Attack>> {
         .split_once(':')
         .ok_or("expected SHARE:STRATEGY, such as 0.3:2.5, 0.2:eyal-sirer or 0.5:honest")?;
     let strategy = match number::cutoff(strategy) {
-        _ if strategy.contains(',') => strategy::of_cutoffs(strategy::cutoffs(strategy)?),
+        _ if strategy.contains(',') => number::of_cutoffs(strategy::cutoffs(strategy)?),
         Ok(cutoff) => Attack::Cutoff(cutoff),
         Err(number::NumberError::NotCutoff) => strategy.parse().map_err(|error| {
             format!("{error}\nA strategy here can also be a cutoff such as 2.5, `inf` or `honest`")

@@ -150,7 +150,7 @@ impl MarginRange {
     pub fn parse(text: &str) -> Parsed<Self> {
         let are_shares = text.contains('%');
         let parts = text.split(':').enumerate().map(|(index, part)| {
-            match flags::per_cent_as_fraction(part) {
+            match number::per_cent_as_fraction(part) {
                 _ if index > 1 || !are_shares || number::real(part) == Ok(0.0) => Ok(part.into()),
                 Some(fraction) => Ok(fraction),
                 None => Err("write both ends as shares or both as amounts, as in 0.1%:1%:10"),

@@ -1,12 +1,20 @@
-//! Numbers as users type them, for clap's `value_parser`.
+//! Numbers as users type them, in a flag or in a Python string.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 
+use crate::strategy::{Attack, Cutoffs};
+
 /// Room for any `f64` written out in full.
 const MAX_LENGTH: usize = 2_000;
 const MAX_THREADS: u64 = 1_024;
+
+/// The words for infinite cutoffs. Answers use the first of each.
+pub const CUTOFF_WORDS: [(f64, &[&str]); 2] = [
+    (f64::NEG_INFINITY, &["honest", "-inf", "-infinity", "-∞"]),
+    (f64::INFINITY, &["inf", "+inf", "infinity", "+infinity", "∞"]),
+];
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum NumberError {
@@ -47,14 +55,28 @@ pub fn real(text: &str) -> Result<f64> {
 
 /// A cutoff: a number, `inf` to always hide, or `honest` (also `-inf`) to never hide.
 pub fn cutoff(text: &str) -> Result<f64> {
-    match plain(text).as_str() {
-        "inf" | "+inf" | "infinity" | "+infinity" | "∞" => Ok(f64::INFINITY),
-        "honest" | "-inf" | "-infinity" | "-∞" => Ok(f64::NEG_INFINITY),
-        _ => real(text).map_err(|error| match error {
+    let word = plain(text);
+    match CUTOFF_WORDS.iter().find(|(_, words)| words.contains(&word.as_str())) {
+        Some(&(cutoff, _)) => Ok(cutoff),
+        None => real(text).map_err(|error| match error {
             NumberError::Malformed => NumberError::NotCutoff,
             other => other,
         }),
     }
+}
+
+/// One cutoff is no list, so it suits any spec.
+pub fn of_cutoffs(cutoffs: Cutoffs) -> Attack {
+    if let [only] = *cutoffs { Attack::Cutoff(only) } else { Attack::Cutoffs(cutoffs) }
+}
+
+/// `0.1/100` for `0.1%`, which is then rounded only once, and `1/300` for `1/3%`.
+pub fn per_cent_as_fraction(text: &str) -> Option<String> {
+    let number = text.trim_end().strip_suffix('%')?;
+    Some(match exact(number) {
+        Ok(value) if number.contains('/') => format!("{}/{}00", value.numer(), value.denom()),
+        _ => format!("{number}/100"),
+    })
 }
 
 /// A count or a seed: `1000000`, `1_000_000`, `1e6`.
@@ -194,6 +216,14 @@ mod tests {
         ] {
             assert_eq!(real(text), Err(error), "{text}");
         }
+    }
+
+    #[test]
+    fn a_percentage_may_be_a_fraction() {
+        let share = |text| per_cent_as_fraction(text).map(|fraction| real(&fraction));
+        assert_eq!(share("0.7%"), Some(Ok(0.007)));
+        assert_eq!(share("1/3 %"), Some(Ok(1.0 / 300.0)));
+        assert_eq!(share("0.7"), None);
     }
 
     #[test]
