@@ -43,6 +43,8 @@ mod compiler;
 mod diagnostics;
 #[cfg(feature = "fit")]
 pub mod fit;
+#[cfg(any(feature = "fit", feature = "report"))]
+mod lists;
 #[cfg(feature = "report")]
 pub mod report;
 mod runtime;
@@ -67,6 +69,8 @@ pub mod __private {
     pub use crate::cli::main as command;
     #[cfg(feature = "codegen")]
     pub use crate::compiler::rust::{Declaration, generate};
+    #[cfg(feature = "cli")]
+    pub use crate::lists::try_par_map;
     pub use crate::runtime::pack::Path;
     pub use crate::runtime::*;
     pub use crate::strategy::revenue_batch_on;

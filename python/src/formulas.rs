@@ -5,7 +5,8 @@ use std::ops::Range;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use rewardc::{Attacker, Compiled, Method, Objective, Reward};
+use rewardc::answer::erased;
+use rewardc::{Attacker, Method, Objective, Reward};
 
 use crate::failure::{Failure, Result};
 use crate::spec::Spec;
@@ -18,15 +19,17 @@ type Input<'py> = PyReadonlyArray1<'py, f64>;
 const BATCH: usize = 4096;
 const HANDFUL: usize = 128;
 
-/// `compute` fills some places from the same places of the inputs.
+/// Fills some places from the same places of the inputs.
+type Compute<'a> = dyn Fn(&dyn Reward, &[&[f64]], &mut [f64]) -> Result<()> + Sync + 'a;
+
 fn map<'py>(
     py: Python<'py>,
     spec: &Spec,
     inputs: &[Input<'py>],
     at_a_time: usize,
-    compute: impl Fn(&Compiled, &[&[f64]], &mut [f64]) -> Result<()> + Sync,
+    compute: &Compute<'_>,
 ) -> Result<Floats<'py>> {
-    let reward = spec.compiled(py)?;
+    let reward = erased(spec.compiled(py)?);
     let inputs = inputs.iter().map(|input| input.as_slice().map_err(PyErr::from));
     let inputs: Vec<&[f64]> = inputs.collect::<PyResult<_>>()?;
     let results = PyArray1::zeros(py, inputs[0].len(), false);
@@ -59,7 +62,7 @@ fn map<'py>(
 #[pyfunction]
 pub fn revenue<'py>(py: Python<'py>, spec: &Spec, inputs: Vec<Input<'py>>) -> Result<Floats<'py>> {
     if inputs.len() > 2 {
-        return map(py, spec, &inputs, BATCH, |reward, inputs, revenues| {
+        return map(py, spec, &inputs, BATCH, &|reward, inputs, revenues| {
             Ok(match reward.by_regime() {
                 Some(reward) => reward.revenue_batch(inputs[0], inputs[1], &inputs[2..], revenues),
                 None => reward.revenue_batch(inputs[0], inputs[1], inputs[2], revenues),
@@ -68,7 +71,7 @@ pub fn revenue<'py>(py: Python<'py>, spec: &Spec, inputs: Vec<Input<'py>>) -> Re
     }
     // Under a regime the neighbours in a search share nothing.
     let at_a_time = if spec.spec().regime().is_some() { 1 } else { HANDFUL };
-    map(py, spec, &inputs, at_a_time, |reward, inputs, revenues| {
+    map(py, spec, &inputs, at_a_time, &|reward, inputs, revenues| {
         let attackers = inputs[0].iter().zip(inputs[1]).map(|(&a, &g)| Attacker::new(a, g));
         let attackers = attackers.collect::<std::result::Result<Vec<_>, _>>()?;
         let total = Objective::total();
@@ -92,7 +95,7 @@ pub fn state_reward<'py>(
     spec: &Spec,
     inputs: Vec<Input<'py>>,
 ) -> Result<Floats<'py>> {
-    map(py, spec, &inputs, HANDFUL, |reward, inputs, results| {
+    map(py, spec, &inputs, HANDFUL, &|reward, inputs, results| {
         for (at, place) in results.iter_mut().enumerate() {
             let attacker = Attacker::new(inputs[1][at], inputs[2][at])?;
             let cutoffs = Vec::from_iter(inputs[3..].iter().map(|column| column[at]));
@@ -114,7 +117,7 @@ pub fn formula<'py>(
     name: &str,
     inputs: Vec<Input<'py>>,
 ) -> Result<Floats<'py>> {
-    let method: fn(&Compiled, f64, f64) -> f64 = match name {
+    let method: fn(&dyn Reward, f64, f64) -> f64 = match name {
         "cdf" => |reward, t, x| reward.cdf(t, x),
         "partial_mean" => |reward, t, x| reward.partial_mean(t, x),
         "mean_at" => |reward, t, _| reward.mean_at(t),
@@ -122,7 +125,7 @@ pub fn formula<'py>(
         "cutoff_for_hide_chance" => |reward, chance, _| reward.cutoff_for_hide_chance(chance),
         _ => return Err(Failure::Bug(format!("there is no formula `{name}`"))),
     };
-    map(py, spec, &inputs, HANDFUL, |reward, inputs, results| {
+    map(py, spec, &inputs, HANDFUL, &|reward, inputs, results| {
         let arguments = inputs[0].iter().zip(inputs[inputs.len() - 1]);
         for (place, (&first, &last)) in results.iter_mut().zip(arguments) {
             *place = method(reward, first, last);

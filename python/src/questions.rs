@@ -1,13 +1,11 @@
 //! The command's answers, at one point or at many.
 
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
-
 use indexmap::IndexSet;
 use pyo3::prelude::*;
-use rayon::prelude::*;
+use rewardc::__private::try_par_map;
 use rewardc::answer::{
-    Answer, Checked, Earnings, Lineup, Onset, Seat, Spelling, Verified, needless_cutoff,
+    Answer, Checked, Earnings, Lineup, Onset, Seat, Spelling, Verified, erased, needless_cutoff,
+    number,
 };
 use rewardc::{Analysis, Attack, Attacker, Compiled, Cutoffs, Margin, Objective, Timing, Watch};
 use serde_json::{Value, json};
@@ -83,6 +81,7 @@ impl Question {
     }
 
     fn analysis<'a>(&self, reward: &'a Compiled, point: usize) -> Result<Analysis<'a>> {
+        let reward = erased(reward);
         let objective = self.objective.as_ref().map(|names| Objective::sources(reward, names));
         let analysis = Analysis::new(reward, self.attack_at(point)?)
             .objective(objective.transpose()?.unwrap_or_default());
@@ -96,7 +95,7 @@ impl Question {
     fn each(
         &self,
         progress: &Progress,
-        ask: impl Fn(usize, Watch<'_>) -> Result<Reply> + Sync,
+        ask: &(dyn Fn(usize, Watch<'_>) -> Result<Reply> + Sync),
     ) -> Result<Replies> {
         let Some(points) = self.points else {
             return progress.part(1, |watch| ask(0, watch)).map(Replies::One);
@@ -104,17 +103,8 @@ impl Question {
         let (mut columns, mut warnings) = (Column::default(), IndexSet::new());
         for start in (0..points).step_by(POINTS_AT_A_TIME) {
             let some = start..points.min(start + POINTS_AT_A_TIME);
-            // Those after a failure are skipped, and those before it are not: the first is reported.
-            let failed = AtomicUsize::new(usize::MAX);
-            let reply = |point: usize| {
-                (point < failed.load(Relaxed)).then(|| {
-                    let reply = progress.part(points, |watch| ask(point, watch));
-                    reply.inspect_err(|_| _ = failed.fetch_min(point, Relaxed))
-                })
-            };
-            let replies: Vec<_> = some.clone().into_par_iter().filter_map(reply).collect();
-            for (point, reply) in some.zip(replies) {
-                let reply = reply?;
+            let reply = |index| progress.part(points, |watch| ask(start + index, watch));
+            for (point, reply) in some.clone().zip(try_par_map(some.len(), &reply)?) {
                 columns.set(point, "", reply.fields);
                 warnings.extend(reply.warnings);
             }
@@ -126,16 +116,17 @@ impl Question {
     fn each_analysis(
         &self,
         progress: &Progress,
-        ask: impl Fn(usize, &Compiled, &Analysis<'_>) -> Result<Reply> + Sync,
+        ask: &(dyn Fn(usize, &Compiled, &Analysis<'_>) -> Result<Reply> + Sync),
     ) -> Result<Replies> {
         if self.params.is_empty() && self.cutoffs.is_empty() {
             // The clones of one analysis share the optimal solver's tables.
             let reward = self.spec.reward()?;
             let analysis = self.analysis(reward, 0)?;
-            return self
-                .each(progress, |point, watch| ask(point, reward, &analysis.clone().watch(watch)));
+            return self.each(progress, &|point, watch| {
+                ask(point, reward, &analysis.clone().watch(watch))
+            });
         }
-        self.each(progress, |point, watch| {
+        self.each(progress, &|point, watch| {
             let spec = self.spec_at(point)?;
             let reward = spec.reward()?;
             ask(point, reward, &self.analysis(reward, point)?.watch(watch))
@@ -185,7 +176,7 @@ pub fn earnings(
 ) -> Result<Answered<'_>> {
     let timing = timing.map(|(seconds, blocks)| Timing::new(seconds, blocks)).transpose()?;
     let replies = work::owned(py, "evaluating", move |progress| {
-        question.each_analysis(progress, |point, reward, analysis| {
+        question.each_analysis(progress, &|point, reward, analysis| {
             let attacker = Attacker::new(question.alpha[point], question.gamma[point])?;
             let earnings =
                 Earnings::new(reward, analysis, attacker, timing)?.spelt(Spelling::Keywords);
@@ -205,7 +196,7 @@ pub fn threshold(
 ) -> Result<Answered<'_>> {
     let margin = if is_share { Margin::Share } else { Margin::Amount };
     let replies = work::owned(py, "searching", move |progress| {
-        question.each_analysis(progress, |point, reward, analysis| {
+        question.each_analysis(progress, &|point, reward, analysis| {
             let (gamma, margin) = (question.gamma[point], margin(question.margin[point]));
             let onset = Onset::new(reward, analysis, gamma, margin)?.spelt(Spelling::Keywords);
             if !is_brief {
@@ -236,7 +227,7 @@ pub fn simulate(
     let seats = miners.map(|miners| miners.into_iter().map(seat).collect::<Result<_>>());
     let seats = seats.transpose()?.map(Seat::named);
     let replies = work::owned(py, "playing", move |progress| {
-        question.each(progress, |point, watch| {
+        question.each(progress, &|point, watch| {
             let seats = match &seats {
                 Some(seats) => seats.clone(),
                 None => Seat::against_honest(question.alpha[point], question.attack_at(point)?),
@@ -254,7 +245,7 @@ pub fn simulate(
 #[pyfunction]
 pub fn verify(py: Python<'_>, question: Question, blocks: u64, seed: u64) -> Result<Answered<'_>> {
     let replies = work::owned(py, "verifying", move |progress| {
-        question.each(progress, |_, watch| {
+        question.each(progress, &|_, watch| {
             let reward = question.spec.reward()?;
             let analysis = question.analysis(reward, 0)?.watch(watch.part(0.0, 0.0));
             question.reply(&Verified::new(reward, &analysis, blocks, seed, watch)?)

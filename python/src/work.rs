@@ -1,5 +1,6 @@
 //! Work on other threads, while the caller's thread shows progress and listens for Ctrl-C.
 
+use std::any::Any;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
@@ -96,12 +97,12 @@ pub fn owned<T: Send + 'static>(
 ) -> Result<T> {
     let (progress, (sender, receiver)) = (Arc::new(Progress::default()), mpsc::channel());
     let (shared, pool) = (Arc::clone(&progress), Workers::lock().pool()?);
-    pool.spawn(move || drop(sender.send(contained(|| work(&shared)))));
-    wait(py, label, &progress, receiver)
+    pool.spawn(move || drop(sender.send(contained(|| work(&shared)).map(boxed))));
+    wait(py, label, &progress, receiver).map(unboxed)
 }
 
 /// For work on the caller's arrays, which Ctrl-C must wait for.
-pub fn borrowed<T: Send>(
+pub fn borrowed<T: Send + 'static>(
     py: Python<'_>,
     label: &str,
     work: impl FnOnce(&Progress) -> Result<T> + Send,
@@ -110,8 +111,8 @@ pub fn borrowed<T: Send>(
     let pool = Workers::lock().pool()?;
     py.detach(|| {
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(contained(|| work(progress)))));
-            Python::attach(|py| wait(py, label, progress, receiver))
+            scope.spawn(move |_| drop(sender.send(contained(|| work(progress)).map(boxed))));
+            Python::attach(|py| wait(py, label, progress, receiver).map(unboxed))
         })
     })
 }
@@ -123,12 +124,23 @@ fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-fn wait<T: Send>(
+/// A result of any type, so that channels are compiled for one type only.
+type Boxed = Box<dyn Any + Send>;
+
+fn boxed<T: Send + 'static>(result: T) -> Boxed {
+    Box::new(result)
+}
+
+fn unboxed<T: 'static>(result: Boxed) -> T {
+    *result.downcast().expect("it is the type that was sent")
+}
+
+fn wait(
     py: Python<'_>,
     label: &str,
     progress: &Progress,
-    mut receiver: Receiver<Result<T>>,
-) -> Result<T> {
+    mut receiver: Receiver<Result<Boxed>>,
+) -> Result<Boxed> {
     let (start, mut bar) = (Instant::now(), None);
     let mut tick = || -> PyResult<()> {
         py.check_signals()?;

@@ -54,7 +54,7 @@ fn reorgs_table(impact: &Impact) -> String {
 }
 
 /// At most `digits` digits. Where the error leaves no whole units sure, it says so.
-fn sure(amount: f64, error: f64, digits: i32) -> String {
+fn sure(amount: f64, error: f64, digits: usize) -> String {
     let has_a_digit = 20.0 * error < amount;
     let shown = match has_a_digit {
         true => text::significant(amount, error, digits),

@@ -200,7 +200,7 @@ impl Fitting<'_> {
             Ok(threshold)
         };
         let interval = (options.resamples > 0)
-            .then(|| bootstrap::interval(blocks, model.duration, options, resampled));
+            .then(|| bootstrap::interval(blocks, model.duration, options, &resampled));
         Ok((threshold, interval.transpose()?))
     }
 

@@ -6,11 +6,10 @@
 use std::ops::Deref;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use super::ReportError;
 use super::grid::Grid;
 use crate::compiler::{Compiled, Spec};
+use crate::lists::{sort_by_float, try_par_map};
 use crate::strategy::{
     Analysis, Attack, Attacker, Error, Margin, Objective, Outcome, RegimeOutcome, Reward,
     ThresholdEstimate, Watch,
@@ -111,13 +110,10 @@ pub(super) fn along_watched<T: Send>(
     search: impl Fn(f64) -> Result<T, Error> + Sync,
 ) -> Result<Curve<T>, Error> {
     let (xs, started): (Vec<f64>, _) = (xs.into_iter().collect(), AtomicUsize::new(0));
-    let at = |&x: &f64| {
+    try_par_map(xs.len(), &|index| {
         watch.report(started.fetch_add(1, Ordering::Relaxed) as f64 / xs.len() as f64)?;
-        Ok((x, defined(search(x))?))
-    };
-    // Points differ widely in cost, so each is a job of its own.
-    let results: Vec<_> = xs.par_iter().with_max_len(1).map(at).collect();
-    results.into_iter().collect()
+        Ok((xs[index], defined(search(xs[index]))?))
+    })
 }
 
 impl Subject {
@@ -206,8 +202,7 @@ impl Subject {
             let honest = self.reward.try_evaluate(Attacker::new(1e-6, 0.0)?, f64::NEG_INFINITY)?;
             let size =
                 |&index: &usize| self.reward.source_outcome(&honest, index).honest_revenue.abs();
-            let sizes: Vec<f64> = indices.iter().map(size).collect();
-            indices.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+            sort_by_float(&mut indices, |index| -size(index));
             indices.truncate(MOST_SOURCES);
             indices.sort_unstable();
         }
@@ -272,7 +267,7 @@ pub(super) fn trace<T: Send>(
         });
         let between = along(middles, &evaluate)?;
         curve.extend(between);
-        curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_float(&mut curve, |&(x, _)| x);
     }
     Ok(curve)
 }

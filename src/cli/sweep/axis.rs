@@ -37,7 +37,7 @@ enum Points {
 
 impl Range {
     /// Parses a range whose ends `value` accepts, or one such value.
-    pub fn parse(text: &str, value: impl Fn(&str) -> Parsed<f64>) -> Parsed<Self> {
+    pub fn parse(text: &str, value: &dyn Fn(&str) -> Parsed<f64>) -> Parsed<Self> {
         let [low, high, count] = match text.split(':').collect::<Vec<_>>()[..] {
             [only] if only.contains(',') => {
                 return Err(
@@ -157,7 +157,7 @@ impl MarginRange {
             }
         });
         let text = parts.collect::<Result<Vec<String>, _>>()?.join(":");
-        Ok(Self { values: Range::parse(&text, flags::margin)?, are_shares })
+        Ok(Self { values: Range::parse(&text, &flags::margin)?, are_shares })
     }
 }
 
@@ -197,7 +197,7 @@ mod tests {
     use super::*;
 
     fn range(text: &str) -> Range {
-        Range::parse(text, |text| Ok(number::real(text)?)).unwrap()
+        Range::parse(text, &|text| Ok(number::real(text)?)).unwrap()
     }
 
     #[test]

@@ -40,12 +40,12 @@ pub struct Args {
 
     /// The attacker's shares of the hash power, α: one value or LO:HI:COUNT
     #[arg(long, value_name = "RANGE", required_unless_present = "threshold",
-          value_parser = |text: &str| Range::parse(text, flags::alpha))]
+          value_parser = |text: &str| Range::parse(text, &flags::alpha))]
     alpha: Vec<Range>,
 
     /// The shares of honest miners who build on the attacker's block in a tie, γ
     #[arg(long, value_name = "RANGE", default_value = "0",
-          value_parser = |text: &str| Range::parse(text, flags::gamma))]
+          value_parser = |text: &str| Range::parse(text, &flags::gamma))]
     gamma: Vec<Range>,
 
     /// The cutoffs, β: a range, `inf`, `honest`, or `best` for the best at each point. Under a
@@ -102,14 +102,14 @@ fn cutoffs(text: &str) -> Parsed<Cutoffs> {
         parsed => Ok(parsed?),
     };
     text.split(',')
-        .map(|range| Range::parse(range, cutoff))
+        .map(|range| Range::parse(range, &cutoff))
         .collect::<Parsed<_>>()
         .map(Cutoffs::Fixed)
 }
 
 fn param_range(text: &str) -> Parsed<(String, Range)> {
     let (name, range) = number::split_assignment(text)?;
-    Ok((name, Range::parse(range, |text| Ok(number::real(text)?))?))
+    Ok((name, Range::parse(range, &|text| Ok(number::real(text)?))?))
 }
 
 impl Args {
@@ -227,7 +227,7 @@ impl Sweep<'_> {
             progress.inc(rows.len() as u64);
             Ok(text)
         };
-        stream::in_order(all_runs * run_jobs, job_text, |text| self.output.write(text))?;
+        stream::in_order(all_runs * run_jobs, &job_text, &mut |text| self.output.write(text))?;
         self.output.write(encoder.footer)?;
         self.output.finish()
     }

@@ -22,7 +22,7 @@ impl Merged {
     /// `rows` are those of `files` that have a height and a time.
     pub fn new(rows: Vec<Row>, files: &[Cells]) -> Result<Self> {
         let mut merged = Self { rows, ..Self::default() };
-        merged.rows.sort_unstable_by_key(|row| (row.height, row.origin));
+        merged.rows.sort_unstable_by_key(Row::order);
         merged.keep_one_for_each_height(files)?;
         merged.count_incomplete(files);
         Ok(merged)

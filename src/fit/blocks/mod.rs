@@ -71,7 +71,8 @@ pub struct Blocks {
     pub subsidy: f64,
     /// What was assumed and what was left out, a sentence each.
     pub notes: Vec<String>,
-    pub(crate) spelling: Spelling,
+    /// That of the [`ReadOptions`], which the notes have.
+    pub spelling: Spelling,
     pub(super) warnings: Vec<Warning>,
     pub(super) samples: Vec<Sample>,
     pub(super) sample_heights: Vec<u64>,
@@ -129,10 +130,10 @@ impl Reader {
         &mut self,
         name: &str,
         names: impl IntoIterator<Item = impl Into<String>>,
-        load: impl FnMut(usize) -> io::Result<Values>,
+        mut load: impl FnMut(usize) -> io::Result<Values>,
     ) -> Result<()> {
         let names = names.into_iter().map(Into::into).collect();
-        self.add(name, |name, options| read::columns(name, names, options, load))
+        self.add(name, |name, options| read::columns(name, names, options, &mut load))
     }
 
     fn add(
@@ -153,7 +154,11 @@ impl Reader {
     pub fn finish(self) -> Result<Blocks> {
         let Self { options, files: names, mut tables, mut blanks } = self;
         tables.retain(|table| table.rows() > 0);
-        blanks.sort_by_key(|reason| !matches!(reason, FitError::NodeError { .. }));
+        // A node's error says more than an empty page.
+        if let Some(telling) = blanks.iter().position(|it| matches!(it, FitError::NodeError { .. }))
+        {
+            blanks.swap(0, telling);
+        }
         if tables.is_empty() && !blanks.is_empty() {
             return Err(blanks.swap_remove(0));
         }

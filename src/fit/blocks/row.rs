@@ -19,6 +19,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// By height, and then as in the files.
+    pub fn order(&self) -> (u64, (u32, u32)) {
+        (self.height, self.origin)
+    }
+
     pub fn fee(&self) -> Option<f64> {
         known(self.fee)
     }

@@ -1,13 +1,12 @@
 //! The circular block bootstrap: the threshold of fits to runs of blocks drawn from the data.
 
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
-
 use super::{autocorrelation, by_chance};
 use crate::fit::error::Result;
 use crate::fit::{Blocks, FitOptions};
+use crate::lists::{sort_by_float, try_par_map};
 use crate::strategy::Threshold;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Each end of the interval leaves out one resample in this many.
 pub const MIN_RESAMPLES: usize = 40;
@@ -51,7 +50,7 @@ pub fn interval(
     blocks: &Blocks,
     duration: f64,
     options: &FitOptions,
-    threshold: impl Fn(&Resample) -> Result<Threshold> + Sync,
+    threshold: &(dyn Fn(&Resample) -> Result<Threshold> + Sync),
 ) -> Result<Interval> {
     let count = blocks.samples.len();
     let spells = ((DURATIONS_IN_A_RUN * duration) as usize).min(count / MIN_RUNS);
@@ -59,14 +58,13 @@ pub fn interval(
     // Seeds are dealt before the threads start, so the result does not depend on them.
     let mut dealer = Xoshiro256PlusPlus::seed_from_u64(options.seed);
     let seeds: Vec<u64> = (0..options.resamples).map(|_| dealer.random()).collect();
-    let resample = |seed| {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let resample = |index: usize| {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seeds[index]);
         let starts = (0..count.div_ceil(run_length)).map(|_| rng.random_range(0..count)).collect();
         threshold(&Resample { starts, run_length, count })
     };
-    let mut thresholds = seeds.into_par_iter().map(resample).collect::<Result<Vec<_>>>()?;
-    let share = |threshold: &Threshold| threshold.alpha().unwrap_or(f64::INFINITY);
-    thresholds.sort_by(|a, b| share(a).total_cmp(&share(b)));
+    let mut thresholds = try_par_map(seeds.len(), &resample)?;
+    sort_by_float(&mut thresholds, |threshold| threshold.alpha().unwrap_or(f64::INFINITY));
     let beyond = thresholds.len() / MIN_RESAMPLES;
     Ok(Interval {
         low: thresholds[beyond - 1],

@@ -6,8 +6,7 @@
 mod histogram;
 mod likelihood;
 
-use rayon::prelude::*;
-
+use crate::lists::{par_map, sort_by_float};
 use histogram::Histogram;
 use likelihood::{PARAMS_PER_LINE, Scored};
 
@@ -113,7 +112,7 @@ impl Mixture {
 
     fn in_coins(data: Histogram, mut lines: Vec<Line>) -> Self {
         lines.retain(|line| line.weight > 0.0);
-        lines.sort_by(|a, b| a.mean().total_cmp(&b.mean()));
+        sort_by_float(&mut lines, Line::mean);
         let weight: f64 = lines.iter().map(|line| line.weight).sum();
         let mean = mean(&lines);
         let scaled = |line: Line| line.scaled(1.0 / weight, data.mean_fee * weight / mean);
@@ -142,20 +141,17 @@ pub fn mean(lines: &[Line]) -> f64 {
 
 /// Screens new lines that start at each knot, and follows up the most promising.
 fn with_one_more(data: &Histogram, fit: &Scored) -> Scored {
-    let mut candidates: Vec<(f64, Line)> = (data.knots.par_windows(2))
-        .filter_map(|pair| {
-            let (base, gap) = (pair[0], pair[1] - pair[0]);
-            [0.0, gap, base / 4.0, base + gap, fit.lines[0].slope, 1.0]
-                .into_iter()
-                .map(|slope| screened(data, fit, base, slope))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-        })
-        .collect();
+    let by_deviance = |a: &(f64, Line), b: &(f64, Line)| a.0.total_cmp(&b.0);
+    let candidates = par_map(data.knots.len() - 1, &|knot| {
+        let (base, gap) = (data.knots[knot], data.knots[knot + 1] - data.knots[knot]);
+        let slopes = [0.0, gap, base / 4.0, base + gap, fit.lines[0].slope, 1.0];
+        let lines = slopes.into_iter().map(|slope| screened(data, fit, base, slope));
+        lines.min_by(by_deviance).expect("there are slopes")
+    });
     // The best of each stretch of knots, since neighbours lead to the same optimum.
     let stretch = candidates.len().div_ceil(STARTS);
-    let starts = candidates.chunks_mut(stretch).map(|stretch| {
-        stretch.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let new = stretch[0].1;
+    let starts = candidates.chunks(stretch).map(|stretch| {
+        let (_, new) = stretch.iter().copied().min_by(by_deviance).expect("no chunk is empty");
         let old = fit.lines.iter().map(|line| line.scaled(1.0 - new.weight, 1.0));
         old.chain([new]).collect()
     });
@@ -187,8 +183,8 @@ fn with_one_fewer(data: &Histogram, fit: &Scored) -> Scored {
 }
 
 fn best_from(data: &Histogram, starts: Vec<Vec<Line>>) -> Scored {
-    let fits: Vec<Scored> = (starts.into_par_iter())
-        .map(|lines| Scored::new(data, lines).improved(data, SEARCH_STEPS))
-        .collect();
+    let fits = par_map(starts.len(), &|index| {
+        Scored::new(data, starts[index].clone()).improved(data, SEARCH_STEPS)
+    });
     (fits.into_iter().min_by(|a, b| a.deviance.total_cmp(&b.deviance))).expect("there is a start")
 }

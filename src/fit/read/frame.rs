@@ -11,7 +11,7 @@ pub fn table(
     file: &str,
     names: Vec<String>,
     options: &ReadOptions,
-    mut load: impl FnMut(usize) -> Result<Column>,
+    load: &mut dyn FnMut(usize) -> Result<Column>,
 ) -> Result<Table> {
     let mut header = Header::new(names, options);
     let mut index = None;

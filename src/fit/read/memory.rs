@@ -24,9 +24,9 @@ pub fn read(
     file: &str,
     names: Vec<String>,
     options: &ReadOptions,
-    mut load: impl FnMut(usize) -> io::Result<Values>,
+    load: &mut dyn FnMut(usize) -> io::Result<Values>,
 ) -> Result<Contents> {
-    let column = |position: usize| {
+    let mut column = |position: usize| {
         let origin = Place::in_rows(file).moved(1, position + 1);
         let column = match load(position).map_err(|source| FitError::io(file, source))? {
             Values::Numbers(numbers) => Column::of_numbers("", origin, numbers),
@@ -41,5 +41,5 @@ pub fn read(
         };
         check_rows(file, column.rows()).map(|()| column)
     };
-    frame::table(file, names, options, column).map(Contents::from)
+    frame::table(file, names, options, &mut column).map(Contents::from)
 }

@@ -4,6 +4,7 @@
 //! by the shares. That makes a pass over the blocks linear in the number of regimes.
 
 use super::levels::Step;
+use crate::fit::error::Result;
 
 /// Blocks that a regime has in any band besides its own, so that no block is impossible.
 const STRAY_BLOCKS: f64 = 1e-4;
@@ -86,13 +87,13 @@ impl Chain {
 
     /// Takes steps until one gains less than `tolerance`, or `most` are taken. `go_on` is asked
     /// before each.
-    pub fn improved<E>(
+    pub fn improved(
         &self,
         steps: &[Step],
         widths: &[f64],
         (most, tolerance): (usize, f64),
-        go_on: impl Fn() -> Result<(), E>,
-    ) -> Result<(Self, Posterior), E> {
+        go_on: &dyn Fn() -> Result<()>,
+    ) -> Result<(Self, Posterior)> {
         let regimes = self.regimes();
         let mut chances = vec![0.0; steps.len() * regimes];
         let mut chain = Self { log_likelihood: f64::NEG_INFINITY, ..self.clone() };

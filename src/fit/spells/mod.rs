@@ -15,6 +15,7 @@ pub use model::{Model, RegimeFees};
 use super::Blocks;
 use super::error::Result;
 use super::mixture::{Mixture, Sample, sorted_fees};
+use crate::lists::sort_by_float;
 use crate::strategy::Watch;
 use chain::{Chain, Posterior};
 use levels::{Levels, Step};
@@ -79,7 +80,7 @@ impl<'b> SpellFit<'b> {
     pub fn refit(
         &self,
         indices: impl Iterator<Item = usize> + Clone,
-        go_on: impl Fn() -> Result<()>,
+        go_on: &dyn Fn() -> Result<()>,
     ) -> Result<Model> {
         let mut next = usize::MAX;
         let step = |index: usize| {
@@ -105,7 +106,7 @@ impl<'b> SpellFit<'b> {
 /// share of every level, with less noise than chance would add.
 fn picks(samples: &[Sample]) -> Vec<f64> {
     let mut by_fee: Vec<usize> = (0..samples.len()).collect();
-    by_fee.sort_by(|&a, &b| samples[a].fee.total_cmp(&samples[b].fee));
+    sort_by_float(&mut by_fee, |&block| samples[block].fee);
     let mut picks = vec![0.0; samples.len()];
     for (rank, block) in by_fee.into_iter().enumerate() {
         picks[block] = (0.5 + rank as f64 * GOLDEN_RATIO).fract();
@@ -124,7 +125,8 @@ fn deal(
     for (label, sample) in posterior.labels(picks).into_iter().zip(samples) {
         groups[label].1.push(sample);
     }
-    groups.sort_by_key(|(label, samples)| (!is_open(*label), usize::MAX - samples.len()));
+    sort_by_float(&mut groups, |(_, samples)| -(samples.len() as f64));
+    sort_by_float(&mut groups, |&(label, _)| f64::from(!is_open(label)));
     let can_fit = |(label, samples): &(usize, Vec<Sample>)| {
         is_open(*label)
             && samples.len() >= MIN_REGIME_BLOCKS
@@ -143,7 +145,7 @@ fn regime(blocks: &Blocks, samples: &[Sample], mixture: &Mixture) -> RegimeFees 
 }
 
 fn model(mut regimes: Vec<RegimeFees>, duration: f64) -> Model {
-    regimes.sort_by(|a, b| a.mean_fee().total_cmp(&b.mean_fee()));
+    sort_by_float(&mut regimes, RegimeFees::mean_fee);
     Model { regimes, duration }
 }
 

@@ -1,6 +1,7 @@
 //! Regimes with a mixture of lines each, and the autocorrelation that they give.
 
 use crate::fit::mixture::{self, Line, Sample};
+use crate::lists::sort_by_float;
 
 /// A miss within this many standard errors is left alone.
 const SLACK: f64 = 2.0;
@@ -61,7 +62,7 @@ impl Model {
             .flat_map(|regime| regime.lines.iter().map(|line| line.scaled(regime.share, 1.0)))
             .collect();
         if self.regimes.len() > 1 {
-            lines.sort_by(|a, b| a.mean().total_cmp(&b.mean()));
+            sort_by_float(&mut lines, Line::mean);
         }
         lines
     }

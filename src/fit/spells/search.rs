@@ -1,10 +1,9 @@
 //! Regimes are added one at a time, each by splitting the one where that gains most.
 
-use rayon::prelude::*;
-
 use super::chain::{Chain, Posterior};
 use super::levels::Levels;
 use crate::fit::error::Result;
+use crate::lists::{sort_by_float, try_par_map};
 use crate::strategy::Watch;
 
 /// More would no longer be a spec to read, unless they are asked for.
@@ -33,22 +32,23 @@ pub fn find(levels: &Levels, wanted: Option<usize>, watch: Watch) -> Result<Foun
     let most = wanted.unwrap_or(MAX_FOUND);
 
     let one = Chain::labelled(steps, widths, &vec![0; steps.len()], 1, START_DURATION);
-    let (chain, posterior) = one.improved(steps, widths, FINISHING, || watch.report(0.0))?;
+    let (chain, posterior) = one.improved(steps, widths, FINISHING, &|| Ok(watch.report(0.0)?))?;
     let (mut best_merit, mut found) = (merit(&chain), Found { chain, posterior, supported: 1 });
     for regimes in 2..=most {
-        let go_on = || watch.report(((regimes - 1) as f64 / most as f64).powi(2));
+        let go_on = || Ok(watch.report(((regimes - 1) as f64 / most as f64).powi(2))?);
         let labels = found.posterior.labels(std::iter::repeat(0.5));
         let splits: Vec<_> =
             (0..regimes - 1).flat_map(|regime| SPLITS.map(|share| (regime, share))).collect();
-        let screened = splits.into_par_iter().map(|(regime, share)| {
+        let screened = try_par_map(splits.len(), &|index| {
+            let (regime, share) = splits[index];
             let labels = split(levels, &labels, regime, share, regimes - 1);
             let start = Chain::labelled(steps, widths, &labels, regimes, found.chain.duration);
-            Ok(start.improved(steps, widths, SCREENING, go_on)?.0)
+            start.improved(steps, widths, SCREENING, &go_on).map(|(chain, _)| chain)
         });
-        let start = (screened.collect::<Result<Vec<Chain>>>()?.into_iter())
+        let start = (screened?.into_iter())
             .max_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood))
             .expect("there is a regime to split");
-        let (chain, posterior) = start.improved(steps, widths, FINISHING, go_on)?;
+        let (chain, posterior) = start.improved(steps, widths, FINISHING, &go_on)?;
         if merit(&chain) > best_merit {
             (best_merit, found.supported) = (merit(&chain), regimes);
         } else if wanted.is_none() {
@@ -68,7 +68,7 @@ fn split(levels: &Levels, labels: &[usize], regime: usize, share: f64, new: usiz
         (bands.map(f64::from).sum::<f64>() / near.len() as f64, members[member])
     };
     let mut ranked: Vec<(f64, usize)> = (0..members.len()).map(business).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_float(&mut ranked, |&(business, _)| business);
     let mut labels = labels.to_vec();
     for &(_, block) in &ranked[(share * members.len() as f64) as usize..] {
         labels[block] = new;

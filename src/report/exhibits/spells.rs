@@ -2,6 +2,7 @@
 
 use super::cutoffs::range_with;
 use super::{DIVERGENCE_NOTE, HONEST, note_if, revenue_axis};
+use crate::lists::sort_by_float;
 use crate::report::number::percent;
 use crate::report::page::{Exhibit, Table};
 use crate::report::subject::{Best, Subject, has_gaps, points, spaced, trace};
@@ -18,7 +19,7 @@ pub(in crate::report) fn exhibit(subject: &Subject, best: &Best) -> Result<Optio
     };
     let (regime, shares) = (reward.regime(), reward.regime().shares());
     let mut shown: Vec<usize> = (0..shares.len()).filter(|&value| shares[value] > 0.0).collect();
-    shown.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+    sort_by_float(&mut shown, |&value| -shares[value]);
     let is_cut = shown.len() > MOST_PANELS;
     shown.truncate(MOST_PANELS);
     shown.sort_unstable();

@@ -42,7 +42,7 @@ pub fn find(files: &[Cells], units: &[Finding], options: &ReadOptions) -> Result
         let add = |&index: &usize| add_rows(&mut income.rows, &files[index], index, units[index]);
         let unit_readings: Vec<String> = alike.iter().map(add).collect();
         let rows = &mut income.rows[start..];
-        rows.sort_unstable_by_key(|row| (row.height, row.origin));
+        rows.sort_unstable_by_key(Row::order);
         let (readings, warnings) = (Vec::new(), Vec::new());
         let mut part =
             Part { rows, file: &files[alike[0]], all_files: files, options, readings, warnings };

@@ -194,7 +194,7 @@ impl<'a> Frames<'a> {
         let mut index = index.filter(|_| !names.iter().any(|name| name == INDEX));
         names.extend(index.as_ref().map(|index| index.name.clone()));
         let mut first = None;
-        frame::table(self.file, names, self.options, |position| {
+        frame::table(self.file, names, self.options, &mut |position| {
             let Some(series) = columns.get_mut(position) else {
                 return Ok(index.take().expect("it has a name, and is loaded once"));
             };

@@ -86,7 +86,7 @@ impl RowLists {
             names.push(INDEX.to_owned());
             self.columns.push(index);
         }
-        frame::table(file, names, options, |position| match self.misfit.take() {
+        frame::table(file, names, options, &mut |position| match self.misfit.take() {
             Some(error) => Err(error),
             None if named != width => {
                 let reason = format!("it names {named} columns, and its rows have {width} cells");

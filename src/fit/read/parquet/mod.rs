@@ -49,7 +49,7 @@ pub fn read(file: &str, input: Box<dyn Seekable>, options: &ReadOptions) -> Resu
     let range = range.filter(|range| !names.contains(&range.name));
     names.extend(range.as_ref().map(|range| range.name.clone()));
 
-    let load = |position: usize| match (flat.get(position), &range) {
+    let mut load = |position: usize| match (flat.get(position), &range) {
         (None, Some(range)) => Ok(range.column(Place::in_rows(file), rows)),
         _ => {
             let at = flat[position];
@@ -60,7 +60,7 @@ pub fn read(file: &str, input: Box<dyn Seekable>, options: &ReadOptions) -> Resu
             })
         }
     };
-    frame::table(file, names, options, load).map(Contents::from)
+    frame::table(file, names, options, &mut load).map(Contents::from)
 }
 
 fn cause(error: ParquetError) -> String {
