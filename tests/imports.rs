@@ -13,6 +13,8 @@ const LAYERS: [&[&str]; 2] = [
         "compiler",
         "strategy",
         "simulator",
+        "lists",
+        "wording",
         "fit",
         "report",
         "answer",
