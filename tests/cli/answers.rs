@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::run::{BLOCK, COMBINED, LOGNORMAL, assert_near, assert_says, json, text};
+use crate::support::run::{json, text};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near, assert_says};
+
+const LOGNORMAL: &str = "source block = 1 source fees = t / 4 source mev = lognormal(-1, 1.2)";
 
 #[test]
 fn eval_matches_fifty_digit_arithmetic() {
@@ -23,7 +26,7 @@ fn eval_matches_fifty_digit_arithmetic() {
         ("/f/5", 0.83193),
         ("/sources/block", 0.27478559176672385),
     ] {
-        assert_near(result.pointer(pointer).expect(pointer), expected, 1e-14);
+        assert_near(result.pointer(pointer).expect(pointer), expected, Absolute(1e-14));
     }
     let answer = text(BLOCK, "eval - --alpha 0.3 --beta inf");
     assert_says(&answer, &["earns 8.40% less", "0.274786", "-8.40%"]);
@@ -47,7 +50,7 @@ fn a_cutoff_may_be_negative_or_infinite() {
 #[test]
 fn set_overrides_params() {
     let result = json(COMBINED, "eval - --alpha 1/4 --beta honest --set C=3 --set p=1/2");
-    assert_near(&result["revenue"], (3.0 + 1.0 + 2.0) / 4.0, 1e-15);
+    assert_near(&result["revenue"], (3.0 + 1.0 + 2.0) / 4.0, Absolute(1e-15));
     assert_eq!(result["params"], json!({ "C": 3.0, "E": 4.0, "p": 0.5 }));
 }
 
@@ -75,9 +78,9 @@ fn optimize_stays_honest_when_nothing_gains() {
 fn an_objective_counts_only_its_sources() {
     let best = json(COMBINED, "optimize - --alpha 0.35 --gamma 0.5 --objective block,mev");
     let gain = |source| best["source_gains"][source].as_f64().unwrap();
-    assert_near(&best["objective_gain"], gain("block") + gain("mev"), 1e-14);
+    assert_near(&best["objective_gain"], gain("block") + gain("mev"), Absolute(1e-14));
     let threshold = json(COMBINED, "threshold - --objective block");
-    assert_near(&threshold["threshold"], 1.0 / 3.0, 1e-7);
+    assert_near(&threshold["threshold"], 1.0 / 3.0, Absolute(1e-7));
 }
 
 #[test]
@@ -116,7 +119,7 @@ fn threshold_tells_a_share_from_always_and_never() {
         let arguments = format!("threshold - {flags}");
         let result = json(spec, &arguments);
         match threshold {
-            Some(threshold) => assert_near(&result["threshold"], threshold, 5e-7),
+            Some(threshold) => assert_near(&result["threshold"], threshold, Absolute(5e-7)),
             None => assert_eq!(result.get("threshold"), Some(&Value::Null)),
         }
         assert_says(&text(spec, &arguments), &[phrase]);
@@ -134,7 +137,7 @@ fn results_say_whether_they_are_numeric() {
         assert!(rounding > 0.0 && rounding < 1e-13, "{arguments}: {rounding}");
         let numeric = json(LOGNORMAL, arguments);
         assert_eq!(numeric["method"], "numeric");
-        assert_near(&numeric["error_estimate"], 0.0, 1e-8);
+        assert_near(&numeric["error_estimate"], 0.0, Absolute(1e-8));
         assert_says(&text(LOGNORMAL, arguments), &["numeric", "estimated error"]);
     }
 }
@@ -144,5 +147,5 @@ fn a_reward_that_diverges_for_large_attackers_still_has_answers() {
     // M is infinite from α = 0.001.
     let spec = "source a = exp(0.999 * t) * lognormal(0, 1)";
     assert!(json(spec, "check -")["error_estimate"].as_f64().unwrap() > 0.0);
-    assert_near(&json(spec, "threshold -")["threshold"], 0.0, 0.001001);
+    assert_near(&json(spec, "threshold -")["threshold"], 0.0, Absolute(0.001001));
 }

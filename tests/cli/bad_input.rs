@@ -1,6 +1,7 @@
 //! Refusals: status 2 for a flag that is missing or invalid, and 1 otherwise.
 
-use crate::run::{COMBINED, assert_refused, command};
+use crate::support::COMBINED;
+use crate::support::run::{assert_refused, command};
 
 #[test]
 fn a_bad_flag_is_named_with_the_reason() {

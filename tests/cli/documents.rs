@@ -5,7 +5,8 @@ use std::fs;
 use rewardc::Spec;
 use serde_json::json;
 
-use crate::run::{COMBINED, assert_says, command, json, output_of, text};
+use crate::support::run::{command, json, output_of, text};
+use crate::support::{COMBINED, assert_says};
 
 #[test]
 fn check_classifies_each_source() {

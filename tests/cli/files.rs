@@ -12,7 +12,8 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use tempfile::TempDir;
 
-use crate::run::{COMBINED, assert_refused, command, output_of, text};
+use crate::support::COMBINED;
+use crate::support::run::{assert_refused, command, output_of, text};
 
 const SMALL: &str = "sweep - --alpha 0.1:0.4:4";
 const ENDLESS: &str = "sweep - --alpha 0:0.4:1e6 --gamma 0:1:1e6";

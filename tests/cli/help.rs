@@ -1,6 +1,7 @@
 //! `--help` and completions.
 
-use crate::run::{assert_says, json, text};
+use crate::support::assert_says;
+use crate::support::run::{json, text};
 
 fn commands() -> Vec<String> {
     let help = text("", "--help");

@@ -7,6 +7,7 @@ mod documents;
 #[cfg(unix)]
 mod files;
 mod help;
-mod run;
 mod strategies;
+#[path = "../support/mod.rs"]
+mod support;
 mod sweep;

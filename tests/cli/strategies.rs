@@ -1,6 +1,7 @@
 //! `--strategy`, margins that are shares, and `--block-time`.
 
-use crate::run::{BLOCK, COMBINED, assert_near, assert_refused, assert_says, command, json, text};
+use crate::support::run::{assert_refused, command, json, text};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near, assert_says};
 
 const COMMON_KEYS: &str =
     "strategy alpha gamma revenue honest_revenue gain orphan_rate error_estimate";
@@ -29,7 +30,7 @@ fn every_strategy_has_the_common_keys() {
 fn the_commands_agree_on_a_named_strategy() {
     let point = "--alpha 0.3 --gamma 0.8 --strategy lead-stubborn";
     let evaluated = json(COMBINED, &format!("eval - {point}"));
-    assert_near(&evaluated["revenue"], 1.13274395774, 1e-9);
+    assert_near(&evaluated["revenue"], 1.13274395774, Absolute(1e-9));
     assert!(evaluated.get("beta").is_none());
     assert_eq!(json(COMBINED, &format!("optimize - {point}"))["sources"], evaluated["sources"]);
     let row = &json(COMBINED, &format!("sweep - {point} --columns all"))["rows"][0];
@@ -42,7 +43,11 @@ fn the_commands_agree_on_a_named_strategy() {
 
     let seats = "--gamma 0.8 --miner a=0.3:lead-stubborn --miner 0.7:honest";
     let played = json(COMBINED, &format!("simulate - {seats} --blocks 1e6"));
-    assert_near(&played["revenue"], 1.13274395774, 5.0 * played["revenue_se"].as_f64().unwrap());
+    assert_near(
+        &played["revenue"],
+        1.13274395774,
+        Absolute(5.0 * played["revenue_se"].as_f64().unwrap()),
+    );
     let verified = json(COMBINED, "verify - --strategy trail-stubborn:3 --blocks 1e5");
     assert_eq!([&verified["passed"], &verified["points"][7]["revenue"]["agrees"]], [true, true]);
     assert_eq!(verified["points"][0]["strategy"], "trail-stubborn:3");
@@ -62,8 +67,12 @@ fn a_margin_may_be_a_share() {
             (found["margin"].is_null(), found["margin_share"].as_f64()),
             (true, Some(0.007))
         );
-        assert_near(&found["gain"], 0.007 * 3.0 * found["threshold"].as_f64().unwrap(), 1e-10);
-        assert_near(&found["threshold_error"], 0.0, 1e-9);
+        assert_near(
+            &found["gain"],
+            0.007 * 3.0 * found["threshold"].as_f64().unwrap(),
+            Absolute(1e-10),
+        );
+        assert_near(&found["threshold_error"], 0.0, Absolute(1e-9));
 
         let margins = "--margin 0:1.4%:3 --margin 0.007";
         let swept = json(COMBINED, &format!("sweep - --threshold --strategy {name} {margins}"));
@@ -93,12 +102,12 @@ fn a_block_time_adds_payback_and_reorganisations() {
     let eval = "eval - --alpha 0.4 --strategy eyal-sirer";
     assert!(json(BLOCK, eval).get("reorgs").is_none());
     let found = json(BLOCK, &format!("{eval} --block-time 600"));
-    assert_near(&found["payback_days"], 33.860, 5e-4);
+    assert_near(&found["payback_days"], 33.860, Absolute(5e-4));
     assert_eq!(found["reorgs"][9]["depth"], 10);
     // Of 2.44 blocks in a round, 0.16 end a lead of 2 and 0.096 win a tie; μ is 1.72/2.44.
-    assert_near(&found["reorgs"][0]["days_between"], 1.72 / 0.256 / 144.0, 1e-14);
+    assert_near(&found["reorgs"][0]["days_between"], 1.72 / 0.256 / 144.0, Absolute(1e-14));
     let faster = json(BLOCK, &format!("{eval} --block-time 120 --retarget 1008"));
-    assert_near(&faster["payback_days"], 3.386, 5e-5);
+    assert_near(&faster["payback_days"], 3.386, Absolute(5e-5));
     let said = text(BLOCK, &format!("{eval} --block-time 600"));
     assert_says(&said, &["paid back after 33.860 days", "10 or more deep", "67.2 minutes"]);
 

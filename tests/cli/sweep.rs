@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::run::{BLOCK, COMBINED, assert_near, json, text};
+use crate::support::run::{json, text};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near};
 
 fn rows(spec: &str, flags: &str) -> Vec<Value> {
     json(spec, &format!("sweep - {flags}"))["rows"].as_array().unwrap().clone()
@@ -25,7 +26,7 @@ fn assert_same_as(row: &Value, arguments: &str) {
             _ => single.pointer(&format!("/{}", column.replace('.', "/"))).expect(column),
         };
         match expected.as_f64() {
-            Some(expected) => assert_near(cell, expected, 1e-12),
+            Some(expected) => assert_near(cell, expected, Absolute(1e-12)),
             None => assert_eq!(cell, expected),
         }
     }
@@ -105,7 +106,7 @@ fn thresholds_follow_eyal_and_sirer() {
     assert_eq!(rows.len(), 10);
     for pair in rows.chunks(2) {
         let gamma = pair[0]["gamma"].as_f64().unwrap();
-        assert_near(&pair[0]["threshold"], (1.0 - gamma) / (3.0 - 2.0 * gamma), 1e-7);
+        assert_near(&pair[0]["threshold"], (1.0 - gamma) / (3.0 - 2.0 * gamma), Absolute(1e-7));
         assert_eq!(pair[1].get("threshold"), Some(&Value::Null));
     }
     assert_eq!(
@@ -158,6 +159,6 @@ fn names_in_the_spec_never_take_a_column() {
         ("revenue", 2.5),
         ("sources.revenue", 0.5),
     ] {
-        assert_near(&row[column], expected, 1e-15);
+        assert_near(&row[column], expected, Absolute(1e-15));
     }
 }

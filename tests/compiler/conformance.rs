@@ -4,7 +4,7 @@ use rewardc::__private::{Kernels, Path, revenue_batch_on};
 use rewardc::{Objective, Outcome, Reward};
 use rewardc_macros::reward;
 
-use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled, read};
+use crate::support::{ALWAYS, HONEST, Mixed, assert_near_in, attacker, compiled, read};
 
 const ALPHAS: [f64; 7] = [0.0, 1e-12, 0.01, 0.3, 0.44, 0.499, 0.5 - 1e-12];
 const CUTOFFS: [f64; 11] =
@@ -101,10 +101,10 @@ fn conforms(generated: &impl Kernels, path: &str, params: &[(&str, f64)]) {
             for (index, (found, expected)) in
                 numbers(generated, outcome).into_iter().zip(&expected).enumerate()
             {
-                assert_close(
+                assert_near_in(
                     found,
                     *expected,
-                    1e-12,
+                    Mixed(1e-12),
                     format!("{path} at {cutoff}, number {index}"),
                 );
             }
@@ -113,7 +113,7 @@ fn conforms(generated: &impl Kernels, path: &str, params: &[(&str, f64)]) {
     let best = |reward: &dyn Reward| {
         reward.best_cutoff(attackers[0], &Objective::total()).unwrap().objective_gain
     };
-    assert_close(best(generated), best(&run_time), 1e-12, path);
+    assert_near_in(best(generated), best(&run_time), Mixed(1e-12), path);
 }
 
 macro_rules! conformance {

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use rewardc::{Analysis, Attack, Objective, Reward, SpecErrorKind};
 
 use crate::random::Generator;
-use crate::support::{assert_close, attacker, compiled, spec};
+use crate::support::{Absolute, Mixed, assert_near_in, attacker, compiled, spec};
 
 #[test]
 fn the_estimate_covers_the_error_at_any_scale_and_shift() {
@@ -38,11 +38,7 @@ fn the_estimate_covers_the_error_at_any_scale_and_shift() {
         let allowed = estimate
             + (scale + shift) * plain.error_estimate(&twin)
             + 2.0 * f64::EPSILON * expected.abs();
-        assert!(
-            (outcome.revenue - expected).abs() <= allowed,
-            "{text} at {cutoff}: {} against {expected}",
-            outcome.revenue
-        );
+        assert_near_in(outcome.revenue, expected, Absolute(allowed), format!("{text} at {cutoff}"));
     }
     assert!(inexact > 30, "only {inexact} cases had an error to cover");
 }
@@ -72,7 +68,7 @@ fn a_small_difference_is_worth_its_leading_term() {
             let outcome = reward.try_evaluate(attacker(0.3, 0.25), 1.75).unwrap();
             (outcome.revenue, reward.error_estimate(&outcome))
         });
-        assert_close(found, expected, 1e-10, text);
+        assert_near_in(found, expected, Mixed(1e-10), text);
         assert!(error < 1e-10, "{text}: {error:e}");
     }
 }
@@ -84,7 +80,7 @@ fn a_jump_within_an_integral_or_a_table_stays_where_it_is() {
         let plain = compiled(&format!("source a = {value}")).evaluate(attacker(0.3, 0.0), 2.94);
         let moved = compiled(&format!("source a = 1e4 + 1e-8 * ({value})"));
         let moved = moved.evaluate(attacker(0.3, 0.0), 10_000.000_000_029_4);
-        assert_close(moved.hide_chance, plain.hide_chance, 1e-10, value);
+        assert_near_in(moved.hide_chance, plain.hide_chance, Mixed(1e-10), value);
     }
 }
 

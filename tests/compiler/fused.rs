@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::{Compiled, Outcome, Reward};
 
-use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled};
+use crate::support::{ALWAYS, HONEST, Mixed, assert_near_in, attacker, compiled};
 
 /// Whether any result differs from the tape's, which it may by rounding alone.
 fn differs_from_the_tape(fused: &Compiled) -> bool {
@@ -27,7 +27,12 @@ fn differs_from_the_tape(fused: &Compiled) -> bool {
             for (found, expected) in
                 single.iter().chain(&numbers(batched)).zip(expected.iter().cycle())
             {
-                assert_close(*found, *expected, 1e-13, format!("{text} at {alpha} and {cutoff}"));
+                assert_near_in(
+                    *found,
+                    *expected,
+                    Mixed(1e-13),
+                    format!("{text} at {alpha} and {cutoff}"),
+                );
             }
         }
     }
@@ -71,6 +76,6 @@ fn a_small_gain_keeps_its_digits() {
     let reward = compiled("source block = 1; source fees = t");
     for cutoff in [1.0 + 1e-12, 1.0 + 1e-6, 1.01] {
         let gain = |reward: &Compiled| reward.evaluate(attacker(0.3, 0.5), cutoff).gain;
-        assert_close(gain(&reward) / gain(&reward.clone().on_tape()), 1.0, 1e-12, cutoff);
+        assert_near_in(gain(&reward) / gain(&reward.clone().on_tape()), 1.0, Mixed(1e-12), cutoff);
     }
 }

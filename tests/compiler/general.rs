@@ -2,7 +2,7 @@
 
 use rewardc::{Error, Method, Objective, Reward, SpecErrorKind};
 
-use crate::support::{HONEST, assert_close, attacker, compiled, read, spec, threshold};
+use crate::support::{HONEST, Mixed, assert_near_in, attacker, compiled, read, spec, threshold};
 
 /// h at a given mean interval.
 fn hide_chance(reward: &dyn Reward, cutoff: f64, interval: f64) -> f64 {
@@ -57,27 +57,42 @@ fn an_exponential_as_long_as_the_wait_loses_no_accuracy() {
     for offset in [0.0, 1e-15, -1e-12, 1e-9, -1e-7] {
         let reward = reward.with_params(&[("mean", 1.5 + offset)]).unwrap();
         let x = 3.0 / (1.5 + offset / 2.0);
-        assert_close(hide_chance(&reward, 3.0, 0.75), 1.0 - (1.0 + x) * (-x).exp(), 2e-15, offset);
+        assert_near_in(
+            hide_chance(&reward, 3.0, 0.75),
+            1.0 - (1.0 + x) * (-x).exp(),
+            Mixed(2e-15),
+            offset,
+        );
     }
     // With no attacker μ is 1, so the whole evaluation sits on the singularity.
     let outcome = compiled("source a = t + exponential(1)").evaluate(attacker(0.0, 0.0), 3.0);
-    assert_close(outcome.hidden_value, 2.0 - 17.0 * (-3_f64).exp(), 1e-15, "W");
+    assert_near_in(outcome.hidden_value, 2.0 - 17.0 * (-3_f64).exp(), Mixed(1e-15), "W");
 }
 
 #[test]
 fn very_unequal_scales_neither_overflow_nor_hide_a_thin_layer() {
     let tiny = compiled("source a = t + exponential(1e-6)");
-    assert_close(
+    assert_near_in(
         hide_chance(&tiny, 3.0, 1.0),
         1.0 - (-3_f64).exp() / (1.0 - 1e-6),
-        1e-14,
+        Mixed(1e-14),
         "exponential",
     );
     // E[e^(σZ)] = e^(σ²/2)
     let narrow = compiled("source a = t + normal(0, 1e-4)");
-    assert_close(hide_chance(&narrow, 3.0, 1.0), 1.0 - (0.5e-8 - 3_f64).exp(), 1e-12, "normal");
+    assert_near_in(
+        hide_chance(&narrow, 3.0, 1.0),
+        1.0 - (0.5e-8 - 3_f64).exp(),
+        Mixed(1e-12),
+        "normal",
+    );
     let shallow = compiled("source a = t / 1e5 + pareto(1, 2)");
-    assert_close(hide_chance(&shallow, 2.0, 1.0), 0.75 - 0.25e-5 - 0.375e-10, 1e-12, "pareto");
+    assert_near_in(
+        hide_chance(&shallow, 2.0, 1.0),
+        0.75 - 0.25e-5 - 0.375e-10,
+        Mixed(1e-12),
+        "pareto",
+    );
 }
 
 #[test]
@@ -85,10 +100,10 @@ fn a_narrow_dip_below_the_cutoff_is_found() {
     let reward = compiled("source a = t + 4 * exp(-t)");
     let (bottom, depth) = (4_f64.ln(), 1e-8);
     // The dip is (t − bottom)²/2 to second order, where the density is 1/4.
-    assert_close(
+    assert_near_in(
         hide_chance(&reward, 1.0 + bottom + depth, 1.0),
         0.5 * (2.0 * depth).sqrt(),
-        1e-10,
+        Mixed(1e-10),
         "h",
     );
 }
@@ -100,25 +115,25 @@ fn a_tiny_gain_keeps_its_digits() {
         let outcome = reward.evaluate(attacker(0.3, 0.0), cutoff);
         outcome.gain / outcome.hide_chance
     };
-    assert_close(per_chance(1.0 + 1e-13), per_chance(1.0 + 1e-9), 1e-9, "near the limit");
+    assert_near_in(per_chance(1.0 + 1e-13), per_chance(1.0 + 1e-9), Mixed(1e-9), "near the limit");
     // On either side of where the formula for m₁(μ) − m₁(1) changes.
     let [below, above] = [0.999, 1.001].map(|factor| per_chance(1.0 + factor * 2e-5 * 0.4 / 0.147));
-    assert_close(below, above, 1e-7, "at the switch");
+    assert_near_in(below, above, Mixed(1e-7), "at the switch");
 }
 
 #[test]
 fn counts_are_compared_with_the_cutoff_as_exact_numbers() {
     let reward = compiled("source a = 0.1 * poisson(2)");
-    assert_close(
+    assert_near_in(
         hide_chance(&reward, 0.3, 1.0),
         (-2_f64).exp() * 19.0 / 3.0,
-        1e-14,
+        Mixed(1e-14),
         "three arrivals",
     );
-    assert_close(
+    assert_near_in(
         hide_chance(&reward, 0.3 - 1e-12, 1.0),
         (-2_f64).exp() * 5.0,
-        1e-14,
+        Mixed(1e-14),
         "two arrivals",
     );
 }
@@ -126,23 +141,23 @@ fn counts_are_compared_with_the_cutoff_as_exact_numbers() {
 #[test]
 fn draws_can_depend_on_draws() {
     let mixed = compiled("source a = poisson(exponential(3))");
-    assert_close(hide_chance(&mixed, 1.0, 1.0), 1.0 - 0.75 * 0.75, 1e-13, "geometric");
-    assert_close(
+    assert_near_in(hide_chance(&mixed, 1.0, 1.0), 1.0 - 0.75 * 0.75, Mixed(1e-13), "geometric");
+    assert_near_in(
         compiled("source a = bernoulli(uniform(0, 0.5))").erlang_mean(1, 1.0),
         0.25,
-        1e-15,
+        Mixed(1e-15),
         "chance",
     );
-    assert_close(
+    assert_near_in(
         compiled("source a = min(pareto(1, 0.5), 9)").erlang_mean(1, 1.0),
         5.0,
-        1e-14,
+        Mixed(1e-14),
         "capped",
     );
-    assert_close(
+    assert_near_in(
         compiled("source a = (1 - exp(-t)) / t").erlang_mean(1, 1.0),
         2_f64.ln(),
-        1e-11,
+        Mixed(1e-11),
         "removable",
     );
 }
@@ -152,10 +167,10 @@ fn a_rate_of_zero_is_no_special_case() {
     let reward =
         compiled(&read("examples/whales.reward")).with_params(&[("arrivals", 0.0)]).unwrap();
     let plain = compiled("source a = 1 + t / 2");
-    assert_close(
+    assert_near_in(
         reward.evaluate(attacker(0.3, 0.0), 9.0).revenue,
         plain.evaluate(attacker(0.3, 0.0), 9.0).revenue,
-        1e-14,
+        Mixed(1e-14),
         "revenue",
     );
 }
@@ -217,16 +232,16 @@ fn a_series_goes_on_through_a_valley() {
     // Only counts from 61 up matter, and nearly all are: the mean is a little over 100 − 60.
     let mean =
         compiled("let n = poisson(100) source a = max(exp(-n^2), n - 60)").erlang_mean(1, 1.0);
-    assert_close(mean, 12.000_004_4 / 0.3, 1e-8, "mean");
+    assert_near_in(mean, 12.000_004_4 / 0.3, Mixed(1e-8), "mean");
 }
 
 #[test]
 fn a_narrow_bell_is_not_stepped_over() {
     let mean = compiled("source a = exp(-1000 * (t - 3)^2)").erlang_mean(1, 1.0);
-    assert_close(
+    assert_near_in(
         mean,
         (std::f64::consts::PI / 1000.0).sqrt() * (0.000_25 - 3_f64).exp(),
-        1e-13,
+        Mixed(1e-13),
         "mean",
     );
 }
@@ -243,7 +258,7 @@ fn ties_survive_rounding_on_the_way_to_the_cutoff() {
     ];
     for (text, cutoff, expected) in cases {
         let reward = compiled(text);
-        assert_close(hide_chance(&reward, cutoff, 1.0), expected, 1e-12, text);
+        assert_near_in(hide_chance(&reward, cutoff, 1.0), expected, Mixed(1e-12), text);
         assert!(hide_chance(&reward, cutoff - 1e-9, 1.0) < expected - 0.2, "{text}");
     }
 }
@@ -266,7 +281,7 @@ fn equal_rewards_written_differently_agree() {
         let [found, expected] = [text, twin].map(|text| {
             compiled(text).best_cutoff(attacker(0.4, 0.0), &Objective::total()).unwrap()
         });
-        assert_close(found.outcome.revenue, expected.outcome.revenue, 1e-10, text);
+        assert_near_in(found.outcome.revenue, expected.outcome.revenue, Mixed(1e-10), text);
     }
 }
 

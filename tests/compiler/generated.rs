@@ -5,7 +5,7 @@
 use rewardc::Reward;
 use rewardc_macros::reward;
 
-use crate::support::{HONEST, assert_close, attacker, compiled};
+use crate::support::{HONEST, Mixed, assert_near_in, attacker, compiled};
 
 reward! {
     /// Comments and attributes pass through.
@@ -25,7 +25,7 @@ fn an_inline_spec_means_what_its_text_does() {
     let text = "let busy = bernoulli(0.25) source block = 1 source fees = mix { 0.5: 4 - t^2, else: busy * t / 2 }";
     let [found, expected] = [&Inline::default() as &dyn Reward, &compiled(text)]
         .map(|reward| reward.evaluate(attacker(0.3, 0.1), 2.0).revenue);
-    assert_close(found, expected, 1e-14, "revenue");
+    assert_near_in(found, expected, Mixed(1e-14), "revenue");
 }
 
 #[test]
@@ -78,10 +78,10 @@ mod hostile {
 #[test]
 fn the_users_names_do_not_reach_the_generated_code() {
     let reward = hostile::V::default();
-    assert_close(
+    assert_near_in(
         reward.erlang_mean(1, 1.0),
         reward.slots + reward.like + 0.5_f64.exp(),
-        1e-15,
+        Mixed(1e-15),
         "mean",
     );
 }

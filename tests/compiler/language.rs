@@ -2,7 +2,7 @@
 
 use rewardc::{Reward, Spec};
 
-use crate::support::{assert_close, attacker, compiled, spec};
+use crate::support::{Mixed, assert_near_in, attacker, compiled, spec};
 
 fn value(expression: &str) -> f64 {
     spec(&format!("param x = {expression} source a = x")).params()[0].1
@@ -60,11 +60,16 @@ fn equal_outcomes_merge_but_keep_their_sources() {
         (compiled(&text), compiled(&format!("source all = 0{}", " + bernoulli(1/2)".repeat(60))));
     assert!(spec(&text).derive().unwrap().text().contains("61 rows"));
     let outcome = reward.evaluate(attacker(0.3, 0.0), 30.0);
-    assert_close(outcome.revenue, whole.evaluate(attacker(0.3, 0.0), 30.0).revenue, 1e-14, "total");
-    assert_close(
+    assert_near_in(
+        outcome.revenue,
+        whole.evaluate(attacker(0.3, 0.0), 30.0).revenue,
+        Mixed(1e-14),
+        "total",
+    );
+    assert_near_in(
         60.0 * reward.source_outcome(&outcome, 17).revenue,
         outcome.revenue,
-        1e-14,
+        Mixed(1e-14),
         "one source",
     );
 }

@@ -17,5 +17,6 @@ mod reader;
 mod search;
 mod snapshots;
 mod sums;
+#[path = "../support/mod.rs"]
 mod support;
 mod values;

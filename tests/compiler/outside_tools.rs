@@ -1,13 +1,12 @@
 //! The SymPy modules compute what the evaluators do, and the LaTeX compiles.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use rewardc::{Compiled, Method, Reward};
 use serde_json::{Value, json};
 
-use crate::support::{attacker, compiled, project, spec, specs_in};
+use crate::support::outside::{assert_latex_compiles, assert_sympy_gives, scratch};
+use crate::support::{attacker, compiled, spec, specs_in};
 
 fn all_specs() -> Vec<(String, String)> {
     let mut specs = [specs_in("examples"), specs_in("tests/compiler/specs")].concat();
@@ -25,12 +24,6 @@ fn all_specs() -> Vec<(String, String)> {
     ));
     specs.push(("binomial".into(), "source a = 1 + binomial(10, 0.2) / 2".into()));
     specs
-}
-
-fn scratch(name: &str, contents: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    std::fs::write(&path, contents).unwrap();
-    path
 }
 
 fn sympy_case(reward: &Compiled, set: &[(&str, f64)]) -> Value {
@@ -68,15 +61,7 @@ fn sympy_modules_agree_with_the_evaluators() {
         if name == "slopes" {
             cases.extend([0.0, -0.5].map(|slope| sympy_case(&reward, &[("slope", slope)])));
         }
-        let module = scratch(&format!("{name}.py"), &spec(&text).derive().unwrap().sympy());
-        let mut python = Command::new("python3")
-            .arg(project("tests/compiler/check_sympy.py"))
-            .arg(module)
-            .stdin(Stdio::piped())
-            .spawn()
-            .unwrap();
-        python.stdin.take().unwrap().write_all(Value::from(cases).to_string().as_bytes()).unwrap();
-        assert!(python.wait().unwrap().success(), "{name}");
+        assert_sympy_gives(&name, &spec(&text).derive().unwrap().sympy(), &cases.into());
     }
 }
 
@@ -103,14 +88,6 @@ fn sympy_works_through_long_chains_of_lets() {
 #[ignore = "needs pdflatex"]
 fn latex_documents_compile() {
     for (name, text) in all_specs() {
-        let document = scratch(&format!("{name}.tex"), &spec(&text).derive().unwrap().latex());
-        let mut latex = Command::new("pdflatex");
-        let output = latex
-            .args(["-halt-on-error", "-interaction=nonstopmode"])
-            .arg(&document)
-            .current_dir(document.parent().unwrap())
-            .output()
-            .unwrap();
-        assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stdout));
+        assert_latex_compiles(&name, &spec(&text).derive().unwrap().latex());
     }
 }

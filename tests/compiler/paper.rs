@@ -3,7 +3,7 @@
 
 use rewardc::Reward;
 
-use crate::support::{ALWAYS, assert_close, attacker, compiled, read, threshold};
+use crate::support::{ALWAYS, Mixed, assert_near_in, attacker, compiled, read, threshold};
 
 #[test]
 fn the_combined_reward_matches_the_appendix() {
@@ -19,37 +19,47 @@ fn the_combined_reward_matches_the_appendix() {
         let late = p * late_hit + (1.0 - p) * late_miss;
         let late_time =
             p * (mu + (beta - c - e).max(0.0)) * late_hit + (1.0 - p) * (mu + beta - c) * late_miss;
-        assert_close(outcome.p_publish, a * late, 1e-14, "publish");
-        assert_close(outcome.p_hide, a * (1.0 - late), 1e-14, "hide");
+        assert_near_in(outcome.p_publish, a * late, Mixed(1e-14), "publish");
+        assert_near_in(outcome.p_hide, a * (1.0 - late), Mixed(1e-14), "hide");
 
         let (p0, p1) = (outcome.p0, outcome.p1);
-        assert_close(p1, outcome.p_hide * p0, 1e-14, "p1");
-        assert_close(
+        assert_near_in(p1, outcome.p_hide * p0, Mixed(1e-14), "p1");
+        assert_near_in(
             p0 + (1.0 - a) * p1 + a * p1 + p1 * (1.0 - a) / (1.0 - 2.0 * a),
             1.0,
-            1e-14,
+            Mixed(1e-14),
             "all states",
         );
-        assert_close(outcome.orphan_rate, p1 * (1.0 - a) * (1.0 + a / (1.0 - 2.0 * a)), 1e-14, "λ");
+        assert_near_in(
+            outcome.orphan_rate,
+            p1 * (1.0 - a) * (1.0 + a / (1.0 - 2.0 * a)),
+            Mixed(1e-14),
+            "λ",
+        );
 
         let hidden = c * (1.0 - late) + e * p * (1.0 - late_hit) + mu - late_time;
         let f0 = a * (c * late + e * p * late_hit + late_time)
             + a * a * hidden
             + a * (1.0 - a) * (a + gamma * (1.0 - a)) * hidden;
         let f1 = (c + p * e) * (a + a * (1.0 - a)) + mu * (a + 2.0 * a * (1.0 - a));
-        assert_close(reward.state_reward(&outcome, 0), f0, 1e-14, "f_0");
-        assert_close(reward.state_reward(&outcome, 1), f1, 1e-14, "f_1");
+        assert_near_in(reward.state_reward(&outcome, 0), f0, Mixed(1e-14), "f_0");
+        assert_near_in(reward.state_reward(&outcome, 1), f1, Mixed(1e-14), "f_1");
         for i in [2, 3, 9, 400] {
             let survives = (1.0 - a).powi(i);
             let fi = (c + p * e) * (1.0 - survives)
                 + mu * (1.0 - (1.0 + f64::from(i) * a) * survives) / a;
-            assert_close(reward.state_reward(&outcome, i as u32), fi, 1e-13, i);
+            assert_near_in(reward.state_reward(&outcome, i as u32), fi, Mixed(1e-13), i);
         }
 
         let leads = ((c + p * e) * 2.0 * a * a * (1.0 - a) + mu * a * a * (3.0 - 2.0 * a))
             / (1.0 - 2.0 * a);
-        assert_close(outcome.revenue, (p0 * f0 + p1 * f1 + p1 * leads) / mu, 1e-13, "revenue");
-        assert_close(reward.erlang_mean(5, mu), c + p * e + 5.0 * mu, 1e-15, "m_5");
+        assert_near_in(
+            outcome.revenue,
+            (p0 * f0 + p1 * f1 + p1 * leads) / mu,
+            Mixed(1e-13),
+            "revenue",
+        );
+        assert_near_in(reward.erlang_mean(5, mu), c + p * e + 5.0 * mu, Mixed(1e-15), "m_5");
         assert_eq!([1.0, 2.5, 5.5].map(|x| reward.cdf(1.0, x)), [0.0, 1.0 - p, 1.0]);
     }
 }
@@ -58,17 +68,17 @@ fn the_combined_reward_matches_the_appendix() {
 fn a_subsidy_alone_has_eyal_and_sirers_thresholds() {
     let reward = compiled("source block = 1");
     for gamma in [0.0, 0.25, 0.5, 0.9] {
-        assert_close(
+        assert_near_in(
             threshold(&reward, gamma, 0.0),
             (1.0 - gamma) / (3.0 - 2.0 * gamma),
-            1e-11,
+            Mixed(1e-11),
             gamma,
         );
     }
-    assert_close(
+    assert_near_in(
         reward.evaluate(attacker(0.4, 0.0), ALWAYS).revenue,
         0.47660,
-        5e-6,
+        Mixed(5e-6),
         "always hiding",
     );
 }

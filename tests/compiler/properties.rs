@@ -3,7 +3,7 @@
 use rewardc::Reward;
 
 use crate::random::{Affine, Generator};
-use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled};
+use crate::support::{ALWAYS, HONEST, Mixed, assert_near_in, attacker, compiled};
 
 /// The revenue from the definitions: bisection for λ, and the series over states term by term.
 fn revenue_by_definition(reward: &Affine, alpha: f64, gamma: f64, beta: f64) -> f64 {
@@ -55,10 +55,10 @@ fn affine_revenues_match_the_definitions() {
             let (alpha, gamma) =
                 (random.pick(&[0.01, 0.2, 0.33, 0.47]), random.pick(&[0.0, 0.4, 1.0]));
             let outcome = reward.evaluate(attacker(alpha, gamma), beta);
-            assert_close(
+            assert_near_in(
                 outcome.revenue,
                 revenue_by_definition(&affine, alpha, gamma, beta),
-                1e-11,
+                Mixed(1e-11),
                 format!("{text}\nat {alpha} {gamma} {beta}"),
             );
         }
@@ -95,8 +95,8 @@ fn cdfs_and_hide_chances_rise_from_0_to_1() {
         {
             assert!(chances.is_sorted_by(|a, b| *a <= b + 1e-12), "{text}{chances:?}");
         }
-        assert_close(reward.cdf(0.4, -1e9), 0.0, 1e-12, &text);
-        assert_close(reward.cdf(0.4, 1e9), 1.0, 1e-12, &text);
+        assert_near_in(reward.cdf(0.4, -1e9), 0.0, Mixed(1e-12), &text);
+        assert_near_in(reward.cdf(0.4, 1e9), 1.0, Mixed(1e-12), &text);
     }
 }
 
@@ -106,24 +106,29 @@ fn probabilities_sum_to_1_and_sources_to_the_total() {
         let reward = compiled(&text);
         for cutoff in CUTOFFS {
             let outcome = reward.try_evaluate(attacker(0.35, 0.3), cutoff).unwrap();
-            assert_close(outcome.p_hide + outcome.p_publish, 0.35, 1e-15, &text);
-            assert_close(outcome.p0 + outcome.p1 * (1.0 + 0.65 / 0.3), 1.0, 1e-14, &text);
-            assert_close(outcome.revenue - outcome.honest_revenue, outcome.gain, 1e-11, &text);
-            let sources = [0, 1, 2].map(|source| reward.source_outcome(&outcome, source));
-            assert_close(
-                sources.iter().map(|source| source.revenue).sum(),
-                outcome.revenue,
-                1e-10,
+            assert_near_in(outcome.p_hide + outcome.p_publish, 0.35, Mixed(1e-15), &text);
+            assert_near_in(outcome.p0 + outcome.p1 * (1.0 + 0.65 / 0.3), 1.0, Mixed(1e-14), &text);
+            assert_near_in(
+                outcome.revenue - outcome.honest_revenue,
+                outcome.gain,
+                Mixed(1e-11),
                 &text,
             );
-            assert_close(
-                sources.iter().map(|source| source.gain).sum(),
+            let sources = [0, 1, 2].map(|source| reward.source_outcome(&outcome, source));
+            assert_near_in(
+                sources.iter().map(|source| source.revenue).sum::<f64>(),
+                outcome.revenue,
+                Mixed(1e-10),
+                &text,
+            );
+            assert_near_in(
+                sources.iter().map(|source| source.gain).sum::<f64>(),
                 outcome.gain,
-                1e-10,
+                Mixed(1e-10),
                 &text,
             );
             let transitions = reward.transitions(outcome.attacker, cutoff, outcome.orphan_rate);
-            assert_close(transitions.p_hide, outcome.p_hide, 1e-11, &text);
+            assert_near_in(transitions.p_hide, outcome.p_hide, Mixed(1e-11), &text);
         }
     }
 }
@@ -138,7 +143,12 @@ fn scaling_a_reward_scales_its_revenue() {
                 plain.evaluate(attacker(0.27, 0.6), cutoff),
                 scaled.evaluate(attacker(0.27, 0.6), scale * cutoff),
             );
-            assert_close(scaled.revenue / scale, plain.revenue, 1e-10, random_spec(seed, scale));
+            assert_near_in(
+                scaled.revenue / scale,
+                plain.revenue,
+                Mixed(1e-10),
+                random_spec(seed, scale),
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use rewardc::__private::{Path, revenue_batch_on};
 use rewardc::{Attacker, Error, Objective, Reward, Threshold};
 
 use crate::random::Generator;
-use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled, read, threshold};
+use crate::support::{ALWAYS, HONEST, Mixed, assert_near_in, attacker, compiled, read, threshold};
 
 /// The greatest gain of the total, or of a source, over some cutoffs.
 fn best_of(reward: &dyn Reward, attacker: Attacker, source: Option<usize>, cutoffs: &[f64]) -> f64 {
@@ -40,10 +40,10 @@ fn no_cutoff_of_a_fine_grid_beats_the_best_or_pays_below_the_threshold() {
                     best.objective_gain >= best_of(&reward, attacker, source, &cutoffs) - 1e-11,
                     "{text}\n{best:?}"
                 );
-                assert_close(
+                assert_near_in(
                     best.objective_gain,
                     best_of(&reward, attacker, source, &[best.outcome.cutoff]),
-                    1e-13,
+                    Mixed(1e-13),
                     &text,
                 );
             }
@@ -77,7 +77,12 @@ fn the_best_of_thousands_of_atoms_is_found() {
         let (reward, attacker) = (compiled(&text), attacker(0.31, 0.1));
         let cutoffs: Vec<_> = (0..2048).map(|step| 1.0 + f64::from(step) / per_unit).collect();
         let best = reward.best_cutoff(attacker, &Objective::total()).unwrap();
-        assert_close(best.objective_gain, best_of(&reward, attacker, None, &cutoffs), 1e-14, &text);
+        assert_near_in(
+            best.objective_gain,
+            best_of(&reward, attacker, None, &cutoffs),
+            Mixed(1e-14),
+            &text,
+        );
     }
 }
 
@@ -111,10 +116,10 @@ fn a_threshold_in_the_limit_depends_on_the_floor_even_where_the_hide_chance_unde
     for draw in
         ["exponential(1)", "uniform(0, 2)", "lognormal(-1/200, 0.1)", "pareto(0.5, 1.5) - 0.5"]
     {
-        assert_close(
+        assert_near_in(
             threshold(&compiled(&format!("source a = 1 + t source b = {draw}")), 0.2, 0.0),
             expected,
-            1e-10,
+            Mixed(1e-10),
             draw,
         );
     }
@@ -137,14 +142,19 @@ fn a_sources_threshold_counts_its_own_part_of_the_lowest_blocks() {
     let reward = compiled(&read("examples/combined.reward"));
     let of =
         |name| reward.threshold(0.0, 0.0, &Objective::sources(&reward, &[name]).unwrap()).unwrap();
-    assert_close(of("block").alpha().unwrap(), 1.0 / 3.0, 1e-9, "block");
+    assert_near_in(of("block").alpha().unwrap(), 1.0 / 3.0, Mixed(1e-9), "block");
     assert_eq!([of("fees"), of("mev")], [Threshold::Always; 2]);
 }
 
 #[test]
 fn quantiles_invert_the_hide_chance() {
     let reward = compiled("source a = 1 + 2 * t");
-    assert_close(reward.cutoff_for_hide_chance(0.5), 1.0 + 2.0 * 2_f64.ln(), 1e-9, "median");
+    assert_near_in(
+        reward.cutoff_for_hide_chance(0.5),
+        1.0 + 2.0 * 2_f64.ln(),
+        Mixed(1e-9),
+        "median",
+    );
     assert_eq!([0.0, 1.0].map(|chance| reward.cutoff_for_hide_chance(chance)), [1.0, ALWAYS]);
     assert_eq!(compiled("source a = 3 * bernoulli(0.5)").cutoff_for_hide_chance(0.7), 3.0);
 }
@@ -199,7 +209,7 @@ fn noise_at_the_floor_does_not_pay() {
     // The same floor and mean as a reward that has no such noise.
     let [noisy, plain] = ["uniform(0.1, 0.7)", "0.1 + 0.6 * bernoulli(0.5)"]
         .map(|draw| threshold(&compiled(&format!("source a = 1 + t + {draw}")), 0.0, 0.0));
-    assert_close(noisy, plain, 1e-9, "threshold");
+    assert_near_in(noisy, plain, Mixed(1e-9), "threshold");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use rewardc::__private::Kernels;
 use rewardc::{Compiled, Objective, Reward, SpecErrorKind};
 
-use crate::support::{assert_close, attacker, compiled, spec, threshold};
+use crate::support::{Mixed, assert_near_in, attacker, compiled, spec, threshold};
 
 fn sources(parts: &[&str]) -> String {
     parts.iter().enumerate().map(|(index, part)| format!("source s{index} = {part}\n")).collect()
@@ -131,7 +131,12 @@ fn each_source_gets_its_share_of_a_sum() {
     for (source, expected) in
         [0.1 * whole, 0.2 * whole, 0.3 * whole, 0.4 * whole, fees].into_iter().enumerate()
     {
-        assert_close(reward.source_outcome(&outcome, source).revenue, expected, 1e-10, source);
+        assert_near_in(
+            reward.source_outcome(&outcome, source).revenue,
+            expected,
+            Mixed(1e-10),
+            source,
+        );
     }
 }
 
@@ -156,7 +161,7 @@ fn searches_find_the_same_cutoff_and_threshold() {
         found
             .into_iter()
             .zip(expected)
-            .for_each(|(found, expected)| assert_close(found, expected, 1e-8, text));
+            .for_each(|(found, expected)| assert_near_in(found, expected, Mixed(1e-8), text));
     }
 }
 
@@ -169,7 +174,7 @@ fn an_answer_does_not_depend_on_earlier_questions_or_on_the_unit() {
     assert_eq!(used.evaluate(at, 2.0).revenue, revenue);
     for unit in [1e-8, 1e18] {
         let scaled = fresh.with_params(&[("u", unit)]).unwrap().evaluate(at, 2.0 * unit).revenue;
-        assert_close(scaled / unit, revenue, 1e-9, unit);
+        assert_near_in(scaled / unit, revenue, Mixed(1e-9), unit);
     }
 }
 
@@ -181,11 +186,11 @@ fn long_series_match_their_closed_sums() {
         // The arrivals in an exponential wait are geometric in number.
         let beyond = |count: f64| (-count * f64::recip(rate).ln_1p()).exp();
         let reward = compiled(&text);
-        assert_close(reward.erlang_mean(1, 1.0) / rate, 1.0 - beyond(cap), 1e-11, &text);
-        assert_close(
+        assert_near_in(reward.erlang_mean(1, 1.0) / rate, 1.0 - beyond(cap), Mixed(1e-11), &text);
+        assert_near_in(
             reward.evaluate(attacker(0.0, 0.0), rate).hide_chance,
             1.0 - beyond(rate + 1.0),
-            1e-11,
+            Mixed(1e-11),
             &text,
         );
     }
@@ -197,13 +202,13 @@ fn long_series_match_their_closed_sums() {
         assert_same_revenue(&found, &expected, &[1.3], 1e-9);
     }
     let spike = compiled("source a = if(poisson(3000 * t) == 1234, 1, 0)").erlang_mean(1, 1.0);
-    assert_close(3001.0 * spike, (3000_f64 / 3001.0).powi(1234), 1e-12, "one count");
+    assert_near_in(3001.0 * spike, (3000_f64 / 3001.0).powi(1234), Mixed(1e-12), "one count");
     let narrow = compiled("let n = poisson(1e6) source a = abs(n - 1e6)").erlang_mean(1, 1.0);
     // The mean deviation is 2·mean·Pr[N = mean], here by Stirling's series.
-    assert_close(
+    assert_near_in(
         narrow,
         (2e6 / std::f64::consts::PI).sqrt() * (1.0 - 1.0 / 12e6),
-        1e-11,
+        Mixed(1e-11),
         "deviation",
     );
 }

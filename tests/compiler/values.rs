@@ -6,7 +6,7 @@
 use rewardc::{Compiled, Objective, Reward};
 use serde_json::{Value, json};
 
-use crate::support::{ALWAYS, HONEST, assert_close, attacker, compiled, read};
+use crate::support::{ALWAYS, Absolute, HONEST, Mixed, assert_near_in, attacker, compiled, read};
 
 fn number(value: &Value) -> f64 {
     match value.as_str() {
@@ -59,11 +59,8 @@ fn compare(found: &Value, expected: &Value, tolerance: &dyn Fn(f64) -> f64, case
             all.iter().for_each(|(key, one)| compare(&found[key], one, tolerance, case))
         }
         _ => {
-            let (found, expected) = (found.as_f64().unwrap(), expected.as_f64().unwrap());
-            assert!(
-                (found - expected).abs() <= tolerance(expected),
-                "{found}, but expected {expected} in {case}"
-            );
+            let expected = expected.as_f64().unwrap();
+            assert_near_in(found, expected, Absolute(tolerance(expected)), case);
         }
     }
 }
@@ -141,7 +138,7 @@ fn the_examples_are_the_rewards_that_have_values() {
         for cutoff in [1.4, 2.2, 7.0] {
             let [found, expected] = [&found, &expected]
                 .map(|reward| reward.evaluate(attacker(0.3, 0.2), cutoff).revenue);
-            assert_close(found, expected, 1e-12, example);
+            assert_near_in(found, expected, Mixed(1e-12), example);
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The command around the library.
 
 use std::fs;
-use std::process::{Command, Stdio};
 
 use rewardc::Spec;
 use rewardc::fit::{ReadOptions, Reader};
@@ -9,6 +8,8 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::sample::*;
+use crate::support::assert_says;
+use crate::support::run::{outcome_of, rewardc};
 
 /// A folder with the small sample in `blocks.csv`.
 struct Folder(TempDir);
@@ -30,15 +31,8 @@ impl Folder {
 
     /// The exit status and both outputs, with `blocks.csv` on standard input.
     fn run(&self, arguments: &str) -> (i32, String, String) {
-        let output = Command::new(env!("CARGO_BIN_EXE_rewardc"))
-            .args(arguments.split(' '))
-            .current_dir(self.0.path())
-            .stdin(Stdio::from(fs::File::open(self.0.path().join("blocks.csv")).unwrap()))
-            .output()
-            .unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
-        (output.status.code().unwrap(), stdout, stderr)
+        let blocks = fs::File::open(self.0.path().join("blocks.csv")).unwrap();
+        outcome_of(rewardc(arguments).current_dir(self.0.path()).stdin(blocks))
     }
 
     #[track_caller]

@@ -3,6 +3,7 @@
 use rewardc::fit::{DateOrder, DecimalMark, ReadOptions, Unit, Warning};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 fn without_subsidy(header: &str, blocks: &[Block]) -> String {
     table(header, blocks, |b| format!("{},{},{}", b.height, b.time, b.fee))

@@ -4,6 +4,7 @@ use rewardc::fit::ReadOptions;
 use serde_json::{Value, json};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()

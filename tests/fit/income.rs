@@ -4,6 +4,7 @@ use rand::RngExt;
 use rewardc::fit::{Blocks, ReadOptions, Warning};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 /// `fee` is the tips alone.
 fn ethereum() -> Vec<Block> {

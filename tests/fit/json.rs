@@ -6,6 +6,7 @@ use rewardc::fit::{ReadOptions, Reader};
 use serde_json::{Value, json};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 const NAMES: [&str; 4] = ["height", "time", "totalfee", "subsidy"];
 

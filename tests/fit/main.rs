@@ -12,5 +12,7 @@ mod recovery;
 mod refusals;
 mod sample;
 mod spells;
+#[path = "../support/mod.rs"]
+mod support;
 mod trust;
 mod workbook;

@@ -5,6 +5,7 @@ use std::io;
 use rewardc::fit::{Blocks, FitError, ReadOptions, Reader, Values};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 fn numbers(of: fn(&Block) -> f64) -> Vec<f64> {
     small().iter().map(of).collect()

@@ -10,6 +10,7 @@ use rewardc::fit::{ReadOptions, Reader};
 use crate::parquet_file::Value::{Null, Real, Text, Whole};
 use crate::parquet_file::{Format, Pack, Value};
 use crate::sample::*;
+use crate::support::assert_says;
 
 const PLAIN: &str =
     "optional int64 height; optional int64 time; optional int64 totalfee; required int64 subsidy;";

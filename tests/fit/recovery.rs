@@ -5,6 +5,7 @@ use rand_distr::{Exp1, StandardNormal};
 use rewardc::{Attacker, Objective, Reward, Spec};
 
 use crate::sample::*;
+use crate::support::{Relative, assert_near};
 
 const BLOCKS: u64 = 13_000;
 
@@ -34,7 +35,7 @@ fn assert_recovers(
     let honest =
         fit.spec.compile().unwrap().evaluate(Attacker::new(0.25, 0.0).unwrap(), f64::NEG_INFINITY);
     let mean_fee = honest.revenue / 0.25 - subsidy;
-    assert!((mean_fee - blocks.mean_fee).abs() <= 1e-4 * blocks.mean_fee, "{mean_fee}");
+    assert_near(mean_fee, blocks.mean_fee, Relative(1e-4));
     assert!(
         fit.lines.iter().all(|line| line.weight > 0.0 && line.base >= 0.0 && line.slope >= 0.0)
     );

@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rewardc::fit::{ReadOptions, Reader};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 #[test]
 fn a_bad_cell_has_its_file_line_and_column() {

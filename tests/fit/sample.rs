@@ -9,6 +9,8 @@ use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::fit::{Blocks, Fit, FitError, FitOptions, ReadOptions, Reader};
 
+use crate::support::{Relative, assert_near_in};
+
 pub type Rng = Xoshiro256PlusPlus;
 
 /// Amounts in satoshis.
@@ -162,12 +164,5 @@ pub fn assert_holds(read: &Blocks, blocks: &[Block]) {
     assert_eq!(read.heights, blocks[0].height..=last.height, "{context}");
     assert_eq!(read.subsidy, last.subsidy_coins(), "{context}");
     assert_eq!(read.mean_interval, waits.sum::<i64>() as f64 / used, "{context}");
-    assert!((read.mean_fee - mean_fee).abs() <= 1e-12 * mean_fee, "{}: {context}", read.mean_fee);
-}
-
-#[track_caller]
-pub fn assert_says(text: &str, parts: &[&str]) {
-    for part in parts {
-        assert!(text.contains(part), "no {part:?} in: {text}");
-    }
+    assert_near_in(read.mean_fee, mean_fee, Relative(1e-12), context);
 }

@@ -9,6 +9,7 @@ use rewardc::fit::{Blocks, Fit, FitError, FitOptions, Line, Regimes, Spells, War
 use rewardc::{Attacker, Reward, Watch};
 
 use crate::sample::*;
+use crate::support::{Absolute, assert_near, assert_says};
 
 fn asking(regimes: Regimes, resamples: usize) -> FitOptions {
     let mut options = FitOptions::default();
@@ -56,16 +57,11 @@ fn scatter(size: f64, rng: &mut Rng) -> f64 {
 }
 
 #[track_caller]
-fn assert_near(value: f64, expected: f64, within: f64) {
-    assert!((value - expected).abs() <= within, "{value}, not {expected} ± {within}");
-}
-
-#[track_caller]
 fn assert_keeps_the_mean(fit: &Fit, blocks: &Blocks) {
     let reward = fit.spec.compile().unwrap();
     let honest = reward.evaluate(Attacker::new(0.25, 0.0).unwrap(), f64::NEG_INFINITY);
     let mean_fee = honest.revenue / 0.25 - blocks.subsidy;
-    assert_near(mean_fee, blocks.mean_fee, 1e-5 * blocks.mean_fee + 1e-12);
+    assert_near(mean_fee, blocks.mean_fee, Absolute(1e-5 * blocks.mean_fee + 1e-12));
 }
 
 #[test]
@@ -73,21 +69,24 @@ fn busy_spells_come_back_with_their_threshold() {
     let blocks = read(csv(&fee_spells(40_000, 1)));
     let (fit, spells) = fit_with(&blocks, Regimes::Auto);
     // Both thresholds are from sums over the chain's paths, for the spec that was drawn from.
-    assert_near(fit.threshold.alpha().unwrap(), 0.2037, 0.01);
-    assert_near(spells.static_threshold.alpha().unwrap(), 0.2546, 0.005);
+    assert_near(fit.threshold.alpha().unwrap(), 0.2037, Absolute(0.01));
+    assert_near(spells.static_threshold.alpha().unwrap(), 0.2546, Absolute(0.005));
     let [quiet, busy] = &spells.regimes[..] else { panic!("{}", fit.spec.text()) };
-    assert_near(quiet.mean_fee(), 0.3, 0.01);
-    assert_near(busy.mean_fee(), 7.3, 0.3);
+    assert_near(quiet.mean_fee(), 0.3, Absolute(0.01));
+    assert_near(busy.mean_fee(), 7.3, Absolute(0.3));
     // Few blocks go to the wrong regime, so each is all but its one line.
     for regime in [quiet, busy] {
         let is_its_line = |line: &&Line| (line.slope / regime.mean_fee() - 1.0).abs() < 0.05;
         let share: f64 = regime.lines.iter().filter(is_its_line).map(|line| line.weight).sum();
         assert!(share > 0.99, "{}", fit.spec.text());
     }
-    assert_near(busy.share, 0.1, 0.015);
-    assert_near(spells.duration.unwrap(), 7.0, 0.7);
+    assert_near(busy.share, 0.1, Absolute(0.015));
+    assert_near(spells.duration.unwrap(), 7.0, Absolute(0.7));
     assert_eq!(fit.spec.params()[2], ("duration", spells.duration.unwrap()));
-    spells.autocorrelations.iter().for_each(|at| assert_near(at.fitted, at.observed, 0.04));
+    spells
+        .autocorrelations
+        .iter()
+        .for_each(|at| assert_near(at.fitted, at.observed, Absolute(0.04)));
     assert_keeps_the_mean(&fit, &blocks);
     assert_eq!(fit.warnings, []);
 }
@@ -110,10 +109,10 @@ fn regimes_that_overlap_or_differ_in_shape_are_told_apart() {
         let (fit, spells) = fit_with(&blocks, Regimes::Auto);
         assert_eq!(spells.regimes.len(), 3, "{}", fit.spec.text());
         for ((regime, share), mean) in spells.regimes.iter().zip(shares).zip(means) {
-            assert_near(regime.share, share, 0.06);
-            assert_near(regime.mean_fee() / mean, 1.0, 0.1);
+            assert_near(regime.share, share, Absolute(0.06));
+            assert_near(regime.mean_fee() / mean, 1.0, Absolute(0.1));
         }
-        assert_near(spells.duration.unwrap(), 12.0, 2.0);
+        assert_near(spells.duration.unwrap(), 12.0, Absolute(2.0));
         assert_keeps_the_mean(&fit, &blocks);
     }
 }
@@ -150,7 +149,7 @@ fn the_spec_is_held_to_the_covariance_of_fees_that_are_no_such_chain() {
     let blocks = read(csv(&backlogs()));
     let (fit, spells) = fit_with(&blocks, Regimes::Auto);
     assert!(spells.stretch > 1.05, "{}", spells.stretch);
-    assert_near(spells.autocorrelations[0].fitted, fit.autocorrelation, 0.1);
+    assert_near(spells.autocorrelations[0].fitted, fit.autocorrelation, Absolute(0.1));
     assert_keeps_the_mean(&fit, &blocks);
 
     // The autocorrelations that are reported are those of blocks drawn from the regimes.
@@ -166,7 +165,7 @@ fn the_spec_is_held_to_the_covariance_of_fees_that_are_no_such_chain() {
     };
     let products = |lag| deviations.iter().zip(&deviations[lag..]).map(|(a, b)| a * b).sum::<f64>();
     for at in &spells.autocorrelations {
-        assert_near(at.fitted, products(at.lag as usize) / products(0), 0.012);
+        assert_near(at.fitted, products(at.lag as usize) / products(0), Absolute(0.012));
     }
 }
 
@@ -175,7 +174,7 @@ fn gaps_in_the_heights_leave_the_duration_alone() {
     let mut blocks = fee_spells(30_000, 6);
     blocks.retain(|block| block.height % 7 < 3 && block.height % 1000 < 700);
     let (_, spells) = fit_with(&read(csv(&blocks)), Regimes::Auto);
-    assert_near(spells.duration.unwrap(), 7.0, 1.2);
+    assert_near(spells.duration.unwrap(), 7.0, Absolute(1.2));
 }
 
 #[test]

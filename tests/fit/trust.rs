@@ -5,6 +5,7 @@ use rewardc::fit::{Fit, Warning};
 use rewardc::{Objective, Reward, Spec};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 fn ends(fit: &Fit) -> (f64, f64) {
     let interval = fit.interval.unwrap();

@@ -8,6 +8,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use crate::sample::*;
+use crate::support::assert_says;
 
 const LINKS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 

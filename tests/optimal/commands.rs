@@ -1,17 +1,18 @@
 //! `--strategy optimal` on the command line.
 
-use super::run::{assert_near, assert_refused, assert_says, command, json, text};
-use super::{COMBINED, SUBSIDY, WHALE};
+use crate::WHALE;
+use crate::support::run::{assert_refused, command, json, text};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near, assert_says};
 
 #[test]
 fn eval_and_optimize_give_the_boundaries() {
     for name in ["eval", "optimize"] {
         let found = json(WHALE, &format!("{name} - --strategy optimal --alpha 0.25 --gamma 0.5"));
         assert_eq!(found["strategy"], "optimal");
-        assert_near(&found["revenue"], 0.548_291_77, 1e-8);
+        assert_near(&found["revenue"], 0.548_291_77, Absolute(1e-8));
         // It hides the cheap blocks, and not the whales.
-        assert_near(&found["policy"]["hides_up_to"], 3.0, 1.99);
-        assert_near(&found["hide_chance"], 0.75, 1e-12);
+        assert_near(&found["policy"]["hides_up_to"], 3.0, Absolute(1.99));
+        assert_near(&found["hide_chance"], 0.75, Absolute(1e-12));
         assert_eq!(found["policy"]["last_blocks"].as_array().unwrap().len(), 2);
         let stakes =
             [1, 2].map(|behind| found["policy"]["give_up_below"][behind][0].as_f64().unwrap());
@@ -28,7 +29,7 @@ fn the_policy_is_put_in_words() {
         &["more than the best cutoff", "hides a block", "publishes", "1 block behind", "snipes"],
     );
     assert_says(
-        &text(SUBSIDY, "optimize - --strategy optimal --alpha 0.3"),
+        &text(BLOCK, "optimize - --strategy optimal --alpha 0.3"),
         &["honest mining is optimal"],
     );
     // Here a long enough wait always pays for a fork, so honest mining is not quite optimal.
@@ -56,21 +57,20 @@ fn days_are_printed_to_their_error() {
 fn a_threshold_of_zero_blames_sniping_and_suggests_a_margin() {
     let said = text(COMBINED, "threshold - --strategy optimal");
     assert_says(&said, &["α = 0.", "sniping", "--margin 0.1%"]);
-    let found = json(SUBSIDY, "threshold - --strategy optimal");
-    assert_near(&found["threshold"], 0.329_393, 1e-6);
+    let found = json(BLOCK, "threshold - --strategy optimal");
+    assert_near(&found["threshold"], 0.329_393, Absolute(1e-6));
     assert_eq!(found["sniping"], false);
 }
 
 #[test]
 fn sweep_simulate_and_verify_take_it() {
     let method = "sweep - --threshold --strategy optimal --tolerance 0.01 --columns method";
-    assert_eq!(text(SUBSIDY, method), "method\nnumeric\n");
+    assert_eq!(text(BLOCK, method), "method\nnumeric\n");
     let rows =
-        text(SUBSIDY, "sweep - --strategy optimal --alpha 0.3:0.4:2 --gamma 0.5 --columns revenue");
+        text(BLOCK, "sweep - --strategy optimal --alpha 0.3:0.4:2 --gamma 0.5 --columns revenue");
     assert_says(&rows, &["0.32687385", "0.57250713"]);
-    let played =
-        json(SUBSIDY, "simulate - --strategy optimal --alpha 0.4 --gamma 0.5 --blocks 4e5");
-    assert_near(&played["miners"][0]["revenue"], 0.5725, 0.01);
+    let played = json(BLOCK, "simulate - --strategy optimal --alpha 0.4 --gamma 0.5 --blocks 4e5");
+    assert_near(&played["miners"][0]["revenue"], 0.5725, Absolute(0.01));
     assert_eq!(json(WHALE, "verify - --strategy optimal --blocks 2e5")["passed"], true);
 }
 

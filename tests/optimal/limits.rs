@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use rewardc::{Analysis, Attack, Error, Objective, OptimalSolver, Reward, Threshold, Watch};
 
-use super::{COMBINED, FEES, SUBSIDY, assert_within, attacker, compiled, solve, solver};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near, attacker, compiled};
+use crate::{FEES, solve, solver};
 
 rewardc_macros::reward! {
     struct Whale { source block = 1; source whale = 4 * bernoulli(1/4); }
@@ -13,13 +14,13 @@ rewardc_macros::reward! {
 #[test]
 fn a_generated_reward_is_solved_too() {
     let best = OptimalSolver::new(&Whale::default()).unwrap().solve(attacker(0.25, 0.5)).unwrap();
-    assert_within(best.revenue, 0.548_291_77, 1e-8);
+    assert_near(best.revenue, 0.548_291_77, Absolute(1e-8));
 }
 
 #[test]
 fn nothing_to_gain_is_honest_mining() {
     for (spec, alpha) in
-        [(SUBSIDY, 0.3), (COMBINED, 0.0), (COMBINED, 1e-200), ("source none = 0", 0.4)]
+        [(BLOCK, 0.3), (COMBINED, 0.0), (COMBINED, 1e-200), ("source none = 0", 0.4)]
     {
         let best = solve(spec, alpha, 0.0);
         assert!(best.policy.is_honest(), "{spec}");
@@ -29,7 +30,7 @@ fn nothing_to_gain_is_honest_mining() {
 
 #[test]
 fn the_greatest_share_lies_between_its_bounds() {
-    let best = solve(SUBSIDY, 0.49, 0.0);
+    let best = solve(BLOCK, 0.49, 0.0);
     assert!(
         best.error_estimate < 1e-9
             && best.best_cutoff.revenue < best.revenue
@@ -43,7 +44,7 @@ fn a_heavy_tail_keeps_its_mean() {
     let reward = compiled("source mev = pareto(1, 1.02)");
     let [small, large] =
         [1e-4, 0.2].map(|alpha| solver(&reward, 1e-4).solve(attacker(alpha, 0.0)).unwrap());
-    assert_within(small.revenue, 51e-4, 1e-6);
+    assert_near(small.revenue, 51e-4, Absolute(1e-6));
     assert!(large.revenue > large.best_cutoff.revenue && large.revenue < 51.0 * 0.25);
 }
 
@@ -71,7 +72,7 @@ fn sums_are_solved_as_their_plain_twins() {
         });
         assert!(found.error_estimate <= 1e-3 * found.revenue, "{sum}: {}", found.error_estimate);
         let error = found.error_estimate + expected.error_estimate;
-        assert_within(found.revenue, expected.revenue, error);
+        assert_near(found.revenue, expected.revenue, Absolute(error));
     }
 }
 
@@ -105,7 +106,7 @@ fn what_cannot_be_solved_is_refused() {
 
 #[test]
 fn a_margin_out_of_reach_gives_no_threshold() {
-    let reward = compiled(SUBSIDY);
+    let reward = compiled(BLOCK);
     assert_eq!(solver(&reward, 1e-4).threshold(0.0, 0.6).unwrap().threshold, Threshold::Never);
     // This one is reached between the solver's limit and the cutoffs' threshold.
     let found = solver(&reward, 1e-4).threshold(0.0, 0.46).unwrap();

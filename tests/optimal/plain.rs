@@ -6,7 +6,8 @@ use std::collections::HashMap;
 
 use rewardc::OptimalSolver;
 
-use super::{SPIKES, SUBSIDY, WHALE, compiled, solve};
+use crate::support::{BLOCK, compiled};
+use crate::{SPIKES, WHALE, solve};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Race {
@@ -138,9 +139,9 @@ impl Game<'_> {
 fn longer_forks_bring_the_plain_process_up_to_the_optimum() {
     let (subsidy, whale, spikes) = ([(1, 1.0)], [(1, 0.75), (5, 0.25)], [(0, 0.75), (4, 0.25)]);
     for (spec, worths, alpha, gamma, lengths, gap) in [
-        (SUBSIDY, &subsidy[..], 0.3, 0.5, [20, 40, 80], 1e-7),
-        (SUBSIDY, &subsidy, 0.34, 0.0, [20, 40, 80], 1e-6),
-        (SUBSIDY, &subsidy, 0.15, 0.9, [10, 20, 40], 1e-9),
+        (BLOCK, &subsidy[..], 0.3, 0.5, [20, 40, 80], 1e-7),
+        (BLOCK, &subsidy, 0.34, 0.0, [20, 40, 80], 1e-6),
+        (BLOCK, &subsidy, 0.15, 0.9, [10, 20, 40], 1e-9),
         (WHALE, &whale, 0.25, 0.5, [6, 8, 10], 1e-4),
         (WHALE, &whale, 0.15, 0.7, [6, 8, 10], 1e-5),
         (SPIKES, &spikes, 0.1, 0.0, [6, 8, 10], 1e-6),
@@ -158,7 +159,7 @@ fn longer_forks_bring_the_plain_process_up_to_the_optimum() {
 
 #[test]
 fn the_plain_process_starts_to_gain_at_the_threshold() {
-    let found = OptimalSolver::new(&compiled(SUBSIDY)).unwrap().threshold(0.0, 0.0).unwrap();
+    let found = OptimalSolver::new(&compiled(BLOCK)).unwrap().threshold(0.0, 0.0).unwrap();
     let gain =
         |alpha| Game { worths: &[(1, 1.0)], alpha, gamma: 0.0, longest: 100 }.revenue() - alpha;
     let threshold = found.alpha().unwrap();

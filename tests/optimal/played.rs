@@ -3,7 +3,8 @@
 use rewardc::simulator::{Game, Honest, Miner, OptimalMiner, Simulation};
 use rewardc::{Analysis, Attack, Evaluation, Play, Spec, Timing};
 
-use super::{COMBINED, FEES, SPIKES, SUBSIDY, WHALE, assert_within, attacker, compiled, solve};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near, attacker, compiled};
+use crate::{FEES, SPIKES, WHALE, solve};
 
 const BLOCKS: u64 = 2_000_000;
 
@@ -20,8 +21,8 @@ fn play(spec: &str, best: &Evaluation) -> Simulation {
 #[test]
 fn the_policy_earns_its_revenue_and_causes_its_reorganisations() {
     for (spec, alpha, gamma) in [
-        (SUBSIDY, 0.4, 0.0),
-        (SUBSIDY, 0.38, 0.5),
+        (BLOCK, 0.4, 0.0),
+        (BLOCK, 0.38, 0.5),
         (WHALE, 0.3, 0.3),
         (SPIKES, 0.35, 0.1),
         (COMBINED, 0.35, 0.4),
@@ -37,11 +38,11 @@ fn the_policy_earns_its_revenue_and_causes_its_reorganisations() {
         let (revenue, orphans) = (played.miners[0].revenue, played.orphan_rate);
         let allowed = 4.0 * revenue.standard_error + best.error_estimate;
         assert!(best.revenue - found.best_cutoff.revenue > allowed, "{spec} is too rough to tell");
-        assert_within(revenue.value, best.revenue, allowed);
-        assert_within(
+        assert_near(revenue.value, best.revenue, Absolute(allowed));
+        assert_near(
             orphans.value,
             best.orphan_rate,
-            4.0 * orphans.standard_error + found.orphan_rate_error,
+            Absolute(4.0 * orphans.standard_error + found.orphan_rate_error),
         );
 
         // With a block a day, the days played are the canonical blocks.
@@ -56,7 +57,11 @@ fn the_policy_earns_its_revenue_and_causes_its_reorganisations() {
             // The policy that is played is from yet another grid, and as far off as its orphan rate.
             let doubt = reorgs.error / between + found.orphan_rate_error / found.orphan_rate;
             assert!(doubt < 0.2, "{spec}: {reorgs:?}");
-            assert_within(counted as f64, expected, 5.0 * expected.sqrt() + doubt * expected + 1.0);
+            assert_near(
+                counted as f64,
+                expected,
+                Absolute(5.0 * expected.sqrt() + doubt * expected + 1.0),
+            );
         }
     }
 }
@@ -72,21 +77,25 @@ fn a_mixture_of_two_policies_earns_its_revenue() {
     assert!(found.policy.alternative().is_some());
     let played = play(spec, &best);
     let revenue = played.miners[0].revenue;
-    assert_within(revenue.value, best.revenue, 4.0 * revenue.standard_error + best.error_estimate);
-    assert_within(played.orphan_rate.value, best.orphan_rate, 0.01);
+    assert_near(
+        revenue.value,
+        best.revenue,
+        Absolute(4.0 * revenue.standard_error + best.error_estimate),
+    );
+    assert_near(played.orphan_rate.value, best.orphan_rate, Absolute(0.01));
 }
 
 /// A subsidy is earned per block, so before the difficulty adjusts the miner's revenue and the
 /// chain's growth are both the adjusted ones times 1 − λ.
 #[test]
 fn a_subsidy_pays_back_as_its_orphan_rate_says() {
-    let reward = compiled(SUBSIDY);
+    let reward = compiled(BLOCK);
     let analysis = Analysis::new(&reward, Attack::Optimal);
     let best = analysis.evaluate(attacker(0.4, 0.5)).unwrap();
     let growth = 1.0 - best.orphan_rate;
     let expected = 14.0 / growth * (1.0 + (0.4 - best.revenue * growth) / best.gain);
     let impact = analysis.impact(&best, Timing::new(600.0, 2016).unwrap()).unwrap();
-    assert_within(impact.payback_days.unwrap(), expected, impact.payback_error + 1e-6);
+    assert_near(impact.payback_days.unwrap(), expected, Absolute(impact.payback_error + 1e-6));
     assert!(impact.payback_error < 1e-4, "{impact:?}");
 }
 
@@ -108,5 +117,9 @@ fn two_optimal_miners_keep_to_the_rules() {
         Game::new(vec![rival("one"), rival("other"), Miner::new("honest", 0.4, Honest)], 0.5);
     let played = game.unwrap().play(&Spec::parse(WHALE).unwrap(), 400_000, 1).unwrap();
     let [one, other] = [0, 1].map(|seat| played.miners[seat].revenue);
-    assert_within(one.value, other.value, 4.0 * (one.standard_error + other.standard_error));
+    assert_near(
+        one.value,
+        other.value,
+        Absolute(4.0 * (one.standard_error + other.standard_error)),
+    );
 }

@@ -4,7 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::{Analysis, Attack, Margin, Objective, Reward, Stubborn};
 
-use super::{assert_within, attacker, compiled, solver};
+use crate::solver;
+use crate::support::{Absolute, assert_near, attacker, compiled};
 
 const TOLERANCE: f64 = 2e-3;
 
@@ -97,7 +98,7 @@ fn with_every_tie_won_each_own_block_replaces_an_honest_one() {
         let reward = compiled(&case.spec());
         let best = solver(&reward, 1e-5).solve(attacker(case.alpha, 1.0)).unwrap();
         let expected = case.alpha / (1.0 - case.alpha) * reward.erlang_mean(1, 1.0);
-        assert_within(best.revenue, expected, best.error_estimate);
+        assert_near(best.revenue, expected, Absolute(best.error_estimate));
     }
 }
 
@@ -108,8 +109,8 @@ fn the_optimum_scales_with_the_reward() {
             let reward = compiled(&format!("source reward = {factor:e} * ({})", case.reward));
             solver(&reward, TOLERANCE).solve(attacker(case.alpha, case.gamma)).unwrap()
         });
-        assert_within(scaled.revenue / factor, plain.revenue, plain.error_estimate / 2.0);
-        assert_within(scaled.hide_chance, plain.hide_chance, 0.05);
+        assert_near(scaled.revenue / factor, plain.revenue, Absolute(plain.error_estimate / 2.0));
+        assert_near(scaled.hide_chance, plain.hide_chance, Absolute(0.05));
     }
 }
 
@@ -121,7 +122,7 @@ fn a_tighter_tolerance_moves_the_revenue_by_less_than_its_estimate() {
         let found = tolerances.map(|tolerance| solver(&reward, tolerance).solve(at).unwrap());
         for (index, loose) in found.iter().enumerate() {
             for tight in &found[index + 1..] {
-                assert_within(tight.revenue, loose.revenue, loose.error_estimate);
+                assert_near(tight.revenue, loose.revenue, Absolute(loose.error_estimate));
             }
         }
     }
@@ -134,10 +135,10 @@ fn a_loose_threshold_at_a_small_margin_is_within_its_estimate() {
         let [loose, tight] = [1e-2, 4e-4].map(|tolerance| {
             solver(&reward, tolerance).threshold(0.0, Margin::Share(0.001)).unwrap()
         });
-        assert_within(
+        assert_near(
             loose.alpha().unwrap(),
             tight.alpha().unwrap(),
-            loose.error - tight.error / 2.0,
+            Absolute(loose.error - tight.error / 2.0),
         );
     }
 }

@@ -2,27 +2,28 @@
 
 use rewardc::{Margin, OptimalSolver, Threshold};
 
-use super::{COMBINED, FEES, SPIKES, SUBSIDY, WHALE, assert_within, compiled, solve};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near, compiled};
+use crate::{FEES, SPIKES, WHALE, solve};
 
 /// Sapirshtein, Sompolinsky and Zohar, *Optimal Selfish Mining Strategies in Bitcoin* (2016), at
 /// γ = 0: their lower and upper bounds, to five digits. Above α = 0.375 their forks were too short.
 #[test]
 fn a_subsidy_gives_the_published_table() {
     for (alpha, printed) in [(1.0 / 3.0, 0.33705), (0.35, 0.37077), (0.375, 0.42600)] {
-        assert_within(solve(SUBSIDY, alpha, 0.0).revenue, printed, 1e-5);
+        assert_near(solve(BLOCK, alpha, 0.0).revenue, printed, Absolute(1e-5));
     }
     // What the same process gives with forks of up to 160 blocks.
-    assert!(solve(SUBSIDY, 0.45, 0.0).revenue > 0.66978);
+    assert!(solve(BLOCK, 0.45, 0.0).revenue > 0.66978);
 }
 
 /// From a separate solver of the same equations. It agrees with Storm where forks stay short.
 #[test]
 fn whole_multiples_are_solved_to_nine_digits() {
     for (spec, alpha, gamma, expected) in [
-        (SUBSIDY, 0.3, 0.0, 0.3),
-        (SUBSIDY, 0.3, 0.5, 0.326_873_857_4),
-        (SUBSIDY, 0.4, 0.5, 0.572_507_133_4),
-        (SUBSIDY, 0.45, 0.0, 0.670_057_861),
+        (BLOCK, 0.3, 0.0, 0.3),
+        (BLOCK, 0.3, 0.5, 0.326_873_857_4),
+        (BLOCK, 0.4, 0.5, 0.572_507_133_4),
+        (BLOCK, 0.45, 0.0, 0.670_057_861),
         (WHALE, 0.25, 0.5, 0.548_291_77),
         (WHALE, 0.4, 0.0, 1.033_766_325),
         (SPIKES, 0.1, 0.0, 0.108_116_122_4),
@@ -31,7 +32,7 @@ fn whole_multiples_are_solved_to_nine_digits() {
     ] {
         let best = solve(spec, alpha, gamma);
         assert!(best.error_estimate <= 1.001e-9 * best.revenue, "{spec}: {}", best.error_estimate);
-        assert_within(best.revenue, expected, best.error_estimate + 5e-10);
+        assert_near(best.revenue, expected, Absolute(best.error_estimate + 5e-10));
     }
 }
 
@@ -53,21 +54,21 @@ fn rewards_that_depend_on_time_are_solved_to_their_estimate() {
     ] {
         let best = solve(spec, alpha, gamma);
         assert!(best.error_estimate <= 1.001e-4 * best.revenue, "{spec}: {}", best.error_estimate);
-        assert_within(best.revenue, expected, best.error_estimate + 4e-5 * expected);
+        assert_near(best.revenue, expected, Absolute(best.error_estimate + 4e-5 * expected));
     }
 }
 
 #[test]
 fn thresholds_match() {
     for (spec, gamma, margin, expected, digits) in [
-        (SUBSIDY, 0.5, 0.0, 0.25, 1e-12),
-        (SUBSIDY, 0.0, 0.001, 0.330_465_2, 5e-8),
+        (BLOCK, 0.5, 0.0, 0.25, 1e-12),
+        (BLOCK, 0.0, 0.001, 0.330_465_2, 5e-8),
         (WHALE, 0.0, 0.001, 0.251_426_2, 5e-8),
         (COMBINED, 0.0, 0.001, 0.214_33, 5e-5),
     ] {
         let found = OptimalSolver::new(&compiled(spec)).unwrap().threshold(gamma, margin).unwrap();
         assert!(found.error <= 1e-4, "{spec}: {found:?}");
-        assert_within(found.alpha().unwrap(), expected, found.error + digits);
+        assert_near(found.alpha().unwrap(), expected, Absolute(found.error + digits));
     }
 }
 
@@ -100,5 +101,5 @@ fn a_mean_without_bound_pays_any_miner_to_snipe() {
 fn a_far_cap_leaves_a_small_threshold() {
     let reward = compiled("source block = 1  source fees = min(t / 10000, 1000)");
     let found = OptimalSolver::new(&reward).unwrap().threshold(0.0, 0.0).unwrap();
-    assert_within(found.alpha().unwrap(), 1e-3, 1e-5);
+    assert_near(found.alpha().unwrap(), 1e-3, Absolute(1e-5));
 }

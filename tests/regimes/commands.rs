@@ -1,22 +1,19 @@
 //! The commands under a regime.
 
-#[path = "../cli/run.rs"]
-#[expect(dead_code, reason = "shared with the tests of the command")]
-mod run;
-
 use rewardc::report::{Options, Report};
-use run::{assert_near, assert_refused, assert_says, command, json, text};
 use serde_json::json;
 
-use crate::{LEVELS, SPELLS, attacker, compiled, evaluated};
+use crate::support::run::{assert_refused, command, json, text};
+use crate::support::{Absolute, assert_near, assert_says, attacker, compiled};
+use crate::{LEVELS, SPELLS, evaluated};
 
 #[test]
 fn beta_is_a_list() {
     let printed = json(SPELLS, "eval - --alpha 0.3 --gamma 0.5 --beta honest,3");
     let expected = evaluated(&compiled(SPELLS), attacker(0.3, 0.5), &[f64::NEG_INFINITY, 3.0]);
     assert_eq!(printed["beta"], json!(["honest", 3.0]));
-    assert_near(&printed["revenue"], expected.revenue, 0.0);
-    assert_near(&printed["p_hide"], expected.p_hide, 0.0);
+    assert_near(&printed["revenue"], expected.revenue, Absolute(0.0));
+    assert_near(&printed["p_hide"], expected.p_hide, Absolute(0.0));
     assert_eq!(json(SPELLS, "eval - --alpha 0.3 --beta 2")["beta"], json!([2.0, 2.0]));
     assert_eq!(
         json(SPELLS, "simulate - --alpha 0.3 --beta 2,inf --blocks 1e4")["beta"],

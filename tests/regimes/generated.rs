@@ -6,7 +6,8 @@ use rewardc::__private::{Path, revenue_batch_on};
 use rewardc::{Objective, Reward};
 use rewardc_macros::reward;
 
-use crate::{ALWAYS, HONEST, LEVELS, SPELLS, assert_within, attacker, compiled, evaluated};
+use crate::support::{ALWAYS, Absolute, HONEST, Relative, assert_near_in, attacker, compiled};
+use crate::{LEVELS, SPELLS, evaluated};
 
 reward! { struct Spells = "examples/fee_regime.reward"; }
 
@@ -20,7 +21,7 @@ fn generated_code_computes_what_the_tape_does() {
         let threshold = reward.threshold(0.0, 0.001, &Objective::total()).unwrap().alpha().unwrap();
         [outcome.revenue, reward.by_regime().unwrap().source_outcome(&outcome, 1).gain, threshold]
     });
-    (0..3).for_each(|index| assert_within(found[index], expected[index], 1e-11, index));
+    (0..3).for_each(|index| assert_near_in(found[index], expected[index], Absolute(1e-11), index));
     assert!(generated.with_params(&[("duration", -1.0)]).is_err());
 }
 
@@ -44,10 +45,10 @@ fn batches_give_what_single_evaluations_do() {
             let cutoffs: Vec<_> = columns.iter().map(|column| column[point]).collect();
             let expected =
                 evaluated(reward, attacker(alphas[point], gammas[point]), &cutoffs).revenue;
-            assert_within(
+            assert_near_in(
                 revenue,
                 expected,
-                1e-12 * expected,
+                Relative(1e-12),
                 format!("{} {cutoffs:?}", alphas[point]),
             );
         }
@@ -75,10 +76,10 @@ fn evaluating_allocates_nothing() {
         by_regime
             .revenue_batch(&[0.3; 40], &[0.0; 40], &[&[1.4; 40], &[3.0; 40]], &mut revenues)
             .unwrap();
-        assert_within(
+        assert_near_in(
             evaluated(&reward, attacker(0.3, 0.0), &[1.4, 3.0]).revenue,
             revenues[39],
-            1e-14,
+            Absolute(1e-14),
             "revenue",
         );
     });

@@ -2,7 +2,8 @@
 
 use rewardc::{Reward, Spec};
 
-use crate::{HONEST, SPELLS, assert_within, attacker, compiled, evaluated};
+use crate::support::{Absolute, HONEST, assert_near_in, attacker, compiled};
+use crate::{SPELLS, evaluated};
 
 #[test]
 fn a_bad_regime_is_refused_at_its_place() {
@@ -65,10 +66,10 @@ fn values_are_distinct_and_rise_at_the_current_params() {
     let written_out = compiled("source a = 1 + t * regime(mix { 0.75: 1, else: 2 }, 10)");
     let without_high = reward.with_params(&[("p", 0.0)]).unwrap();
     let revenue = |reward, cutoffs| evaluated(reward, attacker(0.3, 0.0), cutoffs).revenue;
-    assert_within(
+    assert_near_in(
         revenue(&without_high, &[2.0, 4.0, 9.0]),
         revenue(&written_out, &[2.0, 4.0]),
-        1e-15,
+        Absolute(1e-15),
         "revenue",
     );
 }
@@ -91,7 +92,7 @@ fn it_means_the_same_wherever_it_is_written() {
         ];
         let [found, expected] =
             texts.map(|text| evaluated(&compiled(&text), attacker(0.3, 0.0), &[2.0, 4.0]).revenue);
-        assert_within(found, expected, 1e-14, inline);
+        assert_near_in(found, expected, Absolute(1e-14), inline);
     }
 }
 
@@ -100,7 +101,12 @@ fn a_regime_that_no_source_uses_is_still_seen() {
     let (reward, miner) =
         (compiled("let odd = regime(bernoulli(0.5), 3) source a = 1"), attacker(0.4, 0.0));
     let always = compiled("source a = 1").evaluate(miner, 1.0);
-    assert_within(evaluated(&reward, miner, &[1.0]).revenue, always.revenue, 1e-15, "alike");
+    assert_near_in(
+        evaluated(&reward, miner, &[1.0]).revenue,
+        always.revenue,
+        Absolute(1e-15),
+        "alike",
+    );
     let sometimes = evaluated(&reward, miner, &[HONEST, 1.0]);
     assert!(0.0 < sometimes.gain && sometimes.gain < always.gain);
 }

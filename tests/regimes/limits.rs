@@ -2,7 +2,8 @@
 
 use rewardc::{Analysis, Attack, Attacker, Compiled, Error, Objective, Reward, Stubborn};
 
-use crate::{ALWAYS, HEAVY, HONEST, LEVELS, SPELLS, assert_within, attacker, compiled, evaluated};
+use crate::support::{ALWAYS, Absolute, HONEST, assert_near_in, attacker, compiled};
+use crate::{HEAVY, LEVELS, SPELLS, evaluated};
 
 fn lasting(text: &str, duration: f64) -> Compiled {
     compiled(text).with_params(&[("duration", duration)]).unwrap()
@@ -27,12 +28,17 @@ fn a_duration_near_zero_gives_the_static_spec() {
             let reward = lasting(text, duration);
             for cutoff in [1.2, 2.0, 6.0] {
                 let [found, expected] = [&reward, &twin].map(|it| it.evaluate(attacker, cutoff));
-                assert_within(found.revenue, expected.revenue, 1e-11, text);
-                assert_within(found.orphan_rate, expected.orphan_rate, 1e-11, text);
+                assert_near_in(found.revenue, expected.revenue, Absolute(1e-11), text);
+                assert_near_in(found.orphan_rate, expected.orphan_rate, Absolute(1e-11), text);
             }
-            assert_within(best(&reward, attacker), best(&twin, attacker), 1e-10, text);
+            assert_near_in(best(&reward, attacker), best(&twin, attacker), Absolute(1e-10), text);
             for margin in [0.0, 0.001] {
-                assert_within(threshold(&reward, margin), threshold(&twin, margin), 1e-9, text);
+                assert_near_in(
+                    threshold(&reward, margin),
+                    threshold(&twin, margin),
+                    Absolute(1e-9),
+                    text,
+                );
             }
         }
     }
@@ -49,9 +55,14 @@ fn strategies_that_look_at_no_reward_do_not_depend_on_the_duration() {
                 let [found, expected] = [&reward, &twin].map(|it| {
                     Analysis::new(it, attack.clone()).evaluate(attacker(0.4, 0.5)).unwrap()
                 });
-                assert_within(found.revenue, expected.revenue, 1e-14, attack);
-                assert_within(found.orphan_rate, expected.orphan_rate, 1e-15, attack);
-                assert_within(found.sources[1].gain, expected.sources[1].gain, 1e-14, attack);
+                assert_near_in(found.revenue, expected.revenue, Absolute(1e-14), attack);
+                assert_near_in(found.orphan_rate, expected.orphan_rate, Absolute(1e-15), attack);
+                assert_near_in(
+                    found.sources[1].gain,
+                    expected.sources[1].gain,
+                    Absolute(1e-14),
+                    attack,
+                );
             }
         }
     }
@@ -65,12 +76,17 @@ fn an_endless_duration_gives_a_mixture_of_static_games() {
     let reward = compiled("source block = regime(mix { 0.75: 1, else: 3 }, 1e300)");
     let outcome = evaluated(&reward, attacker(alpha, 0.5), &[ALWAYS, HONEST]);
     let always = compiled("source block = 1").evaluate(attacker(alpha, 0.5), ALWAYS);
-    assert_within(always.orphan_rate, alpha * rest * rest / (gap + alpha * 1.1), 1e-15, "static");
+    assert_near_in(
+        always.orphan_rate,
+        alpha * rest * rest / (gap + alpha * 1.1),
+        Absolute(1e-15),
+        "static",
+    );
 
     let orphan_rate = 0.75 * always.orphan_rate;
     let per_block = 0.75 * always.revenue * (1.0 - always.orphan_rate) + 0.25 * 3.0 * alpha;
-    assert_within(outcome.orphan_rate, orphan_rate, 1e-15, "orphan rate");
-    assert_within(outcome.revenue, per_block / (1.0 - orphan_rate), 1e-15, "revenue");
+    assert_near_in(outcome.orphan_rate, orphan_rate, Absolute(1e-15), "orphan rate");
+    assert_near_in(outcome.revenue, per_block / (1.0 - orphan_rate), Absolute(1e-15), "revenue");
 }
 
 #[test]
@@ -90,7 +106,7 @@ fn the_error_estimate_covers_the_error() {
             (outcome.revenue, reward.by_regime().unwrap().error_estimate(&outcome))
         });
         assert!(0.0 < rounding && rounding < 1e-14 && error < 1e-9, "{rounding} {error}");
-        assert_within(found, exact, error + rounding, "revenue");
+        assert_near_in(found, exact, Absolute(error + rounding), "revenue");
     }
 }
 
@@ -104,7 +120,7 @@ fn values_that_cancel_keep_their_digits() {
     let [plain, cancelling] = ["t", "1e14 * (exp(1e-14 * t) - 1)"].map(spec);
     let [expected, found] =
         [&plain, &cancelling].map(|it| evaluated(it, attacker(0.3, 0.5), &[1.4, 3.0]).revenue);
-    assert_within(found, expected, 1e-12, "revenue");
+    assert_near_in(found, expected, Absolute(1e-12), "revenue");
 }
 
 #[test]
@@ -120,17 +136,17 @@ fn one_cutoff_serves_for_all_values_everywhere() {
 
     let mut revenues = [0.0; 9];
     reward.revenue_batch(&[0.35; 9], &[0.5; 9], &[3.0; 9], &mut revenues).unwrap();
-    assert_within(revenues[8], each.revenue, 1e-14, "batch");
-    assert_within(
+    assert_near_in(revenues[8], each.revenue, Absolute(1e-14), "batch");
+    assert_near_in(
         reward.evaluate_batch(&[attacker; 9], &[3.0; 9]).unwrap()[8].gain,
         each.gain,
-        1e-14,
+        Absolute(1e-14),
         "batch",
     );
-    assert_within(
+    assert_near_in(
         reward.transitions(attacker, 3.0, each.orphan_rate).p_hide,
         each.p_hide,
-        1e-14,
+        Absolute(1e-14),
         "p_hide",
     );
 }

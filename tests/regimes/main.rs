@@ -8,10 +8,12 @@ mod limits;
 mod paths;
 mod played;
 mod search;
+#[path = "../support/mod.rs"]
+mod support;
 
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rewardc::{Attacker, Compiled, RegimeOutcome, Reward, Spec};
+use rewardc::{Attacker, RegimeOutcome, Reward};
 
 const SPELLS: &str = include_str!("../../examples/fee_regime.reward");
 const LEVELS: &str = "let level = regime(mix { 0.1: 4, 0.6: 0, else: 1 }, 12)
@@ -23,25 +25,9 @@ const HEAVY: &str = "param duration = 7
     source block = 1
     source fees = (1 + 2 * busy) * t / 2
     source mev = lognormal(busy - 1, 1)";
-const HONEST: f64 = f64::NEG_INFINITY;
-const ALWAYS: f64 = f64::INFINITY;
-
-fn compiled(text: &str) -> Compiled {
-    let reward = Spec::parse(text).and_then(|spec| spec.compile());
-    reward.unwrap_or_else(|error| panic!("{}", error.render("test", false)))
-}
-
-fn attacker(alpha: f64, gamma: f64) -> Attacker {
-    Attacker::new(alpha, gamma).unwrap()
-}
 
 fn evaluated(reward: &dyn Reward, attacker: Attacker, cutoffs: &[f64]) -> RegimeOutcome {
     reward.by_regime().unwrap().evaluate(attacker, cutoffs).unwrap()
-}
-
-#[track_caller]
-fn assert_within(value: f64, expected: f64, tolerance: f64, what: impl std::fmt::Display) {
-    assert!((value - expected).abs() <= tolerance, "{value:?} is not {expected:?}: {what}");
 }
 
 /// A regime each of whose values pays one of a few lines in `t`.

@@ -5,7 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::{Analysis, Attack, Attacker, Cutoffs, Reward, Timing};
 
-use crate::{ALWAYS, HONEST, Lines, SPELLS, assert_within, attacker, compiled, evaluated};
+use crate::support::{ALWAYS, Absolute, HONEST, assert_near_in, attacker, compiled};
+use crate::{Lines, SPELLS, evaluated};
 
 /// Leads beyond this have no weight up to α = 0.36.
 const LEADS: usize = 70;
@@ -180,13 +181,18 @@ fn the_closed_forms_are_the_sums_over_paths() {
         let ([start, orphan_rate], [growth, _]) =
             (paths([1.0, 0.0]).per_block(), paths([0.0, 1.0]).per_block());
 
-        assert_within(outcome.orphan_rate, orphan_rate, 1e-12, &text);
-        assert_within(outcome.revenue, (start + growth) / interval, 1e-11, &text);
-        assert_within(outcome.gain, outcome.revenue - outcome.honest_revenue, 1e-14, &text);
+        assert_near_in(outcome.orphan_rate, orphan_rate, Absolute(1e-12), &text);
+        assert_near_in(outcome.revenue, (start + growth) / interval, Absolute(1e-11), &text);
+        assert_near_in(
+            outcome.gain,
+            outcome.revenue - outcome.honest_revenue,
+            Absolute(1e-14),
+            &text,
+        );
         for (source, expected) in [start, growth].into_iter().enumerate() {
             let own = reward.by_regime().unwrap().source_outcome(&outcome, source);
-            assert_within(own.revenue, expected / interval, 1e-11, &text);
-            assert_within(own.gain, own.revenue - own.honest_revenue, 1e-14, &text);
+            assert_near_in(own.revenue, expected / interval, Absolute(1e-11), &text);
+            assert_near_in(own.gain, own.revenue - own.honest_revenue, Absolute(1e-14), &text);
         }
     }
 }
@@ -205,12 +211,12 @@ fn the_example_has_these_values_before_and_after_the_difficulty_adjusts() {
             .per_block()
     };
     let interval = (0..16).fold(0.99, |interval, _| 1.0 - at(interval)[1]);
-    assert_within(evaluation.revenue, at(interval)[0] / interval, 1e-12, "revenue");
+    assert_near_in(evaluation.revenue, at(interval)[0] / interval, Absolute(1e-12), "revenue");
 
     let [early_revenue, early_orphan_rate] = at(1.0);
     let days = 14.0 / (1.0 - early_orphan_rate) * (1.0 + (0.4 - early_revenue) / evaluation.gain);
     let impact = analysis.impact(&evaluation, Timing::new(600.0, 2016).unwrap()).unwrap();
-    assert_within(impact.payback_days.unwrap(), days, 1e-8, "payback");
+    assert_near_in(impact.payback_days.unwrap(), days, Absolute(1e-8), "payback");
 }
 
 #[test]
@@ -221,5 +227,10 @@ fn the_rewards_by_state_add_up_to_the_revenue() {
     let entered = |state: u32| alpha * outcome.p1 * (alpha / (1.0 - alpha)).powi(state as i32 - 2);
     let later: f64 = (2..60).map(|state| entered(state) * f(state)).sum();
     let per_block = outcome.p0 * f(0) + outcome.p1 * f(1) + later;
-    assert_within(per_block / (1.0 - outcome.orphan_rate), outcome.revenue, 1e-13, "revenue");
+    assert_near_in(
+        per_block / (1.0 - outcome.orphan_rate),
+        outcome.revenue,
+        Absolute(1e-13),
+        "revenue",
+    );
 }

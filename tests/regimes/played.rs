@@ -3,7 +3,8 @@
 use rewardc::simulator::{Cutoff, Game, Prediction, SimulationError, Verifier};
 use rewardc::{Cutoffs, Error, Spec};
 
-use crate::{ALWAYS, HEAVY, HONEST, LEVELS, SPELLS, attacker, compiled, evaluated};
+use crate::support::{ALWAYS, HONEST, attacker, compiled};
+use crate::{HEAVY, LEVELS, SPELLS, evaluated};
 
 fn game(cutoffs: &[f64]) -> Game {
     Game::against_honest(0.35, 0.5, Cutoff::by_regime(Cutoffs::new(cutoffs).unwrap())).unwrap()

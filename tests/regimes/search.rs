@@ -4,9 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::{Analysis, Attack, Attacker, Compiled, Objective, Reward, Threshold};
 
-use crate::{
-    ALWAYS, HEAVY, HONEST, LEVELS, Lines, SPELLS, assert_within, attacker, compiled, evaluated,
-};
+use crate::support::{ALWAYS, Absolute, HONEST, assert_near_in, attacker, compiled};
+use crate::{HEAVY, LEVELS, Lines, SPELLS, evaluated};
 
 /// The total, or one source.
 type Counted = Option<usize>;
@@ -70,10 +69,10 @@ fn no_combination_of_atoms_beats_the_best() {
             |lines: &Vec<[f64; 2]>| lines.iter().map(|line| line[0]).chain([HONEST]).collect();
         let lists: Vec<_> = spec.lines.iter().map(atoms).collect();
         let expected = exhaustive(&lists, |cutoffs| gain(&reward, attacker, None, cutoffs)).1;
-        assert_within(
+        assert_near_in(
             best(&reward, attacker, None).1,
             expected,
-            1e-11,
+            Absolute(1e-11),
             format!("{attacker:?} {}", spec.text()),
         );
     }
@@ -89,7 +88,7 @@ fn no_grid_and_no_climb_beats_the_best() {
         let (by_regime, gain) =
             (reward.by_regime().unwrap(), |at: &[f64]| gain(&reward, attacker, counted, at));
         let found = best(&reward, attacker, counted);
-        assert_within(found.1, gain(&found.0), 1e-14, "the gain is that of the cutoffs");
+        assert_near_in(found.1, gain(&found.0), Absolute(1e-14), "the gain is that of the cutoffs");
 
         let mut rivals = vec![climbed(found.clone(), gain)];
         if steps > 0 {

@@ -8,7 +8,8 @@ use std::{env, thread};
 
 use serde_json::Value;
 
-use crate::support::{COMBINED, HEAVY_TAILED, fitted, many_sources, report, whole_report};
+use crate::sample::{HEAVY_TAILED, fitted, many_sources, report, whole_report};
+use crate::support::COMBINED;
 
 /// What Chromium made of a page.
 #[derive(Debug)]

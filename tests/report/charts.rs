@@ -2,7 +2,7 @@
 
 use rewardc::report::{Axis, Figure, Panel, Series};
 
-use crate::support::all_rows;
+use crate::sample::all_rows;
 
 fn figure(label: &str, points: &[(f64, f64)]) -> Figure {
     let panel = Panel::new(label, Axis::new("x", label), Axis::new("y", label))

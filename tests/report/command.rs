@@ -1,11 +1,11 @@
 //! `rewardc report`, run in a directory of its own.
 
 use std::fs;
-use std::process::Command;
 
 use tempfile::TempDir;
 
 use crate::support::COMBINED;
+use crate::support::run::{outcome_of, rewardc};
 
 struct Directory(TempDir);
 
@@ -27,15 +27,7 @@ impl Directory {
 
     /// The exit status, standard output and standard error.
     fn report(&self, args: &str) -> (i32, String, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rewardc"));
-        let output = command
-            .current_dir(self.0.path())
-            .arg("report")
-            .args(args.split(' '))
-            .output()
-            .unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+        outcome_of(rewardc(&format!("report {args}")).current_dir(self.0.path()))
     }
 
     fn read(&self, name: &str) -> String {

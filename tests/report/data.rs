@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use rewardc::report::{Report, ReportError};
 use rewardc::{Attacker, Reward, Spec};
 
-use crate::support::*;
+use crate::sample::*;
+use crate::support::{Absolute, COMBINED, assert_near};
 
 static REPORT: LazyLock<Report> = LazyLock::new(|| whole_report(COMBINED));
 
@@ -19,10 +20,14 @@ fn the_distribution_is_a_mixture_of_shifted_exponentials() {
     let tail = |x: f64| 0.75 * (1.0 - x).exp().min(1.0) + 0.25 * (5.0 - x).exp().min(1.0);
     let figure = figure(&REPORT, "distribution");
     for row in rows(figure, "Distribution", "any block") {
-        assert_near(row.number("chance_at_most"), 1.0 - tail(row.number("reward")), 1e-12);
+        assert_near(
+            row.number("chance_at_most"),
+            1.0 - tail(row.number("reward")),
+            Absolute(1e-12),
+        );
     }
     for row in rows(figure, "Upper tail", "any block") {
-        assert_near(row.number("chance_above"), tail(row.number("reward")), 1e-12);
+        assert_near(row.number("chance_above"), tail(row.number("reward")), Absolute(1e-12));
     }
 }
 
@@ -36,10 +41,15 @@ fn the_chain_is_in_balance() {
     // State 3 also trades with the states that are not drawn.
     for state in ["0", "1", "2", "0′", "0″"] {
         let leaving = moves.iter().filter(|row| row.text("state") == state);
-        assert_near(leaving.map(|row| row.number("probability")).sum(), 1.0, 1e-12);
+        assert_near(
+            leaving.map(|row| row.number("probability")).sum::<f64>(),
+            1.0,
+            Absolute(1e-12),
+        );
         let entering = moves.iter().filter(|row| row.text("next_state") == state);
-        let inflow = entering.map(|row| share(row.text("state")) * row.number("probability")).sum();
-        assert_near(inflow, share(state), 1e-12);
+        let inflow: f64 =
+            entering.map(|row| share(row.text("state")) * row.number("probability")).sum();
+        assert_near(inflow, share(state), Absolute(1e-12));
     }
 }
 
@@ -57,7 +67,7 @@ fn no_strategy_beats_the_best_cutoff_overall() {
         assert_near(
             gain.number("gain_percent"),
             100.0 * (best.number("revenue") / honest - 1.0),
-            1e-9,
+            Absolute(1e-9),
         );
     }
 }
@@ -68,10 +78,10 @@ fn thresholds_are_the_known_ones() {
     let whole = rows(figure, "", "whole reward");
     let at =
         |gamma| whole.iter().find(|row| row.number("gamma") == gamma).unwrap().number("threshold");
-    assert_near(at(0.0), 0.197603, 1e-6);
-    assert_near(at(0.5), 0.124373, 1e-6);
+    assert_near(at(0.0), 0.197603, Absolute(1e-6));
+    assert_near(at(0.5), 0.124373, Absolute(1e-6));
     for row in rows(figure, "", "counting only block") {
-        assert_near(row.number("threshold"), block_threshold(row.number("gamma")), 1e-6);
+        assert_near(row.number("threshold"), block_threshold(row.number("gamma")), Absolute(1e-6));
     }
 }
 
@@ -88,7 +98,7 @@ fn the_optimal_attack_tops_every_strategy() {
     }
     // As a separate solver finds.
     let at = optimal.iter().find(|row| row.number("alpha") == 0.4).unwrap();
-    assert_near(at.number("revenue"), 1.547_913, 1.6e-3);
+    assert_near(at.number("revenue"), 1.547_913, Absolute(1.6e-3));
 }
 
 #[test]
@@ -96,9 +106,9 @@ fn each_strategy_has_its_threshold() {
     let report = whole_report("source block = 1");
     let curve = |label| rows(figure(&report, "threshold"), "Where each", label);
     for row in curve("eyal-sirer") {
-        assert_near(row.number("threshold"), block_threshold(row.number("gamma")), 1e-6);
+        assert_near(row.number("threshold"), block_threshold(row.number("gamma")), Absolute(1e-6));
     }
-    assert_near(curve("optimal attack")[0].number("threshold"), 0.329_393, 5e-5);
+    assert_near(curve("optimal attack")[0].number("threshold"), 0.329_393, Absolute(5e-5));
     assert!(rows(figure(&REPORT, "threshold"), "", "optimal attack")[0].number("threshold") == 0.0);
 }
 
@@ -110,7 +120,7 @@ fn a_share_as_the_margin_needs_no_unit() {
         let report = report_with(spec, &options);
         rows(figure(&report, "threshold"), "", "optimal attack")[0].number("threshold")
     });
-    assert_near(coins, satoshis, 1e-4);
+    assert_near(coins, satoshis, Absolute(1e-4));
     assert!(coins > 0.331);
 }
 
@@ -139,7 +149,7 @@ fn simulated_points_lie_on_their_curves() {
             source.map_or(outcome.revenue, |source| reward.source_outcome(&outcome, source).revenue)
         };
         for row in rows(figure, panel, "derived") {
-            assert_near(row.number("revenue"), exact(&row), 1e-12);
+            assert_near(row.number("revenue"), exact(&row), Absolute(1e-12));
         }
         for row in rows(figure, panel, "simulated") {
             squares.push(
@@ -148,7 +158,7 @@ fn simulated_points_lie_on_their_curves() {
         }
     }
     assert_eq!(squares.len(), 36);
-    assert_near((squares.iter().sum::<f64>() / 36.0).sqrt(), 1.0, 0.5);
+    assert_near((squares.iter().sum::<f64>() / 36.0).sqrt(), 1.0, Absolute(0.5));
 }
 
 #[test]
@@ -164,8 +174,8 @@ fn a_jump_is_drawn_in_its_place() {
     let report = report("source mev = mix { 1/2: 1, 1/4: 2.03, else: 5 }");
     let curve = rows(figure(&report, "distribution"), "Distribution", "any block");
     let step = curve.iter().position(|row| row.number("chance_at_most") > 0.6).unwrap();
-    assert_near(curve[step - 1].number("reward"), 2.03, 0.001);
-    assert_near(curve[step].number("reward"), 2.03, 0.001);
+    assert_near(curve[step - 1].number("reward"), 2.03, Absolute(0.001));
+    assert_near(curve[step].number("reward"), 2.03, Absolute(0.001));
 }
 
 #[test]
@@ -228,8 +238,8 @@ fn a_comparison_has_a_curve_for_each_spec() {
         .map(|text| Spec::parse(text).unwrap());
     let report = Report::compare(&[("block", &block), ("both", &both)], &options()).unwrap();
     let first = |label| rows(figure(&report, "threshold"), "", label)[0].number("threshold");
-    assert_near(first("block"), 1.0 / 3.0, 1e-6);
-    assert_near(first("both"), 0.243676, 1e-6);
+    assert_near(first("block"), 1.0 / 3.0, Absolute(1e-6));
+    assert_near(first("both"), 0.243676, Absolute(1e-6));
 
     let repeated = Report::compare(&[("a", &block), ("a", &both)], &options());
     assert!(matches!(repeated, Err(ReportError::RepeatedName(_))));

@@ -5,4 +5,6 @@ mod charts;
 mod command;
 mod data;
 mod page;
+mod sample;
+#[path = "../support/mod.rs"]
 mod support;

@@ -6,7 +6,8 @@ use std::sync::Mutex;
 use rewardc::report::{Options, Report};
 use rewardc::{Spec, Watch};
 
-use crate::support::*;
+use crate::sample::*;
+use crate::support::COMBINED;
 
 #[test]
 fn it_opens_with_the_answer() {

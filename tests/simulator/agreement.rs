@@ -1,9 +1,13 @@
 //! The game against the compiler's closed forms.
 
-use rewardc::simulator::{Cutoff, Game, Prediction, Simulation};
+use rewardc::simulator::{Cutoff, Estimate, Game, Prediction, Simulation};
 use rewardc::{Attacker, Compiled};
 
-use crate::{combined, z_score};
+use crate::combined;
+
+fn z_score(estimate: Estimate, exact: f64) -> f64 {
+    (estimate.value - exact) / estimate.standard_error
+}
 
 /// The z-scores of the orphan rate, the revenue and each source.
 fn z_scores(played: &Simulation, exact: &Prediction) -> Vec<f64> {

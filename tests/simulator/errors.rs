@@ -2,7 +2,8 @@
 
 use rewardc::simulator::{Block, Cutoff, EyalSirer, Game, Honest, Miner, Strategy, View};
 
-use crate::{blocks_only, spec};
+use crate::blocks_only;
+use crate::support::spec;
 
 #[track_caller]
 fn assert_refused(miners: Vec<Miner>, blocks: u64, message: &str) {

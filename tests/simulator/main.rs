@@ -6,33 +6,32 @@ mod commands;
 mod errors;
 mod rewards;
 mod strategies;
+#[path = "../support/mod.rs"]
+mod support;
 mod verify;
 
 use rewardc::Spec;
 use rewardc::simulator::Estimate;
 
-fn spec(text: &str) -> Spec {
-    Spec::parse(text).unwrap()
-}
+use crate::support::{BLOCK, COMBINED, Found, spec};
 
 fn combined() -> Spec {
-    spec(include_str!("../../examples/combined.reward"))
+    spec(COMBINED)
 }
 
 fn blocks_only() -> Spec {
-    spec("source block = 1")
+    spec(BLOCK)
 }
 
-fn z_score(estimate: Estimate, exact: f64) -> f64 {
-    (estimate.value - exact) / estimate.standard_error
-}
-
-/// The estimate is within 4.5 standard errors of `exact`, and those are small enough to tell.
 #[track_caller]
-fn assert_near(estimate: Estimate, exact: f64) {
-    assert!(z_score(estimate, exact).abs() < 4.5, "{estimate} is not {exact}");
-    assert!(
-        estimate.standard_error < 0.02 * exact.abs(),
-        "{estimate} is too rough to test {exact}"
-    );
+fn assert_estimates(estimate: Estimate, exact: f64) {
+    assert_sampled(estimate.value, estimate.standard_error, exact);
+}
+
+/// `value` is within 4.5 standard errors of `exact`, and those are small enough to tell.
+#[track_caller]
+fn assert_sampled(value: impl Found, standard_error: impl Found, exact: f64) {
+    let (value, error) = (value.number(), standard_error.number());
+    assert!((value - exact).abs() < 4.5 * error, "{value} ± {error} is not {exact}");
+    assert!(error < 0.02 * exact.abs(), "{value} ± {error} is too rough to test {exact}");
 }

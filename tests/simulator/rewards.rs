@@ -6,7 +6,8 @@ use rewardc::simulator::{
     Block, Cutoff, EyalSirer, Game, Honest, Miner, NewBlock, Random, RewardFunction, Strategy,
 };
 
-use crate::{assert_near, combined, spec};
+use crate::support::spec;
+use crate::{assert_estimates, combined};
 
 #[test]
 fn every_form_of_the_language_is_sampled_with_its_mean() {
@@ -45,7 +46,7 @@ fn every_form_of_the_language_is_sampled_with_its_mean() {
         .unwrap();
     for (&sampled, (reward, mean)) in played.miners[0].sources.iter().zip(cases) {
         println!("{reward}");
-        assert_near(sampled, mean);
+        assert_estimates(sampled, mean);
     }
 }
 
@@ -55,7 +56,7 @@ fn the_combined_reward_earns_its_exact_revenue() {
         .unwrap()
         .play(&combined(), 4_000_000, 1)
         .unwrap();
-    assert_near(played.miners[0].revenue, 0.9465);
+    assert_estimates(played.miners[0].revenue, 0.9465);
 }
 
 #[test]
@@ -78,7 +79,7 @@ fn rewards_of_any_size_keep_their_error_bars() {
         let spec = spec(&format!("source fees = {scale:e} * t"));
         let played =
             Game::against_honest(0.3, 0.0, Honest).unwrap().play(&spec, 100_000, 1).unwrap();
-        assert_near(played.miners[0].revenue, 0.3 * scale);
+        assert_estimates(played.miners[0].revenue, 0.3 * scale);
     }
 }
 
@@ -114,8 +115,8 @@ fn what_one_block_leaves_the_next_can_claim() {
     // A block is offered 1 + x on average, where x = 0.5·(1 + x)/2 = 1/3 is what was left.
     let played =
         Game::against_honest(0.5, 0.0, ClaimsHalf).unwrap().play(&MEMPOOL, 500_000, 1).unwrap();
-    assert_near(played.miners[0].sources[1], 1.0 / 3.0);
-    assert_near(played.miners[1].sources[1], 2.0 / 3.0);
+    assert_estimates(played.miners[0].sources[1], 1.0 / 3.0);
+    assert_estimates(played.miners[1].sources[1], 2.0 / 3.0);
 }
 
 struct BonusForTheSecondMiner;
@@ -140,5 +141,5 @@ fn a_reward_can_depend_on_who_found_the_block() {
     let game = Game::against_honest(0.5, 0.0, Honest).unwrap();
     let played = game.play(&BonusForTheSecondMiner, 500_000, 1).unwrap();
     assert_eq!(played.miners[0].sources[0].value, 0.0);
-    assert_near(played.miners[1].sources[0], 1.0);
+    assert_estimates(played.miners[1].sources[0], 1.0);
 }

@@ -4,7 +4,8 @@ use rewardc::simulator::{
     Block, Cutoff, EyalSirer, Game, Honest, Miner, Simulation, Strategy, View,
 };
 
-use crate::{assert_near, blocks_only, combined, spec};
+use crate::support::spec;
+use crate::{assert_estimates, blocks_only, combined};
 
 const BLOCKS: u64 = 1_000_000;
 
@@ -23,9 +24,9 @@ fn honest_miners_earn_their_hash_shares() {
     let played = Game::new(miners, 0.5).unwrap().play(&combined(), BLOCKS, 1).unwrap();
     assert_eq!(played.miners[1].revenue.value, 0.0);
     for miner in played.miners.iter().filter(|miner| miner.share > 0.0) {
-        assert_near(miner.revenue, 3.0 * miner.share);
-        assert_near(miner.chain_share, miner.share);
-        miner.sources.iter().for_each(|&source| assert_near(source, miner.share));
+        assert_estimates(miner.revenue, 3.0 * miner.share);
+        assert_estimates(miner.chain_share, miner.share);
+        miner.sources.iter().for_each(|&source| assert_estimates(source, miner.share));
     }
     assert_eq!((played.blocks, played.orphan_rate.value), (BLOCKS, 0.0));
     assert_eq!(played.reorg_depths, []);
@@ -38,10 +39,10 @@ fn eyal_and_sirer_get_their_formula() {
             - alpha.powi(3))
             / (1.0 - alpha * (1.0 + (2.0 - alpha) * alpha));
         let played = attack(alpha, gamma, EyalSirer::new());
-        assert_near(played.miners[0].chain_share, share);
-        assert_near(played.miners[0].revenue, share);
-        assert_near(played.miners[1].revenue, 1.0 - share);
-        assert_near(played.growth_rate, 1.0);
+        assert_estimates(played.miners[0].chain_share, share);
+        assert_estimates(played.miners[0].revenue, share);
+        assert_estimates(played.miners[1].revenue, 1.0 - share);
+        assert_estimates(played.growth_rate, 1.0);
     }
 }
 
@@ -50,7 +51,7 @@ fn always_hiding_mines_one_honest_block_after_publishing() {
     // Without state 0″ it would be Eyal and Sirer's 0.48372.
     let played = Game::against_honest(0.4, 0.0, Cutoff::new(f64::INFINITY)).unwrap();
     let share = played.play(&blocks_only(), 4 * BLOCKS, 1).unwrap().miners[0].chain_share;
-    assert_near(share, 0.47660);
+    assert_estimates(share, 0.47660);
     assert!(0.48372 - share.value > 8.0 * share.standard_error);
 }
 
@@ -96,8 +97,8 @@ fn no_seat_has_an_advantage_among_equal_attackers() {
         miners.push(Miner::new("honest", 0.49, Honest));
         let played = play(miners, 0.2);
         let fair = (1.0 - played.miners[3].chain_share.value) / 3.0;
-        played.miners[..3].iter().for_each(|miner| assert_near(miner.chain_share, fair));
-        assert_near(played.growth_rate, 1.0);
+        played.miners[..3].iter().for_each(|miner| assert_estimates(miner.chain_share, fair));
+        assert_estimates(played.growth_rate, 1.0);
     }
     check(EyalSirer::new());
     check(Cutoff::new(f64::INFINITY));
@@ -166,10 +167,10 @@ fn later_tips_split_gamma_evenly() {
         Miner::new("honest", 0.5, Honest),
     ];
     let played = play(miners, 0.6);
-    assert_near(played.miners[0].chain_share, 0.5 * 0.6 * 0.8);
-    assert_near(played.miners[1].chain_share, 0.5 * 0.6 * 0.2);
-    assert_near(played.orphan_rate, 0.5);
-    assert_near(played.growth_rate, 1.0);
+    assert_estimates(played.miners[0].chain_share, 0.5 * 0.6 * 0.8);
+    assert_estimates(played.miners[1].chain_share, 0.5 * 0.6 * 0.2);
+    assert_estimates(played.orphan_rate, 0.5);
+    assert_estimates(played.growth_rate, 1.0);
 }
 
 /// Holds each block back for a fixed time.
@@ -189,8 +190,8 @@ fn a_strategy_can_publish_by_the_clock() {
     // A lone miner who forgets the held block on finding another keeps a share e^(−delay/μ) of its
     // blocks. Difficulty makes that μ, which for this delay is 3/4.
     let played = play(vec![Miner::new("slow", 1.0, Delay(-0.75 * 0.75f64.ln(), None))], 0.0);
-    assert_near(played.orphan_rate, 0.25);
-    assert_near(played.growth_rate, 1.0);
+    assert_estimates(played.orphan_rate, 0.25);
+    assert_estimates(played.growth_rate, 1.0);
 }
 
 #[test]

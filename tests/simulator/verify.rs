@@ -5,7 +5,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::simulator::{Comparison, Prediction, Quantity, Verification, Verifier};
 use rewardc::{Compiled, Outcome, Reward, SpecErrorKind};
 
-use crate::{blocks_only, combined, spec};
+use crate::support::spec;
+use crate::{blocks_only, combined};
 
 /// Far fewer than the default, which only has more power.
 const BLOCKS: u64 = 300_000;

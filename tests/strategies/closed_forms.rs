@@ -1,24 +1,16 @@
 //! The printed formulas stay as they are, and give the plain chain's values.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-
-use rewardc::{Derivation, Spec, Stubborn};
+use rewardc::{Derivation, Stubborn};
 use serde_json::json;
 
+use crate::support::outside::{assert_latex_compiles, assert_sympy_gives};
+use crate::support::spec;
 use crate::{combinations, plain_chain};
 
 const SPEC: &str = "param C = 2  source block = C  source growing = exp(t/3)";
 
 fn derived(strategy: Stubborn) -> Derivation {
-    Spec::parse(SPEC).unwrap().derive_stubborn(strategy).unwrap()
-}
-
-fn scratch(name: &str, contents: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    std::fs::write(&path, contents).unwrap();
-    path
+    spec(SPEC).derive_stubborn(strategy).unwrap()
 }
 
 #[test]
@@ -49,14 +41,8 @@ fn sympy_modules_give_the_plain_chains_values() {
         });
         let at = json!({ "alpha": "1/10", "gamma": "2/5" });
         let cases = json!([{ "at": at, "set": {}, "expect": expect, "tolerance": 1e-11 }]);
-        let mut python = Command::new("python3")
-            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/compiler/check_sympy.py"))
-            .arg(scratch("stubborn.py", &derived(strategy).sympy()))
-            .stdin(Stdio::piped())
-            .spawn()
-            .unwrap();
-        python.stdin.take().unwrap().write_all(cases.to_string().as_bytes()).unwrap();
-        assert!(python.wait().unwrap().success(), "{strategy}");
+        let name = strategy.to_string().replace([':', '+', '-'], "_");
+        assert_sympy_gives(&name, &derived(strategy).sympy(), &cases);
     }
 }
 
@@ -64,12 +50,5 @@ fn sympy_modules_give_the_plain_chains_values() {
 #[ignore = "needs pdflatex"]
 fn the_latex_compiles() {
     let strategy = Stubborn::EYAL_SIRER.with_lead().with_trail(10).unwrap();
-    let document = scratch("stubborn.tex", &derived(strategy).latex());
-    let output = Command::new("pdflatex")
-        .args(["-halt-on-error", "-interaction=nonstopmode"])
-        .arg(&document)
-        .current_dir(document.parent().unwrap())
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    assert_latex_compiles("stubborn", &derived(strategy).latex());
 }

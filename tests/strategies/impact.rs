@@ -3,7 +3,8 @@
 use rewardc::simulator::{Game, Honest, Miner};
 use rewardc::{Analysis, Attack, Attacker, Compiled, Evaluation, Impact, Timing};
 
-use crate::{BLOCK, COMBINED, assert_within, combinations, compiled, plain_chain};
+use crate::support::{Absolute, BLOCK, COMBINED, Relative, assert_near_in, compiled};
+use crate::{combinations, plain_chain};
 
 /// With a block a day, so that days are block intervals.
 fn impact(reward: &Compiled, attack: Attack, alpha: f64, gamma: f64) -> (Evaluation, Impact) {
@@ -26,7 +27,12 @@ fn reorganisations_match_the_plain_chain() {
         let plain = plain_chain::rates(strategy, 0.1, 0.2, |_| 1.0);
         for (depth, rate) in (1..).zip(per_block(&impact(&reward, strategy.into(), 0.1, 0.2))) {
             let expected: f64 = plain.reorgs.range(depth..).map(|(_, rate)| rate).sum();
-            assert_within(rate, expected, 1e-6 * expected + 1e-14, &format!("{strategy}, {depth}"));
+            assert_near_in(
+                rate,
+                expected,
+                Absolute(1e-6 * expected + 1e-14),
+                format!("{strategy}, {depth}"),
+            );
         }
     }
 }
@@ -45,7 +51,7 @@ fn a_cutoffs_depths_follow_catalans_numbers() {
         for (index, rate) in per_block(&found).into_iter().enumerate() {
             let won_tie = if index == 0 { p * (q + 0.5 * p) } else { 0.0 };
             let expected = rounds * (won_tie + q * exactly[index..].iter().sum::<f64>());
-            assert_within(rate, expected, 1e-10 * expected, &format!("{q}, {index}"));
+            assert_near_in(rate, expected, Relative(1e-10), format!("{q}, {index}"));
         }
     }
 }
@@ -63,10 +69,15 @@ fn the_game_has_these_reorganisations() {
             Game::new(miners, 0.25).unwrap().play(reward.spec(), BLOCKS as u64, 3).unwrap();
         for (depth, rate) in (1..=12).zip(per_block(&found)) {
             let deep = played.reorg_depths.iter().filter(|reorgs| reorgs.0 >= depth);
-            let count = deep.map(|reorgs| reorgs.1 as f64).sum();
+            let count: f64 = deep.map(|reorgs| reorgs.1 as f64).sum();
             let expected = rate * BLOCKS;
             assert!(expected > 100.0, "{attack}, {depth}: {expected} is too few to test");
-            assert_within(count, expected, 5.0 * expected.sqrt(), &format!("{attack}, {depth}"));
+            assert_near_in(
+                count,
+                expected,
+                Absolute(5.0 * expected.sqrt()),
+                format!("{attack}, {depth}"),
+            );
         }
     }
 }
@@ -79,8 +90,8 @@ fn eyal_and_sirers_miner_pays_back_when_it_is_known_to() {
         let evaluation = analysis.evaluate(Attacker::new(alpha, 0.0).unwrap()).unwrap();
         analysis.impact(&evaluation, Timing::new(600.0, 2016).unwrap()).unwrap().payback_days
     };
-    assert_within(days(0.4).unwrap(), 33.860, 5e-4, "0.4");
-    assert_within(days(0.35).unwrap(), 102.622, 5e-4, "0.35");
+    assert_near_in(days(0.4).unwrap(), 33.860, Absolute(5e-4), "0.4");
+    assert_near_in(days(0.35).unwrap(), 102.622, Absolute(5e-4), "0.35");
     assert_eq!(days(0.3), None);
 }
 
@@ -102,7 +113,7 @@ fn the_first_period_is_the_same_play_at_the_old_difficulty() {
         };
         let (early, (adjusted, found)) = (evaluate(pace).0.revenue * pace, evaluate(1.0));
         let expected = 1000.0 / pace * (1.0 + (adjusted.honest_revenue - early) / adjusted.gain);
-        assert_within(found.payback_days.unwrap(), expected, 1e-7 * expected, &attack.to_string());
+        assert_near_in(found.payback_days.unwrap(), expected, Relative(1e-7), attack);
     }
 }
 

@@ -5,23 +5,20 @@ mod impact;
 mod names;
 mod plain_chain;
 mod revenue;
+#[path = "../support/mod.rs"]
+mod support;
 mod thresholds;
 
-use rewardc::{Analysis, Attacker, Compiled, Evaluation, Spec, Stubborn};
+use rewardc::{Analysis, Compiled, Evaluation, Stubborn};
 
-const BLOCK: &str = "source block = 1";
-const COMBINED: &str = include_str!("../../examples/combined.reward");
-
-fn compiled(text: &str) -> Compiled {
-    Spec::parse(text).unwrap().compile().unwrap()
-}
+use crate::support::attacker;
 
 fn analysis<'a>(reward: &'a Compiled, name: &str) -> Analysis<'a> {
     Analysis::new(reward, name.parse().unwrap())
 }
 
 fn evaluated(reward: &Compiled, name: &str, alpha: f64, gamma: f64) -> Evaluation {
-    analysis(reward, name).evaluate(Attacker::new(alpha, gamma).unwrap()).unwrap()
+    analysis(reward, name).evaluate(attacker(alpha, gamma)).unwrap()
 }
 
 /// Every combination of the changes, with each of these trails.
@@ -30,9 +27,4 @@ fn combinations(trails: &[u32]) -> Vec<Stubborn> {
     let changes =
         [plain, plain.with_lead(), plain.with_equal_fork(), plain.with_lead().with_equal_fork()];
     trails.iter().flat_map(|&trail| changes.map(|it| it.with_trail(trail).unwrap())).collect()
-}
-
-#[track_caller]
-fn assert_within(value: f64, expected: f64, tolerance: f64, what: &str) {
-    assert!((value - expected).abs() <= tolerance, "{what}: {value} is not {expected}");
 }

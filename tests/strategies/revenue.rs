@@ -5,9 +5,8 @@ use num_traits::ToPrimitive;
 use rewardc::simulator::Verifier;
 use rewardc::{Analysis, Attacker, Error, Method, Objective};
 
-use crate::{
-    BLOCK, COMBINED, analysis, assert_within, combinations, compiled, evaluated, plain_chain,
-};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near_in, compiled};
+use crate::{analysis, combinations, evaluated, plain_chain};
 
 #[test]
 fn every_combination_matches_the_plain_chain_per_source() {
@@ -24,11 +23,11 @@ fn every_combination_matches_the_plain_chain_per_source() {
         let mut total = 0.0;
         for (source, mean) in found.sources.iter().zip(means) {
             let plain = plain_chain::rates(strategy, alpha, gamma, mean);
-            assert_within(found.orphan_rate, plain.orphans, 1e-12, &name);
-            assert_within(source.revenue, plain.won / mu, 1e-11, &name);
+            assert_near_in(found.orphan_rate, plain.orphans, Absolute(1e-12), &name);
+            assert_near_in(source.revenue, plain.won / mu, Absolute(1e-11), &name);
             total += plain.won / mu;
         }
-        assert_within(found.revenue, total, 1e-11, &name);
+        assert_near_in(found.revenue, total, Absolute(1e-11), &name);
     }
 }
 
@@ -49,8 +48,8 @@ fn larger_miners_match_reference_values() {
         (COMBINED, "trail-stubborn:1", 0.35, 0.0, 1.13235942392, 0.24948808524, 6e-8),
     ] {
         let found = evaluated(&compiled(spec), name, alpha, gamma);
-        assert_within(found.revenue, revenue, within, name);
-        assert_within(found.orphan_rate, orphan_rate, within, name);
+        assert_near_in(found.revenue, revenue, Absolute(within), name);
+        assert_near_in(found.orphan_rate, orphan_rate, Absolute(within), name);
     }
 }
 
@@ -62,10 +61,10 @@ fn published_formulas_hold_up_to_one_half() {
             let p = 1.0 - q;
             let eyal_sirer = (q * p * p * (4.0 * q + gamma * (p - q)) - q * q * q)
                 / (1.0 - q * (1.0 + (2.0 - q) * q));
-            assert_within(
+            assert_near_in(
                 evaluated(&reward, "eyal-sirer", q, gamma).revenue,
                 eyal_sirer,
-                1e-14,
+                Absolute(1e-14),
                 "ES",
             );
 
@@ -73,7 +72,7 @@ fn published_formulas_hold_up_to_one_half() {
             let catalan = 2.0 / (1.0 + f64::sqrt(1.0 - 4.0 * (1.0 - gamma) * p * q));
             let theirs = q / p - (1.0 - gamma) * (p - q) / (gamma * p) * (1.0 - p * catalan);
             let ours = evaluated(&reward, "lead-stubborn+equal-fork-stubborn", q, gamma);
-            assert_within(ours.revenue, theirs, 1e-14, "EFSM");
+            assert_near_in(ours.revenue, theirs, Absolute(1e-14), "EFSM");
         }
     }
 }
@@ -113,7 +112,7 @@ fn numeric_means_agree_with_a_closed_twin_within_the_estimate() {
             assert_eq!(found.method, Method::Numeric);
             assert!(found.error_estimate < 1e-8, "{name}: {}", found.error_estimate);
             let allowed = found.error_estimate + exact.error_estimate;
-            assert_within(found.revenue, exact.revenue, allowed, name);
+            assert_near_in(found.revenue, exact.revenue, Absolute(allowed), name);
         }
     }
 }
@@ -129,10 +128,10 @@ fn means_that_are_hard_to_compute_agree_with_closed_twins() {
         for name in ["eyal-sirer", "lead-stubborn+trail-stubborn:30"] {
             let [found, exact] = rewards.each_ref().map(|it| evaluated(it, name, 0.3, 0.5));
             assert!(found.error_estimate < 1e-8 * exact.revenue, "{hard}: {found:?}");
-            assert_within(
+            assert_near_in(
                 found.revenue,
                 exact.revenue,
-                found.error_estimate + exact.error_estimate,
+                Absolute(found.error_estimate + exact.error_estimate),
                 hard,
             );
         }
@@ -162,8 +161,8 @@ fn an_objective_counts_its_own_sources() {
     let found = (analysis(&reward, "lead-stubborn").objective(objective))
         .evaluate(Attacker::new(0.4, 0.5).unwrap())
         .unwrap();
-    assert_within(found.objective_gain, 2.0 * (0.54712132885 - 0.4), 1e-9, "gain");
-    assert_within(found.objective_honest_revenue, 0.8, 1e-15, "honest");
+    assert_near_in(found.objective_gain, 2.0 * (0.54712132885 - 0.4), Absolute(1e-9), "gain");
+    assert_near_in(found.objective_honest_revenue, 0.8, Absolute(1e-15), "honest");
 }
 
 #[test]

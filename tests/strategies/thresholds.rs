@@ -2,7 +2,8 @@
 
 use rewardc::{Analysis, Attack, Error, Margin, Threshold};
 
-use crate::{BLOCK, COMBINED, analysis, assert_within, combinations, compiled, evaluated};
+use crate::support::{Absolute, BLOCK, COMBINED, assert_near_in, compiled};
+use crate::{analysis, combinations, evaluated};
 
 #[test]
 fn eyal_and_sirers_threshold_lies_within_the_estimate() {
@@ -12,7 +13,7 @@ fn eyal_and_sirers_threshold_lies_within_the_estimate() {
             let found = analysis(&reward, "eyal-sirer").threshold(gamma, 0.0).unwrap();
             let exact = (1.0 - gamma) / (3.0 - 2.0 * gamma);
             assert!(found.error < 1e-12, "{found:?}");
-            assert_within(found.alpha().unwrap(), exact, found.error, "threshold");
+            assert_near_in(found.alpha().unwrap(), exact, Absolute(found.error), "threshold");
         }
         let always = analysis(&reward, "eyal-sirer").threshold(1.0, 0.0).unwrap();
         assert_eq!(always.threshold, Threshold::Always);
@@ -42,7 +43,7 @@ fn a_share_needs_no_unit() {
             let reward = compiled(&format!("source block = {unit}  source fees = {unit} * t"));
             analysis(&reward, name).threshold(0.0, Margin::Share(0.001)).unwrap().alpha().unwrap()
         });
-        assert_within(coins, wei, 1e-10, name);
+        assert_near_in(coins, wei, Absolute(1e-10), name);
     }
 }
 
@@ -71,19 +72,19 @@ fn a_narrow_hump_between_the_shares_tried_is_found() {
         .unwrap();
     assert!((0.31..0.39).contains(&top), "{top}");
     let found = analysis(&reward, "eyal-sirer").threshold(1.0, Margin::Share(best * (1.0 - 1e-9)));
-    assert_within(found.unwrap().alpha().unwrap(), top, 2e-4, "the hump");
+    assert_near_in(found.unwrap().alpha().unwrap(), top, Absolute(2e-4), "the hump");
 }
 
 #[test]
 fn a_margin_is_reached_just_before_revenue_diverges() {
     let reward = compiled("source growing = exp(0.95 * t)");
     let alpha = analysis(&reward, "eyal-sirer").threshold(0.0, 1e4).unwrap().alpha().unwrap();
-    assert_within(evaluated(&reward, "eyal-sirer", alpha, 0.0).gain, 1e4, 1e-3, "gain");
+    assert_near_in(evaluated(&reward, "eyal-sirer", alpha, 0.0).gain, 1e4, Absolute(1e-3), "gain");
 
     let falling = compiled("source falling = 100 - exp(0.95 * t)");
     let refusal = analysis(&falling, "eyal-sirer").threshold(0.0, 0.0);
     let Err(Error::Diverges(from)) = refusal else { panic!("{refusal:?}") };
-    assert_within(from, alpha, 1e-3, "the divergence");
+    assert_near_in(from, alpha, Absolute(1e-3), "the divergence");
 }
 
 #[test]

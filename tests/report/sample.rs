@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use rewardc::Spec;
 use rewardc::report::{Figure, Options, Report};
 
-pub const COMBINED: &str = include_str!("../../examples/combined.reward");
 pub const HEAVY_TAILED: &str = "source block = 1\nsource mev = t / 2 + pareto(0.2, 1.5)";
 
 /// Of the shape that `rewardc fit` writes, which the derivation sets out as a table.
@@ -87,12 +86,4 @@ pub fn rows(figure: &Figure, panel: &str, series: &str) -> Vec<Row> {
     rows.retain(|row| row.text("panel").starts_with(panel) && row.text("series") == series);
     assert!(!rows.is_empty(), "no `{series}` in `{panel}` of {}", figure.name());
     rows
-}
-
-#[track_caller]
-pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!(
-        (value - expected).abs() <= tolerance,
-        "{value} is not within {tolerance} of {expected}"
-    );
 }

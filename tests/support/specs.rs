@@ -1,8 +1,11 @@
-//! What the tests share.
+//! Specs, from text and from the project's files.
 
 use std::path::{Path, PathBuf};
 
 use rewardc::{Attacker, Compiled, Objective, Reward, Spec};
+
+pub const BLOCK: &str = "source block = 1";
+pub const COMBINED: &str = include_str!("../../examples/combined.reward");
 
 pub const HONEST: f64 = f64::NEG_INFINITY;
 pub const ALWAYS: f64 = f64::INFINITY;
@@ -46,12 +49,4 @@ pub fn specs_in(folder: &str) -> Vec<(String, String)> {
     specs.sort();
     assert!(!specs.is_empty());
     specs
-}
-
-/// Within `tolerance`, relative to the expected value or to 1, whichever is greater.
-#[track_caller]
-pub fn assert_close(found: f64, expected: f64, tolerance: f64, what: impl std::fmt::Display) {
-    let close =
-        found == expected || (found - expected).abs() <= tolerance * expected.abs().max(1.0);
-    assert!(close, "{what}: {found:?}, but expected {expected:?}");
 }

@@ -1,22 +1,33 @@
-//! Runs the binary with a spec on standard input.
+//! Runs the binary, mostly with a spec on standard input.
 
 use std::io::{Seek, Write};
 use std::process::Command;
 
 use serde_json::Value;
 
-pub const BLOCK: &str = "source block = 1";
-pub const COMBINED: &str = include_str!("../../examples/combined.reward");
-pub const LOGNORMAL: &str = "source block = 1 source fees = t / 4 source mev = lognormal(-1, 1.2)";
+use super::assert_says;
 
 /// `arguments` are split at spaces.
+pub fn rewardc(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rewardc"));
+    command.args(arguments.split_whitespace()).env_remove("CLICOLOR_FORCE");
+    command
+}
+
 pub fn command(spec: impl AsRef<[u8]>, arguments: &str) -> Command {
     let mut input = tempfile::tempfile().unwrap();
     input.write_all(spec.as_ref()).unwrap();
     input.rewind().unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_rewardc"));
-    command.args(arguments.split_whitespace()).stdin(input).env_remove("CLICOLOR_FORCE");
+    let mut command = rewardc(arguments);
+    command.stdin(input);
     command
+}
+
+/// The exit status, standard output and standard error.
+pub fn outcome_of(command: &mut Command) -> (i32, String, String) {
+    let run = command.output().unwrap();
+    let [stdout, stderr] = [run.stdout, run.stderr].map(|text| String::from_utf8(text).unwrap());
+    (run.status.code().unwrap(), stdout, stderr)
 }
 
 /// The output of a run that succeeds with nothing on standard error.
@@ -46,17 +57,4 @@ pub fn assert_refused(command: &mut Command, status: i32, phrases: &[&str]) {
     assert_eq!(run.status.code(), Some(status), "{command:?}: {stderr}");
     assert_eq!(String::from_utf8_lossy(&run.stdout), "", "{command:?}");
     assert_says(&stderr, phrases);
-}
-
-#[track_caller]
-pub fn assert_says(text: &str, phrases: &[&str]) {
-    for phrase in phrases {
-        assert!(text.contains(phrase), "no `{phrase}` in:\n{text}");
-    }
-}
-
-#[track_caller]
-pub fn assert_near(value: &Value, expected: f64, tolerance: f64) {
-    let error = value.as_f64().map(|value| (value - expected).abs());
-    assert!(error.is_some_and(|error| error <= tolerance), "{value} is not {expected}");
 }
