@@ -3,6 +3,8 @@
 mod bad_input;
 mod conformance;
 mod digits;
+#[cfg(feature = "codegen")]
+mod emitted;
 mod fused;
 mod general;
 mod generated;

@@ -20,11 +20,3 @@ fn latex_and_sympy() {
         insta::assert_snapshot!(format!("{name}.sympy"), derivation.sympy());
     }
 }
-
-#[cfg(feature = "codegen")]
-#[test]
-fn emitted_rust() {
-    for (name, text) in specs_in("examples") {
-        insta::assert_snapshot!(format!("{name}.rust"), spec(&text).to_rust("Example").unwrap());
-    }
-}
