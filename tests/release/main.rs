@@ -1,20 +1,34 @@
-//! Holds the command to what version 1 printed, which `outputs.json` records, on specs stored then.
-//! `.ci/api.py` does the same for the Rust API, with `api.txt`.
+//! Holds the command to what each release printed, on specs stored then.
+//!
+//! To add release N, with its own build, and taking nothing out:
+//! - store specs with its new forms in `specs`;
+//! - list commands in `outputs-N.json` and `RECORDS`, and let `record.py` fill in what they print;
+//! - rewrite `api.txt` with `.ci/api.py`, once that finds the old lines to stand;
+//! - rewrite `python.json` by running `python/tests/test_release.py`, once it passes under pytest.
 #![cfg(feature = "cli")]
 
-use std::process::Command;
+#[path = "../support/mod.rs"]
+mod support;
 
 use serde_json::Value;
 
-fn released(part: &str) -> Value {
-    serde_json::from_str::<Value>(include_str!("outputs.json")).unwrap()[part].take()
+use crate::support::run::{outcome_of, rewardc};
+use crate::support::{Absolute, assert_near_in, project};
+
+const RECORDS: [&str; 2] = [include_str!("outputs-1.json"), include_str!("outputs-2.json")];
+/// For a number that is recorded with no tolerance, unless its run is `exact`.
+const ROUNDING: f64 = 1e-10;
+
+fn released(part: &str) -> [Value; RECORDS.len()] {
+    RECORDS.map(|record| serde_json::from_str::<Value>(record).unwrap()[part].take())
 }
 
-fn run<'a>(arguments: impl IntoIterator<Item = &'a str>) -> String {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_rewardc"));
-    let run = command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-    assert!(run.status.success(), "{command:?}: {}", String::from_utf8_lossy(&run.stderr));
-    String::from_utf8(run.stdout).unwrap()
+#[track_caller]
+fn run(arguments: &str, more: &[&str]) -> String {
+    let (status, stdout, stderr) =
+        outcome_of(rewardc(arguments).args(more).current_dir(project("")));
+    assert_eq!(status, 0, "{arguments}: {stderr}");
+    stdout
 }
 
 /// New columns may follow the released ones, but not move them.
@@ -24,37 +38,51 @@ fn assert_header(table: &str, released: &Value) {
     assert!(format!("{header},").starts_with(&format!("{released},")), "{header}, not {released}");
 }
 
+/// A CSV table as a list of objects.
+fn rows(table: &str) -> Value {
+    let cell = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| Value::from(text));
+    let mut reader = csv::Reader::from_reader(table.as_bytes());
+    let header = reader.headers().unwrap().clone();
+    let row =
+        |cells: csv::StringRecord| header.iter().zip(cells.iter().map(cell)).collect::<Value>();
+    reader.records().map(Result::unwrap).map(row).collect()
+}
+
+/// A run's `keys` must be there, and its `values` must stay: each is as printed, or is a number and
+/// its absolute tolerance. Both go by JSON pointers.
 #[test]
 fn keys_columns_and_values_stay() {
-    for case in released("runs").as_array().unwrap() {
+    for case in released("runs").iter().flat_map(|runs| runs.as_array().unwrap()) {
         let command = case["command"].as_str().unwrap();
-        let output = run(command.split(' '));
-        if case["header"].is_string() {
+        let output = run(command, &[]);
+        let printed = if case["header"].is_string() {
             assert_header(&output, &case["header"]);
-            continue;
+            rows(&output)
+        } else {
+            serde_json::Deserializer::from_str(&output).into_iter().next().unwrap().unwrap()
+        };
+        let at = |key: &str| printed.pointer(key).unwrap_or_else(|| panic!("{command}: no {key}"));
+        for key in case["keys"].as_array().into_iter().flatten() {
+            at(key.as_str().unwrap());
         }
-        let first: Value =
-            serde_json::Deserializer::from_str(&output).into_iter().next().unwrap().unwrap();
-        for key in case["keys"].as_array().unwrap() {
-            assert!(first.pointer(key.as_str().unwrap()).is_some(), "{command}: no {key}");
-        }
-        for (key, then) in case["values"].as_object().unwrap() {
-            let now = first.pointer(key).unwrap_or(&Value::Null);
-            let close = now
-                .as_f64()
-                .zip(then.as_f64())
-                .is_some_and(|(now, then)| (now - then).abs() < 1e-10);
-            assert!(close || now == then, "{command}: {key} was {then}, and is {now}");
+        let rounding = if case["exact"] == true { 0.0 } else { ROUNDING };
+        for (key, then) in case["values"].as_object().into_iter().flatten() {
+            let place = format!("{command}: {key}");
+            let stated = then[0].as_f64().zip(then[1].as_f64());
+            match stated.or(then.as_f64().map(|number| (number, rounding))) {
+                Some((number, error)) => assert_near_in(at(key), number, Absolute(error), place),
+                None => assert_eq!(at(key), then, "{place}"),
+            }
         }
     }
 }
 
 #[test]
 fn flags_stay() {
-    for (command, flags) in released("flags").as_object().unwrap() {
-        let help = run([command.as_str(), "--help"]);
-        let listed: Vec<_> =
-            help.lines().flat_map(|line| line.split_whitespace().take(2)).collect();
+    for (command, flags) in released("flags").iter().flat_map(|it| it.as_object().unwrap()) {
+        let help = run(command, &["--help"]);
+        let words = help.lines().flat_map(|line| line.split_whitespace().take(2));
+        let listed: Vec<_> = words.map(|word| word.trim_end_matches(',')).collect();
         for flag in flags.as_array().unwrap() {
             assert!(listed.contains(&flag.as_str().unwrap()), "{command} has lost {flag}");
         }
@@ -63,18 +91,20 @@ fn flags_stay() {
 
 #[test]
 fn the_figures_keep_their_names_and_columns() {
-    let folder = tempfile::tempdir().unwrap();
-    let (figures, page) = (folder.path().to_str().unwrap(), folder.path().join("report.html"));
-    run([
-        "report",
-        "examples/subsidy.reward",
-        "--blocks=10000",
-        "--figures",
-        figures,
-        "-o",
-        page.to_str().unwrap(),
-    ]);
-    for (name, header) in released("figures").as_object().unwrap() {
-        assert_header(&std::fs::read_to_string(folder.path().join(name)).unwrap(), header);
+    for (command, tables) in released("figures").iter().flat_map(|it| it.as_object().unwrap()) {
+        let folder = tempfile::tempdir().unwrap();
+        let page = folder.path().join("report.html");
+        let [figures, page] = [folder.path(), &page].map(|path| path.to_str().unwrap());
+        let output = run(command, &["--figures", figures, "-o", page, "--json"]);
+        let printed: Value = serde_json::from_str(&output).unwrap();
+        assert!(printed["summary"].is_string() && printed["page"] == page, "{output}");
+        for (name, header) in tables.as_object().unwrap() {
+            let table = folder.path().join(name);
+            assert_header(&std::fs::read_to_string(&table).unwrap(), header);
+            for file in [table.with_extension("svg"), table] {
+                let listed = printed["figures"].as_array().unwrap();
+                assert!(file.exists() && listed.contains(&file.to_str().into()), "{file:?}");
+            }
+        }
     }
 }
