@@ -39,47 +39,33 @@ extern crate self as rewardc;
 pub mod answer;
 #[cfg(feature = "cli")]
 mod cli;
-mod compiler;
-mod diagnostics;
 #[cfg(feature = "fit")]
 pub mod fit;
 #[cfg(any(feature = "fit", feature = "report"))]
-mod lists;
+mod parallel;
 #[cfg(feature = "report")]
 pub mod report;
-mod runtime;
-pub mod simulator;
-mod strategy;
 #[cfg(any(feature = "fit", feature = "report"))]
 mod wording;
 
-pub use compiler::{Compiled, Derivation, Formula, Property, Section, SourceProperties, Spec};
-pub use diagnostics::{Limit, Remark, SpecError, SpecErrorKind};
-pub use runtime::Regime;
-pub use strategy::{
-    Analysis, Attack, Attacker, BestCutoff, ByRegime, Cutoffs, Error, Evaluation, Impact, Margin,
-    Method, Objective, OptimalAttack, OptimalSolver, Outcome, Play, Policy, RegimeOutcome, Reorgs,
-    Reward, SourceOutcome, Stubborn, Threshold, ThresholdEstimate, Timing, Transitions, Watch,
-};
+#[doc(inline)]
+pub use rewardc_core::*;
 
 /// For generated code, `rewardc-macros`, the command and the benchmarks. Not part of the stable API.
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "cli")]
     pub use crate::cli::main as command;
-    #[cfg(feature = "codegen")]
-    pub use crate::compiler::rust::{Declaration, generate};
     #[cfg(feature = "cli")]
-    pub use crate::lists::try_par_map;
-    pub use crate::runtime::pack::Path;
-    pub use crate::runtime::*;
-    pub use crate::strategy::revenue_batch_on;
+    pub use crate::parallel::try_par_map;
+    pub use rewardc_core::__private::*;
 }
 
-/// Runs the Rust blocks of the manual. The simulator's page is part of its module's documentation.
+/// Runs the Rust blocks of the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/macro.md")]
 #[doc = include_str!("../docs/regimes.md")]
+#[doc = include_str!("../docs/simulator.md")]
 #[cfg_attr(feature = "report", doc = include_str!("../docs/report.md"))]
 struct Manual;

@@ -1,4 +1,4 @@
-//! Imports in `src/` point one way: between the layers that docs/architecture.md draws, and
+//! Imports in `core/src/` and `src/` point one way: between the layers that docs/architecture.md draws, and
 //! between the modules within any one folder.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,11 +9,12 @@ use std::path::Path;
 const LAYERS: [&[&str]; 2] = [
     &[
         "diagnostics",
+        "formulas",
         "runtime",
         "compiler",
         "strategy",
         "simulator",
-        "lists",
+        "parallel",
         "wording",
         "fit",
         "report",
@@ -28,6 +29,7 @@ const LAYERS: [&[&str]; 2] = [
         "derivation",
         "program",
         "spec",
+        "interpreter",
         "compiled",
         "print",
         "rust",
@@ -136,7 +138,9 @@ fn faults(sources: &BTreeMap<Name, String>) -> BTreeSet<String> {
 #[test]
 fn no_import_runs_backwards_or_in_a_circle() {
     let mut found = BTreeMap::new();
-    sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut found);
+    for folder in ["core/src", "src"] {
+        sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &Vec::new(), &mut found);
+    }
     found.remove(&vec!["lib".to_owned()]);
     let faults = faults(&found);
     assert!(faults.is_empty(), "{}", Vec::from_iter(faults).join("\n"));

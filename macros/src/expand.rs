@@ -6,8 +6,8 @@ use std::path::Path;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use rewardc::__private::{Declaration, generate};
-use rewardc::{Spec, SpecError};
+use rewardc_core::__private::{Declaration, generate};
+use rewardc_core::{Spec, SpecError};
 use syn::LitStr;
 
 use crate::inline::Inline;

@@ -1,7 +1,7 @@
 //! What is written inside `reward! { … }`.
 
 use proc_macro2::{Span, TokenStream};
-use rewardc::__private::Declaration;
+use rewardc_core::__private::Declaration;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, LitStr, Token, braced, token};
 

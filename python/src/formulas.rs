@@ -5,7 +5,6 @@ use std::ops::Range;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use rewardc::answer::erased;
 use rewardc::{Attacker, Method, Objective, Reward};
 
 use crate::failure::{Failure, Result};
@@ -29,7 +28,7 @@ fn map<'py>(
     at_a_time: usize,
     compute: &Compute<'_>,
 ) -> Result<Floats<'py>> {
-    let reward = erased(spec.compiled(py)?);
+    let reward = spec.compiled(py)?;
     let inputs = inputs.iter().map(|input| input.as_slice().map_err(PyErr::from));
     let inputs: Vec<&[f64]> = inputs.collect::<PyResult<_>>()?;
     let results = PyArray1::zeros(py, inputs[0].len(), false);
@@ -63,10 +62,7 @@ fn map<'py>(
 pub fn revenue<'py>(py: Python<'py>, spec: &Spec, inputs: Vec<Input<'py>>) -> Result<Floats<'py>> {
     if inputs.len() > 2 {
         return map(py, spec, &inputs, BATCH, &|reward, inputs, revenues| {
-            Ok(match reward.by_regime() {
-                Some(reward) => reward.revenue_batch(inputs[0], inputs[1], &inputs[2..], revenues),
-                None => reward.revenue_batch(inputs[0], inputs[1], inputs[2], revenues),
-            }?)
+            Ok(reward.by_value().revenue_batch(inputs[0], inputs[1], &inputs[2..], revenues)?)
         });
     }
     // Under a regime the neighbours in a search share nothing.
@@ -74,16 +70,8 @@ pub fn revenue<'py>(py: Python<'py>, spec: &Spec, inputs: Vec<Input<'py>>) -> Re
     map(py, spec, &inputs, at_a_time, &|reward, inputs, revenues| {
         let attackers = inputs[0].iter().zip(inputs[1]).map(|(&a, &g)| Attacker::new(a, g));
         let attackers = attackers.collect::<std::result::Result<Vec<_>, _>>()?;
-        let total = Objective::total();
-        let found = match reward.by_regime() {
-            Some(reward) => Vec::from_iter(
-                reward.best_cutoffs(&attackers, &total)?.iter().map(|best| best.0.revenue),
-            ),
-            None => Vec::from_iter(
-                reward.best_cutoffs(&attackers, &total)?.iter().map(|best| best.outcome.revenue),
-            ),
-        };
-        revenues.copy_from_slice(&found);
+        let found = reward.by_value().best_cutoffs(&attackers, &Objective::total())?;
+        revenues.iter_mut().zip(found).for_each(|(place, (best, _))| *place = best.revenue);
         Ok(())
     })
 }
@@ -99,11 +87,8 @@ pub fn state_reward<'py>(
         for (at, place) in results.iter_mut().enumerate() {
             let attacker = Attacker::new(inputs[1][at], inputs[2][at])?;
             let cutoffs = Vec::from_iter(inputs[3..].iter().map(|column| column[at]));
-            let state = inputs[0][at] as u32;
-            *place = match reward.by_regime() {
-                Some(reward) => reward.state_reward(&reward.evaluate(attacker, &cutoffs)?, state),
-                None => reward.state_reward(&reward.try_evaluate(attacker, cutoffs[0])?, state),
-            };
+            let (reward, state) = (reward.by_value(), inputs[0][at] as u32);
+            *place = reward.state_reward(&reward.evaluate(attacker, &cutoffs)?, state);
         }
         Ok(())
     })

@@ -4,8 +4,7 @@ use indexmap::IndexSet;
 use pyo3::prelude::*;
 use rewardc::__private::try_par_map;
 use rewardc::answer::{
-    Answer, Checked, Earnings, Lineup, Onset, Seat, Spelling, Verified, erased, needless_cutoff,
-    number,
+    Answer, Checked, Earnings, Lineup, Onset, Seat, Spelling, Verified, needless_cutoff, number,
 };
 use rewardc::{Analysis, Attack, Attacker, Compiled, Cutoffs, Margin, Objective, Timing, Watch};
 use serde_json::{Value, json};
@@ -81,7 +80,6 @@ impl Question {
     }
 
     fn analysis<'a>(&self, reward: &'a Compiled, point: usize) -> Result<Analysis<'a>> {
-        let reward = erased(reward);
         let objective = self.objective.as_ref().map(|names| Objective::sources(reward, names));
         let analysis = Analysis::new(reward, self.attack_at(point)?)
             .objective(objective.transpose()?.unwrap_or_default());

@@ -1,9 +1,9 @@
 //! Whether a result is closed-form or numeric, and how far to trust a numeric one.
 
+use rewardc_core::{Attack, Attacker, Error, Evaluation, Method, Reward};
 use serde_json::Value;
 
 use super::text;
-use crate::strategy::{Attack, Attacker, Error, Evaluation, Method, Reward};
 
 /// Where to probe when the question names no hash share.
 pub const TYPICAL_ALPHA: f64 = 0.3;

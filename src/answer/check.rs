@@ -1,12 +1,10 @@
 //! What `check` prints.
 
+use rewardc_core::{Compiled, Error, Property, Remark, SourceProperties, Spec};
 use serde_json::{Value, json};
 
 use super::accuracy::{Accuracy, TYPICAL_ALPHA};
 use super::{Answer, Refusal, json, regime, text};
-use crate::compiler::{Compiled, Property, SourceProperties, Spec};
-use crate::diagnostics::Remark;
-use crate::strategy::Error;
 
 /// A spec's params and the properties of its sources: the answer of `check`.
 pub struct Checked<'a> {

@@ -1,14 +1,13 @@
 //! What `eval` and `optimize` print, for any strategy.
 
+use rewardc_core::{
+    Analysis, Attack, Attacker, Compiled, Cutoffs, Error, Evaluation, Impact, Play, RegimeOutcome,
+    Reward, Timing,
+};
 use serde_json::Value;
 
 use super::accuracy::Accuracy;
 use super::{Answer, impact, json, outcome, policy, regime, text};
-use crate::compiler::Compiled;
-use crate::strategy::{
-    Analysis, Attack, Attacker, ByRegime, Cutoffs, Error, Evaluation, Impact, Outcome, Play,
-    RegimeOutcome, Reward, Timing,
-};
 use crate::wording::{Spelling, rounded};
 
 /// What a strategy earns: the answer of `eval` and of `optimize`.
@@ -91,85 +90,56 @@ impl<'a> Earnings<'a> {
     fn verdict(&self, evaluation: &Evaluation) -> String {
         let from = text::objective(self.analysis.counted());
         let comparison = outcome::comparison(evaluation, &from);
-        if let (Attack::BestCutoff, Some(best)) =
-            (self.analysis.attack(), evaluation.cutoff_outcome)
-        {
-            return self.best_cutoff(evaluation, &best, &comparison, &from);
-        }
-        let mut play = evaluation.play.clone();
-        if let Some((reward, outcome)) = self.reward.by_regime().zip(evaluation.regime_outcome) {
-            match (self.analysis.attack(), outcome.cutoffs.common()) {
-                (Attack::BestCutoff, _) => {
-                    return self.best_cutoffs(reward, &outcome, &comparison, &from);
+        let Some(outcome) = evaluation.outcome() else {
+            return match &evaluation.play {
+                Play::Optimal(best) => {
+                    policy::verdict(self.reward, best, &comparison, self.spelling)
                 }
-                (_, Some(cutoff)) => play = Play::Cutoff(cutoff),
-                (_, None) => {
-                    let rules = regime::rules(reward.regime(), &outcome.cutoffs);
-                    return format!("this strategy {comparison}:{rules}");
-                }
+                named => format!("{named} {comparison}."),
+            };
+        };
+        match outcome.cutoffs.common() {
+            _ if *self.analysis.attack() == Attack::BestCutoff => {
+                self.best(&outcome, &comparison, &from)
             }
-        }
-        match &play {
-            Play::Cutoff(f64::NEG_INFINITY) => {
+            Some(f64::NEG_INFINITY) => {
                 let revenue = text::figure_within(evaluation.revenue, evaluation.error_estimate);
                 format!("honest mining earns {revenue} per block interval.")
             }
-            Play::Cutoff(f64::INFINITY) => format!("hiding every block {comparison}."),
-            Play::Cutoff(cutoff) => {
-                format!("hiding blocks worth at most {} {comparison}.", text::exact(*cutoff))
-            }
-            Play::Optimal(best) => policy::verdict(self.reward, best, &comparison, self.spelling),
-            named => format!("{named} {comparison}."),
-        }
-    }
-
-    fn best_cutoff(
-        &self,
-        evaluation: &Evaluation,
-        best: &Outcome,
-        comparison: &str,
-        from: &str,
-    ) -> String {
-        match best.cutoff {
-            f64::NEG_INFINITY => self.none_gains(from),
-            f64::INFINITY => {
-                format!("the best cutoff is β = inf.\nHiding every block {comparison}.")
-            }
-            _ => {
-                let cutoff = text::exact(self.shortest_equivalent(evaluation, &[best.cutoff])[0]);
-                let mut answer = format!(
-                    "the best cutoff is β = {cutoff}.\nHiding blocks worth at most {cutoff} {comparison}."
-                );
-                if is_just_below_a_jump(self.reward, best) {
-                    answer +=
-                        "\nThe gain jumps down just above this cutoff, so do not round it up.";
-                }
-                answer
+            Some(cutoff) => format!("hiding {} {comparison}.", regime::hidden_blocks(cutoff)),
+            None => {
+                let rules = regime::rules(self.reward.by_value().regime(), &outcome.cutoffs);
+                format!("this strategy {comparison}:{rules}")
             }
         }
     }
 
-    fn best_cutoffs(
-        &self,
-        reward: ByRegime<'_>,
-        best: &RegimeOutcome,
-        comparison: &str,
-        from: &str,
-    ) -> String {
+    fn best(&self, best: &RegimeOutcome, comparison: &str, from: &str) -> String {
         if best.cutoffs.common() == Some(f64::NEG_INFINITY) {
             return self.none_gains(from);
         }
         let cutoffs = self.shortest_equivalent(&self.evaluation, &best.cutoffs);
-        let mut answer = format!(
-            "the best cutoffs are β = {}:{}\nThat {comparison}.",
-            text::cutoffs(&cutoffs),
-            regime::rules(reward.regime(), &cutoffs),
-        );
-        if regime::is_just_below_a_jump(reward, best, self.reward.erlang_mean(1, 1.0)) {
-            answer +=
-                "\nThe gain jumps down just above one of these cutoffs, so do not round them up.";
+        let listed = text::cutoffs(&cutoffs);
+        let (answer, jump) = match self.reward.spec().regime() {
+            Some(regime) => (
+                format!(
+                    "the best cutoffs are β = {listed}:{}\nThat {comparison}.",
+                    regime::rules(regime, &cutoffs)
+                ),
+                "one of these cutoffs, so do not round them up",
+            ),
+            None => (
+                format!(
+                    "the best cutoff is β = {listed}.\nHiding {} {comparison}.",
+                    regime::hidden_blocks(cutoffs[0])
+                ),
+                "this cutoff, so do not round it up",
+            ),
+        };
+        match regime::is_just_below_a_jump(self.reward, best) {
+            true => format!("{answer}\nThe gain jumps down just above {jump}."),
+            false => answer,
         }
-        answer
     }
 
     fn none_gains(&self, from: &str) -> String {
@@ -199,14 +169,4 @@ pub fn wider_search(reward: &Compiled, objective_phrase: &str, spelling: Spellin
         true => format!("try {}", spelling.setting("--strategy", "optimal")),
         false => format!("see {}", spelling.option("--strategy")),
     }
-}
-
-/// Whether rounding up would hide far more blocks than rounding down would publish.
-fn is_just_below_a_jump(reward: &impl Reward, best: &Outcome) -> bool {
-    // The mean reward gives the step a size where the jump is at 0.
-    let step = 1e-9 * best.cutoff.abs().max(reward.erlang_mean(1, 1.0).abs());
-    let [down, up] = [-step, step].map(|step| {
-        (reward.evaluate(best.attacker, best.cutoff + step).hide_chance - best.hide_chance).abs()
-    });
-    up > 1e-6 && up > 1e3 * down
 }

@@ -1,10 +1,10 @@
 //! What `rewardc fit` says about a fit, as text and as JSON.
 
+use rewardc_core::{Error, Margin, Threshold};
 use serde_json::{Value, json};
 
 use super::{Answer, json, text};
 use crate::fit::{Blocks, Fit, FitOptions, Interval, Line, Quantile, Spells};
-use crate::strategy::{Error, Margin, Threshold};
 use crate::wording::wrapped;
 
 /// A fit with what it was made from: the answer of `fit`. It spells options as the data's

@@ -1,9 +1,9 @@
 //! What an attack does to a chain, in days.
 
+use rewardc_core::{Evaluation, Impact, Reorgs, Timing};
 use serde_json::{Value, json};
 
 use super::text;
-use crate::strategy::{Evaluation, Impact, Reorgs, Timing};
 
 /// The depths that the text shows. JSON has them all.
 const SHOWN_DEPTHS: [u32; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 15, 20];
@@ -14,7 +14,7 @@ pub fn add_to(object: &mut Value, timing: Timing, impact: &Impact) {
     object["payback_days"] = impact.payback_days.into();
     object["payback_error"] = impact.payback_error.into();
     object["reorgs"] = (impact.reorgs.iter())
-        .map(|Reorgs { depth, days_between, error }| {
+        .map(|Reorgs { depth, days_between, error, .. }| {
             json!({ "depth": depth, "days_between": days_between, "error": error })
         })
         .collect();

@@ -1,11 +1,9 @@
 //! The keys that several answers share.
 
+use rewardc_core::{Margin, Objective, Play, Regime, Reward, Spec};
 use serde_json::Value;
 
 use super::text;
-use crate::compiler::Spec;
-use crate::runtime::Regime;
-use crate::strategy::{Margin, Objective, Play, Reward};
 
 /// `margin` and `margin_share`, of which one is null.
 pub fn add_margin(object: &mut Value, margin: Margin) {

@@ -13,6 +13,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+use rewardc_core::simulator::SimulationError;
+use rewardc_core::{Error, SpecError};
+
 // One for each question
 mod check;
 mod earnings;
@@ -44,11 +47,6 @@ pub use strategy::{derivable, derivable_spelt, needless_cutoff};
 pub use threshold::Onset;
 pub use verification::Verified;
 
-use crate::compiler::Compiled;
-use crate::diagnostics::SpecError;
-use crate::simulator::SimulationError;
-use crate::strategy::{Error, Reward};
-
 /// The answer to one question.
 pub trait Answer {
     /// What `--json` prints.
@@ -79,12 +77,4 @@ pub enum Refusal {
     /// The game could not be played.
     #[error(transparent)]
     Simulation(#[from] SimulationError),
-}
-
-/// For the Python package. A crate that makes this coercion itself, or calls a method of the
-/// concrete type, compiles the kernels and the searches again.
-#[doc(hidden)]
-#[inline(never)]
-pub fn erased(reward: &Compiled) -> &dyn Reward {
-    reward
 }

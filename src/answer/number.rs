@@ -3,8 +3,7 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
-
-use crate::strategy::{Attack, Cutoffs};
+use rewardc_core::{Attack, Cutoffs};
 
 /// Room for any `f64` written out in full.
 const MAX_LENGTH: usize = 2_000;

@@ -1,11 +1,10 @@
 //! One strategy's results, as `eval`, `optimize` and `sweep` show them.
 
+use rewardc_core::{Compiled, Evaluation, Play, RegimeOutcome, Reward, SourceOutcome};
 use serde_json::{Value, json};
 
 use super::accuracy::Accuracy;
 use super::{json, policy, regime, text};
-use crate::compiler::Compiled;
-use crate::strategy::{Evaluation, Outcome, Play, Reward, SourceOutcome};
 
 /// The states whose expected reward is shown: f_0 to f_5.
 pub const STATES: std::ops::Range<u32> = 0..6;
@@ -21,7 +20,7 @@ pub const COMMON_FIELDS: [Field<Evaluation>; 4] = [
 ];
 
 /// Those of a cutoff that cost nothing beyond its evaluation.
-pub const CUTOFF_FIELDS: [Field<Outcome>; 8] = [
+pub const CUTOFF_FIELDS: [Field<RegimeOutcome>; 8] = [
     ("revenue", |outcome| outcome.revenue),
     ("honest_revenue", |outcome| outcome.honest_revenue),
     ("gain", |outcome| outcome.gain),
@@ -32,11 +31,6 @@ pub const CUTOFF_FIELDS: [Field<Outcome>; 8] = [
     ("p1", |outcome| outcome.p1),
 ];
 
-/// The state of the chain, for a cutoff or for one in each value of a regime.
-fn figures(evaluation: &Evaluation) -> Option<Outcome> {
-    evaluation.cutoff_outcome.or(evaluation.regime_outcome.map(|outcome| outcome.figures()))
-}
-
 pub fn to_json(reward: &Compiled, evaluation: &Evaluation) -> Value {
     let mut object = json!({
         "strategy": evaluation.play.to_string(),
@@ -46,15 +40,11 @@ pub fn to_json(reward: &Compiled, evaluation: &Evaluation) -> Value {
     if let Some(beta) = json::beta(&evaluation.play, reward.spec().regime()) {
         object["beta"] = beta;
     }
-    if let Some(outcome) = &figures(evaluation) {
+    if let Some(outcome) = &evaluation.outcome() {
         for (key, field) in CUTOFF_FIELDS {
             object[key] = field(outcome).into();
         }
-        let state_reward = |state| match reward.by_regime().zip(evaluation.regime_outcome) {
-            Some((reward, outcome)) => reward.state_reward(&outcome, state),
-            None => reward.state_reward(outcome, state),
-        };
-        object["f"] = STATES.map(state_reward).collect();
+        object["f"] = STATES.map(|state| reward.by_value().state_reward(outcome, state)).collect();
     }
     if let Some(regime) = reward.spec().regime() {
         object["regime"] = regime::to_json(regime);
@@ -96,13 +86,13 @@ fn relative_gain(gain: f64, error: f64, honest_revenue: f64) -> Option<String> {
 }
 
 /// Revenue by source, then the state of the chain.
-pub fn tables(reward: &impl Reward, evaluation: &Evaluation) -> String {
+pub fn tables(reward: &Compiled, evaluation: &Evaluation) -> String {
     let mut chain = vec![(
         "orphan rate",
         evaluation.orphan_rate,
         "λ: the share of all blocks that is orphaned",
     )];
-    chain.extend(figures(evaluation).iter().flat_map(|outcome| {
+    chain.extend(evaluation.outcome().iter().flat_map(|outcome| {
         [
             (
                 "p_hide",
@@ -128,7 +118,7 @@ pub fn tables(reward: &impl Reward, evaluation: &Evaluation) -> String {
     format!("{}\n{}", revenue_table(reward, evaluation), text::table("<><", &chain))
 }
 
-fn revenue_table(reward: &impl Reward, evaluation: &Evaluation) -> String {
+fn revenue_table(reward: &Compiled, evaluation: &Evaluation) -> String {
     let row = |name: &str, [revenue, honest_revenue, gain]: [f64; 3], error_share: f64| {
         let [error, gain_error] =
             [evaluation.error_estimate, evaluation.gain_error].map(|error| error * error_share);

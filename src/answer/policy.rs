@@ -1,10 +1,9 @@
 //! The optimal attack in words and as JSON.
 
+use rewardc_core::{Compiled, OptimalAttack, OptimalSolver, Policy, Reward};
 use serde_json::{Value, json};
 
 use super::text;
-use crate::compiler::Compiled;
-use crate::strategy::{OptimalAttack, OptimalSolver, Policy, Reward};
 use crate::wording::{Spelling, rounded};
 
 /// How many depths behind are spelled out. JSON has them all.

@@ -1,10 +1,9 @@
 //! A regime, and a cutoff for each of its values, in words and in JSON.
 
+use rewardc_core::{Compiled, Regime, RegimeOutcome, Reward};
 use serde_json::{Value, json};
 
 use super::text;
-use crate::runtime::Regime;
-use crate::strategy::{ByRegime, RegimeOutcome};
 
 /// A value with fewer spells than this in a run is not measured well.
 const FEWEST_SPELLS: f64 = 30.0;
@@ -31,13 +30,20 @@ pub fn describe(regime: &Regime) -> String {
     )
 }
 
+/// What a cutoff hides, if it hides anything.
+pub fn hidden_blocks(cutoff: f64) -> String {
+    match cutoff {
+        f64::INFINITY => "every block".to_owned(),
+        _ => format!("blocks worth at most {}", text::exact(cutoff)),
+    }
+}
+
 /// A line for each value: "in busy spells, hide blocks worth at most 3".
 pub fn rules(regime: &Regime, cutoffs: &[f64]) -> String {
     let rule = |(value, &cutoff): (usize, &f64)| {
         let action = match cutoff {
             f64::NEG_INFINITY => "publish every block".to_owned(),
-            f64::INFINITY => "hide every block".to_owned(),
-            _ => format!("hide blocks worth at most {}", text::exact(cutoff)),
+            _ => format!("hide {}", hidden_blocks(cutoff)),
         };
         format!("\n  {}, {action}", regime.describe(value))
     };
@@ -45,7 +51,8 @@ pub fn rules(regime: &Regime, cutoffs: &[f64]) -> String {
 }
 
 /// Whether rounding some cutoff up would hide far more blocks than rounding it down would publish.
-pub fn is_just_below_a_jump(reward: ByRegime<'_>, best: &RegimeOutcome, mean: f64) -> bool {
+pub fn is_just_below_a_jump(reward: &Compiled, best: &RegimeOutcome) -> bool {
+    let (mean, reward) = (reward.erlang_mean(1, 1.0), reward.by_value());
     (0..best.cutoffs.len()).any(|value| {
         // The mean reward gives the step a size where the jump is at 0.
         let step = 1e-9 * best.cutoffs[value].abs().max(mean.abs());

@@ -1,9 +1,10 @@
 //! Who plays a game.
 
+use rewardc_core::__private::{Exact, Lanes, Number, Precision};
+use rewardc_core::simulator::{Game, Miner, SimulationError};
+use rewardc_core::{Attack, Play};
+
 use super::text;
-use crate::runtime::{Exact, Lanes, Number, Precision};
-use crate::simulator::{Game, Miner, SimulationError};
-use crate::strategy::{Attack, Play};
 
 /// A miner, with the [`Attack`] asked for or the [`Play`] that it comes to.
 #[derive(Clone, Debug)]

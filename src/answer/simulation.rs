@@ -1,13 +1,13 @@
 //! What `simulate` prints.
 
+use rewardc_core::simulator::{Estimate, MinerResult, Simulation, SimulationError};
+use rewardc_core::{
+    Analysis, Attack, Attacker, Compiled, Error, Reward, Spec, SpecErrorKind, Watch,
+};
 use serde_json::{Value, json};
 
 use super::seat::Seat;
 use super::{Answer, Refusal, json, regime, text};
-use crate::compiler::{Compiled, Spec};
-use crate::diagnostics::SpecErrorKind;
-use crate::simulator::{Estimate, MinerResult, Simulation, SimulationError};
-use crate::strategy::{Analysis, Attack, Attacker, Error, Reward, Watch};
 
 /// Reorganisations deeper than this share a row of the text output.
 const SHOWN_DEPTHS: u64 = 20;
@@ -69,7 +69,7 @@ impl<'a> Lineup<'a> {
         watch: Watch<'_>,
     ) -> Result<Played<'a>, SimulationError> {
         let game = Seat::game(&self.seats, self.gamma)?;
-        let played = game.play_watched(self.spec, blocks, seed, watch)?;
+        let played = game.play_spec(self.spec, blocks, seed, watch)?;
         let finite_variance = has_finite_variance(self.spec, &self.seats, &played);
         let finite_variance = (finite_variance || self.reward.is_some()).then_some(finite_variance);
         Ok(Played { lineup: self, seed, played, finite_variance })

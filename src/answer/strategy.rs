@@ -1,6 +1,7 @@
 //! Why a strategy does not go with a question.
 
-use crate::strategy::{Attack, Stubborn};
+use rewardc_core::{Attack, Stubborn};
+
 use crate::wording::Spelling;
 
 /// The named strategy whose closed forms are asked for, or `None` for the cutoffs.

@@ -1,9 +1,9 @@
 //! Figures and tables for people to read.
 
+use rewardc_core::{Margin, Objective};
 use unicode_width::UnicodeWidthStr;
 
 use super::number::CUTOFF_WORDS;
-use crate::strategy::{Margin, Objective};
 use crate::wording::{leading_place, rounded, sure_digits, sure_place};
 
 /// A result to six decimals, or in scientific notation where that would keep under four digits.

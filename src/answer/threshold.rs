@@ -1,12 +1,13 @@
 //! What `threshold` prints.
 
+use rewardc_core::{
+    Analysis, Attack, Attacker, Compiled, Error, Margin, Method, ThresholdEstimate,
+};
 use serde_json::{Value, json};
 
 use super::accuracy::{self, Accuracy, TYPICAL_ALPHA};
 use super::earnings::wider_search;
 use super::{Answer, json, outcome, policy, text};
-use crate::compiler::Compiled;
-use crate::strategy::{Analysis, Attack, Attacker, Error, Margin, Method, ThresholdEstimate};
 use crate::wording::Spelling;
 
 /// The hash share from which a strategy pays: the answer of `threshold`.

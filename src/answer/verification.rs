@@ -1,13 +1,12 @@
 //! What `verify` prints.
 
+use rewardc_core::simulator::{
+    Comparison, Quantity, SimulationError, Verification, VerifiedPoint, Verifier,
+};
+use rewardc_core::{Analysis, Attack, Compiled, Error, Play, Spec, Watch};
 use serde_json::{Value, json};
 
 use super::{Answer, json, text};
-use crate::compiler::{Compiled, Spec};
-use crate::simulator::{
-    Comparison, Quantity, SimulationError, Verification, VerifiedPoint, Verifier,
-};
-use crate::strategy::{Analysis, Attack, Error, Play, Watch};
 
 const INFINITE_VARIANCE: &str = "
 This reward has infinite variance, so its revenue has no true standard error.

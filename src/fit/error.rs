@@ -84,10 +84,10 @@ pub enum FitError {
     /// There is too little to fit.
     TooFewBlocks { read: usize, usable: usize, needed: usize },
     /// The compiler refused the fitted spec.
-    Spec(#[from] crate::diagnostics::SpecError),
+    Spec(#[from] rewardc_core::SpecError),
     /// The threshold search refused γ or the margin.
     #[error(transparent)]
-    Threshold(#[from] crate::strategy::Error),
+    Threshold(#[from] rewardc_core::Error),
 }
 
 impl FitError {

@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use rewardc_core::{Analysis, Attack, Spec, Threshold, Watch};
+
 use super::diagnostics::bootstrap::{self, Resample};
 use super::error::{FitError, Result};
 use super::mixture::{self, Mixture};
 use super::spells::{Model, RegimeFees, SpellFit};
 use super::{Blocks, FitOptions, Interval, Line, Quantile, Regimes, Warning, diagnostics, writer};
-use crate::compiler::Spec;
-use crate::strategy::{Analysis, Attack, Threshold, Watch};
 
 const LAGS: [u64; 6] = [1, 2, 5, 10, 20, 50];
 /// How far below a spec's threshold the search starts for its resamples.

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
+use rewardc_core::{Margin, Regime};
+
 use super::{FitError, Unit};
-use crate::runtime::Regime;
-use crate::strategy::Margin;
 use crate::wording::Spelling;
 
 /// How to read block data. Each option is the flag of the same name of `rewardc fit`, and `None`

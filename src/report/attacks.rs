@@ -2,12 +2,13 @@
 //!
 //! A page is still worth having without them, so a search that fails only leaves a gap.
 
-use super::Options;
-use super::subject::{Curve, Earning, Labelled, Subject, along_watched};
-use crate::strategy::{
+use rewardc_core::{
     Analysis, Attack, Attacker, Error, Margin, OptimalAttack, OptimalSolver, Stubborn,
     ThresholdEstimate, Watch,
 };
+
+use super::Options;
+use super::subject::{Curve, Earning, Labelled, Subject, along_watched};
 
 /// Where sniping makes the optimal attack's threshold 0, it is also shown at this margin.
 pub(super) const SNIPING_MARGIN: Margin = Margin::Share(0.001);

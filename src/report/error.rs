@@ -1,7 +1,7 @@
 //! Why a report could not be made.
 
-use crate::diagnostics::SpecError;
-use crate::simulator::SimulationError;
+use rewardc_core::SpecError;
+use rewardc_core::simulator::SimulationError;
 
 /// Why a [`Report`](super::Report) could not be made.
 #[derive(Debug, thiserror::Error)]
@@ -17,7 +17,7 @@ pub enum ReportError {
     },
     /// An option is outside the model, or an evaluation failed.
     #[error(transparent)]
-    Model(#[from] crate::strategy::Error),
+    Model(#[from] rewardc_core::Error),
     /// The simulated points could not be played.
     #[error(transparent)]
     Simulation(#[from] SimulationError),

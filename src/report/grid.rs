@@ -1,8 +1,8 @@
 //! How much work a report puts into a spec. That depends on the spec alone, never on timing, so
 //! that a report can be reproduced.
 
-use crate::compiler::Compiled;
-use crate::runtime::Kernels;
+use rewardc_core::__private::Effort;
+use rewardc_core::Compiled;
 
 /// How many steps the figures take along each axis.
 #[derive(Clone, Copy)]
@@ -59,7 +59,8 @@ impl Grid {
     pub fn for_reward(reward: &Compiled) -> Grid {
         // A search's cost grows with the integrals within one another, and with the outcomes.
         let values = reward.spec().regime().map(|regime| regime.values().len());
-        match (reward.traits().nested_loops, reward.landmarks().knots.len()) {
+        let Effort { nested_loops, knots, .. } = Effort::of(reward);
+        match (nested_loops, knots) {
             // Under a regime, no two points share a search.
             (0, ..60) if matches!(values, Some(..=4)) => Grid::COARSE,
             _ if values.is_some() => Grid::SPARSE,

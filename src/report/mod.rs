@@ -18,6 +18,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+use rewardc_core::{Spec, Watch};
+
 mod attacks;
 mod chart;
 mod error;
@@ -34,9 +36,6 @@ pub use crate::wording::Spelling;
 pub use chart::{Axis, Figure, Panel, Series};
 pub use error::ReportError;
 pub use options::Options;
-
-use crate::compiler::Spec;
-use crate::strategy::Watch;
 
 /// The figures of one spec or several, with their page. The [module](self) has an example.
 #[derive(Clone, Debug)]

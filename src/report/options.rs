@@ -1,7 +1,8 @@
 //! What a user can choose about a report.
 
+use rewardc_core::{Attacker, Margin};
+
 use super::ReportError;
-use crate::strategy::{Attacker, Margin};
 use crate::wording::Spelling;
 
 /// The choices behind a [`Report`](super::Report). Start from [`Options::default`].

@@ -1,20 +1,20 @@
 //! Decides what goes on a page, and runs the searches that its parts share.
 
+use rewardc_core::{
+    Analysis, Attack, Attacker, Error, Objective, RegimeOutcome, Spec, ThresholdEstimate, Watch,
+};
+
 use super::attacks::{self, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
 use super::exhibits::{
     self, chain, cutoffs, distribution, gain_map, policy, revenue, spells, threshold,
 };
 use super::number::short;
 use super::page::{ClosedForms, Listing, Page, Table};
-use super::subject::{Best, Curve, GainUnit, Subject, defined};
+use super::subject::{Curve, GainUnit, Subject, defined};
 use super::summary::{
     self, Gain, attacker_phrase, best_phrase, margin_phrase, threshold_at, threshold_cell,
 };
 use super::{Options, ReportError};
-use crate::compiler::Spec;
-use crate::strategy::{
-    Analysis, Attack, Attacker, Error, Objective, Outcome, ThresholdEstimate, Watch,
-};
 
 pub(super) fn of_one(
     name: &str,
@@ -73,7 +73,7 @@ fn left_out(for_whom: &str, optimum: &Searched) -> Option<String> {
 fn headlines(
     of_cutoffs: &Curve<ThresholdEstimate>,
     optimum: &Searched,
-    best: &Outcome,
+    best: &RegimeOutcome,
     unit: GainUnit,
 ) -> Vec<(String, String)> {
     let cell = |curve, gamma| threshold_cell(threshold_at(curve, gamma));
@@ -144,7 +144,7 @@ pub(super) fn of_several(
 const USUAL_ALPHA: f64 = 0.3;
 
 /// The best cutoff's outcome at the user's α, or else at a round one where there is a gain to see.
-fn featured_outcome(subject: &Subject, options: &Options) -> Result<Best, Error> {
+fn featured_outcome(subject: &Subject, options: &Options) -> Result<RegimeOutcome, Error> {
     let best = |alpha| subject.best(alpha, options.gamma);
     if let Some(alpha) = options.alpha {
         return best(alpha);
@@ -179,7 +179,7 @@ fn overview(
     for ((subject, thresholds), optimum) in subjects.iter().zip(thresholds).zip(optima) {
         let unit = GainUnit::common_to([subject]);
         let [cutoff, gain] = match defined(subject.best(alpha, gamma))? {
-            Some(best) => [best_phrase(&best), Gain::from(&*best).cell(unit)],
+            Some(best) => [best_phrase(&best), Gain::from(&best).cell(unit)],
             None => ["diverges".to_owned(), String::new()],
         };
         let threshold = |gamma| threshold_cell(threshold_at(thresholds, gamma));

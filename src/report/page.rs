@@ -2,10 +2,10 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use rewardc_core::{Formula, Spec};
 
 use super::chart::{Figure, Group, dark_css};
 use super::number::short;
-use crate::compiler::{Formula, Spec};
 
 #[derive(Clone, Debug)]
 pub(super) struct Page {

@@ -3,17 +3,17 @@
 //! Where the expected reward of a long private chain diverges the model has no answer. The
 //! searches give `None` there, which a figure shows as a gap.
 
-use std::ops::Deref;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rewardc_core::__private::sorting::sort_by_float;
+use rewardc_core::{
+    Analysis, Attack, Attacker, Compiled, Error, Margin, Objective, RegimeOutcome, Reward, Spec,
+    ThresholdEstimate, Watch,
+};
 
 use super::ReportError;
 use super::grid::Grid;
-use crate::compiler::{Compiled, Spec};
-use crate::lists::{sort_by_float, try_par_map};
-use crate::strategy::{
-    Analysis, Attack, Attacker, Error, Margin, Objective, Outcome, RegimeOutcome, Reward,
-    ThresholdEstimate, Watch,
-};
+use crate::parallel::try_par_map;
 
 /// The sources that can have a colour of their own, beside the total and always hiding.
 const MOST_SOURCES: usize = 5;
@@ -31,21 +31,6 @@ pub(super) struct Source {
     pub name: String,
     pub index: usize,
     pub objective: Objective,
-}
-
-/// The best cutoff, or the best for each value of a regime. It dereferences to its figures.
-#[derive(Clone, Copy)]
-pub(super) struct Best {
-    figures: Outcome,
-    pub by_regime: Option<RegimeOutcome>,
-}
-
-impl Deref for Best {
-    type Target = Outcome;
-
-    fn deref(&self) -> &Outcome {
-        &self.figures
-    }
 }
 
 /// Results along an axis.
@@ -73,8 +58,8 @@ pub(super) struct Earning {
     pub gain: f64,
 }
 
-impl From<&Outcome> for Earning {
-    fn from(&Outcome { revenue, honest_revenue, gain, .. }: &Outcome) -> Self {
+impl From<&RegimeOutcome> for Earning {
+    fn from(&RegimeOutcome { revenue, honest_revenue, gain, .. }: &RegimeOutcome) -> Self {
         Self { revenue, honest_revenue, gain }
     }
 }
@@ -157,29 +142,29 @@ impl Subject {
         objective: &Objective,
     ) -> Result<Curve<Earning>, Error> {
         along(self.alphas(), |alpha| {
-            Ok((&*self.bests(&[Attacker::new(alpha, gamma)?], objective)?[0]).into())
+            Ok((&self.bests(&[Attacker::new(alpha, gamma)?], objective)?[0]).into())
         })
     }
 
     /// What one cutoff earns against α.
     pub fn earnings(&self, gamma: f64, cutoff: f64) -> Result<Curve<Earning>, Error> {
         along(self.alphas(), |alpha| {
-            Ok((&self.reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff)?).into())
+            Ok((&self.reward.by_value().evaluate(Attacker::new(alpha, gamma)?, &[cutoff])?).into())
         })
     }
 
     /// The best cutoff for the total.
-    pub fn best(&self, alpha: f64, gamma: f64) -> Result<Best, Error> {
+    pub fn best(&self, alpha: f64, gamma: f64) -> Result<RegimeOutcome, Error> {
         Ok(self.bests(&[Attacker::new(alpha, gamma)?], &Objective::total())?[0])
     }
 
-    pub fn bests(&self, attackers: &[Attacker], objective: &Objective) -> Result<Vec<Best>, Error> {
-        let Some(reward) = self.reward.by_regime() else {
-            let found = self.reward.best_cutoffs(attackers, objective)?.into_iter();
-            return Ok(found.map(|best| Best { figures: best.outcome, by_regime: None }).collect());
-        };
-        let found = reward.best_cutoffs(attackers, objective)?.into_iter();
-        Ok(found.map(|(best, _)| Best { figures: best.figures(), by_regime: Some(best) }).collect())
+    pub fn bests(
+        &self,
+        attackers: &[Attacker],
+        objective: &Objective,
+    ) -> Result<Vec<RegimeOutcome>, Error> {
+        let found = self.reward.by_value().best_cutoffs(attackers, objective)?;
+        Ok(found.into_iter().map(|(best, _)| best).collect())
     }
 
     /// The named sources, or else those with the largest means, in the spec's order. A lone
@@ -240,10 +225,10 @@ impl Subject {
         &self,
         attacker: Attacker,
         cutoffs: Vec<f64>,
-    ) -> Result<Curve<Outcome>, Error> {
+    ) -> Result<Curve<RegimeOutcome>, Error> {
         trace(
             cutoffs,
-            |cutoff| self.reward.try_evaluate(attacker, cutoff),
+            |cutoff| self.reward.by_value().evaluate(attacker, &[cutoff]),
             |outcome| outcome.hide_chance,
         )
     }

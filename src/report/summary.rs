@@ -1,9 +1,10 @@
 //! The answer in words.
 
+use rewardc_core::{Attacker, Margin, OptimalAttack, RegimeOutcome, Threshold, ThresholdEstimate};
+
 use super::attacks::{Optimum, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
 use super::number::{percent, short};
-use super::subject::{Best, Curve, GainUnit, Subject};
-use crate::strategy::{Attacker, Margin, OptimalAttack, Outcome, Threshold, ThresholdEstimate};
+use super::subject::{Curve, GainUnit, Subject};
 use crate::wording::{rounded, sure_digits, sure_place};
 
 /// The threshold at a `gamma` of the curve's grid.
@@ -47,8 +48,8 @@ pub(super) struct Gain {
     error: f64,
 }
 
-impl From<&Outcome> for Gain {
-    fn from(outcome: &Outcome) -> Self {
+impl From<&RegimeOutcome> for Gain {
+    fn from(outcome: &RegimeOutcome) -> Self {
         Self { amount: outcome.gain, honest_revenue: outcome.honest_revenue, error: 0.0 }
     }
 }
@@ -91,17 +92,15 @@ pub(super) fn cutoff_phrase(cutoff: f64) -> String {
 }
 
 /// As [`cutoff_phrase`], with a list under a regime.
-pub(super) fn best_phrase(best: &Best) -> String {
+pub(super) fn best_phrase(best: &RegimeOutcome) -> String {
     let word = |&cutoff: &f64| match cutoff {
         f64::NEG_INFINITY => "honest".to_owned(),
         f64::INFINITY => "∞".to_owned(),
         _ => amount_phrase(cutoff),
     };
-    match best.by_regime.filter(|outcome| outcome.cutoffs.common().is_none()) {
-        Some(outcome) => {
-            format!("β = {}", outcome.cutoffs.iter().map(word).collect::<Vec<_>>().join(", "))
-        }
-        None => cutoff_phrase(best.cutoff),
+    match best.cutoffs.common() {
+        Some(cutoff) => cutoff_phrase(cutoff),
+        None => format!("β = {}", best.cutoffs.iter().map(word).collect::<Vec<_>>().join(", ")),
     }
 }
 
@@ -118,12 +117,12 @@ pub(super) fn rule_phrase(cutoff: f64) -> String {
 }
 
 /// The best cutoffs in words, if there is a regime with few enough values for a sentence.
-pub(super) fn rules(subject: &Subject, best: &Best) -> Option<String> {
-    let (regime, outcome) = subject.reward.spec().regime().zip(best.by_regime)?;
+pub(super) fn rules(subject: &Subject, best: &RegimeOutcome) -> Option<String> {
+    let regime = subject.reward.spec().regime()?;
     let rule = |(value, &cutoff): (usize, &f64)| {
         format!("{}, {}", regime.describe(value), rule_phrase(cutoff))
     };
-    let rules: Vec<_> = outcome.cutoffs.iter().enumerate().map(rule).collect();
+    let rules: Vec<_> = best.cutoffs.iter().enumerate().map(rule).collect();
     (best.gain > 0.0 && rules.len() <= 4).then(|| format!(" That is: {}.", rules.join("; ")))
 }
 
@@ -144,7 +143,7 @@ pub(super) fn attacker_phrase(attacker: Attacker) -> String {
 pub(super) fn margin_phrase(margin: Margin) -> String {
     match margin {
         Margin::Share(share) => percent(share, 4),
-        Margin::Amount(amount) => format!("{} per block interval", short(amount, 4)),
+        amount => format!("{} per block interval", short(amount.amount(0.0), 4)),
     }
 }
 
@@ -160,7 +159,7 @@ pub(super) fn of_one(
     thresholds: &Curve<ThresholdEstimate>,
     optimum: &Searched,
     margin: Margin,
-    best: &Best,
+    best: &RegimeOutcome,
     unit: GainUnit,
 ) -> String {
     let [losing, halving] =
@@ -177,10 +176,7 @@ pub(super) fn of_one(
     let size = |gain: Gain| gain.size(unit, " per block interval");
     let mut earns = if best.gain > 0.0 {
         let cutoff = best_phrase(best);
-        format!(
-            "the best cutoff, {cutoff}, earns {} more than honest mining",
-            size((&**best).into())
-        )
+        format!("the best cutoff, {cutoff}, earns {} more than honest mining", size(best.into()))
     } else {
         "no cutoff earns more than honest mining".to_owned()
     };

@@ -1,6 +1,6 @@
 //! One suite for every evaluator: generated and run-time, scalar and on each vector path.
 
-use rewardc::__private::{Kernels, Path, revenue_batch_on};
+use rewardc::__private::{Effort, Path, revenue_batch_on};
 use rewardc::{Objective, Outcome, Reward};
 use rewardc_macros::reward;
 
@@ -46,7 +46,7 @@ fn numbers(reward: &dyn Reward, outcome: &Outcome) -> Vec<f64> {
 }
 
 /// Every path against the scalar one, at every length up to more than two packs.
-fn paths_agree(reward: &impl Kernels, name: &str) {
+fn paths_agree(reward: &dyn Reward, name: &str) {
     let grid = 0..ALPHAS.len() * CUTOFFS.len();
     let alphas: Vec<_> = grid.clone().map(|point| ALPHAS[point % ALPHAS.len()]).collect();
     let gammas: Vec<_> = grid.clone().map(|point| (point % 5) as f64 / 4.0).collect();
@@ -58,7 +58,7 @@ fn paths_agree(reward: &impl Kernels, name: &str) {
         })
         .collect();
     let lengths =
-        if reward.traits().nested_loops == 0 { 0..=grid.end } else { grid.end..=grid.end };
+        if Effort::of(reward).nested_loops == 0 { 0..=grid.end } else { grid.end..=grid.end };
     for (path, length) in
         Path::available().flat_map(|path| lengths.clone().map(move |length| (path, length)))
     {
@@ -83,7 +83,7 @@ fn paths_agree(reward: &impl Kernels, name: &str) {
     }
 }
 
-fn conforms(generated: &impl Kernels, path: &str, params: &[(&str, f64)]) {
+fn conforms(generated: &dyn Reward, path: &str, params: &[(&str, f64)]) {
     let run_time = compiled(&read(path)).with_params(params).unwrap();
     assert_eq!(
         (generated.source_names(), generated.method()),

@@ -1,6 +1,6 @@
 //! Tabulated sums and long series, against rewards of the same law that need neither.
 
-use rewardc::__private::Kernels;
+use rewardc::__private::Effort;
 use rewardc::{Compiled, Objective, Reward, SpecErrorKind};
 
 use crate::support::{Mixed, assert_near_in, attacker, compiled, spec, threshold};
@@ -30,7 +30,7 @@ fn assert_same_revenue(reward: &Compiled, twin: &Compiled, cutoffs: &[f64], most
 #[track_caller]
 fn assert_tabulated_like(text: &str, twin: &str, cutoffs: &[f64]) {
     let (reward, twin) = (compiled(text), compiled(twin));
-    assert!(reward.sums().is_some() && twin.sums().is_none(), "{text}");
+    assert!(Effort::of(&reward).has_tables && !Effort::of(&twin).has_tables, "{text}");
     assert_same_revenue(&reward, &twin, cutoffs, 1e-8);
 }
 
@@ -85,7 +85,7 @@ fn compounds_of_any_amount() {
         let [text, twin] =
             [open, closed].map(|sum| format!("{fee}source a = {}", form.replace('#', sum)));
         let (reward, twin) = (compiled(&text), compiled(&twin));
-        assert!(reward.sums().is_some());
+        assert!(Effort::of(&reward).has_tables);
         assert_same_revenue(&reward, &twin, &[1.0, 1.8, 2.5], 1e-8);
     }
     let shared_count = "let n = poisson(4) source a = compound(n, exponential(0.2)) source b = compound(n, gamma(2, 0.2)) source c = t";
@@ -222,7 +222,7 @@ fn one_stream_needs_no_series() {
             form.replace('#', "poisson(rate * t)")
         ))
     });
-    assert_eq!((reward.traits().nested_loops, twin.traits().nested_loops), (0, 1));
+    assert_eq!((Effort::of(&reward).nested_loops, Effort::of(&twin).nested_loops), (0, 1));
     for set in [("fee", 0.1), ("fee", -0.1), ("fee", 0.0), ("rate", 0.0)] {
         let [reward, twin] = [&reward, &twin].map(|reward| reward.with_params(&[set]).unwrap());
         assert_same_revenue(

@@ -1,10 +1,10 @@
 //! The commands under a regime.
 
 use rewardc::report::{Options, Report};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::run::{assert_refused, command, json, text};
-use crate::support::{Absolute, assert_near, assert_says, attacker, compiled};
+use crate::support::{Absolute, Relative, assert_near, assert_says, attacker, compiled};
 use crate::{LEVELS, SPELLS, evaluated};
 
 #[test]
@@ -59,10 +59,13 @@ fn a_sweep_has_what_single_questions_do() {
         &json(SPELLS, "sweep - --alpha 0.3 --beta 1:2:3,2:3:2 --beta inf --columns all")["rows"];
     assert_eq!([&rows[1]["beta"], &rows[6]["beta"]], [&json!([1.0, 3.0]), &json!(["inf", "inf"])]);
     let single = json(SPELLS, "eval - --alpha 0.3 --beta 1.5,3");
-    assert_eq!(
-        [&rows[3]["revenue"], &rows[3]["sources.fees"], &rows[3]["f3"]],
-        [&single["revenue"], &single["sources"]["fees"], &single["f"][3]]
-    );
+    // As for a static reward, the rows come from a batch, which rounds differently.
+    for (column, key) in
+        [("revenue", "/revenue"), ("sources.fees", "/sources/fees"), ("f3", "/f/3")]
+    {
+        let expected = single.pointer(key).and_then(Value::as_f64).unwrap();
+        assert_near(&rows[3][column], expected, Relative(4.0 * f64::EPSILON));
+    }
 
     let best = &json(SPELLS, "sweep - --alpha 0.25 --set duration=7:100:2")["rows"][1];
     assert_eq!(best["beta"], json(SPELLS, "optimize - --alpha 0.25 --set duration=100")["beta"]);

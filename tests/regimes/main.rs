@@ -5,6 +5,7 @@ mod commands;
 mod generated;
 mod language;
 mod limits;
+mod one_value;
 mod paths;
 mod played;
 mod search;

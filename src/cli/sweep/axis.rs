@@ -129,13 +129,16 @@ impl CutoffAxis {
         self.0.iter().fold(0, |count, ranges| count.saturating_add(Self::combinations(ranges)))
     }
 
-    pub fn point(&self, index: u64) -> Vec<f64> {
-        let (ranges, mut index) = locate(&self.0, |ranges| Self::combinations(ranges), index);
-        let mut cutoffs = vec![0.0; ranges.len()];
-        for (cutoff, range) in cutoffs.iter_mut().zip(ranges).rev() {
-            (*cutoff, index) = (range.point(index % range.count), index / range.count);
-        }
-        cutoffs
+    /// The length of the longest list.
+    pub fn width(&self) -> usize {
+        self.0.iter().map(Vec::len).max().unwrap_or(1)
+    }
+
+    /// A point's cutoff for one value of the regime.
+    pub fn point(&self, index: u64, value: usize) -> f64 {
+        let (ranges, index) = locate(&self.0, |ranges| Self::combinations(ranges), index);
+        let (own, faster) = ranges[value.min(ranges.len() - 1)..].split_at(1);
+        own[0].point(index / Self::combinations(faster) % own[0].count)
     }
 }
 

@@ -1,9 +1,6 @@
 //! The columns that a sweep offers, and how a row fills them.
 
-use rewardc::{
-    Attack, ByRegime, Compiled, Evaluation, Margin, Outcome, RegimeOutcome, Reward,
-    ThresholdEstimate,
-};
+use rewardc::{Attack, Compiled, Evaluation, Margin, RegimeOutcome, Reward, ThresholdEstimate};
 
 use super::encode::Cell;
 use crate::answer::{accuracy, json, outcome, text};
@@ -11,24 +8,8 @@ use crate::cli::{CliError, Result};
 
 /// A point of a sweep over cutoffs.
 pub struct CutoffRow {
-    pub outcome: Outcome,
+    pub outcome: RegimeOutcome,
     pub objective_gain: f64,
-    /// Under a regime, all that `outcome` has only the figures of.
-    by_regime: Option<Box<RegimeOutcome>>,
-}
-
-impl CutoffRow {
-    pub fn new(outcome: Outcome, objective_gain: f64) -> Self {
-        Self { outcome, objective_gain, by_regime: None }
-    }
-
-    pub fn by_regime((outcome, objective_gain): (RegimeOutcome, f64)) -> Self {
-        Self { outcome: outcome.figures(), objective_gain, by_regime: Some(Box::new(outcome)) }
-    }
-
-    fn in_regime<'a>(&'a self, context: &Context<'a>) -> Option<(ByRegime<'a>, &'a RegimeOutcome)> {
-        context.reward.by_regime().zip(self.by_regime.as_deref())
-    }
 }
 
 fn cutoff_cell(cutoff: f64) -> Cell {
@@ -114,15 +95,14 @@ pub fn of_cutoffs(sources: &[&str], values: usize, given: Given) -> Vec<Column<C
     let mut columns = vec![
         C::number("alpha", |_, row| row.outcome.attacker.alpha()),
         C::number("gamma", |_, row| row.outcome.attacker.gamma()),
-        C::new("beta", |_, row| match &row.by_regime {
-            Some(outcome) => Cell::List(outcome.cutoffs.iter().copied().map(cutoff_cell).collect()),
-            None => cutoff_cell(row.outcome.cutoff),
+        C::new("beta", |context, row| match context.reward.spec().regime() {
+            Some(_) => Cell::List(row.outcome.cutoffs.iter().copied().map(cutoff_cell).collect()),
+            None => cutoff_cell(row.outcome.cutoffs[0]),
         }),
     ];
     columns.extend((0..values).map(|value| {
-        let own = move |row: &CutoffRow| row.by_regime.as_ref()?.cutoffs.get(value).copied();
         C::new(format!("beta_{}", value + 1), move |_, row| {
-            own(row).map_or(Cell::Missing, cutoff_cell)
+            row.outcome.cutoffs.get(value).copied().map_or(Cell::Missing, cutoff_cell)
         })
     }));
     columns.extend(
@@ -132,24 +112,21 @@ pub fn of_cutoffs(sources: &[&str], values: usize, given: Given) -> Vec<Column<C
     columns
         .push(C::number("objective_gain", |_, row| row.objective_gain).by_default(given.objective));
     columns.extend(outcome::STATES.map(|state| {
-        C::number(format!("f{state}"), move |context, row| match row.in_regime(context) {
-            Some((reward, outcome)) => reward.state_reward(outcome, state),
-            None => context.reward.state_reward(&row.outcome, state),
+        C::number(format!("f{state}"), move |context, row| {
+            context.reward.by_value().state_reward(&row.outcome, state)
         })
         .in_group("f")
     }));
     columns.extend(sources.iter().enumerate().map(|(index, name)| {
-        C::number(format!("sources.{name}"), move |context, row| match row.in_regime(context) {
-            Some((reward, outcome)) => reward.source_outcome(outcome, index).revenue,
-            None => context.reward.source_outcome(&row.outcome, index).revenue,
+        C::number(format!("sources.{name}"), move |context, row| {
+            context.reward.by_value().source_outcome(&row.outcome, index).revenue
         })
         .in_group("sources")
     }));
     columns.push(C::method(Attack::BestCutoff));
     columns.push(
-        C::number("error_estimate", |context, row| match row.in_regime(context) {
-            Some((reward, outcome)) => reward.error_estimate(outcome),
-            None => context.reward.error_estimate(&row.outcome),
+        C::number("error_estimate", |context, row| {
+            context.reward.by_value().error_estimate(&row.outcome)
         })
         .by_default(given.strategy),
     );

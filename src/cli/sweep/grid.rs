@@ -28,60 +28,31 @@ pub trait Grid: Sync {
     fn rows(&self, reward: &Compiled, run: u64, rows: Range<u64>) -> Result<Vec<Self::Row>, Error>;
 }
 
-/// Over an [`Axis`] of cutoffs, or a [`CutoffAxis`] under a regime.
-pub struct FixedCutoffs<Beta> {
+pub struct FixedCutoffs {
     pub alpha: Axis,
     pub gamma: Axis,
-    pub beta: Beta,
+    pub beta: CutoffAxis,
 }
 
-impl<Beta> FixedCutoffs<Beta> {
-    fn shape_for(&self, betas: u64) -> (u64, u64) {
-        (1, [self.alpha.count(), self.gamma.count()].into_iter().fold(betas, u64::saturating_mul))
-    }
-
-    fn attackers(&self, rows: Range<u64>, betas: u64) -> Result<Vec<Attacker>, Error> {
-        let gammas = self.gamma.count();
-        (rows.map(|row| row / betas))
-            .map(|pair| {
-                Attacker::new(self.alpha.point(pair / gammas), self.gamma.point(pair % gammas))
-            })
-            .collect()
-    }
-}
-
-impl Grid for FixedCutoffs<Axis> {
+impl Grid for FixedCutoffs {
     type Row = CutoffRow;
 
     fn shape(&self) -> (u64, u64) {
-        self.shape_for(self.beta.count())
+        let counts = [self.alpha.count(), self.gamma.count(), self.beta.count()];
+        (1, counts.into_iter().fold(1, u64::saturating_mul))
     }
 
     fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
-        let betas = self.beta.count();
-        let attackers = self.attackers(rows.clone(), betas)?;
-        let cutoffs: Vec<f64> = rows.map(|row| self.beta.point(row % betas)).collect();
-        let outcomes = reward.evaluate_batch(&attackers, &cutoffs)?.into_iter();
-        Ok(outcomes.map(|outcome| CutoffRow::new(outcome, outcome.gain)).collect())
-    }
-}
-
-impl Grid for FixedCutoffs<CutoffAxis> {
-    type Row = CutoffRow;
-
-    fn shape(&self) -> (u64, u64) {
-        self.shape_for(self.beta.count())
-    }
-
-    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
-        let betas = self.beta.count();
-        let row = |(attacker, row)| {
-            let cutoffs = self.beta.point(row % betas);
-            let reward = reward.by_regime().ok_or(Error::CutoffsWithoutRegime(cutoffs.len()))?;
-            let outcome = reward.evaluate(attacker, &cutoffs)?;
-            Ok(CutoffRow::by_regime((outcome, outcome.gain)))
-        };
-        self.attackers(rows.clone(), betas)?.into_iter().zip(rows).map(row).collect()
+        let (betas, gammas) = (self.beta.count(), self.gamma.count());
+        let attacker =
+            |pair| Attacker::new(self.alpha.point(pair / gammas), self.gamma.point(pair % gammas));
+        let attackers = rows.clone().map(|row| attacker(row / betas));
+        let attackers = attackers.collect::<Result<Vec<_>, _>>()?;
+        let column = |value| rows.clone().map(|row| self.beta.point(row % betas, value)).collect();
+        let columns: Vec<Vec<f64>> = (0..self.beta.width()).map(column).collect();
+        let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
+        let outcomes = reward.by_value().evaluate_batch(&attackers, &columns)?.into_iter();
+        Ok(outcomes.map(|outcome| CutoffRow { outcome, objective_gain: outcome.gain }).collect())
     }
 }
 
@@ -104,12 +75,8 @@ impl Grid for BestCutoffs {
         let attackers = rows
             .map(|row| Attacker::new(alpha, self.gamma.point(row)))
             .collect::<Result<Vec<_>, _>>()?;
-        if let Some(reward) = reward.by_regime() {
-            let found = reward.best_cutoffs(&attackers, &self.objective)?;
-            return Ok(found.into_iter().map(CutoffRow::by_regime).collect());
-        }
-        let found = reward.best_cutoffs(&attackers, &self.objective)?.into_iter();
-        Ok(found.map(|best| CutoffRow::new(best.outcome, best.objective_gain)).collect())
+        let found = reward.by_value().best_cutoffs(&attackers, &self.objective)?.into_iter();
+        Ok(found.map(|(outcome, objective_gain)| CutoffRow { outcome, objective_gain }).collect())
     }
 }
 

@@ -179,10 +179,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     }
     let columns = columns::of_cutoffs(&sources, params.reward.spec().arms(), given);
     match fixed_cutoffs {
-        Some(beta) if regime.is_some() => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
-        Some(beta) => {
-            sweep.write(FixedCutoffs { alpha, gamma, beta: Axis(beta.0.concat()) }, columns)
-        }
+        Some(beta) => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
         None => sweep.write(BestCutoffs { alpha, gamma, objective: subject.objective }, columns),
     }
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::cli::Result;
-use crate::lists::par_map;
+use crate::parallel::par_map;
 
 const MAX_JOBS_PER_THREAD: u64 = 32;
 /// Rounds grow only while they are this quick, so that slow rows still appear as they are found.

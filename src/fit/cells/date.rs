@@ -1,6 +1,6 @@
 //! Dates with a time of day, in the orders and spellings that exports use.
 
-use jiff::civil::DateTime;
+use chrono::{NaiveDate, NaiveTime};
 
 use crate::fit::DateOrder;
 
@@ -83,12 +83,11 @@ impl Date {
             DateOrder::MonthDayYear => (third, first, second),
             DateOrder::YearMonthDay => (first, second, third),
         };
-        let year =
-            Some(if year < 100 { 2000 + year } else { year }).filter(|&year| year >= 1900)?;
-        let midnight =
-            DateTime::new(year, month.try_into().ok()?, day.try_into().ok()?, 0, 0, 0, 0);
-        let epoch = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
-        Some(midnight.ok()?.duration_since(epoch).as_secs_f64() + self.seconds)
+        let year = if year < 100 { 2000 + year } else { year };
+        let day =
+            NaiveDate::from_ymd_opt(year.into(), month.try_into().ok()?, day.try_into().ok()?);
+        let midnight = day.filter(|_| (1900..=9999).contains(&year))?.and_time(NaiveTime::MIN);
+        Some(midnight.and_utc().timestamp() as f64 + self.seconds)
     }
 }
 

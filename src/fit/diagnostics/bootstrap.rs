@@ -3,10 +3,11 @@
 use super::{autocorrelation, by_chance};
 use crate::fit::error::Result;
 use crate::fit::{Blocks, FitOptions};
-use crate::lists::{sort_by_float, try_par_map};
-use crate::strategy::Threshold;
+use crate::parallel::try_par_map;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use rewardc_core::__private::sorting::sort_by_float;
+use rewardc_core::Threshold;
 
 /// Each end of the interval leaves out one resample in this many.
 pub const MIN_RESAMPLES: usize = 40;

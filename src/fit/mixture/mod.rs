@@ -6,9 +6,10 @@
 mod histogram;
 mod likelihood;
 
-use crate::lists::{par_map, sort_by_float};
+use crate::parallel::par_map;
 use histogram::Histogram;
 use likelihood::{PARAMS_PER_LINE, Scored};
+use rewardc_core::__private::sorting::{sort_by_float, sort_floats};
 
 /// More lines would no longer be a spec to read.
 pub const MAX_LINES: usize = 16;
@@ -127,7 +128,7 @@ impl Mixture {
 
 pub fn sorted_fees(samples: &[Sample]) -> Vec<f64> {
     let mut fees: Vec<f64> = samples.iter().map(|sample| sample.fee).collect();
-    fees.sort_unstable_by(f64::total_cmp);
+    sort_floats(&mut fees);
     fees
 }
 

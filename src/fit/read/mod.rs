@@ -14,6 +14,7 @@ mod grid;
 mod gzip;
 mod json;
 mod memory;
+mod moment;
 mod parquet;
 mod table;
 mod workbook;

@@ -1,5 +1,7 @@
 //! The edges of narrow bands over a set of levels, which are logarithms of fees.
 
+use rewardc_core::__private::sorting::sort_floats;
+
 /// Bands at quantiles, as a multiple of the cube root of the number of blocks, and at most. Half
 /// as many again may come of cuts.
 const BANDS_PER_ROOT: f64 = 0.7;
@@ -19,7 +21,7 @@ pub fn edges(mut levels: Vec<f64>) -> Vec<f64> {
     if levels.is_empty() {
         return Vec::new();
     }
-    levels.sort_unstable_by(f64::total_cmp);
+    sort_floats(&mut levels);
     let bands = ((BANDS_PER_ROOT * (levels.len() as f64).cbrt()) as usize).clamp(3, MAX_BANDS);
     let mut edges = at_quantiles(&levels, bands);
     for _ in 0..bands / 2 {

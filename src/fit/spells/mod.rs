@@ -15,11 +15,11 @@ pub use model::{Model, RegimeFees};
 use super::Blocks;
 use super::error::Result;
 use super::mixture::{Mixture, Sample, sorted_fees};
-use crate::lists::sort_by_float;
-use crate::strategy::Watch;
 use chain::{Chain, Posterior};
 use levels::{Levels, Step};
 use model::Covariance;
+use rewardc_core::__private::sorting::sort_by_float;
+use rewardc_core::Watch;
 
 /// A regime with fewer blocks joins another.
 const MIN_REGIME_BLOCKS: usize = 20;

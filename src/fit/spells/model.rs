@@ -1,7 +1,7 @@
 //! Regimes with a mixture of lines each, and the autocorrelation that they give.
 
 use crate::fit::mixture::{self, Line, Sample};
-use crate::lists::sort_by_float;
+use rewardc_core::__private::sorting::sort_by_float;
 
 /// A miss within this many standard errors is left alone.
 const SLACK: f64 = 2.0;

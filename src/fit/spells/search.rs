@@ -1,10 +1,12 @@
 //! Regimes are added one at a time, each by splitting the one where that gains most.
 
+use rewardc_core::__private::sorting::sort_by_float;
+use rewardc_core::Watch;
+
 use super::chain::{Chain, Posterior};
 use super::levels::Levels;
 use crate::fit::error::Result;
-use crate::lists::{sort_by_float, try_par_map};
-use crate::strategy::Watch;
+use crate::parallel::try_par_map;
 
 /// More would no longer be a spec to read, unless they are asked for.
 const MAX_FOUND: usize = 6;

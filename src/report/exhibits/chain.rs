@@ -1,23 +1,29 @@
 //! The Markov chain of the cutoff strategy, with its probabilities.
 
+use rewardc_core::{Error, RegimeOutcome, Reward};
+
 use crate::report::chart::{Arrow, Diagram, Node};
 use crate::report::number::{four_places, percent};
 use crate::report::page::{Exhibit, Table};
-use crate::report::subject::{Best, Subject, defined};
+use crate::report::subject::{Subject, defined};
 use crate::report::summary::{attacker_phrase, cutoff_phrase};
 use crate::report::{Figure, Panel};
-use crate::strategy::{Error, Outcome, Reward};
 
-pub(in crate::report) fn exhibit(subject: &Subject, best: &Best) -> Result<Exhibit, Error> {
+pub(in crate::report) fn exhibit(
+    subject: &Subject,
+    best: &RegimeOutcome,
+) -> Result<Exhibit, Error> {
     // An honest miner never leaves state 0, which would leave nothing to see.
-    let hiding = match best.cutoff {
-        f64::NEG_INFINITY => defined(subject.reward.try_evaluate(best.attacker, f64::INFINITY))?,
+    let hiding = match best.cutoffs.common() {
+        Some(f64::NEG_INFINITY) => {
+            defined(subject.reward.by_value().evaluate(best.attacker, &[f64::INFINITY]))?
+        }
         _ => None,
     };
     let outcome = hiding.as_ref().unwrap_or(best);
-    let played = match best.by_regime.filter(|_| hiding.is_none()) {
+    let played = match subject.reward.spec().regime().filter(|_| hiding.is_none()) {
         Some(_) => "the best β for each value".to_owned(),
-        None => cutoff_phrase(outcome.cutoff),
+        None => cutoff_phrase(outcome.cutoffs[0]),
     };
     let title = format!("{}, {played}", attacker_phrase(outcome.attacker));
     let choice = if hiding.is_some() {
@@ -47,7 +53,7 @@ const MEANINGS: [&str; 6] = [
     "just published a longer chain",
 ];
 
-fn diagram(outcome: &Outcome) -> Diagram {
+fn diagram(outcome: &RegimeOutcome) -> Diagram {
     let (alpha, p1) = (outcome.attacker.alpha(), outcome.p1);
     let ratio = alpha / (1.0 - alpha);
     let node = |name, probability, at| Node { name, probability, at };

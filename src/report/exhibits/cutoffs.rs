@@ -1,26 +1,28 @@
 //! Each source's revenue against β, with simulated points on the curves.
 
+use rewardc_core::simulator::{Cutoff, Estimate, Game, MinerResult, SimulationError};
+use rewardc_core::{Attacker, RegimeOutcome, Reward, Watch};
+
 use super::{DIVERGENCE_NOTE, HONEST, note_if, revenue_axis};
 use crate::report::number::short;
 use crate::report::page::Exhibit;
-use crate::report::subject::{Best, Source, Subject, defined, has_gaps, points, spaced};
+use crate::report::subject::{Source, Subject, defined, has_gaps, points, spaced};
 use crate::report::summary::attacker_phrase;
 use crate::report::{Axis, Figure, Options, Panel, ReportError, Series};
-use crate::simulator::{Cutoff, Estimate, Game, MinerResult, SimulationError};
-use crate::strategy::{Attacker, Outcome, Reward, Watch};
 
 const SIMULATED_POINTS: usize = 9;
 
 pub(in crate::report) fn exhibit(
     subject: &Subject,
     sources: &[Source],
-    best: &Best,
+    best: &RegimeOutcome,
     options: &Options,
     watch: Watch<'_>,
 ) -> Result<Exhibit, ReportError> {
     let (reward, attacker) = (&subject.reward, best.attacker);
     // Under a regime the best strategy is on none of these curves.
-    let best_cutoff = if best.by_regime.is_some() { f64::INFINITY } else { best.cutoff };
+    let has_regime = reward.spec().regime().is_some();
+    let best_cutoff = if has_regime { f64::INFINITY } else { best.cutoffs[0] };
     let range = range_with(subject.usual_rewards(), best_cutoff);
     let blocks = options.blocks.unwrap_or_else(|| usual_blocks(subject));
     let (played, excuse) = match play(subject, attacker, range, blocks, options.seed, watch) {
@@ -42,7 +44,7 @@ pub(in crate::report) fn exhibit(
 
     let panel = |title: &str,
                  honest: f64,
-                 exact: &dyn Fn(&Outcome) -> f64,
+                 exact: &dyn Fn(&RegimeOutcome) -> f64,
                  simulated: &dyn Fn(&MinerResult) -> Estimate| {
         let mut panel = Panel::new(title, Axis::new("beta", "cutoff β (reward)"), revenue_axis())
             .with(Series::baseline(HONEST, [(range.0, honest), (range.1, honest)]))
@@ -60,11 +62,11 @@ pub(in crate::report) fn exhibit(
     let mut panels =
         vec![panel("Whole reward", best.honest_revenue, &|at| at.revenue, &|miner| miner.revenue)];
     for &Source { ref name, index, .. } in sources {
-        let honest = reward.source_outcome(best, index).honest_revenue;
+        let honest = reward.by_value().source_outcome(best, index).honest_revenue;
         panels.push(panel(
             name,
             honest,
-            &|at| reward.source_outcome(at, index).revenue,
+            &|at| reward.by_value().source_outcome(at, index).revenue,
             &|miner| miner.sources[index],
         ));
     }
@@ -86,7 +88,7 @@ pub(in crate::report) fn exhibit(
     let caption = format!(
         "The attacker's revenue at {} when it hides blocks worth at most β{}{}.{}{excuse}{}",
         attacker_phrase(attacker),
-        note_if(best.by_regime.is_some(), " whatever the regime"),
+        note_if(has_regime, " whatever the regime"),
         note_if(!sources.is_empty(), ", in total and by source"),
         note_if(!played.is_empty(), &simulation),
         note_if(has_gaps(&outcomes), DIVERGENCE_NOTE),
@@ -109,7 +111,7 @@ pub(super) fn range_with((low, high): (f64, f64), cutoff: f64) -> (f64, f64) {
 
 /// Drawing a block's reward takes time in proportion to the size of the spec.
 fn usual_blocks(subject: &Subject) -> u64 {
-    match subject.reward.spec().model().nodes.len() {
+    match subject.reward.spec().size() {
         0..100 => 2_000_000,
         100..1000 => 500_000,
         _ => 200_000,
@@ -135,8 +137,7 @@ fn play(
         let seed = seed.wrapping_mul(SIMULATED_POINTS as u64).wrapping_add(point);
         let game = Game::against_honest(attacker.alpha(), attacker.gamma(), Cutoff::new(cutoff))?;
         let [from, to] = [point, point + 1].map(|done| done as f64 / SIMULATED_POINTS as f64);
-        let mut run =
-            game.play_watched(subject.reward.spec(), blocks, seed, watch.part(from, to))?;
+        let mut run = game.play_spec(subject.reward.spec(), blocks, seed, watch.part(from, to))?;
         played.push((cutoff, run.miners.swap_remove(0)));
     }
     Ok(played)

@@ -1,9 +1,10 @@
 //! The distribution of a block's reward under honest mining.
 
+use rewardc_core::{Attacker, Error, Reward};
+
 use crate::report::page::Exhibit;
 use crate::report::subject::{Subject, points, spaced, trace};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::strategy::{Attacker, Error, Reward};
 
 /// The rarest chance on the tail's axis.
 const RAREST: f64 = 1e-4;

@@ -1,13 +1,14 @@
 //! The best cutoff's gain over α and γ.
 
+use rewardc_core::{Attacker, Error, Margin, Objective, RegimeOutcome, ThresholdEstimate};
+
 use super::{DIVERGENCE_NOTE, alpha_axis, gamma_axis, note_if, threshold};
 use crate::report::chart::Map;
 use crate::report::number::{decimal, short};
 use crate::report::page::Exhibit;
-use crate::report::subject::{Best, Curve, GainUnit, Subject, along, has_gaps};
+use crate::report::subject::{Curve, GainUnit, Subject, along, has_gaps};
 use crate::report::summary::margin_phrase;
 use crate::report::{Figure, Panel, Series};
-use crate::strategy::{Attacker, Error, Margin, Objective, Outcome, ThresholdEstimate};
 use crate::wording::leading_place;
 
 pub(in crate::report) fn exhibit(
@@ -24,9 +25,9 @@ pub(in crate::report) fn exhibit(
         let attackers = gammas.iter().map(|&gamma| Attacker::new(alpha, gamma));
         subject.bests(&attackers.collect::<Result<Vec<_>, _>>()?, &Objective::total())
     })?;
-    let values = |value: &dyn Fn(&Outcome) -> f64| -> Vec<Vec<f64>> {
-        let row = |(_, row): &(f64, Option<Vec<Best>>)| match row {
-            Some(row) => row.iter().map(|best| value(best)).collect(),
+    let values = |value: &dyn Fn(&RegimeOutcome) -> f64| -> Vec<Vec<f64>> {
+        let row = |(_, row): &(f64, Option<Vec<RegimeOutcome>>)| match row {
+            Some(row) => row.iter().map(value).collect(),
             None => vec![f64::NAN; gammas.len()],
         };
         best.iter().map(row).collect()

@@ -9,10 +9,11 @@ pub(super) mod revenue;
 pub(super) mod spells;
 pub(super) mod threshold;
 
+use rewardc_core::{Method, RegimeOutcome, Reward};
+
 use super::Axis;
 use super::number::short;
-use super::subject::{Best, Source, Subject};
-use crate::strategy::{Method, Reward};
+use super::subject::{Source, Subject};
 use crate::wording::Spelling;
 
 const HONEST: &str = "honest mining";
@@ -45,7 +46,7 @@ pub(super) fn notes(
     subject: &Subject,
     sources: &[Source],
     searched: &[Source],
-    best: &Best,
+    best: &RegimeOutcome,
     spelling: Spelling,
 ) -> Vec<String> {
     let mut notes = vec![format!(
@@ -60,11 +61,7 @@ pub(super) fn notes(
         ));
     }
     if subject.reward.method() != Method::ClosedForm {
-        let error = match subject.reward.by_regime().zip(best.by_regime) {
-            Some((reward, outcome)) => reward.error_estimate(&outcome),
-            None => subject.reward.error_estimate(best),
-        };
-        let error = short(error, 1);
+        let error = short(subject.reward.by_value().error_estimate(best), 1);
         notes.push(format!(
             "Some integrals have no closed form and are computed by quadrature; the estimated error \
              of the best cutoff's revenue is {error}."

@@ -1,12 +1,13 @@
 //! The optimal attack's two choices, over its stake and the age of its tip.
 
+use rewardc_core::{OptimalAttack, Policy};
+
 use crate::report::chart::Map;
 use crate::report::number::{percent, short};
 use crate::report::page::Exhibit;
 use crate::report::subject::Subject;
 use crate::report::summary::attacker_phrase;
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::strategy::{OptimalAttack, Policy};
 
 const AGES: usize = 48;
 const STAKES: usize = 72;

@@ -1,5 +1,7 @@
 //! Revenue against α.
 
+use rewardc_core::{Error, Objective};
+
 use super::{BEST_CUTOFF, DIVERGENCE_NOTE, HONEST, OPTIMAL, alpha_axis, note_if, revenue_axis};
 use crate::report::attacks::{Named, Searched};
 use crate::report::chart::INK_STYLE;
@@ -7,7 +9,6 @@ use crate::report::number::short;
 use crate::report::page::Exhibit;
 use crate::report::subject::{Earning, GainUnit, Labelled, Source, Subject, has_gaps, points};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::strategy::{Error, Objective};
 
 type Strategy = Labelled<Earning>;
 

@@ -1,20 +1,24 @@
 //! The best cutoff for each value of a regime.
 
+use rewardc_core::__private::sorting::sort_by_float;
+use rewardc_core::{Error, RegimeOutcome, Reward};
+
 use super::cutoffs::range_with;
 use super::{DIVERGENCE_NOTE, HONEST, note_if, revenue_axis};
-use crate::lists::sort_by_float;
 use crate::report::number::percent;
 use crate::report::page::{Exhibit, Table};
-use crate::report::subject::{Best, Subject, has_gaps, points, spaced, trace};
+use crate::report::subject::{Subject, has_gaps, points, spaced, trace};
 use crate::report::summary::{attacker_phrase, rule_phrase};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::strategy::{Error, Reward};
 
 const MOST_PANELS: usize = 6;
 
 /// None for a static reward.
-pub(in crate::report) fn exhibit(subject: &Subject, best: &Best) -> Result<Option<Exhibit>, Error> {
-    let Some((reward, best)) = subject.reward.by_regime().zip(best.by_regime) else {
+pub(in crate::report) fn exhibit(
+    subject: &Subject,
+    best: &RegimeOutcome,
+) -> Result<Option<Exhibit>, Error> {
+    let Some(reward) = subject.reward.by_regime() else {
         return Ok(None);
     };
     let (regime, shares) = (reward.regime(), reward.regime().shares());

@@ -1,5 +1,7 @@
 //! The threshold against γ.
 
+use rewardc_core::{Error, Margin, Objective, ThresholdEstimate};
+
 use super::{BEST_CUTOFF, OPTIMAL, gamma_axis, note_if};
 use crate::report::attacks::{Named, SNIPING_MARGIN, Searched};
 use crate::report::chart::INK_STYLE;
@@ -7,7 +9,6 @@ use crate::report::page::{Exhibit, Table};
 use crate::report::subject::{Curve, Labelled, Source, Subject, points};
 use crate::report::summary::{margin_phrase, threshold_at, threshold_cell};
 use crate::report::{Axis, Figure, Panel, Series};
-use crate::strategy::{Error, Margin, Objective, ThresholdEstimate};
 
 type Thresholds = Labelled<ThresholdEstimate>;
 

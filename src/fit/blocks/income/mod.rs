@@ -17,6 +17,7 @@ use crate::fit::error::Result;
 use crate::fit::{ReadOptions, Unit, Warning};
 use crate::wording::quoted;
 use part::Part;
+use rewardc_core::__private::sorting::sort_by_key;
 
 #[derive(Default)]
 pub struct Income {
@@ -36,7 +37,7 @@ pub fn find(files: &[Cells], units: &[Finding], options: &ReadOptions) -> Result
             .map(|amounts| amounts.as_ref().map(|amounts| &amounts.column.name))
     };
     let mut order: Vec<usize> = (0..files.len()).collect();
-    order.sort_by_key(names);
+    sort_by_key(&mut order, names);
     for alike in order.chunk_by(|a, b| names(a) == names(b)) {
         let start = income.rows.len();
         let add = |&index: &usize| add_rows(&mut income.rows, &files[index], index, units[index]);

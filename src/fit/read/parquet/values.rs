@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use jiff::{SignedDuration, civil};
 use num_bigint::BigInt;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::ColumnReaderImpl;
@@ -18,6 +17,7 @@ use super::pages::{Pages, miscounted};
 use super::source::Source;
 use crate::fit::error::Place;
 use crate::fit::read::column::Column;
+use crate::fit::read::moment::{DAY, moment};
 
 const BATCH_ROWS: usize = 4096;
 /// BigQuery's widest decimals have 32 bytes.
@@ -74,14 +74,13 @@ impl Meaning {
     /// A day and a time of day go as text, which is how two such columns are joined.
     fn text(self, integer: i64) -> String {
         let written = match self {
-            Self::Clock { per_second } => (civil::Time::midnight())
-                .checked_add(SignedDuration::from_secs(integer / per_second))
-                .map(|time| time.to_string()),
-            _ => (civil::date(1970, 1, 1))
-                .checked_add(SignedDuration::from_secs(integer.saturating_mul(86_400)))
-                .map(|day| day.to_string()),
+            Self::Clock { per_second } => Some(integer / per_second)
+                .filter(|seconds| (0..DAY).contains(seconds))
+                .and_then(moment)
+                .map(|moment| moment.time().to_string()),
+            _ => moment(integer.saturating_mul(DAY)).map(|moment| moment.date().to_string()),
         };
-        written.unwrap_or_else(|_| "out of range".to_owned())
+        written.unwrap_or_else(|| "out of range".to_owned())
     }
 }
 

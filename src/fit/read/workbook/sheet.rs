@@ -5,10 +5,10 @@ use std::io::{Read, Seek};
 
 use calamine::{Cell, DataRef, Xlsx, XlsxCellReader, XlsxError};
 use csv::StringRecord;
-use jiff::{SignedDuration, civil};
 
 use crate::fit::error::{FitError, Result};
 use crate::fit::read::column::{cleaned, shortened};
+use crate::fit::read::moment::{DAY, moment};
 use crate::wording::one_line;
 
 /// The limits of the format.
@@ -18,8 +18,8 @@ const MAX_COLUMNS: usize = 1 << 14;
 pub struct Rows<'w, R: Read + Seek> {
     file: &'w str,
     cells: XlsxCellReader<'w, R>,
-    /// The day that dates count from.
-    epoch: civil::DateTime,
+    /// The day that dates count from, in Unix days.
+    epoch: i64,
     /// The first cell of the next row, `None` at the end.
     ahead: Option<Cell<DataRef<'w>>>,
     record: StringRecord,
@@ -33,10 +33,8 @@ pub fn damaged(file: &str, error: XlsxError) -> FitError {
 
 impl<'w, R: Read + Seek> Rows<'w, R> {
     pub fn new(file: &'w str, workbook: &'w mut Xlsx<R>, sheet: &str) -> Result<Self> {
-        let epoch = match workbook.has_1904_epoch() {
-            true => civil::date(1904, 1, 1).into(),
-            false => civil::date(1899, 12, 30).into(),
-        };
+        // 1 January 1904, or 30 December 1899.
+        let epoch = if workbook.has_1904_epoch() { -24_107 } else { -25_569 };
         let cells = workbook.worksheet_cells_reader(sheet).map_err(|e| damaged(file, e))?;
         let mut rows =
             Self { file, cells, epoch, ahead: None, record: StringRecord::new(), count: 0 };
@@ -92,13 +90,13 @@ impl<'w, R: Read + Seek> Rows<'w, R> {
             DataRef::Error(error) => write!(text, "{error}"),
             DataRef::DateTime(time) => {
                 let days = time.as_f64();
-                let since = SignedDuration::from_secs((days * 86_400.0).round() as i64);
+                let since = (days * DAY as f64).round() as i64;
                 // A day and a time of day may be in two columns.
-                match self.epoch.checked_add(since) {
-                    Ok(time) if days < 1.0 => write!(text, "{}", time.time()),
-                    Ok(time) if days.fract() == 0.0 => write!(text, "{}", time.date()),
-                    Ok(time) => write!(text, "{time}"),
-                    Err(_) => write!(text, "{days}"),
+                match moment(since.saturating_add(self.epoch * DAY)) {
+                    Some(time) if days < 1.0 => write!(text, "{}", time.time()),
+                    Some(time) if days.fract() == 0.0 => write!(text, "{}", time.date()),
+                    Some(time) => write!(text, "{time:?}"),
+                    None => write!(text, "{days}"),
                 }
             }
         }
