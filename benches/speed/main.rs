@@ -20,7 +20,7 @@ use measure::Result;
 
 fn main() -> Result<()> {
     type Part = (&'static str, fn() -> Result<()>);
-    let parts: [Part; 9] = [
+    let parts: [Part; 8] = [
         ("affine", affine::evaluations),
         ("derive", affine::derivation),
         ("numeric", numeric::evaluations),
@@ -29,7 +29,6 @@ fn main() -> Result<()> {
         ("regime", regime::evaluations),
         ("scaling", scaling::evaluations),
         ("sweep", sweep::time_and_memory),
-        ("build", scaling::build_time),
     ];
     let filter =
         std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
