@@ -1,9 +1,11 @@
 //! `rewardc completions`.
 
+use std::path::Path;
+
 use clap_complete::Shell;
 use serde_json::json;
 
-use super::{Globals, Result, json, output};
+use super::{Globals, Result, reply};
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
@@ -19,9 +21,6 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut super::command(), "rewardc", &mut script);
     let script = String::from_utf8_lossy(&script);
-    if globals.json {
-        json::print(&json!({ "shell": args.shell.to_string(), "script": script }))
-    } else {
-        output::print(&script)
-    }
+    let object = json!({ "shell": args.shell.to_string(), "script": script });
+    reply::write(Path::new("-"), &script, &object, globals)
 }

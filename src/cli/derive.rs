@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::flags::OutputArgs;
 use super::spec::SpecArgs;
 use super::strategy::AttackParser;
-use super::{CliError, Globals, Result, json, output};
+use super::{CliError, Globals, Result, reply};
 
 /// Print a spec's closed forms
 #[derive(clap::Args)]
@@ -55,16 +55,11 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         Format::Latex => ("latex", derivation.latex()),
         Format::Sympy => ("sympy", derivation.sympy()),
     };
-    if globals.json {
-        let sections: Value = derivation.sections().iter().map(section_json).collect();
-        let strategy = args.strategy.to_string();
-        json::write(
-            path,
-            &json!({ "strategy": strategy, "format": format, "document": document, "sections": sections }),
-        )
-    } else {
-        output::write_file(path, document)
-    }
+
+    let sections: Value = derivation.sections().iter().map(section_json).collect();
+    let strategy = args.strategy.to_string();
+    let object = json!({ "strategy": strategy, "format": format, "document": document, "sections": sections });
+    reply::write(path, &document, &object, globals)
 }
 
 fn section_json(section: &Section) -> Value {

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::flags::OutputArgs;
 use super::spec::SpecArgs;
-use super::{Globals, Result, json, output};
+use super::{Globals, Result, reply};
 
 /// Print the Rust that `reward!` generates for a spec
 #[derive(clap::Args)]
@@ -30,11 +30,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let file = args.spec.load()?;
     let name = args.name.unwrap_or_else(|| type_name(&args.spec.path));
     let rust = file.spec.to_rust(&name).map_err(|e| file.error(e))?;
-    if globals.json {
-        json::write(path, &json!({ "name": name, "rust": rust }))
-    } else {
-        output::write_file(path, rust)
-    }
+    reply::write(path, &rust, &json!({ "name": name, "rust": rust }), globals)
 }
 
 /// The file's name as a type, unless that is no identifier or one that users import.

@@ -1,7 +1,7 @@
 //! Why a command stopped, and the exit status that says so.
 
 use std::error::Error;
-use std::io::{self, Write};
+use std::io;
 
 use rewardc::simulator::SimulationError;
 
@@ -58,8 +58,7 @@ impl CliError {
             Self::Rendered(diagnostic) => diagnostic.trim_end().to_owned(),
             other => format!("error: {other}"),
         };
-        // If standard error is gone, there is nobody left to tell.
-        let _ = writeln!(io::stderr(), "{message}");
+        super::output::note(&message);
         if matches!(self, Self::Usage(_)) { 2 } else { 1 }
     }
 }

@@ -116,10 +116,13 @@ impl OutputArgs {
 
 /// Refuses an output path that leads to the spec.
 pub fn spare_spec(output: &Path, spec: &Path) -> Result<()> {
-    match (output.canonicalize(), spec.canonicalize()) {
-        (Ok(output), Ok(spec)) if output == spec && spec.is_file() => {
-            Err(CliError::invalid("--output", "it would overwrite the spec"))
-        }
-        _ => Ok(()),
+    match is_same_file(spec, output) {
+        true => Err(CliError::invalid("--output", "it would overwrite the spec")),
+        false => Ok(()),
     }
+}
+
+pub fn is_same_file(input: &Path, output: &Path) -> bool {
+    input.is_file()
+        && input.canonicalize().is_ok_and(|input| output.canonicalize().ok() == Some(input))
 }

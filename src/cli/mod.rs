@@ -20,7 +20,6 @@ mod verify;
 mod error;
 mod flags;
 mod interrupt;
-mod json;
 mod output;
 mod progress;
 mod reply;

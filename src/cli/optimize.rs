@@ -32,8 +32,7 @@ pub struct Args {
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let reward = args.spec.load()?.compile()?;
-    let analysis = (args.strategy.analysis(&reward, args.strategy.attack()))
-        .objective(args.objective.resolve(&reward)?);
+    let analysis = args.strategy.search(&reward, args.objective.resolve(&reward)?);
     let (attacker, timing) = (args.attacker.attacker()?, args.timing.timing()?);
     reply::print_search(analysis, |analysis| {
         reply::page(&Earnings::new(&reward, analysis, attacker, timing)?.with_objective(), globals)

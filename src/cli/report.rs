@@ -9,7 +9,8 @@ use serde_json::json;
 
 use super::output::{self, Output};
 use super::spec::SpecFile;
-use super::{CliError, Globals, Result, flags, json, number, progress};
+use super::{CliError, Globals, Result, flags, number, progress, reply};
+use crate::answer::json::margin_parts;
 
 /// Draw a spec's figures on one HTML page, or compare several specs
 #[derive(clap::Args)]
@@ -96,16 +97,13 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     }
 
     let page = args.output.map(|path| path.display().to_string());
-    if globals.json {
-        return json::print(
-            &json!({ "summary": report.summary(), "page": page, "figures": figure_files }),
-        );
-    }
+    let object = json!({ "summary": report.summary(), "page": page, "figures": figure_files });
     let figures = args.figures.map(|directory| {
         format!("{} figures, as SVG and CSV, in {}", report.figures().count(), directory.display())
     });
     let written: Vec<String> = page.into_iter().chain(figures).collect();
-    output::print(&format!("{}\nWrote {}\n", report.summary(), written.join(" and ")))
+    let text = format!("{}\nWrote {}\n", report.summary(), written.join(" and "));
+    reply::write(Path::new("-"), &text, &object, globals)
 }
 
 /// Reads the specs and applies `--set`.
@@ -118,11 +116,8 @@ fn load(args: &Args) -> Result<Vec<SpecFile>> {
         |file: &SpecFile, name: &str| file.spec.params().iter().any(|(param, _)| *param == name);
     let values = super::spec::distinct(&args.set)?;
     // A name that no spec has stays in, for the first spec to refuse with its hint.
-    let unknown: Vec<&str> = values
-        .iter()
-        .map(|(name, _)| *name)
-        .filter(|name| !files.iter().any(|file| has(file, name)))
-        .collect();
+    let is_unknown = |name: &&str| !files.iter().any(|file| has(file, name));
+    let unknown: Vec<&str> = values.iter().map(|(name, _)| *name).filter(is_unknown).collect();
     let with_its_values = |file: SpecFile| {
         let its =
             values.iter().filter(|(name, _)| has(&file, name) || unknown.contains(name)).cloned();
@@ -155,10 +150,8 @@ fn open_page(path: &Path, specs: &[PathBuf], globals: &Globals) -> Result<Output
 fn make(args: &Args, files: &[SpecFile]) -> Result<Report> {
     let mut options = Options::default();
     (options.alpha, options.gamma) = (args.alpha, args.gamma);
-    match args.margin {
-        Margin::Share(share) => options.margin_share = Some(share),
-        amount => options.margin = amount.amount(0.0),
-    }
+    let [amount, share] = margin_parts(args.margin);
+    (options.margin, options.margin_share) = (amount.unwrap_or(options.margin), share);
     (options.blocks, options.seed, options.no_optimal) = (args.blocks, args.seed, args.no_optimal);
     options.sources = args.sources.iter().map(|name| name.trim().to_owned()).collect();
 

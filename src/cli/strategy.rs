@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
-use rewardc::{Analysis, Attack, Cutoffs, OptimalSolver, Reward, Spec, Stubborn};
+use rewardc::{Analysis, Attack, Cutoffs, Objective, OptimalSolver, Reward, Spec, Stubborn};
 
 use super::error::{CliError, Result};
 use super::flags::Parsed;
@@ -44,6 +44,11 @@ impl StrategyArgs {
         }
     }
 
+    /// An analysis of the strategy as named, which looks for what is best for `objective`.
+    pub fn search<'a>(&self, reward: &'a impl Reward, objective: Objective) -> Analysis<'a> {
+        self.analysis(reward, self.attack()).objective(objective)
+    }
+
     pub fn analysis<'a>(&self, reward: &'a impl Reward, attack: Attack) -> Analysis<'a> {
         let analysis = Analysis::new(reward, attack);
         self.tolerance.into_iter().fold(analysis, Analysis::tolerance)
@@ -52,9 +57,8 @@ impl StrategyArgs {
 
 /// One cutoff, or one for each value of a regime with commas between them.
 pub fn cutoffs(text: &str) -> Parsed<Cutoffs> {
-    Ok(Cutoffs::new(
-        &text.split(',').map(number::cutoff).collect::<std::result::Result<Vec<_>, _>>()?,
-    )?)
+    let cutoffs: std::result::Result<Vec<_>, _> = text.split(',').map(number::cutoff).collect();
+    Ok(Cutoffs::new(&cutoffs?)?)
 }
 
 /// Refuses a list of cutoffs that does not suit the spec, in the name of the flag that gave it.

@@ -36,8 +36,7 @@ pub struct Args {
 
 pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let reward = args.spec.load()?.compile()?;
-    let analysis = (args.strategy.analysis(&reward, args.strategy.attack()))
-        .objective(args.objective.resolve(&reward)?);
+    let analysis = args.strategy.search(&reward, args.objective.resolve(&reward)?);
     reply::print_search(analysis, |analysis| {
         reply::page(&Onset::new(&reward, analysis, args.gamma, args.margin)?, globals)
     })

@@ -12,7 +12,7 @@ use rewardc::fit::{
 };
 
 use super::output::{self, Output};
-use super::{CliError, Globals, Result, flags, json, number, progress};
+use super::{CliError, Globals, Result, flags, number, progress, reply};
 use crate::answer::json::margin_parts;
 
 /// Fit a spec to a chain's block data
@@ -135,7 +135,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         regimes: args.regimes,
     };
     let reader = Reader::new(args.reading.options()).map_err(refusal)?;
-    if args.data.iter().any(|data| is_same_file(data, &args.output)) {
+    if args.data.iter().any(|data| flags::is_same_file(data, &args.output)) {
         return Err(CliError::invalid("--output", "the spec would replace one of the data files"));
     }
     let mut destination = Output::create(&args.output)?;
@@ -167,7 +167,7 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
         for warning in &fit.warnings {
             output::note(&format!("warning: {warning}"));
         }
-        json::print(&fitted.json()?)
+        reply::print(&fitted, globals)
     } else if is_stdout {
         output::note(fitted.text().trim_end());
         Ok(())
@@ -191,12 +191,6 @@ fn refusal(error: FitError) -> CliError {
         }
         other => CliError::failed(other),
     }
-}
-
-fn is_same_file(data: &Path, output: &Path) -> bool {
-    let [data, output] =
-        [data, output].map(|path| fs::canonicalize(path).ok().filter(|path| path.is_file()));
-    data.is_some() && data == output
 }
 
 fn read(mut reader: Reader, paths: &[PathBuf]) -> Result<Blocks> {

@@ -2,15 +2,13 @@
 
 use rewardc::{Attack, Compiled, Evaluation, Margin, RegimeOutcome, Reward, ThresholdEstimate};
 
+use super::axis::Axis;
 use super::encode::Cell;
 use crate::answer::{accuracy, json, outcome, text};
 use crate::cli::{CliError, Result};
 
-/// A point of a sweep over cutoffs.
-pub struct CutoffRow {
-    pub outcome: RegimeOutcome,
-    pub objective_gain: f64,
-}
+/// A point of a sweep over cutoffs, and its gain from the sources that count.
+pub type CutoffRow = (RegimeOutcome, f64);
 
 fn cutoff_cell(cutoff: f64) -> Cell {
     text::cutoff_word(cutoff).map_or(Cell::Number(cutoff), Cell::Word)
@@ -93,40 +91,39 @@ pub struct Given {
 pub fn of_cutoffs(sources: &[&str], values: usize, given: Given) -> Vec<Column<CutoffRow>> {
     type C = Column<CutoffRow>;
     let mut columns = vec![
-        C::number("alpha", |_, row| row.outcome.attacker.alpha()),
-        C::number("gamma", |_, row| row.outcome.attacker.gamma()),
-        C::new("beta", |context, row| match context.reward.spec().regime() {
-            Some(_) => Cell::List(row.outcome.cutoffs.iter().copied().map(cutoff_cell).collect()),
-            None => cutoff_cell(row.outcome.cutoffs[0]),
+        C::number("alpha", |_, (outcome, _)| outcome.attacker.alpha()),
+        C::number("gamma", |_, (outcome, _)| outcome.attacker.gamma()),
+        C::new("beta", |context, (outcome, _)| match context.reward.spec().regime() {
+            Some(_) => Cell::List(outcome.cutoffs.iter().copied().map(cutoff_cell).collect()),
+            None => cutoff_cell(outcome.cutoffs[0]),
         }),
     ];
     columns.extend((0..values).map(|value| {
-        C::new(format!("beta_{}", value + 1), move |_, row| {
-            row.outcome.cutoffs.get(value).copied().map_or(Cell::Missing, cutoff_cell)
+        C::new(format!("beta_{}", value + 1), move |_, (outcome, _)| {
+            outcome.cutoffs.get(value).copied().map_or(Cell::Missing, cutoff_cell)
         })
     }));
     columns.extend(
         outcome::CUTOFF_FIELDS
-            .map(|(name, field)| C::number(name, move |_, row| field(&row.outcome))),
+            .map(|(name, field)| C::number(name, move |_, (outcome, _)| field(outcome))),
     );
-    columns
-        .push(C::number("objective_gain", |_, row| row.objective_gain).by_default(given.objective));
+    columns.push(C::number("objective_gain", |_, &(_, gain)| gain).by_default(given.objective));
     columns.extend(outcome::STATES.map(|state| {
-        C::number(format!("f{state}"), move |context, row| {
-            context.reward.by_value().state_reward(&row.outcome, state)
+        C::number(format!("f{state}"), move |context, (outcome, _)| {
+            context.reward.by_value().state_reward(outcome, state)
         })
         .in_group("f")
     }));
     columns.extend(sources.iter().enumerate().map(|(index, name)| {
-        C::number(format!("sources.{name}"), move |context, row| {
-            context.reward.by_value().source_outcome(&row.outcome, index).revenue
+        C::number(format!("sources.{name}"), move |context, (outcome, _)| {
+            context.reward.by_value().source_outcome(outcome, index).revenue
         })
         .in_group("sources")
     }));
     columns.push(C::method(Attack::BestCutoff));
     columns.push(
-        C::number("error_estimate", |context, row| {
-            context.reward.by_value().error_estimate(&row.outcome)
+        C::number("error_estimate", |context, (outcome, _)| {
+            context.reward.by_value().error_estimate(outcome)
         })
         .by_default(given.strategy),
     );
@@ -179,9 +176,9 @@ pub fn of_thresholds(
 }
 
 /// Puts a column for each param first. A param whose name is taken becomes `params.NAME`.
-pub fn with_params<Row>(columns: Vec<Column<Row>>, params: &[&str]) -> Vec<Column<Row>> {
+pub fn with_params<Row>(columns: Vec<Column<Row>>, params: &[(String, Axis)]) -> Vec<Column<Row>> {
     let mut all: Vec<_> = (params.iter().enumerate())
-        .map(|(index, name)| {
+        .map(|(index, (name, _))| {
             let is_taken = columns.iter().any(|column| column.answers_to(name));
             let prefix = if is_taken { "params." } else { "" };
             Column::number(format!("{prefix}{name}"), move |context, _| context.params[index].1)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rewardc::{Analysis, Attacker, Compiled, Error, Evaluation, Method, Objective, Reward};
+use rewardc::{Attacker, Compiled, Error, Evaluation, Method, Objective, Reward};
 
 use super::axis::{Axis, CutoffAxis, Margins};
 use super::columns::{CutoffRow, ThresholdRow};
@@ -10,147 +10,100 @@ use crate::cli::strategy::StrategyArgs;
 
 /// Rows are numbered with the last axis running fastest, and cut into jobs in a way that depends
 /// on the question alone. So the threads change no digit, even where neighbouring rows share work.
-pub trait Grid: Sync {
-    type Row;
-
+pub struct Grid<Row> {
+    /// The number of runs, and the rows in each. No job spans two runs.
+    pub shape: (u64, u64),
     /// The most rows in a job: enough to pay for handing it to a thread, and few enough that a
     /// short, slow sweep still uses every core.
-    fn job_rows(&self, method: Method) -> u64 {
-        match method {
-            Method::ClosedForm => 256,
-            Method::Numeric => 16,
-        }
-    }
-
-    /// The number of runs, and the rows in each. No job spans two runs.
-    fn shape(&self) -> (u64, u64);
-
-    fn rows(&self, reward: &Compiled, run: u64, rows: Range<u64>) -> Result<Vec<Self::Row>, Error>;
+    pub job_rows: u64,
+    pub rows: Box<Rows<Row>>,
 }
 
-pub struct FixedCutoffs {
-    pub alpha: Axis,
-    pub gamma: Axis,
-    pub beta: CutoffAxis,
+/// Computes some rows of one run.
+type Rows<Row> = dyn Fn(&Compiled, u64, Range<u64>) -> Result<Vec<Row>, Error> + Sync;
+
+fn cutoffs_in_a_job(method: Method) -> u64 {
+    match method {
+        Method::ClosedForm => 256,
+        Method::Numeric => 16,
+    }
 }
 
-impl Grid for FixedCutoffs {
-    type Row = CutoffRow;
-
-    fn shape(&self) -> (u64, u64) {
-        let counts = [self.alpha.count(), self.gamma.count(), self.beta.count()];
-        (1, counts.into_iter().fold(1, u64::saturating_mul))
-    }
-
-    fn rows(&self, reward: &Compiled, _: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
-        let (betas, gammas) = (self.beta.count(), self.gamma.count());
-        let attacker =
-            |pair| Attacker::new(self.alpha.point(pair / gammas), self.gamma.point(pair % gammas));
-        let attackers = rows.clone().map(|row| attacker(row / betas));
-        let attackers = attackers.collect::<Result<Vec<_>, _>>()?;
-        let column = |value| rows.clone().map(|row| self.beta.point(row % betas, value)).collect();
-        let columns: Vec<Vec<f64>> = (0..self.beta.width()).map(column).collect();
-        let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
-        let outcomes = reward.by_value().evaluate_batch(&attackers, &columns)?.into_iter();
-        Ok(outcomes.map(|outcome| CutoffRow { outcome, objective_gain: outcome.gain }).collect())
+pub fn fixed_cutoffs(
+    alpha: Axis,
+    gamma: Axis,
+    beta: CutoffAxis,
+    method: Method,
+) -> Grid<CutoffRow> {
+    let (gammas, betas) = (gamma.count(), beta.count());
+    Grid {
+        shape: (1, alpha.count().saturating_mul(gammas).saturating_mul(betas)),
+        job_rows: cutoffs_in_a_job(method),
+        rows: Box::new(move |reward, _, rows| {
+            let attacker =
+                |pair| Attacker::new(alpha.point(pair / gammas), gamma.point(pair % gammas));
+            let attackers = rows.clone().map(|row| attacker(row / betas));
+            let attackers = attackers.collect::<Result<Vec<_>, _>>()?;
+            let column = |value| rows.clone().map(|row| beta.point(row % betas, value)).collect();
+            let columns: Vec<Vec<f64>> = (0..beta.width()).map(column).collect();
+            let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
+            let outcomes = reward.by_value().evaluate_batch(&attackers, &columns)?.into_iter();
+            Ok(outcomes.map(|outcome| (outcome, outcome.gain)).collect())
+        }),
     }
 }
 
 /// A run is one α, whose values of γ share a scan over the cutoffs.
-pub struct BestCutoffs {
-    pub alpha: Axis,
-    pub gamma: Axis,
-    pub objective: Objective,
-}
-
-impl Grid for BestCutoffs {
-    type Row = CutoffRow;
-
-    fn shape(&self) -> (u64, u64) {
-        (self.alpha.count(), self.gamma.count())
-    }
-
-    fn rows(&self, reward: &Compiled, run: u64, rows: Range<u64>) -> Result<Vec<CutoffRow>, Error> {
-        let alpha = self.alpha.point(run);
-        let attackers = rows
-            .map(|row| Attacker::new(alpha, self.gamma.point(row)))
-            .collect::<Result<Vec<_>, _>>()?;
-        let found = reward.by_value().best_cutoffs(&attackers, &self.objective)?.into_iter();
-        Ok(found.map(|(outcome, objective_gain)| CutoffRow { outcome, objective_gain }).collect())
-    }
-}
-
-/// What is analysed at every point.
-pub struct Subject {
-    pub strategy: StrategyArgs,
-    pub objective: Objective,
-}
-
-impl Subject {
-    fn analysis<'a>(&self, reward: &'a Compiled) -> Analysis<'a> {
-        self.strategy.analysis(reward, self.strategy.attack()).objective(self.objective.clone())
+pub fn best_cutoffs(
+    alpha: Axis,
+    gamma: Axis,
+    objective: Objective,
+    method: Method,
+) -> Grid<CutoffRow> {
+    Grid {
+        shape: (alpha.count(), gamma.count()),
+        job_rows: cutoffs_in_a_job(method),
+        rows: Box::new(move |reward, run, rows| {
+            let alpha = alpha.point(run);
+            let attackers = rows.map(|row| Attacker::new(alpha, gamma.point(row)));
+            reward.by_value().best_cutoffs(&attackers.collect::<Result<Vec<_>, _>>()?, &objective)
+        }),
     }
 }
 
 /// Any strategy but a cutoff. A run is one α.
-pub struct Evaluations {
-    pub alpha: Axis,
-    pub gamma: Axis,
-    pub subject: Subject,
-}
-
-impl Grid for Evaluations {
-    type Row = Evaluation;
-
-    fn job_rows(&self, _: Method) -> u64 {
-        if self.subject.strategy.attack().play().is_some() { 64 } else { 1 }
-    }
-
-    fn shape(&self) -> (u64, u64) {
-        (self.alpha.count(), self.gamma.count())
-    }
-
-    fn rows(
-        &self,
-        reward: &Compiled,
-        run: u64,
-        rows: Range<u64>,
-    ) -> Result<Vec<Evaluation>, Error> {
-        let (analysis, alpha) = (self.subject.analysis(reward), self.alpha.point(run));
-        rows.map(|row| analysis.evaluate(Attacker::new(alpha, self.gamma.point(row))?)).collect()
+pub fn evaluations(
+    alpha: Axis,
+    gamma: Axis,
+    strategy: StrategyArgs,
+    objective: Objective,
+) -> Grid<Evaluation> {
+    Grid {
+        shape: (alpha.count(), gamma.count()),
+        job_rows: if strategy.attack().play().is_some() { 64 } else { 1 },
+        rows: Box::new(move |reward, run, rows| {
+            let (analysis, alpha) = (strategy.search(reward, objective.clone()), alpha.point(run));
+            rows.map(|row| analysis.evaluate(Attacker::new(alpha, gamma.point(row))?)).collect()
+        }),
     }
 }
 
 /// A run is one γ.
-pub struct Thresholds {
-    pub gamma: Axis,
-    pub margin: Margins,
-    pub subject: Subject,
-}
-
-impl Grid for Thresholds {
-    type Row = ThresholdRow;
-
-    fn job_rows(&self, _: Method) -> u64 {
-        1
-    }
-
-    fn shape(&self) -> (u64, u64) {
-        (self.gamma.count(), self.margin.count())
-    }
-
-    fn rows(
-        &self,
-        reward: &Compiled,
-        run: u64,
-        rows: Range<u64>,
-    ) -> Result<Vec<ThresholdRow>, Error> {
-        let gamma = self.gamma.point(run);
-        rows.map(|row| {
-            let margin = self.margin.point(row);
-            let found = self.subject.analysis(reward).threshold(gamma, margin)?;
-            Ok(ThresholdRow { gamma, margin, found })
-        })
-        .collect()
+pub fn thresholds(
+    gamma: Axis,
+    margin: Margins,
+    strategy: StrategyArgs,
+    objective: Objective,
+) -> Grid<ThresholdRow> {
+    Grid {
+        shape: (gamma.count(), margin.count()),
+        job_rows: 1,
+        rows: Box::new(move |reward, run, rows| {
+            let (analysis, gamma) = (strategy.search(reward, objective.clone()), gamma.point(run));
+            let row = |margin| {
+                Ok(ThresholdRow { gamma, margin, found: analysis.threshold(gamma, margin)? })
+            };
+            rows.map(|index| row(margin.point(index))).collect()
+        }),
     }
 }

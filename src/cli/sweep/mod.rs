@@ -16,7 +16,7 @@ use rewardc::{Attack, Reward};
 use self::axis::{Axis, CutoffAxis, MAX_POINTS, MarginRange, Margins, Range};
 use self::columns::{Column, Context, Given};
 use self::encode::{Encoder, Format};
-use self::grid::{BestCutoffs, Evaluations, FixedCutoffs, Grid, Subject, Thresholds};
+use self::grid::Grid;
 use self::params::Params;
 use super::flags::{self, ObjectiveArgs, OutputArgs, Parsed};
 use super::output::Output;
@@ -168,19 +168,19 @@ pub fn run(args: Args, globals: &Globals) -> Result<()> {
     let (attack, sources) = (args.strategy.attack(), params.reward.source_names());
     let given =
         Given { objective: !args.objective.sources.is_empty(), strategy: args.strategy.is_given() };
-    let subject = Subject { strategy: args.strategy, objective };
+    let method = params.reward.method();
     if args.threshold {
         let columns = columns::of_thresholds(&attack, margin.kinds(), given);
-        return sweep.write(Thresholds { gamma, margin, subject }, columns);
+        return sweep.write(grid::thresholds(gamma, margin, args.strategy, objective), columns);
     }
     if attack != Attack::BestCutoff {
         let columns = columns::of_evaluations(&attack, &sources, given);
-        return sweep.write(Evaluations { alpha, gamma, subject }, columns);
+        return sweep.write(grid::evaluations(alpha, gamma, args.strategy, objective), columns);
     }
     let columns = columns::of_cutoffs(&sources, params.reward.spec().arms(), given);
     match fixed_cutoffs {
-        Some(beta) => sweep.write(FixedCutoffs { alpha, gamma, beta }, columns),
-        None => sweep.write(BestCutoffs { alpha, gamma, objective: subject.objective }, columns),
+        Some(beta) => sweep.write(grid::fixed_cutoffs(alpha, gamma, beta, method), columns),
+        None => sweep.write(grid::best_cutoffs(alpha, gamma, objective, method), columns),
     }
 }
 
@@ -193,25 +193,23 @@ struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
-    fn write<G: Grid>(mut self, grid: G, offered: Vec<Column<G::Row>>) -> Result<()> {
-        let offered = columns::with_params(offered, &self.params.names());
+    fn write<Row>(mut self, grid: Grid<Row>, offered: Vec<Column<Row>>) -> Result<()> {
+        let offered = columns::with_params(offered, &self.params.axes);
         let columns = columns::select(&offered, self.column_names)?;
         let names: Vec<&str> = columns.iter().map(|column| column.name.as_str()).collect();
         let encoder = Encoder::new(self.format, &names);
 
-        let (runs, run_rows) = grid.shape();
+        let Grid { shape: (runs, run_rows), job_rows, rows } = grid;
         let all_runs = self.params.count().saturating_mul(runs);
         let progress = self.progress(all_runs.saturating_mul(run_rows))?;
-        let job_rows = grid.job_rows(self.params.reward.method());
         let run_jobs = run_rows.div_ceil(job_rows);
         let job_text = |job: u64| {
             let (run, start) = (job / run_jobs, job % run_jobs * job_rows);
             let values = self.params.values(run / runs);
             let reward = self.params.reward_for(&values)?;
-            let rows =
-                grid.rows(&reward, run % runs, start..run_rows.min(start + job_rows)).map_err(
-                    |error| CliError::failed(format!("{error}{}", params::whereabouts(&values))),
-                )?;
+            let rows = rows(&reward, run % runs, start..run_rows.min(start + job_rows)).map_err(
+                |error| CliError::failed(format!("{error}{}", params::whereabouts(&values))),
+            )?;
             let context = Context { reward: &reward, params: &values };
             let mut text = encoder.buffer(rows.len());
             if job == 0 {

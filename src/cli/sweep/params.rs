@@ -12,7 +12,7 @@ use crate::cli::{CliError, Result};
 pub type Values<'a> = Vec<(&'a str, f64)>;
 
 pub struct Params {
-    axes: Vec<(String, Axis)>,
+    pub axes: Vec<(String, Axis)>,
     file: SpecFile,
     /// Compiled for the first combination.
     pub reward: Compiled,
@@ -40,10 +40,6 @@ impl Params {
             }
         }
         Ok(params)
-    }
-
-    pub fn names(&self) -> Vec<&str> {
-        self.axes.iter().map(|(name, _)| name.as_str()).collect()
     }
 
     pub fn count(&self) -> u64 {
