@@ -40,7 +40,30 @@ impl Answer for Checked<'_> {
     }
 
     fn text(&self) -> String {
-        describe(self)
+        let Self { name, spec, sources, accuracy } = self;
+        let mut page = format!("{name} is valid.\n{}", accuracy.sentence());
+        for remark in spec.remarks() {
+            page += &format!("\nNote on {remark};\n  {}.\n", remark.hint);
+        }
+        let params: Vec<_> = (spec.params().into_iter())
+            .map(|(name, value)| [name.to_owned(), text::exact(value)])
+            .collect();
+        if !params.is_empty() {
+            page += &format!("\nParams:\n{}", text::table("<<", &params));
+        }
+        page.extend(spec.regime().map(regime::describe));
+        let all_static = sources.iter().all(|source| source.is_static.holds);
+        let mut rows = Vec::new();
+        for source in sources {
+            rows.extend([
+                row(&source.name, &source.random, "random", "deterministic"),
+                row("", &source.linear, "linear", "nonlinear"),
+                row("", &source.persistent, "persistent", "ephemeral"),
+            ]);
+            rows.extend((!all_static).then(|| row("", &source.is_static, "static", "not static")));
+        }
+        let heading = if all_static { "Sources, all static" } else { "Sources" };
+        page + &format!("\n{heading}:\n{}", text::table("<<<", &rows))
     }
 }
 
@@ -60,32 +83,6 @@ fn source_json(source: &SourceProperties) -> Value {
             "persistent": source.persistent.reason,
         },
     })
-}
-
-fn describe(Checked { name, spec, sources, accuracy }: &Checked<'_>) -> String {
-    let mut page = format!("{name} is valid.\n{}", accuracy.sentence());
-    for remark in spec.remarks() {
-        page += &format!("\nNote on {remark};\n  {}.\n", remark.hint);
-    }
-    let params: Vec<_> = (spec.params().into_iter())
-        .map(|(name, value)| [name.to_owned(), text::exact(value)])
-        .collect();
-    if !params.is_empty() {
-        page += &format!("\nParams:\n{}", text::table("<<", &params));
-    }
-    page.extend(spec.regime().map(regime::describe));
-    let all_static = sources.iter().all(|source| source.is_static.holds);
-    let mut rows = Vec::new();
-    for source in sources {
-        rows.extend([
-            row(&source.name, &source.random, "random", "deterministic"),
-            row("", &source.linear, "linear", "nonlinear"),
-            row("", &source.persistent, "persistent", "ephemeral"),
-        ]);
-        rows.extend((!all_static).then(|| row("", &source.is_static, "static", "not static")));
-    }
-    let heading = if all_static { "Sources, all static" } else { "Sources" };
-    page + &format!("\n{heading}:\n{}", text::table("<<<", &rows))
 }
 
 fn row(name: &str, property: &Property, yes: &str, no: &str) -> [String; 3] {

@@ -116,7 +116,10 @@ impl<'a> Earnings<'a> {
 
     fn best(&self, best: &RegimeOutcome, comparison: &str, from: &str) -> String {
         if best.cutoffs.common() == Some(f64::NEG_INFINITY) {
-            return self.none_gains(from);
+            let elsewhere = wider_search(self.reward, from, self.spelling);
+            return format!(
+                "no cutoff earns more{from} than honest mining.\nOther strategies may: {elsewhere}."
+            );
         }
         let cutoffs = self.shortest_equivalent(&self.evaluation, &best.cutoffs);
         let listed = text::cutoffs(&cutoffs);
@@ -140,13 +143,6 @@ impl<'a> Earnings<'a> {
             true => format!("{answer}\nThe gain jumps down just above {jump}."),
             false => answer,
         }
-    }
-
-    fn none_gains(&self, from: &str) -> String {
-        let elsewhere = wider_search(self.reward, from, self.spelling);
-        format!(
-            "no cutoff earns more{from} than honest mining.\nOther strategies may: {elsewhere}."
-        )
     }
 
     /// The cutoffs with as few digits as still give the same tables when pasted into `eval`.

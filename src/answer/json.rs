@@ -5,13 +5,6 @@ use serde_json::Value;
 
 use super::text;
 
-/// `margin` and `margin_share`, of which one is null.
-pub fn add_margin(object: &mut Value, margin: Margin) {
-    let [amount, share] = margin_parts(margin);
-    object["margin"] = amount.into();
-    object["margin_share"] = share.into();
-}
-
 /// The margin if it is an amount, and if it is a share.
 pub fn margin_parts(margin: Margin) -> [Option<f64>; 2] {
     match margin {

@@ -87,34 +87,25 @@ fn relative_gain(gain: f64, error: f64, honest_revenue: f64) -> Option<String> {
 
 /// Revenue by source, then the state of the chain.
 pub fn tables(reward: &Compiled, evaluation: &Evaluation) -> String {
-    let mut chain = vec![(
+    let error =
+        if let Play::Optimal(best) = &evaluation.play { best.orphan_rate_error } else { 0.0 };
+    let row = |name: &str, value, meaning: &str| {
+        [name.to_owned(), text::figure_within(value, error), meaning.to_owned()]
+    };
+    let mut chain = vec![row(
         "orphan rate",
         evaluation.orphan_rate,
         "λ: the share of all blocks that is orphaned",
     )];
-    chain.extend(evaluation.outcome().iter().flat_map(|outcome| {
-        [
-            (
-                "p_hide",
-                outcome.p_hide,
-                "with nothing hidden, the attacker finds a block and hides it",
-            ),
-            (
-                "p_publish",
-                outcome.p_publish,
-                "with nothing hidden, the attacker finds a block and publishes it",
-            ),
-            ("p0", outcome.p0, "the share of blocks found with nothing hidden"),
-            ("p1", outcome.p1, "the share of blocks found at a lead of one"),
-        ]
-    }));
-    let error =
-        if let Play::Optimal(best) = &evaluation.play { best.orphan_rate_error } else { 0.0 };
-    let chain: Vec<_> = (chain.into_iter())
-        .map(|(name, value, meaning)| {
-            [name.to_owned(), text::figure_within(value, error), meaning.to_owned()]
-        })
-        .collect();
+    if let Some(RegimeOutcome { p_hide, p_publish, p0, p1, .. }) = evaluation.outcome() {
+        let finds = "with nothing hidden, the attacker finds a block and";
+        chain.extend([
+            row("p_hide", p_hide, &format!("{finds} hides it")),
+            row("p_publish", p_publish, &format!("{finds} publishes it")),
+            row("p0", p0, "the share of blocks found with nothing hidden"),
+            row("p1", p1, "the share of blocks found at a lead of one"),
+        ]);
+    }
     format!("{}\n{}", revenue_table(reward, evaluation), text::table("<><", &chain))
 }
 

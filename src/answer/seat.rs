@@ -60,10 +60,6 @@ impl Seat {
         Game::new(seats.iter().map(miner).collect(), gamma)
     }
 
-    pub(super) fn withholds(&self) -> bool {
-        !self.strategy.is_honest()
-    }
-
     pub(super) fn strategy_name(&self) -> String {
         match &self.strategy {
             Play::Cutoff(f64::NEG_INFINITY) => "honest".to_owned(),

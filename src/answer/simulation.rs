@@ -100,7 +100,19 @@ impl Played<'_> {
 impl Answer for Played<'_> {
     fn json(&self) -> Result<Value, Error> {
         let Self { lineup: Lineup { spec, reward, seats, gamma }, played, .. } = self;
-        let mut object = to_json(spec, seats, *gamma, played);
+        let of_miner = |(seat, miner)| miner_json(spec, seat, miner, played);
+        let miners: Vec<Value> = seats.iter().zip(&played.miners).map(of_miner).collect();
+        // The first miner's figures also stand at the top, under the keys of `eval`.
+        let mut object = miners[0].clone();
+        object["gamma"] = (*gamma).into();
+        add(&mut object, "orphan_rate", played.orphan_rate);
+        add(&mut object, "growth_rate", played.growth_rate);
+        object["blocks"] = played.blocks.into();
+        object["replicas"] = played.replicas.into();
+        object["miners"] = miners.into();
+        object["reorg_depths"] = (played.reorg_depths.iter())
+            .map(|&(depth, count)| json!({ "depth": depth, "count": count }))
+            .collect();
         let (first, revenue) = (seats[0].share, played.miners[0].revenue);
         let honest_revenue = reward.as_ref().map(|reward| first * reward.erlang_mean(1, 1.0));
         object["honest_revenue"] = honest_revenue.into();
@@ -157,7 +169,7 @@ fn check_finite_mean(
 
 /// On a private chain the wait since the parent has a tail with mean μ/(1 − α).
 fn has_finite_variance(spec: &Spec, seats: &[Seat], played: &Simulation) -> bool {
-    let withholding = seats.iter().filter(|seat| seat.withholds()).map(|seat| seat.share);
+    let withholding = seats.iter().filter(|seat| !seat.strategy.is_honest()).map(|seat| seat.share);
     spec.has_finite_variance(match played.orphan_rate.value {
         0.0 => 1.0,
         orphan_rate => (1.0 - orphan_rate) / (1.0 - withholding.fold(0.0, f64::max)),
@@ -184,28 +196,6 @@ fn miner_json(spec: &Spec, seat: &Seat, miner: &MinerResult, played: &Simulation
     object
 }
 
-/// The first miner's figures also stand at the top, under the keys of `eval`.
-fn to_json(spec: &Spec, seats: &[Seat], gamma: f64, played: &Simulation) -> Value {
-    let miners: Vec<Value> = seats
-        .iter()
-        .zip(&played.miners)
-        .map(|(seat, miner)| miner_json(spec, seat, miner, played))
-        .collect();
-    let mut object = miners[0].clone();
-    object["gamma"] = gamma.into();
-    add(&mut object, "orphan_rate", played.orphan_rate);
-    add(&mut object, "growth_rate", played.growth_rate);
-    object["blocks"] = played.blocks.into();
-    object["replicas"] = played.replicas.into();
-    object["miners"] = miners.into();
-    object["reorg_depths"] = played
-        .reorg_depths
-        .iter()
-        .map(|&(depth, count)| json!({ "depth": depth, "count": count }))
-        .collect();
-    object
-}
-
 fn miners_table(seats: &[Seat], played: &Simulation) -> String {
     let mut rows = vec![
         ["miner", "hash share", "strategy", "revenue", "share of chain"].map(String::from).to_vec(),
@@ -229,13 +219,8 @@ fn miners_table(seats: &[Seat], played: &Simulation) -> String {
 }
 
 fn chain_tables(played: &Simulation) -> String {
-    let rates = text::table(
-        "<<",
-        &[
-            ["orphan rate".to_owned(), played.orphan_rate.to_string()],
-            ["growth of the chain".to_owned(), played.growth_rate.to_string()],
-        ],
-    );
+    let rates = [("orphan rate", played.orphan_rate), ("growth of the chain", played.growth_rate)];
+    let rates = text::table("<<", &rates.map(|(name, rate)| [name.to_owned(), rate.to_string()]));
     let Some(&(deepest, _)) = played.reorg_depths.last() else {
         return format!("{rates}\nThere was no reorganisation.\n");
     };

@@ -4,6 +4,7 @@ use rewardc_core::{Margin, Objective};
 use unicode_width::UnicodeWidthStr;
 
 use super::number::CUTOFF_WORDS;
+pub use crate::wording::exact;
 use crate::wording::{leading_place, rounded, sure_digits, sure_place};
 
 /// A result to six decimals, or in scientific notation where that would keep under four digits.
@@ -48,15 +49,6 @@ pub fn margin(margin: Margin) -> String {
             format!("{}% of the honest revenue", exact(rounded(100.0 * share, 15)))
         }
         amount => format!("{} per block interval", exact(amount.amount(0.0))),
-    }
-}
-
-/// The shortest text that reads back as the same number.
-pub fn exact(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
-        format!("{}", value + 0.0)
-    } else {
-        format!("{value:e}")
     }
 }
 

@@ -69,10 +69,29 @@ impl Answer for Onset<'_> {
         if self.is_optimal() {
             object["sniping"] = self.sniping_remark().is_some().into();
         }
-        json::add_margin(&mut object, margin);
+        [object["margin"], object["margin_share"]] = json::margin_parts(margin).map(Value::from);
         object["objective"] = json::objective(analysis.counted(), reward);
         object["params"] = json::params(reward.spec());
-        add_evaluation(&mut object, reward, analysis, found, gamma)?;
+
+        // What the strategy yields at the threshold, and how accurately.
+        let attacker = found.alpha().map(|alpha| Attacker::new(alpha, gamma)).transpose()?;
+        // A threshold can lie so near a divergence that it has no evaluation.
+        let evaluation = match attacker.map(|attacker| analysis.evaluate(attacker)) {
+            Some(Err(Error::Stopped)) => return Err(Error::Stopped),
+            result => result.and_then(Result::ok),
+        };
+        object["alpha"] = found.alpha().into();
+        for (key, field) in outcome::COMMON_FIELDS {
+            object[key] = evaluation.as_ref().map(field).into();
+        }
+        let alpha = found.alpha().filter(|&alpha| alpha > 0.0);
+        let accuracy = match (analysis.attack(), &evaluation) {
+            (Attack::BestCutoff, _) | (_, None) => {
+                Accuracy::probe(reward, alpha.unwrap_or(TYPICAL_ALPHA), gamma)?
+            }
+            (_, Some(evaluation)) => Accuracy::of(evaluation),
+        };
+        accuracy.add_to(&mut object);
         Ok(object)
     }
 
@@ -85,35 +104,6 @@ impl Answer for Onset<'_> {
         let remark = self.sniping_remark().map(|remark| text::unwrapped(&remark));
         remark.map(|remark| format!("The threshold is α = 0. {remark}")).into_iter().collect()
     }
-}
-
-/// What the strategy yields at the threshold, and how accurately.
-fn add_evaluation(
-    object: &mut Value,
-    reward: &Compiled,
-    analysis: &Analysis<'_>,
-    found: ThresholdEstimate,
-    gamma: f64,
-) -> Result<(), Error> {
-    let attacker = found.alpha().map(|alpha| Attacker::new(alpha, gamma)).transpose()?;
-    // A threshold can lie so near a divergence that it has no evaluation.
-    let evaluation = match attacker.map(|attacker| analysis.evaluate(attacker)) {
-        Some(Err(Error::Stopped)) => return Err(Error::Stopped),
-        result => result.and_then(Result::ok),
-    };
-    object["alpha"] = found.alpha().into();
-    for (key, field) in outcome::COMMON_FIELDS {
-        object[key] = evaluation.as_ref().map(field).into();
-    }
-    let alpha = found.alpha().filter(|&alpha| alpha > 0.0);
-    let accuracy = match (analysis.attack(), &evaluation) {
-        (Attack::BestCutoff, _) | (_, None) => {
-            Accuracy::probe(reward, alpha.unwrap_or(TYPICAL_ALPHA), gamma)?
-        }
-        (_, Some(evaluation)) => Accuracy::of(evaluation),
-    };
-    accuracy.add_to(object);
-    Ok(())
 }
 
 fn answer(onset @ &Onset { found, analysis, .. }: &Onset<'_>) -> String {

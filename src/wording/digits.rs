@@ -23,3 +23,13 @@ pub fn sure_place(error: f64) -> i32 {
 pub fn sure_digits(value: f64, error: f64, most: usize) -> usize {
     most.min((leading_place(value) - sure_place(error) + 1).max(1) as usize)
 }
+
+/// The shortest text that reads back as the same number.
+#[cfg(feature = "report")]
+pub fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
+        format!("{}", value + 0.0)
+    } else {
+        format!("{value:e}")
+    }
+}

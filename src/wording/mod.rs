@@ -5,9 +5,9 @@ mod digits;
 mod phrases;
 mod spelling;
 
-pub use digits::{leading_place, rounded};
 #[cfg(feature = "report")]
-pub use digits::{sure_digits, sure_place};
+pub use digits::{exact, sure_digits, sure_place};
+pub use digits::{leading_place, rounded};
 #[cfg(feature = "fit")]
 pub use phrases::{counted, listed, one_line, quoted, reply, wrapped};
 pub use spelling::Spelling;
