@@ -3,12 +3,12 @@
 //! A page is still worth having without them, so a search that fails only leaves a gap.
 
 use rewardc_core::{
-    Analysis, Attack, Attacker, Error, Margin, OptimalAttack, OptimalSolver, Stubborn,
+    Analysis, Attack, Attacker, Error, Evaluation, Margin, OptimalAttack, OptimalSolver, Stubborn,
     ThresholdEstimate, Watch,
 };
 
 use super::Options;
-use super::subject::{Curve, Earning, Labelled, Subject, along_watched};
+use super::subject::{Curve, Earning, Labelled, Subject, along_watched, alphas, gammas};
 
 /// Where sniping makes the optimal attack's threshold 0, it is also shown at this margin.
 pub(super) const SNIPING_MARGIN: Margin = Margin::Share(0.001);
@@ -72,8 +72,7 @@ pub(super) fn optimum(
 
     let snipes = margin.is_zero() && solver.snipes_at_any_share();
     let thresholds = |margin: Margin, watch| {
-        let gammas = (0..=grid.gammas).map(|step| step as f64 / grid.gammas as f64);
-        lenient(gammas, watch, |gamma| {
+        lenient(gammas(grid.gammas), watch, |gamma| {
             if QUOTED_GAMMAS.contains(&gamma) { &quoted } else { &solver }.threshold(gamma, margin)
         })
     };
@@ -81,10 +80,8 @@ pub(super) fn optimum(
     let (thresholds, past_sniping) =
         if snipes { (thresholds(margin, Watch::NONE)?, Some(searched)) } else { (searched, None) };
 
-    let alphas = (1..grid.alphas).map(|step| step as f64 / (2 * grid.alphas) as f64);
-    let earnings = lenient(alphas, watch.part(0.6, 1.0), |alpha| {
-        let best = solver.solve(Attacker::new(alpha, featured.gamma())?)?;
-        Ok(Earning { revenue: best.revenue, honest_revenue: best.honest_revenue, gain: best.gain })
+    let earnings = lenient(alphas(grid.alphas), watch.part(0.6, 1.0), |alpha| {
+        Ok(Earning::from(&solver.solve(Attacker::new(alpha, featured.gamma())?)?))
     })?;
     Ok(Ok(Optimum { featured: at_featured, earnings, thresholds, past_sniping }))
 }
@@ -104,12 +101,14 @@ pub(super) fn named(
     let mut named = Named { earnings: Vec::new(), thresholds: Vec::new() };
     for (style, strategy) in (1..).zip(Stubborn::BASIC) {
         let analysis = Analysis::new(&subject.reward, Attack::Stubborn(strategy));
-        let earnings = lenient(subject.alphas(), Watch::NONE, |alpha| {
-            let at = analysis.evaluate(Attacker::new(alpha, gamma)?)?;
-            Ok(Earning { revenue: at.revenue, honest_revenue: at.honest_revenue, gain: at.gain })
+        let earnings = lenient(alphas(subject.grid.alphas), Watch::NONE, |alpha| {
+            let Evaluation { revenue, honest_revenue, gain, gain_error, .. } =
+                analysis.evaluate(Attacker::new(alpha, gamma)?)?;
+            Ok(Earning { revenue, honest_revenue, gain, error: gain_error })
         })?;
-        let thresholds =
-            lenient(subject.gammas(), Watch::NONE, |gamma| analysis.threshold(gamma, margin))?;
+        let thresholds = lenient(gammas(subject.grid.gammas), Watch::NONE, |gamma| {
+            analysis.threshold(gamma, margin)
+        })?;
         named.earnings.push(Labelled::new(style, strategy.to_string(), earnings));
         named.thresholds.push(Labelled::new(style, strategy.to_string(), thresholds));
         watch.report(style as f64 / Stubborn::BASIC.len() as f64)?;

@@ -10,9 +10,9 @@ use super::exhibits::{
 };
 use super::number::short;
 use super::page::{ClosedForms, Listing, Page, Table};
-use super::subject::{Curve, GainUnit, Subject, defined};
+use super::subject::{Curve, Earning, GainUnit, Subject, defined};
 use super::summary::{
-    self, Gain, attacker_phrase, best_phrase, margin_phrase, threshold_at, threshold_cell,
+    self, attacker_phrase, best_phrase, margin_phrase, threshold_at, threshold_cell,
 };
 use super::{Options, ReportError};
 
@@ -82,7 +82,7 @@ fn headlines(
         QUOTED_GAMMAS
             .map(|gamma| (cell(of_cutoffs, gamma), format!("cutoff threshold at γ = {gamma}"))),
     );
-    headlines.push((Gain::from(best).cell(unit), format!("best cutoff's gain at {at}")));
+    headlines.push((Earning::from(best).cell(unit), format!("best cutoff's gain at {at}")));
     if let Ok(optimum) = optimum {
         headlines.extend(QUOTED_GAMMAS.map(|gamma| {
             let mut meaning = format!("optimal threshold at γ = {gamma}");
@@ -92,7 +92,7 @@ fn headlines(
             }
             (cell(&optimum.thresholds, gamma), meaning)
         }));
-        let gain = optimum.featured.as_ref().map(|best| Gain::from(best).cell(unit));
+        let gain = optimum.featured.as_ref().map(|best| Earning::from(best).cell(unit));
         headlines.extend(gain.map(|gain| (gain, format!("optimal gain at {at}"))));
     }
     headlines
@@ -179,12 +179,12 @@ fn overview(
     for ((subject, thresholds), optimum) in subjects.iter().zip(thresholds).zip(optima) {
         let unit = GainUnit::common_to([subject]);
         let [cutoff, gain] = match defined(subject.best(alpha, gamma))? {
-            Some(best) => [best_phrase(&best), Gain::from(&best).cell(unit)],
+            Some(best) => [best_phrase(&best), Earning::from(&best).cell(unit)],
             None => ["diverges".to_owned(), String::new()],
         };
         let threshold = |gamma| threshold_cell(threshold_at(thresholds, gamma));
         let featured = optimum.as_ref().ok().and_then(|optimum| optimum.featured.as_ref().ok());
-        let optimal = featured.map_or("–".to_owned(), |best| Gain::from(best).cell(unit));
+        let optimal = featured.map_or("–".to_owned(), |best| Earning::from(best).cell(unit));
         rows.push(vec![subject.name.clone(), threshold(0.0), cutoff, gain, optimal]);
     }
     let best = format!("best cutoff at α = {}, γ = {}", short(alpha, 4), short(gamma, 4));

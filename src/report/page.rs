@@ -202,6 +202,10 @@ fn unbroken(text: &str) -> String {
 }
 
 impl Exhibit {
+    pub fn new(figure: Figure, caption: String) -> Exhibit {
+        Exhibit { figure, caption, tables: Vec::new() }
+    }
+
     fn html(&self, number: usize) -> Markup {
         let figure = &self.figure;
         let download = |extension: &str, media_type: &str, content: String| {
@@ -222,7 +226,7 @@ impl Exhibit {
         };
         html! {
             section.exhibit id=(figure.name()) {
-                h2 { (figure.title()) }
+                h2 { (figure.title) }
                 figure {
                     @for group in figure.groups().enumerate().map(group) { (group) }
                     figcaption {

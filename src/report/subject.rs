@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rewardc_core::__private::sorting::sort_by_float;
 use rewardc_core::{
-    Analysis, Attack, Attacker, Compiled, Error, Margin, Objective, RegimeOutcome, Reward, Spec,
-    ThresholdEstimate, Watch,
+    Analysis, Attack, Attacker, Compiled, Error, Margin, Objective, OptimalAttack, RegimeOutcome,
+    Reward, Spec, ThresholdEstimate, Watch,
 };
 
 use super::ReportError;
@@ -56,11 +56,19 @@ pub(super) struct Earning {
     pub revenue: f64,
     pub honest_revenue: f64,
     pub gain: f64,
+    /// Of the gain, where it can cost digits.
+    pub error: f64,
 }
 
 impl From<&RegimeOutcome> for Earning {
     fn from(&RegimeOutcome { revenue, honest_revenue, gain, .. }: &RegimeOutcome) -> Self {
-        Self { revenue, honest_revenue, gain }
+        Self { revenue, honest_revenue, gain, error: 0.0 }
+    }
+}
+
+impl From<&OptimalAttack> for Earning {
+    fn from(best @ &OptimalAttack { revenue, honest_revenue, gain, .. }: &OptimalAttack) -> Self {
+        Self { revenue, honest_revenue, gain, error: best.error_estimate }
     }
 }
 
@@ -103,26 +111,10 @@ pub(super) fn along_watched<T: Send>(
 
 impl Subject {
     pub fn new(name: &str, spec: &Spec) -> Result<Subject, ReportError> {
-        let name = name.to_owned();
-        match spec.compile() {
-            Ok(reward) => Ok(Subject {
-                name,
-                mean: reward.erlang_mean(1, 1.0),
-                grid: Grid::for_reward(&reward),
-                reward,
-            }),
-            Err(error) => Err(ReportError::Spec { name, error }),
-        }
-    }
-
-    pub fn alphas(&self) -> impl Iterator<Item = f64> {
-        let steps = self.grid.alphas;
-        (1..steps).map(move |step| step as f64 / (2 * steps) as f64)
-    }
-
-    pub fn gammas(&self) -> impl Iterator<Item = f64> {
-        let steps = self.grid.gammas;
-        (0..=steps).map(move |step| step as f64 / steps as f64)
+        let refused = |error| ReportError::Spec { name: name.to_owned(), error };
+        let reward = spec.compile().map_err(refused)?;
+        let (mean, grid) = (reward.erlang_mean(1, 1.0), Grid::for_reward(&reward));
+        Ok(Subject { name: name.to_owned(), reward, mean, grid })
     }
 
     /// The cutoffs' threshold against γ.
@@ -132,7 +124,7 @@ impl Subject {
         objective: &Objective,
     ) -> Result<Curve<ThresholdEstimate>, Error> {
         let analysis = Analysis::new(&self.reward, Attack::BestCutoff).objective(objective.clone());
-        along(self.gammas(), |gamma| analysis.threshold(gamma, margin))
+        along(gammas(self.grid.gammas), |gamma| analysis.threshold(gamma, margin))
     }
 
     /// What the best cutoff earns against α.
@@ -141,14 +133,14 @@ impl Subject {
         gamma: f64,
         objective: &Objective,
     ) -> Result<Curve<Earning>, Error> {
-        along(self.alphas(), |alpha| {
+        along(alphas(self.grid.alphas), |alpha| {
             Ok((&self.bests(&[Attacker::new(alpha, gamma)?], objective)?[0]).into())
         })
     }
 
     /// What one cutoff earns against α.
     pub fn earnings(&self, gamma: f64, cutoff: f64) -> Result<Curve<Earning>, Error> {
-        along(self.alphas(), |alpha| {
+        along(alphas(self.grid.alphas), |alpha| {
             Ok((&self.reward.by_value().evaluate(Attacker::new(alpha, gamma)?, &[cutoff])?).into())
         })
     }
@@ -260,6 +252,15 @@ pub(super) fn trace<T: Send>(
 /// `steps + 1` evenly spaced values.
 pub(super) fn spaced((low, high): (f64, f64), steps: usize) -> Vec<f64> {
     (0..=steps).map(|step| low + (high - low) * (step as f64 / steps as f64)).collect()
+}
+
+/// The hash shares strictly between 0 and 1/2.
+pub(super) fn alphas(steps: usize) -> impl Iterator<Item = f64> {
+    (1..steps).map(move |step| step as f64 / (2 * steps) as f64)
+}
+
+pub(super) fn gammas(steps: usize) -> Vec<f64> {
+    spaced((0.0, 1.0), steps)
 }
 
 /// How gains are shown. A percentage needs honest revenue to be positive.

@@ -1,10 +1,10 @@
 //! The answer in words.
 
-use rewardc_core::{Attacker, Margin, OptimalAttack, RegimeOutcome, Threshold, ThresholdEstimate};
+use rewardc_core::{Attacker, Margin, RegimeOutcome, Threshold, ThresholdEstimate};
 
 use super::attacks::{Optimum, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
 use super::number::{percent, short};
-use super::subject::{Curve, GainUnit, Subject};
+use super::subject::{Curve, Earning, GainUnit, Subject};
 use crate::wording::{rounded, sure_digits, sure_place};
 
 /// The threshold at a `gamma` of the curve's grid.
@@ -40,34 +40,15 @@ fn threshold_phrase(found: Option<ThresholdEstimate>) -> String {
     }
 }
 
-/// A gain over honest mining, and how well it is known.
-#[derive(Clone, Copy)]
-pub(super) struct Gain {
-    amount: f64,
-    honest_revenue: f64,
-    error: f64,
-}
-
-impl From<&RegimeOutcome> for Gain {
-    fn from(outcome: &RegimeOutcome) -> Self {
-        Self { amount: outcome.gain, honest_revenue: outcome.honest_revenue, error: 0.0 }
-    }
-}
-
-impl From<&OptimalAttack> for Gain {
-    fn from(best: &OptimalAttack) -> Self {
-        Self { amount: best.gain, honest_revenue: best.honest_revenue, error: best.error_estimate }
-    }
-}
-
-impl Gain {
+/// The gain in words.
+impl Earning {
     fn is_sure(self) -> bool {
-        self.amount > self.error
+        self.gain > self.error
     }
 
     /// With `per_interval` after an amount that is no percentage.
     fn size(self, unit: GainUnit, per_interval: &str) -> String {
-        let [amount, error] = [self.amount, self.error].map(|it| unit.of(it, self.honest_revenue));
+        let [amount, error] = [self.gain, self.error].map(|it| unit.of(it, self.honest_revenue));
         let size = short(amount, sure_digits(amount, error, 3));
         size + if unit == GainUnit::Percent { "%" } else { per_interval }
     }
@@ -76,7 +57,7 @@ impl Gain {
     pub fn cell(self, unit: GainUnit) -> String {
         match self.is_sure() {
             true => format!("+{}", self.size(unit, "")),
-            false => Self { amount: 0.0, ..self }.size(unit, ""),
+            false => Self { gain: 0.0, ..self }.size(unit, ""),
         }
     }
 }
@@ -173,7 +154,7 @@ pub(super) fn of_one(
             "{losing} if the attacker loses every tie (γ = 0), and {halving} if half the honest miners side with it (γ = 0.5)"
         )
     };
-    let size = |gain: Gain| gain.size(unit, " per block interval");
+    let size = |gain: Earning| gain.size(unit, " per block interval");
     let mut earns = if best.gain > 0.0 {
         let cutoff = best_phrase(best);
         format!("the best cutoff, {cutoff}, earns {} more than honest mining", size(best.into()))
@@ -182,7 +163,7 @@ pub(super) fn of_one(
     };
     let beyond = match optimum {
         Ok(optimum) => {
-            earns.extend(optimum.featured.as_ref().map(|best| match Gain::from(best) {
+            earns.extend(optimum.featured.as_ref().map(|best| match Earning::from(best) {
                 gain if !gain.is_sure() => {
                     "; any gain of the optimal attack is too small to resolve".to_owned()
                 }

@@ -86,10 +86,6 @@ impl<'a> Canvas<'a> {
         Canvas { area: self.area.clone().shrink(units_of(corner), units_of(size)) }
     }
 
-    pub fn fill(&self, colour: Colour) -> Drawn {
-        self.area.fill(&colour.rgb())
-    }
-
     pub fn line(&self, points: &[(f64, f64)], pen: ShapeStyle) -> Drawn {
         let points: Vec<_> = points.iter().copied().map(units_of).collect();
         self.area.draw(&PathElement::new(points, pen))

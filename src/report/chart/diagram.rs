@@ -39,33 +39,23 @@ pub(in crate::report) struct Arrow {
 
 impl Diagram {
     pub(super) fn draw(&self, canvas: &Canvas) -> Drawn {
-        let (accent, figures) = (Colour::of_series(0), font(SMALL_SIZE, INK));
+        let centred =
+            |text: &str, at, size, colour| canvas.text(text, at, HPos::Center, &font(size, colour));
         for &Node { name, probability, at: (x, y) } in &self.nodes {
             canvas.circle((x, y), RADIUS, pen(INK, HAIRLINE))?;
-            canvas.text(name, (x, y - 8.0), HPos::Center, &font(15.0, INK))?;
-            canvas.text(
-                &three_places(probability),
-                (x, y + 8.0),
-                HPos::Center,
-                &font(11.5, accent),
-            )?;
+            centred(name, (x, y - 8.0), 15.0, INK)?;
+            centred(&three_places(probability), (x, y + 8.0), 11.5, Colour::of_series(0))?;
         }
         for arrow in &self.arrows {
             self.draw_shaft_and_head(canvas, arrow)?;
-            let (x, y) = arrow.label_at;
-            if arrow.formula.is_empty() {
-                canvas.text(&three_places(arrow.probability), (x, y), HPos::Center, &figures)?;
-            } else {
-                canvas.text(arrow.formula, (x, y - 7.5), HPos::Center, &font(SMALL_SIZE, MUTED))?;
-                canvas.text(
-                    &three_places(arrow.probability),
-                    (x, y + 7.5),
-                    HPos::Center,
-                    &figures,
-                )?;
+            let (x, mut y) = arrow.label_at;
+            if !arrow.formula.is_empty() {
+                centred(arrow.formula, (x, y - 7.5), SMALL_SIZE, MUTED)?;
+                y += 7.5;
             }
+            centred(&three_places(arrow.probability), (x, y), SMALL_SIZE, INK)?;
         }
-        canvas.text("…", self.ellipsis_at, HPos::Center, &font(17.0, INK))
+        centred("…", self.ellipsis_at, 17.0, INK)
     }
 
     fn draw_shaft_and_head(&self, canvas: &Canvas, arrow: &Arrow) -> Drawn {

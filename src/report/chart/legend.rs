@@ -49,17 +49,13 @@ impl Layout {
     }
 
     pub fn draw(&self, canvas: &Canvas) -> Drawn {
+        let font = font(LABEL_SIZE, INK);
         for (index, row) in self.rows.iter().enumerate() {
             let mut x = (self.width - row_width(row)) / 2.0;
             let y = ROW_HEIGHT * (index as f64 + 0.5);
             for entry in row {
                 draw_swatch(canvas, entry.mark, (x, y))?;
-                canvas.text(
-                    &entry.label,
-                    (x + LABEL_OFFSET, y),
-                    HPos::Left,
-                    &font(LABEL_SIZE, INK),
-                )?;
+                canvas.text(&entry.label, (x + LABEL_OFFSET, y), HPos::Left, &font)?;
                 x += entry.width + GAP;
             }
         }

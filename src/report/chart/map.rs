@@ -27,6 +27,11 @@ pub(in crate::report) struct Map {
 }
 
 impl Map {
+    /// Of `count` cells from 0 to `length`.
+    pub fn centres(length: f64, count: usize) -> Vec<f64> {
+        (0..count).map(|cell| length * (2 * cell + 1) as f64 / (2 * count) as f64).collect()
+    }
+
     fn band(&self, value: f64) -> Option<usize> {
         value.is_finite().then(|| self.levels.partition_point(|&level| level < value))
     }

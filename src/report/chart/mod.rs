@@ -47,7 +47,7 @@ const BOTTOM: f64 = PANEL_HEIGHT - 50.0;
 #[derive(Clone, Debug)]
 pub struct Figure {
     name: String,
-    title: String,
+    pub(super) title: String,
     panels: Vec<Panel>,
     panels_per_legend: usize,
 }
@@ -91,7 +91,7 @@ impl Figure {
         let corner = |group: usize| (across * group as f64, down * group as f64);
         let last = corner(legends.len().saturating_sub(1));
         canvas::draw((last.0 + width, last.1 + height), &self.title, |canvas| {
-            canvas.fill(style::PAPER)?;
+            canvas.area.fill(&style::PAPER.rgb())?;
             for (group, (range, legend)) in self.ranges().zip(&legends).enumerate() {
                 let (x, y) = corner(group);
                 for (place, index) in range.enumerate() {
@@ -109,10 +109,6 @@ impl Figure {
     /// for each axis. A cell is empty where the row has no such value.
     pub fn csv(&self) -> String {
         table::csv(&self.panels)
-    }
-
-    pub(super) fn title(&self) -> &str {
-        &self.title
     }
 
     pub(super) fn groups(&self) -> impl Iterator<Item = Group<'_>> {

@@ -55,7 +55,7 @@ pub(super) fn draw(canvas: &Canvas, frame: &Frame, series: &[Series]) -> Drawn {
 /// The scale with the most ticks whose labels stay apart.
 fn horizontal_scale(frame: &Frame, xs: &[f64], width: f64) -> Scale {
     let scale = |most_ticks| Scale::new(&frame.x, xs, 0.0, most_ticks);
-    let fits = |x: &Scale| (x.widest_label() + 12.0) * x.tick_count() as f64 <= width;
+    let fits = |x: &Scale| (x.widest_label() + 12.0) * x.ticks.len() as f64 <= width;
     (3..=7).rev().map(scale).find(fits).unwrap_or_else(|| scale(2))
 }
 

@@ -15,7 +15,7 @@ pub(super) struct Scale {
     pub low: f64,
     pub high: f64,
     logarithmic: bool,
-    ticks: Vec<(f64, String)>,
+    pub ticks: Vec<(f64, String)>,
 }
 
 impl Scale {
@@ -57,10 +57,6 @@ impl Scale {
 
     pub fn widest_label(&self) -> f64 {
         self.ticks.iter().map(|(_, label)| text_width(label, SMALL_SIZE)).fold(0.0, f64::max)
-    }
-
-    pub fn tick_count(&self) -> usize {
-        self.ticks.len()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::panel::{Body, Frame, Panel};
 use super::{Diagram, Series};
+use crate::wording::exact;
 
 /// Cells by the name of their column.
 type Row<'a> = Vec<(&'a str, String)>;
@@ -80,12 +81,7 @@ fn diagram_rows(diagram: &Diagram, rows: &mut Vec<Row>) {
 }
 
 fn number(value: f64) -> String {
-    match value {
-        _ if value.is_nan() => String::new(),
-        0.0 => "0".to_owned(),
-        _ if (1e-5..1e16).contains(&value.abs()) => value.to_string(),
-        _ => format!("{value:e}"),
-    }
+    if value.is_nan() { String::new() } else { exact(value) }
 }
 
 /// A spreadsheet runs a cell that opens like a formula, unless an apostrophe comes first.

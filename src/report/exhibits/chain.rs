@@ -91,17 +91,12 @@ fn table(diagram: &Diagram) -> Table {
     let row = |state: &str, meaning: &str, probability| {
         vec![format!("{state}: {meaning}"), four_places(probability)]
     };
-    let mut rows: Vec<_> = diagram
-        .nodes
-        .iter()
-        .zip(MEANINGS)
-        .map(|(node, meaning)| row(node.name, meaning, node.probability))
-        .collect();
+    let states = diagram.nodes.iter().zip(MEANINGS);
+    let mut rows =
+        Vec::from_iter(states.map(|(it, meaning)| row(it.name, meaning, it.probability)));
     // The leads' probabilities are a geometric series.
     let alpha = diagram.arrows[2].probability;
-    rows.insert(
-        4,
-        row("4 and up", "longer leads", diagram.nodes[3].probability * alpha / (1.0 - 2.0 * alpha)),
-    );
+    let longer = diagram.nodes[3].probability * alpha / (1.0 - 2.0 * alpha);
+    rows.insert(4, row("4 and up", "longer leads", longer));
     Table { header: vec!["state".to_owned(), "probability".to_owned()], rows }
 }

@@ -23,7 +23,7 @@ pub(in crate::report) fn exhibit(
     // Under a regime the best strategy is on none of these curves.
     let has_regime = reward.spec().regime().is_some();
     let best_cutoff = if has_regime { f64::INFINITY } else { best.cutoffs[0] };
-    let range = range_with(subject.usual_rewards(), best_cutoff);
+    let (range, cutoffs) = around(best_cutoff, subject.usual_rewards(), subject.grid.cutoffs);
     let blocks = options.blocks.unwrap_or_else(|| usual_blocks(subject));
     let (played, excuse) = match play(subject, attacker, range, blocks, options.seed, watch) {
         // Near α = 1/2 forks outlast a run. That is an error only if the user chose its length.
@@ -36,10 +36,6 @@ pub(in crate::report) fn exhibit(
         }
         played => (played?, String::new()),
     };
-    let mut cutoffs = spaced(range, subject.grid.cutoffs);
-    if best_cutoff.is_finite() {
-        cutoffs.insert(cutoffs.partition_point(|&cutoff| cutoff < best_cutoff), best_cutoff);
-    }
     let outcomes = subject.outcomes_by_cutoff(attacker, cutoffs)?;
 
     let panel = |title: &str,
@@ -93,20 +89,20 @@ pub(in crate::report) fn exhibit(
         note_if(!played.is_empty(), &simulation),
         note_if(has_gaps(&outcomes), DIVERGENCE_NOTE),
     );
-    Ok(Exhibit {
-        figure: Figure::new("cutoff", "Revenue against the cutoff", panels),
-        caption,
-        tables: Vec::new(),
-    })
+    Ok(Exhibit::new(Figure::new("cutoff", "Revenue against the cutoff", panels), caption))
 }
 
-/// The range, widened if need be to show a finite `cutoff` clear of its ends.
-pub(super) fn range_with((low, high): (f64, f64), cutoff: f64) -> (f64, f64) {
-    if !cutoff.is_finite() {
-        return (low, high);
+/// The range, widened if need be to show a finite `best` clear of its ends, and the cutoffs to draw
+/// in it, of which `best` is one.
+pub(super) fn around(best: f64, (low, high): (f64, f64), steps: usize) -> ((f64, f64), Vec<f64>) {
+    if !best.is_finite() {
+        return ((low, high), spaced((low, high), steps));
     }
-    let room = (high.max(cutoff) - low.min(cutoff)) / 20.0;
-    (low.min(cutoff - room), high.max(cutoff + room))
+    let room = (high.max(best) - low.min(best)) / 20.0;
+    let range = (low.min(best - room), high.max(best + room));
+    let mut cutoffs = spaced(range, steps);
+    cutoffs.insert(cutoffs.partition_point(|&cutoff| cutoff < best), best);
+    (range, cutoffs)
 }
 
 /// Drawing a block's reward takes time in proportion to the size of the spec.

@@ -6,7 +6,7 @@ use super::{DIVERGENCE_NOTE, alpha_axis, gamma_axis, note_if, threshold};
 use crate::report::chart::Map;
 use crate::report::number::{decimal, short};
 use crate::report::page::Exhibit;
-use crate::report::subject::{Curve, GainUnit, Subject, along, has_gaps};
+use crate::report::subject::{Curve, GainUnit, Subject, along, has_gaps, points};
 use crate::report::summary::margin_phrase;
 use crate::report::{Figure, Panel, Series};
 use crate::wording::leading_place;
@@ -16,11 +16,8 @@ pub(in crate::report) fn exhibit(
     thresholds: &Curve<ThresholdEstimate>,
     margin: Margin,
 ) -> Result<Exhibit, Error> {
-    let centres = |count: usize, per_unit: usize| -> Vec<f64> {
-        (0..count).map(|cell| (2 * cell + 1) as f64 / (2 * per_unit) as f64).collect()
-    };
-    let alphas = centres(subject.grid.map_alphas, 2 * subject.grid.map_alphas);
-    let gammas = centres(subject.grid.map_gammas, subject.grid.map_gammas);
+    let alphas = Map::centres(0.5, subject.grid.map_alphas);
+    let gammas = Map::centres(1.0, subject.grid.map_gammas);
     let best = along(alphas.clone(), |alpha| {
         let attackers = gammas.iter().map(|&gamma| Attacker::new(alpha, gamma));
         subject.bests(&attackers.collect::<Result<Vec<_>, _>>()?, &Objective::total())
@@ -39,11 +36,8 @@ pub(in crate::report) fn exhibit(
     };
     let panel = |title, column, rows, levels| {
         let map = Map { column, xs: gammas.clone(), ys: alphas.clone(), rows, levels, names: &[] };
-        Panel::map(title, gamma_axis(), alpha_axis(), map).with(Series::line(
-            1,
-            &label,
-            threshold::line(thresholds),
-        ))
+        let line = Series::line(1, &label, points(thresholds, threshold::height));
+        Panel::map(title, gamma_axis(), alpha_axis(), map).with(line)
     };
 
     let unit = GainUnit::common_to([subject]);
@@ -68,11 +62,8 @@ pub(in crate::report) fn exhibit(
          it hides when it has no private chain. In the grey area no cutoff gains, though another strategy may.{}",
         note_if(has_gaps(&best), DIVERGENCE_NOTE),
     );
-    Ok(Exhibit {
-        figure: Figure::new("gain-map", "The best cutoff's gain over α and γ", panels),
-        caption,
-        tables: Vec::new(),
-    })
+    let figure = Figure::new("gain-map", "The best cutoff's gain over α and γ", panels);
+    Ok(Exhibit::new(figure, caption))
 }
 
 /// Zero, then the six values of the series 1, 3, 10, 30, … below `highest`: gains span decades.

@@ -11,9 +11,9 @@ pub(super) mod threshold;
 
 use rewardc_core::{Method, RegimeOutcome, Reward};
 
-use super::Axis;
 use super::number::short;
-use super::subject::{Source, Subject};
+use super::subject::{Labelled, Source, Subject, points};
+use super::{Axis, Panel, Series};
 use crate::wording::Spelling;
 
 const HONEST: &str = "honest mining";
@@ -34,6 +34,11 @@ fn gamma_axis() -> Axis {
 
 fn revenue_axis() -> Axis {
     Axis::new("revenue", "revenue (reward / block interval)")
+}
+
+fn with_lines<T>(panel: Panel, curves: &[Labelled<T>], value: &dyn Fn(&T) -> f64) -> Panel {
+    let line = |it: &Labelled<T>| Series::line(it.style, &it.label, points(&it.curve, value));
+    curves.iter().map(line).fold(panel, Panel::with)
 }
 
 /// `note` where it applies, to append to a caption.

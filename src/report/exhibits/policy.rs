@@ -20,18 +20,15 @@ pub(in crate::report) fn exhibit(subject: &Subject, best: &OptimalAttack) -> Exh
     // Only one wait in 10¹⁰ is longer than 23 intervals.
     let oldest =
         sniping.filter(|&wait| wait < 23.0).map_or(6.0, |wait| (1.25 * wait).ceil().max(6.0));
-    let panel = |title,
-                 column,
-                 names: &'static [&'static str],
-                 top: f64,
-                 value: &dyn Fn(f64, f64) -> usize| {
-        let (xs, ys) = (centres(oldest, AGES), centres(top, STAKES));
-        let row = |&stake: &f64| xs.iter().map(|&age| value(age, stake) as f64).collect();
-        let levels = (0..names.len() - 1).map(|level| level as f64).collect();
-        let map = Map { column, rows: ys.iter().map(row).collect(), xs, ys, levels, names };
-        let x = Axis::new("age", "age of its tip (block intervals)").range(0.0, oldest);
-        Panel::map(title, x, Axis::new("stake", "stake (reward)").range(0.0, top), map)
-    };
+    let panel =
+        |title, column, names: &'static [_], top: f64, value: &dyn Fn(f64, f64) -> usize| {
+            let (xs, ys) = (Map::centres(oldest, AGES), Map::centres(top, STAKES));
+            let row = |&stake: &f64| xs.iter().map(|&age| value(age, stake) as f64).collect();
+            let levels = (0..names.len() - 1).map(|level| level as f64).collect();
+            let map = Map { column, rows: ys.iter().map(row).collect(), xs, ys, levels, names };
+            let x = Axis::new("age", "age of its tip (block intervals)").range(0.0, oldest);
+            Panel::map(title, x, Axis::new("stake", "stake (reward)").range(0.0, top), map)
+        };
 
     let top = highest_stake((1..=3).map(|behind| policy.give_up_below(behind, 0.0)), mean);
     let mut trailing =
@@ -59,11 +56,7 @@ pub(in crate::report) fn exhibit(subject: &Subject, best: &OptimalAttack) -> Exh
         conduct(best),
     );
     let figure = Figure::new("policy", "The optimal policy", vec![trailing, publishing]);
-    Exhibit { figure, caption, tables: Vec::new() }
-}
-
-fn centres(length: f64, count: usize) -> Vec<f64> {
-    (0..count).map(|cell| length * (2 * cell + 1) as f64 / (2 * count) as f64).collect()
+    Exhibit::new(figure, caption)
 }
 
 /// Enough to show the boundaries, unless a stake that high is out of all proportion.

@@ -2,7 +2,9 @@
 
 use rewardc_core::{Error, Objective};
 
-use super::{BEST_CUTOFF, DIVERGENCE_NOTE, HONEST, OPTIMAL, alpha_axis, note_if, revenue_axis};
+use super::{
+    BEST_CUTOFF, DIVERGENCE_NOTE, HONEST, OPTIMAL, alpha_axis, note_if, revenue_axis, with_lines,
+};
 use crate::report::attacks::{Named, Searched};
 use crate::report::chart::INK_STYLE;
 use crate::report::number::short;
@@ -32,11 +34,8 @@ pub(in crate::report) fn of_one(
         let earnings = subject.best_earnings(gamma, &source.objective)?;
         cutoffs.push(Labelled::new(style, format!("best β for {}", source.name), earnings));
     }
-    cutoffs.push(Labelled::new(
-        INK_STYLE,
-        "always hiding",
-        subject.earnings(gamma, f64::INFINITY)?,
-    ));
+    let hiding = subject.earnings(gamma, f64::INFINITY)?;
+    cutoffs.push(Labelled::new(INK_STYLE, "always hiding", hiding));
 
     let unit = GainUnit::common_to([subject]);
     let revenue = |title, strategies: &[Strategy]| {
@@ -47,7 +46,7 @@ pub(in crate::report) fn of_one(
         } else {
             revenue_axis()
         };
-        with_lines(Panel::new(title, alpha_axis(), y).with(honest), strategies, |at| at.revenue)
+        with_lines(Panel::new(title, alpha_axis(), y).with(honest), strategies, &|at| at.revenue)
     };
     // Eyal and Sirer's is the first of the named strategies.
     let end = last_onset(&strategies[..=leaders]);
@@ -81,11 +80,8 @@ pub(in crate::report) fn of_several(
 ) -> Result<Exhibit, Error> {
     let (mut cutoffs, mut optimal) = (Vec::new(), Vec::new());
     for (style, (subject, optimum)) in subjects.iter().zip(optima).enumerate() {
-        cutoffs.push(Labelled::new(
-            style,
-            &subject.name,
-            subject.best_earnings(gamma, &Objective::total())?,
-        ));
+        let best = subject.best_earnings(gamma, &Objective::total())?;
+        cutoffs.push(Labelled::new(style, &subject.name, best));
         let label = format!("{}, optimal", subject.name);
         optimal.extend(optimum.iter().map(|it| Labelled::new(style, &label, it.earnings.clone())));
     }
@@ -94,7 +90,7 @@ pub(in crate::report) fn of_several(
     let pair = |[whole, close]: [&str; 2], strategies: &[Strategy]| {
         let whole = Panel::new(whole, alpha_axis(), gain_axis(unit)).with(no_gain());
         [
-            with_lines(whole, strategies, |at| unit.of(at.gain, at.honest_revenue)),
+            with_lines(whole, strategies, &|at| unit.of(at.gain, at.honest_revenue)),
             close_up(close, last_onset(strategies), strategies, strategies, unit),
         ]
     };
@@ -122,7 +118,7 @@ fn any_gaps(strategies: &[Strategy]) -> bool {
 fn exhibit(panels: Vec<Panel>, caption: String) -> Exhibit {
     let figure =
         Figure::new("revenue", "Revenue against hash share", panels).with_a_legend_for_every(2);
-    Exhibit { figure, caption, tables: Vec::new() }
+    Exhibit::new(figure, caption)
 }
 
 /// A little past where the last of the strategies overtakes honest mining.
@@ -153,7 +149,11 @@ fn close_up(
         // Only the leaders are sure not to lose.
         y = y.range(if leaders.len() < strategies.len() { -0.6 * top } else { 0.0 }, top);
     }
-    with_lines(Panel::new(title, alpha_axis().range(0.0, end), y).with(no_gain()), strategies, gain)
+    with_lines(
+        Panel::new(title, alpha_axis().range(0.0, end), y).with(no_gain()),
+        strategies,
+        &gain,
+    )
 }
 
 fn no_gain() -> Series {
@@ -165,11 +165,4 @@ fn gain_axis(unit: GainUnit) -> Axis {
         GainUnit::Percent => Axis::new("gain_percent", "gain (% of honest revenue)"),
         GainUnit::Reward => Axis::new("gain", "gain (reward / block interval)"),
     }
-}
-
-fn with_lines(panel: Panel, strategies: &[Strategy], value: impl Fn(&Earning) -> f64) -> Panel {
-    let line = |strategy: &Strategy| {
-        Series::line(strategy.style, &strategy.label, points(&strategy.curve, &value))
-    };
-    strategies.iter().map(line).fold(panel, Panel::with)
 }

@@ -3,11 +3,11 @@
 use rewardc_core::__private::sorting::sort_by_float;
 use rewardc_core::{Error, RegimeOutcome, Reward};
 
-use super::cutoffs::range_with;
+use super::cutoffs::around;
 use super::{DIVERGENCE_NOTE, HONEST, note_if, revenue_axis};
 use crate::report::number::percent;
 use crate::report::page::{Exhibit, Table};
-use crate::report::subject::{Subject, has_gaps, points, spaced, trace};
+use crate::report::subject::{Subject, has_gaps, points, trace};
 use crate::report::summary::{attacker_phrase, rule_phrase};
 use crate::report::{Axis, Figure, Panel, Series};
 
@@ -35,11 +35,7 @@ pub(in crate::report) fn exhibit(
             .into_iter()
             .find(|&room| room > 1e-9 * low.abs());
         let (room, own) = (room.unwrap_or(1.0), best.cutoffs[value]);
-        let range = range_with((low - room, high + room), own);
-        let mut cutoffs = spaced(range, subject.grid.cutoffs);
-        if own.is_finite() {
-            cutoffs.insert(cutoffs.partition_point(|&cutoff| cutoff < own), own);
-        }
+        let (range, cutoffs) = around(own, (low - room, high + room), subject.grid.cutoffs);
         let with = |cutoff| {
             let mut all = best.cutoffs.to_vec();
             all[value] = cutoff;
@@ -52,11 +48,8 @@ pub(in crate::report) fn exhibit(
         let panel = Panel::new(sentence_case(&regime.describe(value)), x, revenue_axis())
             .with(Series::baseline(HONEST, honest))
             .with(Series::line(0, "derived", points(&outcomes, |outcome| outcome.revenue)));
-        panels.push(if own.is_finite() {
-            panel.with(Series::rules("best β", [own]))
-        } else {
-            panel
-        });
+        let rule = own.is_finite().then(|| Series::rules("best β", [own]));
+        panels.push(rule.into_iter().fold(panel, Panel::with));
     }
 
     let row = |(value, &cutoff): (usize, &f64)| {

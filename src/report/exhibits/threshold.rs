@@ -2,13 +2,13 @@
 
 use rewardc_core::{Error, Margin, Objective, ThresholdEstimate};
 
-use super::{BEST_CUTOFF, OPTIMAL, gamma_axis, note_if};
+use super::{BEST_CUTOFF, OPTIMAL, gamma_axis, note_if, with_lines};
 use crate::report::attacks::{Named, SNIPING_MARGIN, Searched};
 use crate::report::chart::INK_STYLE;
 use crate::report::page::{Exhibit, Table};
 use crate::report::subject::{Curve, Labelled, Source, Subject, points};
 use crate::report::summary::{margin_phrase, threshold_at, threshold_cell};
-use crate::report::{Axis, Figure, Panel, Series};
+use crate::report::{Axis, Figure, Panel};
 
 type Thresholds = Labelled<ThresholdEstimate>;
 
@@ -35,11 +35,7 @@ pub(in crate::report) fn of_one(
             for ((style, name), curve) in
                 PAST_SNIPING_STYLES.into_iter().zip([OPTIMAL, BEST_CUTOFF]).zip(curves)
             {
-                strategies.push(Labelled::new(
-                    style,
-                    format!("{name}, over {}", margin_phrase(SNIPING_MARGIN)),
-                    curve,
-                ));
+                strategies.push(Labelled::new(style, past_sniping_label(name), curve));
             }
             caption += &sniping_note();
         }
@@ -75,7 +71,7 @@ pub(in crate::report) fn of_several(
         let Ok(optimum) = optimum else { continue };
         let mut label = format!("{}, optimal", subject.name);
         if optimum.past_sniping.is_some() {
-            (label, snipes) = (format!("{label}, over {}", margin_phrase(SNIPING_MARGIN)), true);
+            (label, snipes) = (past_sniping_label(&label), true);
         }
         optimal.push(Labelled::new(style, label, optimum.telling_thresholds().clone()));
     }
@@ -94,6 +90,10 @@ fn definition(margin: Margin) -> String {
     let amount =
         if margin.is_zero() { String::new() } else { format!("over {} ", margin_phrase(margin)) };
     format!("The least hash share that earns {amount}more than honest mining.")
+}
+
+fn past_sniping_label(name: &str) -> String {
+    format!("{name}, over {}", margin_phrase(SNIPING_MARGIN))
 }
 
 fn sniping_note() -> String {
@@ -122,16 +122,15 @@ fn exhibit(panels: &[(&str, Vec<Thresholds>)], mut caption: String) -> Exhibit {
 }
 
 fn panel(title: &str, curves: &[Thresholds]) -> Panel {
-    let highest =
-        curves.iter().flat_map(|it| line(&it.curve)).map(|point| point.1).fold(0.0, f64::max);
+    let drawn = curves.iter().flat_map(|it| points(&it.curve, height));
+    let highest = drawn.map(|point| point.1).fold(0.0, f64::max);
     let top = if highest > 0.0 && highest < 0.35 { 0.35 } else { 0.5 };
     let y = Axis::new("threshold", "threshold α (share of hash power)").range(0.0, top);
-    let lines = curves.iter().map(|it| Series::line(it.style, &it.label, line(&it.curve)));
-    lines.fold(Panel::new(title, gamma_axis(), y), Panel::with)
+    with_lines(Panel::new(title, gamma_axis(), y), curves, &height)
 }
 
-pub(super) fn line(thresholds: &Curve<ThresholdEstimate>) -> Vec<(f64, f64)> {
-    points(thresholds, |threshold| threshold.alpha().unwrap_or(f64::NAN))
+pub(super) fn height(threshold: &ThresholdEstimate) -> f64 {
+    threshold.alpha().unwrap_or(f64::NAN)
 }
 
 fn table(curves: &[Thresholds]) -> Table {
