@@ -124,12 +124,11 @@ impl Fitting<'_> {
                 Ok(Model::without_spells(&mixture.refit(samples).lines))
             })?;
 
+        let search = |wanted| SpellFit::new(blocks, wanted, watch.part(0.15, 0.25));
         let found = match options.regimes {
             None => None,
-            Some(Regimes::Auto) => SpellFit::new(blocks, None, watch.part(0.15, 0.25))?,
-            Some(Regimes::Count(count)) => {
-                SpellFit::new(blocks, Some(count), watch.part(0.15, 0.25))?
-            }
+            Some(Regimes::Auto) => search(None)?,
+            Some(Regimes::Count(count)) => search(Some(count))?,
         };
         let (model, (threshold, interval)) = match &found {
             None => (&static_model, (static_threshold, static_interval)),
@@ -207,13 +206,11 @@ impl Fitting<'_> {
     /// Those about the order of the blocks.
     fn warnings(&self, observed: f64, model: &Model, found: Option<&SpellFit>) -> Vec<Warning> {
         let fitted = model.autocorrelation(1);
-        let missed = diagnostics::is_notable(self.blocks, observed - fitted).then_some(match self
-            .options
-            .regimes
-        {
-            None => Warning::NotStatic { autocorrelation: observed },
-            Some(_) => Warning::AutocorrelationMissed { observed, fitted },
-        });
+        let missed = match self.options.regimes {
+            _ if !diagnostics::is_notable(self.blocks, observed - fitted) => None,
+            None => Some(Warning::NotStatic { autocorrelation: observed }),
+            Some(_) => Some(Warning::AutocorrelationMissed { observed, fitted }),
+        };
         let fitted = model.regimes.len();
         let supported = found.map_or(1, |found| found.supported.min(fitted));
         let too_many = match self.options.regimes {

@@ -23,7 +23,9 @@ pub fn rounded_model(model: &Model) -> Model {
 
 /// They sum to exactly 1 in decimal.
 fn rounded_weights(weights: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
-    let whole = 10f64.powi(weight_decimals(weights.clone().fold(1.0, f64::min)) as i32);
+    // Enough for three digits of the rarest line.
+    let decimals = (2 - leading_place(weights.clone().fold(1.0, f64::min))).clamp(4, 10);
+    let whole = 10f64.powi(decimals);
     let mut parts: Vec<f64> = weights.map(|weight| (weight * whole).round()).collect();
     let excess = parts.iter().sum::<f64>() - whole;
     if let Some(largest) = parts.iter_mut().max_by(|a, b| a.total_cmp(b)) {
@@ -41,11 +43,6 @@ fn rounded_lines(lines: &[Line]) -> Vec<Line> {
         Line { weight, base: round(line.base), slope: round(line.slope) }
     };
     lines.iter().zip(weights).filter(|(_, weight)| *weight > 0.0).map(round).collect()
-}
-
-/// Enough for three digits of the rarest line.
-fn weight_decimals(least_weight: f64) -> usize {
-    (2 - leading_place(least_weight)).clamp(4, 10) as usize
 }
 
 /// The statements of the spec.

@@ -148,15 +148,11 @@ fn proven_mark(column: &Column, role: Role) -> Option<DecimalMark> {
         Evidence::Either(mark) if role == Role::Height => Some(mark.other()),
         _ => None,
     });
-    let (points, commas) = shown.fold((0, 0), |(points, commas), mark| match mark {
-        DecimalMark::Point => (points + 1, commas),
-        DecimalMark::Comma => (points, commas + 1),
-    });
-    (points + commas > 0).then_some(if commas > points {
-        DecimalMark::Comma
-    } else {
-        DecimalMark::Point
-    })
+    let mut votes = [0, 0];
+    shown.for_each(|mark| votes[usize::from(mark == DecimalMark::Comma)] += 1);
+    let [points, commas] = votes;
+    let most_shown = if commas > points { DecimalMark::Comma } else { DecimalMark::Point };
+    (points + commas > 0).then_some(most_shown)
 }
 
 /// With nothing to go by, a column is only read if the mark makes no difference to it.

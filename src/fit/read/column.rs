@@ -48,14 +48,9 @@ impl Column {
         Self { name: name.to_owned(), origin, values }
     }
 
-    /// Numbers that lie one below the other from `origin` on.
-    pub fn of_numbers(name: &str, origin: Place, numbers: Vec<f64>) -> Self {
-        Self { values: Values::Numbers { numbers, are_instants: false }, ..Self::new(name, origin) }
-    }
-
-    /// The same for times that are known to be Unix seconds.
-    pub fn of_instants(name: &str, origin: Place, numbers: Vec<f64>) -> Self {
-        Self { values: Values::Numbers { numbers, are_instants: true }, ..Self::new(name, origin) }
+    /// Numbers that lie one below the other from `origin` on. Instants are known to be Unix seconds.
+    pub fn of_numbers(origin: Place, numbers: Vec<f64>, are_instants: bool) -> Self {
+        Self { values: Values::Numbers { numbers, are_instants }, ..Self::new("", origin) }
     }
 
     pub fn rows(&self) -> usize {

@@ -23,7 +23,7 @@ pub fn read(file: &str, start: &str, mut text: impl Read, options: &ReadOptions)
     let skipped = above.map(|line| line.len() as u64).sum();
     io::copy(&mut text.by_ref().take(skipped), &mut io::sink()).map_err(failed)?;
 
-    let mut reader = csv_reader(layout.delimiter, text.take(MAX_ROW_BYTES));
+    let mut reader = csv_reader(layout.delimiter, &mut text);
     let mut record = StringRecord::new();
     let mut usual_width = None;
     while reader.read_record(&mut record).map_err(|error| failed(error.into()))? {
@@ -65,7 +65,8 @@ fn candidates(start: &str) -> Vec<Candidate> {
     let lines = start.lines().zip(1..).filter(|(text, _)| text.contains(char::is_alphanumeric));
     let split = |(text, line): (&str, usize)| {
         DELIMITERS.map(|delimiter| {
-            let record = csv_reader(delimiter, text.as_bytes()).into_records().flatten().next();
+            let record =
+                csv_reader(delimiter, &mut text.as_bytes()).into_records().flatten().next();
             let cells = record.iter().flatten().map(|cell| cleaned(cell).to_owned()).collect();
             Candidate { line, delimiter, cells }
         })
@@ -102,7 +103,7 @@ fn swallows_rows(layout: &Layout, cell: &str) -> bool {
     cell.lines().skip(1).any(|line| delimiters(line) + 1 >= layout.header.names.len())
 }
 
-fn csv_reader<R: Read>(delimiter: u8, text: R) -> csv::Reader<R> {
+fn csv_reader(delimiter: u8, text: &mut dyn Read) -> csv::Reader<io::Take<&mut dyn Read>> {
     (csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true))
-        .from_reader(text)
+        .from_reader(Read::take(text, MAX_ROW_BYTES))
 }

@@ -29,8 +29,8 @@ pub fn read(
     let mut column = |position: usize| {
         let origin = Place::in_rows(file).moved(1, position + 1);
         let column = match load(position).map_err(|source| FitError::io(file, source))? {
-            Values::Numbers(numbers) => Column::of_numbers("", origin, numbers),
-            Values::Instants(seconds) => Column::of_instants("", origin, seconds),
+            Values::Numbers(numbers) => Column::of_numbers(origin, numbers, false),
+            Values::Instants(seconds) => Column::of_numbers(origin, seconds, true),
             Values::Text(cells) => {
                 let mut column = Column::new("", origin);
                 for (cell, row) in cells.iter().zip(1..) {

@@ -3,7 +3,7 @@
 //! Over a time `t` the regime goes undrawn with chance `exp(-t / duration)`, and is otherwise drawn
 //! by the shares. That makes a pass over the blocks linear in the number of regimes.
 
-use super::levels::Step;
+use super::levels::{Levels, Step};
 use crate::fit::error::Result;
 
 /// Blocks that a regime has in any band besides its own, so that no block is impossible.
@@ -47,13 +47,8 @@ impl Posterior {
 
 impl Chain {
     /// A start in which each block belongs to the regime of its label.
-    pub fn labelled(
-        steps: &[Step],
-        widths: &[f64],
-        labels: &[usize],
-        regimes: usize,
-        duration: f64,
-    ) -> Self {
+    pub fn labelled(levels: &Levels, labels: &[usize], regimes: usize, duration: f64) -> Self {
+        let Levels { steps, widths } = levels;
         let mut counts = vec![STRAY_BLOCKS_AT_START; widths.len() * regimes];
         let mut sizes = vec![1.0; regimes];
         for (step, &label) in steps.iter().zip(labels) {
@@ -89,19 +84,18 @@ impl Chain {
     /// before each.
     pub fn improved(
         &self,
-        steps: &[Step],
-        widths: &[f64],
+        levels: &Levels,
         (most, tolerance): (usize, f64),
         go_on: &dyn Fn() -> Result<()>,
     ) -> Result<(Self, Posterior)> {
         let regimes = self.regimes();
-        let mut chances = vec![0.0; steps.len() * regimes];
+        let mut chances = vec![0.0; levels.steps.len() * regimes];
         let mut chain = Self { log_likelihood: f64::NEG_INFINITY, ..self.clone() };
         for _ in 0..most {
             go_on()?;
             let before = chain.log_likelihood;
-            let log_likelihood = chain.filter(steps, &mut chances);
-            chain = chain.smooth(steps, widths, &mut chances, log_likelihood);
+            let log_likelihood = chain.filter(&levels.steps, &mut chances);
+            chain = chain.smooth(levels, &mut chances, log_likelihood);
             if log_likelihood - before < tolerance {
                 break;
             }
@@ -135,14 +129,8 @@ impl Chain {
 
     /// Turns those into the chances given all blocks, from the last block back, and returns the
     /// chain that is likeliest under them.
-    fn smooth(
-        &self,
-        steps: &[Step],
-        widths: &[f64],
-        chances: &mut [f64],
-        log_likelihood: f64,
-    ) -> Self {
-        let regimes = self.regimes();
+    fn smooth(&self, levels: &Levels, chances: &mut [f64], log_likelihood: f64) -> Self {
+        let (Levels { steps, widths }, regimes) = (levels, self.regimes());
         let (mut counts, mut drawn) =
             (vec![0.0; self.densities.len()], vec![STRAY_BLOCKS; regimes]);
         let (mut surprises, mut nothing_before) = (vec![0.0; regimes], self.shares.clone());

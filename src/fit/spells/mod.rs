@@ -70,7 +70,7 @@ impl<'b> SpellFit<'b> {
             mixtures[*label] = Some(mixture);
         }
         let likeliest = model(regimes, chain.duration);
-        let model = likeliest.held_to(&covariance(blocks, 0..blocks.samples.len()));
+        let model = likeliest.held_to(&Covariance::new(blocks, 0..blocks.samples.len()));
         let stretch = Some(model.spread() / likeliest.spread()).filter(|ratio| ratio.is_finite());
         let stretch = stretch.unwrap_or(1.0);
         Ok(Some(Self { model, stretch, supported, blocks, levels, chain, picks, mixtures }))
@@ -88,9 +88,9 @@ impl<'b> SpellFit<'b> {
             let starts_run = std::mem::replace(&mut next, index + 1) != index;
             if starts_run { Step { elapsed: f64::INFINITY, ..own } } else { own }
         };
-        let steps: Vec<Step> = indices.clone().map(step).collect();
-        let (chain, posterior) =
-            self.chain.improved(&steps, &self.levels.widths, REFITTING, go_on)?;
+        let steps = indices.clone().map(step).collect();
+        let levels = Levels { steps, widths: self.levels.widths.clone() };
+        let (chain, posterior) = self.chain.improved(&levels, REFITTING, go_on)?;
         let samples = indices.clone().map(|index| self.blocks.samples[index]);
         let picks = indices.clone().map(|index| self.picks[index]);
         let groups = deal(&posterior, samples, picks, |label| self.mixtures[label].is_some());
@@ -98,7 +98,7 @@ impl<'b> SpellFit<'b> {
             let start = self.mixtures[*label].as_ref().expect("others were joined to it");
             regime(self.blocks, samples, &start.refit(samples.iter().copied()))
         });
-        Ok(model(regimes.collect(), chain.duration).held_to(&covariance(self.blocks, indices)))
+        Ok(model(regimes.collect(), chain.duration).held_to(&Covariance::new(self.blocks, indices)))
     }
 }
 
@@ -147,13 +147,4 @@ fn regime(blocks: &Blocks, samples: &[Sample], mixture: &Mixture) -> RegimeFees 
 fn model(mut regimes: Vec<RegimeFees>, duration: f64) -> Model {
     sort_by_float(&mut regimes, RegimeFees::mean_fee);
     Model { regimes, duration }
-}
-
-fn covariance(blocks: &Blocks, indices: impl Iterator<Item = usize> + Clone) -> Covariance {
-    let (samples, heights) = (&blocks.samples, &blocks.sample_heights);
-    let mean_fee =
-        indices.clone().map(|index| samples[index].fee).sum::<f64>() / samples.len() as f64;
-    let pairs = (indices.clone().zip(indices.skip(1)))
-        .filter(|&(parent, child)| heights[parent] + 1 == heights[child]);
-    Covariance::new(pairs.map(|(parent, child)| [samples[parent], samples[child]]), mean_fee)
 }

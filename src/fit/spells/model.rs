@@ -1,6 +1,7 @@
 //! Regimes with a mixture of lines each, and the autocorrelation that they give.
 
-use crate::fit::mixture::{self, Line, Sample};
+use crate::fit::Blocks;
+use crate::fit::mixture::{self, Line};
 use rewardc_core::__private::sorting::sort_by_float;
 
 /// A miss within this many standard errors is left alone.
@@ -39,11 +40,17 @@ pub struct Covariance {
 }
 
 impl Covariance {
-    /// `pairs` are parents and their children.
-    pub fn new(pairs: impl Iterator<Item = [Sample; 2]>, mean_fee: f64) -> Self {
+    /// Over the blocks at `indices`, in that order.
+    pub fn new(blocks: &Blocks, indices: impl Iterator<Item = usize> + Clone) -> Self {
+        let (samples, heights) = (&blocks.samples, &blocks.sample_heights);
+        let mean_fee =
+            indices.clone().map(|index| samples[index].fee).sum::<f64>() / samples.len() as f64;
+        let pairs = indices.clone().zip(indices.skip(1));
         let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
-        for [parent, child] in pairs {
-            let product = (parent.fee - mean_fee) * (child.fee - mean_fee);
+        for (parent, child) in
+            pairs.filter(|&(parent, child)| heights[parent] + 1 == heights[child])
+        {
+            let product = (samples[parent].fee - mean_fee) * (samples[child].fee - mean_fee);
             (count, sum, squares) = (count + 1.0, sum + product, squares + product * product);
         }
         Self { value: sum / count, error: (squares - sum * sum / count).max(0.0).sqrt() / count }

@@ -28,13 +28,13 @@ pub struct Found {
 
 /// With `wanted` regimes, or else with as many as lower the BIC.
 pub fn find(levels: &Levels, wanted: Option<usize>, watch: Watch) -> Result<Found> {
-    let Levels { steps, widths } = levels;
-    let price = levels.filled_bands() as f64 * (steps.len() as f64).ln() / 2.0;
+    let blocks = levels.steps.len();
+    let price = levels.filled_bands() as f64 * (blocks as f64).ln() / 2.0;
     let merit = |chain: &Chain| chain.log_likelihood - price * chain.regimes() as f64;
     let most = wanted.unwrap_or(MAX_FOUND);
 
-    let one = Chain::labelled(steps, widths, &vec![0; steps.len()], 1, START_DURATION);
-    let (chain, posterior) = one.improved(steps, widths, FINISHING, &|| Ok(watch.report(0.0)?))?;
+    let one = Chain::labelled(levels, &vec![0; blocks], 1, START_DURATION);
+    let (chain, posterior) = one.improved(levels, FINISHING, &|| Ok(watch.report(0.0)?))?;
     let (mut best_merit, mut found) = (merit(&chain), Found { chain, posterior, supported: 1 });
     for regimes in 2..=most {
         let go_on = || Ok(watch.report(((regimes - 1) as f64 / most as f64).powi(2))?);
@@ -44,13 +44,13 @@ pub fn find(levels: &Levels, wanted: Option<usize>, watch: Watch) -> Result<Foun
         let screened = try_par_map(splits.len(), &|index| {
             let (regime, share) = splits[index];
             let labels = split(levels, &labels, regime, share, regimes - 1);
-            let start = Chain::labelled(steps, widths, &labels, regimes, found.chain.duration);
-            start.improved(steps, widths, SCREENING, &go_on).map(|(chain, _)| chain)
+            let start = Chain::labelled(levels, &labels, regimes, found.chain.duration);
+            start.improved(levels, SCREENING, &go_on).map(|(chain, _)| chain)
         });
         let start = (screened?.into_iter())
             .max_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood))
             .expect("there is a regime to split");
-        let (chain, posterior) = start.improved(steps, widths, FINISHING, &go_on)?;
+        let (chain, posterior) = start.improved(levels, FINISHING, &go_on)?;
         if merit(&chain) > best_merit {
             (best_merit, found.supported) = (merit(&chain), regimes);
         } else if wanted.is_none() {

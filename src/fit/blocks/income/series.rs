@@ -1,6 +1,7 @@
 //! Arithmetic on amounts in the order of their heights. NaN is a missing one.
 
 use crate::fit::blocks::row::is_close;
+use crate::fit::cells::mean;
 
 /// A subsidy stays put from most blocks to the next. A series that does not is something else.
 pub const LEAST_STEADY_SHARE: f64 = 0.8;
@@ -33,9 +34,7 @@ pub fn steady_share_within(series: impl Iterator<Item = f64> + Clone, slack: f64
 
 /// Of the cases that hold, or 0 of none.
 pub fn share(cases: impl Iterator<Item = bool>) -> f64 {
-    let (held, all) =
-        cases.fold((0.0, 0.0), |(held, all), case| (held + f64::from(case), all + 1.0));
-    if all > 0.0 { held / all } else { 0.0 }
+    mean(cases.map(f64::from)).max(0.0)
 }
 
 /// The values that these shares of a series lie below, or NaN of none.

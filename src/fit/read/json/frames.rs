@@ -136,7 +136,7 @@ impl<'a> Frames<'a> {
             Some(row) => self.add_row(row),
             // The object around a list of rows may yet name their columns.
             None if node.is_list && is_member => {
-                let count = |rows: &Option<RowLists>| rows.as_ref().map_or(0, RowLists::count);
+                let count = |rows: &Option<RowLists>| rows.as_ref().map_or(0, |rows| rows.count);
                 if !is_labels && count(&node.rows) > count(&parent.rows) {
                     parent.rows = node.rows;
                 }

@@ -2,6 +2,8 @@
 
 use std::io::{self, BufRead, Read};
 
+use super::position::Position;
+
 const PIECE_BYTES: u64 = 1 << 16;
 /// The parser keeps a whole string, a whole number, or the brackets that it is within.
 const MAX_VALUE_BYTES: usize = 1 << 26;
@@ -9,7 +11,8 @@ const MAX_VALUE_BYTES: usize = 1 << 26;
 const WORDS: [(&[u8], &[u8]); 3] =
     [(b"NaN", b"\"\" "), (b"Infinity", b"\"inf\"   "), (b"-Infinity", b"\"-inf\"   ")];
 
-pub struct Lenient<R> {
+pub struct Lenient<'p, R> {
+    position: &'p Position,
     text: io::BufReader<R>,
     piece: Vec<u8>,
     consumed: usize,
@@ -18,27 +21,17 @@ pub struct Lenient<R> {
     value_bytes: usize,
 }
 
-impl<R: Read> Lenient<R> {
-    pub fn new(text: R) -> Self {
-        let text = io::BufReader::new(text);
+impl<'p, R: Read> Lenient<'p, R> {
+    pub fn new(text: R, position: &'p Position) -> Self {
         Self {
-            text,
+            position,
+            text: io::BufReader::new(text),
             piece: Vec::new(),
             consumed: 0,
             in_string: false,
             is_escaped: false,
             value_bytes: 0,
         }
-    }
-
-    #[inline]
-    pub fn next_byte(&mut self) -> io::Result<Option<u8>> {
-        if self.consumed == self.piece.len() {
-            self.refill()?;
-        }
-        let byte = self.piece.get(self.consumed).copied();
-        self.consumed += usize::from(byte.is_some());
-        Ok(byte)
     }
 
     #[inline(never)]
@@ -75,5 +68,21 @@ impl<R: Read> Lenient<R> {
             }
         }
         Ok(())
+    }
+}
+
+/// serde_json reads a byte at a time, so the position follows exactly what it has consumed.
+impl<R: Read> Read for Lenient<'_, R> {
+    #[inline]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Some(slot) = buffer.first_mut() else { return Ok(0) };
+        if self.consumed == self.piece.len() {
+            self.refill()?;
+        }
+        let Some(&byte) = self.piece.get(self.consumed) else { return Ok(0) };
+        self.consumed += 1;
+        *slot = byte;
+        self.position.advance(byte);
+        Ok(1)
     }
 }

@@ -18,14 +18,15 @@ use serde::de::DeserializeSeed;
 use super::table::Contents;
 use crate::fit::ReadOptions;
 use crate::fit::error::{FitError, Place, Result};
-use position::{Position, Tracked};
+use lenient::Lenient;
+use position::Position;
 use visitor::Value;
 use walk::Walk;
 
 pub fn read(file: &str, text: impl Read, options: &ReadOptions) -> Result<Contents> {
     let position = Position::default();
     let mut walk = Walk::new(file, options, &position);
-    let mut json = serde_json::Deserializer::from_reader(Tracked::new(text, &position));
+    let mut json = serde_json::Deserializer::from_reader(Lenient::new(text, &position));
     // `end` fails, consuming only white space, while another document follows.
     while let Err(error) = json.end() {
         let document = Value { walk: &mut walk, key: None };

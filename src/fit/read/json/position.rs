@@ -1,9 +1,6 @@
 //! The parser's line and column, which serde_json only tells in an error.
 
 use std::cell::Cell;
-use std::io::{self, Read};
-
-use super::lenient::Lenient;
 
 /// A value as text, and where it starts.
 #[derive(Clone, Default)]
@@ -35,7 +32,7 @@ impl Position {
         (self.lines_ended.get() + 1, self.column.get())
     }
 
-    fn advance(&self, byte: u8) {
+    pub fn advance(&self, byte: u8) {
         if byte == b'\n' {
             self.lines_ended.set(self.lines_ended.get() + 1);
             self.column.set(0);
@@ -47,28 +44,5 @@ impl Position {
             self.awaits_value.set(false);
             self.value_start.set(self.here());
         }
-    }
-}
-
-/// serde_json reads a byte at a time, so this sees exactly what it has consumed.
-pub struct Tracked<'p, R> {
-    text: Lenient<R>,
-    position: &'p Position,
-}
-
-impl<'p, R: Read> Tracked<'p, R> {
-    pub fn new(text: R, position: &'p Position) -> Self {
-        Self { text: Lenient::new(text), position }
-    }
-}
-
-impl<R: Read> Read for Tracked<'_, R> {
-    #[inline]
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Some(slot) = buffer.first_mut() else { return Ok(0) };
-        let Some(byte) = self.text.next_byte()? else { return Ok(0) };
-        *slot = byte;
-        self.position.advance(byte);
-        Ok(1)
     }
 }

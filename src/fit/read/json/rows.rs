@@ -17,7 +17,7 @@ pub struct RowLists {
     names: Vec<String>,
     /// `None` where no role could use it.
     columns: Vec<Option<Column>>,
-    count: usize,
+    pub count: usize,
     misfit: Option<FitError>,
 }
 
@@ -25,10 +25,6 @@ impl RowLists {
     pub fn new(file: &str, names: &[String]) -> Self {
         let (origin, names) = (Place::in_text(file), names.to_vec());
         Self { origin, names, columns: Vec::new(), count: 0, misfit: None }
-    }
-
-    pub fn count(&self) -> usize {
-        self.count
     }
 
     /// `row` is not empty.

@@ -76,7 +76,6 @@ struct RangeIndex {
     name: String,
     start: f64,
     step: f64,
-    stop: f64,
 }
 
 impl RangeIndex {
@@ -85,19 +84,16 @@ impl RangeIndex {
         let pandas = notes.iter().find(|note| note.key == "pandas")?.value.as_ref()?;
         let pandas: Value = serde_json::from_str(pandas).ok()?;
         let index = pandas["index_columns"].get(0).filter(|index| index["kind"] == "range")?;
-        let range = Self {
-            name: index["name"].as_str().unwrap_or(INDEX).to_owned(),
-            start: index["start"].as_f64()?,
-            step: index["step"].as_f64()?,
-            stop: index["stop"].as_f64()?,
-        };
+        let name = index["name"].as_str().unwrap_or(INDEX).to_owned();
+        let [start, step, stop] = ["start", "step", "stop"].map(|key| index[key].as_f64());
+        let range = Self { name, start: start?, step: step? };
         // Tools that filter or split a file pass the note on unchanged.
-        let rows = ((range.stop - range.start) / range.step).ceil();
+        let rows = ((stop? - range.start) / range.step).ceil();
         (rows == metadata.file_metadata().num_rows() as f64).then_some(range)
     }
 
     fn column(&self, origin: Place, rows: usize) -> Column {
         let numbers = (0..rows).map(|row| self.start + self.step * row as f64);
-        Column::of_numbers(&self.name, origin, numbers.collect())
+        Column::of_numbers(origin, numbers.collect(), false)
     }
 }

@@ -154,10 +154,8 @@ impl Chunks<'_> {
             numbers.push(value.map_or(f64::NAN, &number));
             Ok(())
         })?;
-        Ok(match self.meaning {
-            Meaning::Instant { .. } => Column::of_instants("", self.origin, numbers),
-            _ => Column::of_numbers("", self.origin, numbers),
-        })
+        let are_instants = matches!(self.meaning, Meaning::Instant { .. });
+        Ok(Column::of_numbers(self.origin, numbers, are_instants))
     }
 
     fn text<T: DataType>(self, write: impl Fn(&T::T, &mut String)) -> Result<Column> {

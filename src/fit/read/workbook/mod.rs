@@ -22,7 +22,8 @@ use sheet::{Rows, damaged};
 pub fn read(file: &str, input: Box<dyn Seekable>, options: &ReadOptions) -> Result<Contents> {
     let mut input = BufReader::new(input);
     sizes::check(&mut input).map_err(|source| FitError::io(file, source))?;
-    let mut workbook = Xlsx::new(input).map_err(|error| damaged(file, error))?;
+    // Borrowed as in the check, so that the archive's reader is compiled once.
+    let mut workbook = Xlsx::new(&mut input).map_err(|error| damaged(file, error))?;
     let sheets = workbook.sheets_metadata().iter().filter(|s| s.typ == SheetType::WorkSheet);
     let sheets: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
 
