@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::compiler::derivation::Derived;
+use crate::compiler::derivation::{Derived, Purpose};
 use crate::compiler::interpreter::Interpreter;
 use crate::compiler::program::Program;
 use crate::compiler::spec::Spec;
@@ -42,7 +42,8 @@ impl Spec {
 
     fn program(&self) -> Result<Arc<Program>, SpecError> {
         self.with_meaning(|meaning| {
-            Ok(Arc::new(Program::for_tape(&meaning.defaults, &Derived::new(meaning)?)))
+            let derived = Derived::new(meaning, Purpose::Computing)?;
+            Ok(Arc::new(Program::for_tape(&meaning.defaults, &derived)))
         })
         .map_err(|error| self.first_cause(error))
     }

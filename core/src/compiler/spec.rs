@@ -10,7 +10,7 @@ use crate::compiler::derivation::{self, Derived, Meaning, Purpose, SourcePropert
 use crate::compiler::model::Model;
 use crate::compiler::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
 use crate::compiler::syntax::{decode, with_unix_newlines};
-use crate::diagnostics::{Fault, Limit, Remark, Span, SpecError, with_deep_stack};
+use crate::diagnostics::{Fault, Limit, Remark, Span, SpecError, SpecErrorKind, with_deep_stack};
 use crate::runtime::{Check, Number, Precision, Regime, Signature};
 
 /// A `.reward` spec that has been parsed and checked, with values for its params.
@@ -34,6 +34,8 @@ pub struct Spec {
     /// Set for the static reward that holds in one arm of the regime.
     arm: Option<usize>,
 }
+
+type Stage<'a> = Box<dyn for<'g> FnOnce(&Meaning<'g>) -> Result<(), Fault> + 'a>;
 
 /// What does not change with the params.
 pub(crate) struct Checked {
@@ -72,10 +74,8 @@ impl Spec {
         let (model, conditions, checks) = with_deep_stack(|| {
             let (model, graph) = (Model::parse(&text)?, Graph::default());
             let meaning = Meaning::new(&graph, &model)?;
-            let (mut values, checks): (Vec<_>, Vec<_>) = derivation::conditions(&meaning)?
-                .into_iter()
-                .map(|found| (found.value, found.check))
-                .unzip();
+            let (mut values, checks): (Vec<_>, Vec<_>) =
+                derivation::conditions(&meaning)?.into_iter().unzip();
             if let Some(regime) = &meaning.regime {
                 values.extend([&[regime.duration], regime.arms.as_flattened()].concat());
             }
@@ -188,7 +188,7 @@ impl Spec {
 
     /// Why a derivation failed. No finite mean comes before a limit, since nothing mends it.
     pub(crate) fn first_cause(&self, error: SpecError) -> SpecError {
-        use crate::diagnostics::SpecErrorKind::{CannotIntegrate, TooLarge};
+        use SpecErrorKind::{CannotIntegrate, TooLarge};
         if !matches!(error.kind(), CannotIntegrate { .. } | TooLarge(Limit::Outcomes)) {
             return error;
         }
@@ -249,12 +249,18 @@ impl Spec {
         &self,
         stage: impl for<'g> FnOnce(&Meaning<'g>) -> Result<T, Fault>,
     ) -> Result<T, SpecError> {
+        let mut result = None;
+        self.run_stage(Box::new(|meaning| stage(meaning).map(|found| result = Some(found))))?;
+        Ok(result.expect("the stage has run"))
+    }
+
+    /// Not being generic, it is compiled once.
+    fn run_stage(&self, stage: Stage<'_>) -> Result<(), SpecError> {
         with_deep_stack(|| {
             let graph = Graph::default();
             let meaning = Meaning::new(&graph, self.model())?;
             let meaning = self.arm.map(|arm| meaning.in_arm(arm)).unwrap_or(meaning);
-            let result = stage(&meaning)?;
-            meaning.within_limits().map(|()| result)
+            stage(&meaning).and_then(|()| meaning.within_limits())
         })
         .map_err(|fault: Fault| fault.in_text(self.text()))
     }
@@ -267,7 +273,7 @@ impl Spec {
         back_end: impl for<'g> FnOnce(&[Expr<'g>], &Derived<'g>) -> T,
     ) -> Result<T, SpecError> {
         let derived = self.with_meaning(|meaning| {
-            let (defaults, derived) = (&meaning.defaults, Derived::for_purpose(meaning, purpose)?);
+            let (defaults, derived) = (&meaning.defaults, Derived::new(meaning, purpose)?);
             let means = evaluate_fixed(defaults, self.given(), &derivation::known_means(meaning));
             Ok((means, back_end(defaults, &derived)))
         });
@@ -288,14 +294,8 @@ impl Spec {
 }
 
 fn check_length(bytes: usize) -> Result<(), SpecError> {
-    let too_long = || {
-        Fault::unplaced(
-            crate::diagnostics::SpecErrorKind::TooLarge(Limit::Bytes),
-            Limit::Bytes.hint(),
-        )
-        .in_text("")
-    };
-    if bytes > Limit::BYTES { Err(too_long()) } else { Ok(()) }
+    let too_long = || Fault::unplaced(SpecErrorKind::TooLarge(Limit::Bytes), Limit::Bytes.hint());
+    if bytes > Limit::BYTES { Err(too_long().in_text("")) } else { Ok(()) }
 }
 
 impl fmt::Debug for Spec {

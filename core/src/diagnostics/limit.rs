@@ -59,36 +59,19 @@ impl Limit {
 
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Bytes => {
-                write!(f, "the spec is longer than the limit of {} MiB", Self::BYTES >> 20)
+        let (excess, limit, unit) = match self {
+            Self::Bytes => ("the spec is longer", Self::BYTES >> 20, " MiB"),
+            Self::RegimeValues => ("the regime has more values", Self::REGIME_VALUES, ""),
+            Self::Nesting => ("nesting is deeper", Self::NESTING, ""),
+            Self::Depth => ("with every `let` written out, nesting is deeper", Self::DEPTH, ""),
+            Self::Memory => return write!(f, "there is too little memory to compile this spec"),
+            Self::Names => ("there are more params and sources", Self::NAMES, ""),
+            Self::Outcomes => ("the reward has more distinct outcomes", Self::OUTCOMES, ""),
+            Self::NumberSize => ("an exact number is longer", Self::NUMBER_BITS as usize, " bits"),
+            Self::Terms => {
+                ("the derivation needs more", Self::TERMS / 1_000_000, " million symbolic terms")
             }
-            Self::RegimeValues => {
-                write!(f, "the regime has more values than the limit of {}", Self::REGIME_VALUES)
-            }
-            Self::Nesting => write!(f, "nesting is deeper than the limit of {}", Self::NESTING),
-            Self::Depth => write!(
-                f,
-                "with every `let` written out, nesting is deeper than the limit of {}",
-                Self::DEPTH
-            ),
-            Self::Memory => write!(f, "there is too little memory to compile this spec"),
-            Self::Names => {
-                write!(f, "there are more params and sources than the limit of {}", Self::NAMES)
-            }
-            Self::Outcomes => write!(
-                f,
-                "the reward has more distinct outcomes than the limit of {}",
-                Self::OUTCOMES
-            ),
-            Self::NumberSize => {
-                write!(f, "an exact number is longer than the limit of {} bits", Self::NUMBER_BITS)
-            }
-            Self::Terms => write!(
-                f,
-                "the derivation needs more than the limit of {} million symbolic terms",
-                Self::TERMS / 1_000_000
-            ),
-        }
+        };
+        write!(f, "{excess} than the limit of {limit}{unit}")
     }
 }

@@ -117,10 +117,10 @@ impl<'a, R: RewardFunction> Board<'a, R> {
         self.ask(strategy, new.miner, new.time, Some(block))
     }
 
-    /// Plays the honest turns that come next, at most `most`, and returns how many. It is `turn`
-    /// for when there is no tie and nobody has anything to answer with.
+    /// Plays the honest turns that come next, at most `most`. It is `turn` for when there is no
+    /// tie and nobody has anything to answer with.
     #[inline(always)]
-    pub fn honest_turns(&mut self, strategic_seat: usize, most: usize) -> usize {
+    pub fn honest_turns(&mut self, strategic_seat: usize, most: usize) {
         let Board { tree, rewards, world, luck, ledgers, .. } = self;
         let mut ledger = if Self::KEEPS_LEDGERS { tree.index(tree.tip) } else { 0 };
         tree.grow_in_public(strategic_seat, most, |new, row| {
@@ -131,7 +131,7 @@ impl<'a, R: RewardFunction> Board<'a, R> {
                 ledger = ledgers.len();
                 ledgers.push(next);
             }
-        })
+        });
     }
 
     /// Whether [`stretch`](Self::stretch) can play this reward.

@@ -22,6 +22,7 @@
 //! ```
 
 mod board;
+mod contest;
 mod error;
 mod game;
 mod miner;
@@ -36,7 +37,6 @@ mod simulation;
 mod strategy;
 mod stretch;
 mod stubborn;
-mod table;
 mod tree;
 mod verify;
 mod view;

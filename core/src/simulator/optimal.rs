@@ -94,8 +94,7 @@ impl OptimalMiner {
     /// Takes the matched blocks out of the stake if the public chain has built on them.
     fn collect(&mut self, view: &View<'_>) {
         let Some(matched) = self.matched.take() else { return };
-        let mut chain = std::iter::successors(Some(view.tip()), |&later| view.parent(later));
-        if chain.find(|ancestor| ancestor.height() <= matched.height()) == Some(matched) {
+        if view.is_on_chain(matched) {
             while let Some((_, worth)) =
                 self.fork.front().filter(|(own, _)| own.height() <= matched.height())
             {

@@ -1,8 +1,8 @@
 //! One independent run of a game: it finds its difficulty, settles history and pays the miners.
 
 use super::board::Conduct;
+use super::contest::Contest;
 use super::payroll::Payroll;
-use super::table::Table;
 use super::{Game, Random, RewardFunction, SimulationError};
 
 /// History is settled, and the difficulty adjusted, after this many blocks.
@@ -33,7 +33,7 @@ pub(super) struct Tally {
 }
 
 pub(super) struct Replica<'a, R: RewardFunction> {
-    table: Table<'a, R>,
+    contest: Contest<'a, R>,
     /// The mean time between blocks found: the difficulty.
     mean_interval: f64,
     /// The difficulty is estimated from the tree's progress since this.
@@ -44,13 +44,13 @@ pub(super) struct Replica<'a, R: RewardFunction> {
 
 impl<'a, R: RewardFunction> Replica<'a, R> {
     pub fn new(game: &'a Game, rewards: &'a R, random: Random) -> Self {
-        let table = Table::new(game, rewards, random);
+        let contest = Contest::new(game, rewards, random);
         Replica {
             mean_interval: 1.0,
             baseline: (0, 0),
             longest_fork: 0,
-            payroll: Payroll::new(game.miners.len(), table.board.tree.groups()),
-            table,
+            payroll: Payroll::new(game.miners.len(), contest.board.tree.groups()),
+            contest,
         }
     }
 
@@ -84,18 +84,18 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
     ) -> Result<Tally, SimulationError> {
         self.payroll.counted = warm_up + 1..warm_up + blocks + 1;
         self.play(warm_up, &mut |_| go_on(0))?;
-        let start = self.table.board.tree.clock();
-        self.table.board.reorgs.clear();
+        let start = self.contest.board.tree.clock();
+        self.contest.board.reorgs.clear();
         self.play(blocks, go_on)?;
-        let time = self.table.board.tree.clock() - start;
-        let reorgs = std::mem::take(&mut self.table.board.reorgs);
+        let time = self.contest.board.tree.clock() - start;
+        let reorgs = std::mem::take(&mut self.contest.board.reorgs);
         if go_on(0) {
             self.settle_through(warm_up + blocks)?;
         }
-        let miners = 0..self.table.conduct.len();
+        let miners = 0..self.contest.conduct.len();
         let canonical = miners.clone().map(|miner| self.payroll.blocks(miner)).collect();
         let earned = miners.map(|miner| self.payroll.earned(miner)).collect();
-        Ok(Tally { found: blocks, time, canonical, earned, reorgs, conduct: self.table.conduct })
+        Ok(Tally { found: blocks, time, canonical, earned, reorgs, conduct: self.contest.conduct })
     }
 
     fn play(
@@ -114,7 +114,7 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
     }
 
     fn settle_through(&mut self, id: u64) -> Result<(), SimulationError> {
-        while self.table.board.tree.root().id < id {
+        while self.contest.board.tree.root().id < id {
             self.play_epoch(u64::MAX)?;
         }
         Ok(())
@@ -123,17 +123,17 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
     /// Plays at most `most` blocks, settles what it can, and returns how many it played.
     fn play_epoch(&mut self, most: u64) -> Result<u64, SimulationError> {
         // Settling scans the open fork, so epochs grow with it.
-        let count = most.min(EPOCH.max(self.table.board.tree.len() / 8) as u64);
-        self.table.play(count as usize, self.mean_interval)?;
-        let settled = self.table.board.tree.last_settled();
+        let count = most.min(EPOCH.max(self.contest.board.tree.len() / 8) as u64);
+        self.contest.play(count as usize, self.mean_interval)?;
+        let settled = self.contest.board.tree.last_settled();
         if settled > 0 {
-            if !self.payroll.pay(&self.table.board.tree, settled) {
-                return Err(self.table.board.blame_sum());
+            if !self.payroll.pay(&self.contest.board.tree, settled) {
+                return Err(self.contest.board.blame_sum());
             }
-            self.table.board.prune(settled);
+            self.contest.board.prune(settled);
         }
         self.adjust_difficulty();
-        self.longest_fork = self.longest_fork.max(self.table.board.tree.len() as u64);
+        self.longest_fork = self.longest_fork.max(self.contest.board.tree.len() as u64);
         self.check_open_fork()?;
         Ok(count)
     }
@@ -141,7 +141,7 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
     /// If a share `s` of the blocks found lengthens the chain, it grows at rate 1 when blocks are
     /// found every `s`. The open fork counts too: leaving it out would favour short forks.
     fn adjust_difficulty(&mut self) {
-        let (found, height) = self.table.board.tree.progress();
+        let (found, height) = self.contest.board.tree.progress();
         let growth = height.saturating_sub(self.baseline.1).max(1);
         self.mean_interval = growth as f64 / (found - self.baseline.0) as f64;
         if found <= ROUGH_BLOCKS {
@@ -150,13 +150,13 @@ impl<'a, R: RewardFunction> Replica<'a, R> {
     }
 
     fn check_open_fork(&self) -> Result<(), SimulationError> {
-        let board = &self.table.board;
+        let board = &self.contest.board;
         let most = (MOST_OPEN_GROUPS / board.tree.groups()).clamp(16 * EPOCH, MOST_OPEN_BLOCKS);
         if board.tree.len() <= most && board.reorged_blocks <= MOST_REORGED_BLOCKS {
             return Ok(());
         }
-        Conduct::check(&self.table.conduct, board.game)?;
-        let mut held = vec![0; self.table.conduct.len()];
+        Conduct::check(&self.contest.conduct, board.game)?;
+        let mut held = vec![0; self.contest.conduct.len()];
         board.tree.holders().for_each(|miner| held[miner] += 1);
         let seat = (0..held.len()).max_by_key(|&seat| held[seat]).unwrap_or(0);
         let (miner, blocks) = (board.game.name(seat), board.tree.len() as u64);

@@ -48,7 +48,7 @@ impl StubbornMiner {
         let (public, latest) = (view.tip().height(), self.latest?);
         if latest.height() < public {
             self.trailing =
-                public - latest.height() <= self.rules.trail().into() && !is_on_chain(latest, view);
+                public - latest.height() <= self.rules.trail().into() && !view.is_on_chain(latest);
             if !self.trailing {
                 self.hidden.clear();
                 self.latest = None;
@@ -69,12 +69,6 @@ impl StubbornMiner {
         self.hidden.clear();
         self.trailing = false;
     }
-}
-
-/// Whether the public tip descends from `block`.
-fn is_on_chain(block: Block, view: &View<'_>) -> bool {
-    let mut chain = std::iter::successors(Some(view.tip()), |&later| view.parent(later));
-    chain.find(|ancestor| ancestor.height() <= block.height()) == Some(block)
 }
 
 impl Strategy for StubbornMiner {

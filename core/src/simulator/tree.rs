@@ -200,14 +200,14 @@ impl Tree {
     }
 
     /// Adds the upcoming blocks to the public tip, one on the other, until one is `miner`'s or
-    /// `most` are added. `fill` sets each one's rewards. Returns how many were added.
+    /// `most` are added. `fill` sets each one's rewards.
     #[inline(always)]
     pub fn grow_in_public(
         &mut self,
         miner: usize,
         most: usize,
         mut fill: impl FnMut(&NewBlock, &mut [f64]),
-    ) -> usize {
+    ) {
         let (start, stride, sources) = (self.found, self.groups * GROUP, self.sources);
         let (mut parent, mut height) = (self.index(self.tip), self.tip.height);
         let (nodes, rewards) = (&mut self.nodes[..start + most], self.rewards.as_flattened_mut());
@@ -224,7 +224,6 @@ impl Tree {
         }
         self.found = index;
         self.tip = Block { id: self.root_id + parent as u64, height };
-        index - start
     }
 
     /// Publishes a hidden block with its hidden ancestors. Returns how many blocks the public

@@ -69,6 +69,12 @@ impl<'a> View<'a> {
         self.contains(block).then(|| self.tree.parent(block))?
     }
 
+    /// Whether the public tip descends from `block`.
+    pub(super) fn is_on_chain(&self, block: Block) -> bool {
+        let mut chain = std::iter::successors(Some(self.tip), |&later| self.parent(later));
+        chain.find(|ancestor| ancestor.height() <= block.height()) == Some(block)
+    }
+
     /// The seat of the miner who found `block`; `None` also for genesis.
     pub fn miner_of(&self, block: Block) -> Option<usize> {
         (self.contains(block) && block.height() > 0).then(|| self.tree.node(block).miner.into())

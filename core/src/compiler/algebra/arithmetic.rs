@@ -76,7 +76,7 @@ impl<'g> Graph<'g> {
         let mut again = powers.iter().any(simplifies);
         if !exponents.is_empty() {
             let exponential = self.weighted_sum(exponents).exp();
-            again |= !matches!(exponential.applied(), Some((Head::Exp, _)));
+            again |= exponential.head() != Some(Head::Exp);
             powers.push((exponential, Rational::ONE));
             sort_by_key(&mut powers, |part| part.0);
         }

@@ -18,9 +18,7 @@ impl<'g> Graph<'g> {
             (Head::Ln, &[x]) if x.is_one() => Some(self.integer(0)),
             (Head::Ln, &[x]) if x.is_zero() => Some(-self.infinity()),
             (Head::Ln, &[x]) if x == self.infinity() => Some(x),
-            (Head::Ln, &[x]) => {
-                x.applied().filter(|(head, _)| *head == Head::Exp).map(|(_, inner)| inner[0])
-            }
+            (Head::Ln, &[x]) => x.argument_of(Head::Exp),
             (Head::Floor, &[x]) => x.as_number().map(|value| self.number(value.floor())),
             (Head::Pow, &[base, _]) if base.is_one() => Some(base),
             (Head::Pow, &[base, exponent]) => {
@@ -85,11 +83,9 @@ impl<'g> Graph<'g> {
         if x.is_infinite() {
             return Some(if x == self.infinity() { x } else { self.integer(0) });
         }
-        x.terms().into_iter().find_map(|(term, coefficient)| match term.applied()? {
-            (Head::Ln, &[y]) => {
-                Some(y.raised(coefficient.clone()) * (x - term.scaled(coefficient)).exp())
-            }
-            _ => None,
+        x.terms().into_iter().find_map(|(term, coefficient)| {
+            let y = term.argument_of(Head::Ln)?;
+            Some(y.raised(coefficient.clone()) * (x - term.scaled(coefficient)).exp())
         })
     }
 
@@ -137,6 +133,11 @@ impl<'g> Expr<'g> {
 
     pub fn pow(self, exponent: Self) -> Self {
         self.graph().apply(Head::Pow, [self, exponent])
+    }
+
+    /// Γ(self + steps)/Γ(self).
+    pub fn rising(self, steps: Self) -> Self {
+        self.graph().apply(Head::Rising, [self, steps])
     }
 
     pub fn lesser(self, other: Self) -> Self {

@@ -189,6 +189,15 @@ impl<'g> Expr<'g> {
         }
     }
 
+    pub fn head(self) -> Option<Head> {
+        self.applied().map(|(head, _)| head)
+    }
+
+    /// x, if this is `head` of x alone.
+    pub fn argument_of(self, head: Head) -> Option<Self> {
+        self.applied().filter(|found| found.0 == head).map(|found| found.1[0])
+    }
+
     /// The free variables, sorted.
     pub fn variables(self) -> &'g [Var] {
         &self.0.variables
@@ -200,6 +209,11 @@ impl<'g> Expr<'g> {
 
     pub fn depends_on_any(self, matches: impl Fn(Var) -> bool) -> bool {
         self.variables().iter().any(|&var| matches(var))
+    }
+
+    /// Whether it depends on time, a draw or a choice.
+    pub fn is_random(self) -> bool {
+        self.depends_on_any(Var::is_random)
     }
 
     /// Whether it depends on params and numbers alone.
@@ -237,7 +251,7 @@ impl<'g> Expr<'g> {
 
     /// Whether it is +∞ or −∞ itself.
     pub fn is_infinite(self) -> bool {
-        matches!(self.split_coefficient().1.applied(), Some((Head::Infinity, _)))
+        self.split_coefficient().1.head() == Some(Head::Infinity)
     }
 }
 

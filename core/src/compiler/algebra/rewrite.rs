@@ -12,9 +12,9 @@ const MOST_EXPANDED_TERMS: usize = 512;
 
 impl<'g> Expr<'g> {
     /// The same operation on other children.
-    pub fn map_children(self, mut map: impl FnMut(Self) -> Self) -> Self {
+    pub fn map_children(self, map: &mut dyn FnMut(Self) -> Self) -> Self {
         let graph = self.graph();
-        let mapped: Vec<Self> = self.kind().children().map(&mut map).collect();
+        let mapped: Vec<Self> = self.kind().children().map(map).collect();
         if mapped.iter().copied().eq(self.kind().children()) {
             return self;
         }
@@ -34,33 +34,30 @@ impl<'g> Expr<'g> {
 
     /// Replaces, from the top down, each subexpression for which `rule` gives a replacement.
     /// Returning the subexpression itself skips it.
-    pub fn rewrite(self, rule: &mut impl FnMut(Self) -> Option<Self>) -> Self {
+    pub fn rewrite(self, rule: &mut dyn FnMut(Self) -> Option<Self>) -> Self {
         self.rewrite_with(rule, &mut FxHashMap::default())
     }
 
     fn rewrite_with(
         self,
-        rule: &mut impl FnMut(Self) -> Option<Self>,
+        rule: &mut dyn FnMut(Self) -> Option<Self>,
         done: &mut FxHashMap<Self, Self>,
     ) -> Self {
         self.graph().charge(1);
         if let Some(known) = done.get(&self).copied().or_else(|| rule(self)) {
             return known;
         }
-        let rewritten = self.map_children(|child| child.rewrite_with(rule, done));
+        let rewritten = self.map_children(&mut |child| child.rewrite_with(rule, done));
         done.insert(self, rewritten);
         rewritten
     }
 
     /// Applies `rule`, children first, to each subexpression within those that `enter` accepts.
-    pub fn rewrite_upward(
-        self,
-        enter: &impl Fn(Self) -> bool,
-        rule: &impl Fn(Self) -> Self,
-    ) -> Self {
+    pub fn rewrite_upward(self, enter: &dyn Fn(Self) -> bool, rule: &dyn Fn(Self) -> Self) -> Self {
         let mut done = FxHashMap::default();
-        for part in Self::walk([self], enter).into_iter().filter(|&part| enter(part)) {
-            let rebuilt = part.map_children(|child| done.get(&child).copied().unwrap_or(child));
+        for part in Self::parts_where(&[self], enter) {
+            let rebuilt =
+                part.map_children(&mut |child| done.get(&child).copied().unwrap_or(child));
             done.insert(part, rule(rebuilt));
         }
         done.get(&self).copied().unwrap_or(self)
@@ -100,10 +97,10 @@ impl<'g> Expr<'g> {
     }
 
     /// The distinct subexpressions of `roots`, children first, below those that `enter` accepts.
-    pub fn walk(roots: impl IntoIterator<Item = Self>, enter: impl Fn(Self) -> bool) -> Vec<Self> {
+    pub fn walk(roots: &[Self], enter: impl Fn(Self) -> bool) -> Vec<Self> {
         fn visit<'g>(
             expr: Expr<'g>,
-            enter: &impl Fn(Expr<'g>) -> bool,
+            enter: &dyn Fn(Expr<'g>) -> bool,
             seen: &mut FxHashSet<Expr<'g>>,
             found: &mut Vec<Expr<'g>>,
         ) {
@@ -115,16 +112,26 @@ impl<'g> Expr<'g> {
             }
         }
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        roots.into_iter().for_each(|root| visit(root, &enter, &mut seen, &mut found));
+        roots.iter().for_each(|&root| visit(root, &enter, &mut seen, &mut found));
         if let Some(any) = found.first() {
             any.graph().charge(found.len());
         }
         found
     }
 
+    /// Those of a [`walk`](Self::walk) that `enter` accepts.
+    pub fn parts_where(roots: &[Self], enter: &dyn Fn(Self) -> bool) -> Vec<Self> {
+        Self::walk(roots, enter).into_iter().filter(|&part| enter(part)).collect()
+    }
+
+    /// The subexpressions that depend on `var`, children first.
+    pub fn parts_in(roots: &[Self], var: Var) -> Vec<Self> {
+        Self::parts_where(roots, &|part| part.depends_on(var))
+    }
+
     /// As Σ coefficient·monomial, where `varies` accepts each factor of a monomial and none of a
     /// coefficient. Nothing is multiplied out.
-    pub fn separate(self, varies: &impl Fn(Self) -> bool) -> IndexMap<Self, Self> {
+    pub fn separate(self, varies: &dyn Fn(Self) -> bool) -> IndexMap<Self, Self> {
         let graph = self.graph();
         gather(self.terms().into_iter().map(|(term, scale)| {
             let (varying, fixed): (Vec<_>, Vec<_>) =
@@ -133,14 +140,19 @@ impl<'g> Expr<'g> {
         }))
     }
 
+    /// As [`separate`](Self::separate), with coefficients in the params alone.
+    pub fn monomials(self) -> IndexMap<Self, Self> {
+        self.separate(&|part| !part.is_fixed())
+    }
+
     /// As [`separate`](Self::separate), with products and small powers of sums multiplied out.
-    pub fn collect(self, varies: &impl Fn(Self) -> bool) -> IndexMap<Self, Self> {
+    pub fn collect(self, varies: &dyn Fn(Self) -> bool) -> IndexMap<Self, Self> {
         self.collect_with(varies, &mut FxHashMap::default())
     }
 
     fn collect_with(
         self,
-        varies: &impl Fn(Self) -> bool,
+        varies: &dyn Fn(Self) -> bool,
         done: &mut FxHashMap<Self, IndexMap<Self, Self>>,
     ) -> IndexMap<Self, Self> {
         let graph = self.graph();

@@ -98,6 +98,11 @@ impl Var {
         matches!(self, Self::Draw(..))
     }
 
+    /// Whether it is a draw or a choice.
+    pub fn is_chance(self) -> bool {
+        self.is_draw() || self.is_choice()
+    }
+
     /// Whether it is drawn afresh for each block.
     pub fn is_random(self) -> bool {
         matches!(self, Self::Time | Self::Draw(..) | Self::Choice(_))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Meaning;
 use super::cases::{Conditions, cases};
-use super::extremes::{Extremes, Side, over_outcomes};
+use super::extremes::{Extremes, Side};
 use super::outcomes::enumerate;
 use super::rule::{DURATION, LOGARITHM, Requirement, Rule};
 use super::whole;
@@ -20,14 +20,9 @@ const ROUNDING: f64 = 1e-15;
 /// Conditions within one another that are searched for one that implies a rule.
 const DEEPEST_GUARD: usize = 12;
 
-/// A value in the params, and the check that it must pass.
-pub(crate) struct Condition<'g> {
-    pub value: Expr<'g>,
-    pub check: Check,
-}
-
-/// The conditions that depend on params. One that fails whatever they are is an error at once.
-pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<Condition<'g>>, Fault> {
+/// Each value in the params with the check that it must pass. One that fails whatever the params
+/// are is an error at once.
+pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<(Expr<'g>, Check)>, Fault> {
     let mut seen = FxHashSet::default();
     let mut found = Vec::new();
     for requirement in &meaning.requirements {
@@ -49,7 +44,7 @@ pub(crate) fn conditions<'g>(meaning: &Meaning<'g>) -> Result<Vec<Condition<'g>>
                     let exact = number.to_decimal().unwrap_or_else(|| number.to_big().to_string());
                     return Err(check.fault(&exact, ""));
                 }
-                None => found.push(Condition { value, check }),
+                None => found.push((value, check)),
             }
         }
     }
@@ -100,11 +95,7 @@ impl<'g> Requirement<'g> {
         for &(side, _) in sides.iter().filter(|(_, holds)| !holds) {
             values.push(match self.value.is_fixed() {
                 true => self.value,
-                false => over_outcomes(
-                    self.value.graph(),
-                    &enumerate(self.value.graph(), &[self.value])?,
-                    side,
-                ),
+                false => Extremes::everywhere().over_choices(self.value, side)?,
             });
         }
         values.dedup();
@@ -135,78 +126,58 @@ impl<'g> Requirement<'g> {
     fn check(&self, value: Expr<'g>) -> Check {
         let varies = !self.value.is_fixed();
         let slack = if varies { ROUNDING } else { 0.0 };
-        let in_time = |constant, varying| if varies { varying } else { constant };
-        let (low, high, subject, must, hint) = match self.rule {
-            Rule::Probability => {
-                let hint = in_time(
-                    "write 25% as 0.25",
-                    "this must hold at every time and draw; try `min(…, 1)` or `1 - exp(-…)`",
-                );
-                (0.0 - slack, 1.0 + slack, "a probability", "lie in [0, 1]", hint)
+
+        let (low, high) = match self.rule {
+            Rule::Probability => (0.0 - slack, 1.0 + slack),
+            Rule::WholeSum => (1.0 - ROUNDING, 1.0 + ROUNDING),
+            Rule::PartialSum => (f64::MIN, 1.0 + ROUNDING),
+            Rule::Divisor | Rule::Positive(_) => (f64::MIN_POSITIVE, f64::INFINITY),
+            Rule::NonNegative(_) => (0.0 - slack, f64::INFINITY),
+            Rule::Whole(_) => (0.0, 0.0),
+            Rule::Finite => (f64::MIN, f64::MAX),
+        };
+        let (subject, must) = match self.rule {
+            Rule::Probability => ("a probability", "lie in [0, 1]"),
+            Rule::WholeSum => ("the sum of the weights", "be exactly 1"),
+            Rule::PartialSum => ("the sum of the weights", "be at most 1"),
+            Rule::Divisor => ("a divisor", "not be 0"),
+            Rule::NonNegative(name) => (name, "not be negative"),
+            Rule::Whole(name) => (name, "be a whole number"),
+            Rule::Positive(name) => (name, "be positive"),
+            Rule::Finite => ("a value", "fit a 64-bit float"),
+        };
+        let hint = match self.rule {
+            Rule::Probability if varies => {
+                "this must hold at every time and draw; try `min(…, 1)` or `1 - exp(-…)`"
             }
+            Rule::Probability => "write 25% as 0.25",
             Rule::WholeSum => {
-                let hint = "fractions such as 1/3 are exact, and a last arm `else: …` takes whatever is left";
-                (1.0 - ROUNDING, 1.0 + ROUNDING, "the sum of the weights", "be exactly 1", hint)
+                "fractions such as 1/3 are exact, and a last arm `else: …` takes whatever is left"
             }
-            Rule::PartialSum => (
-                f64::MIN,
-                1.0 + ROUNDING,
-                "the sum of the weights",
-                "be at most 1",
-                "`else` takes what the others leave",
-            ),
-            Rule::Divisor => (
-                f64::MIN_POSITIVE,
-                f64::INFINITY,
-                "a divisor",
-                "not be 0",
-                "keep it away from 0, for every time and draw",
-            ),
-            Rule::NonNegative(name) => (
-                0.0 - slack,
-                f64::INFINITY,
-                name,
-                "not be negative",
-                in_time("check its sign", "try `max(…, 0)`"),
-            ),
-            Rule::Whole(name) => {
-                let hint = in_time(
-                    "round it",
-                    "a count is made of whole numbers, `poisson` and `binomial`, as in `poisson(rate * t)`",
-                );
-                (0.0, 0.0, name, "be a whole number", hint)
+            Rule::PartialSum => "`else` takes what the others leave",
+            Rule::Divisor => "keep it away from 0, for every time and draw",
+            Rule::NonNegative(_) if varies => "try `max(…, 0)`",
+            Rule::Whole(_) if varies => {
+                "a count is made of whole numbers, `poisson` and `binomial`, as in `poisson(rate * t)`"
             }
+            Rule::Whole(_) => "round it",
             Rule::Positive(LOGARITHM) if varies => {
-                let hint = "try `log(1 + x)`, or a guard: `if(x > 0, log(x), 0)`";
-                (f64::MIN_POSITIVE, f64::INFINITY, LOGARITHM, "be positive", hint)
+                "try `log(1 + x)`, or a guard: `if(x > 0, log(x), 0)`"
             }
             Rule::Positive(DURATION) => {
-                let hint = "it counts block intervals; for a draw made afresh for each block, leave out `regime`";
-                (f64::MIN_POSITIVE, f64::INFINITY, DURATION, "be positive", hint)
+                "it counts block intervals; for a draw made afresh for each block, leave out `regime`"
             }
-            Rule::Positive(name) => {
-                (f64::MIN_POSITIVE, f64::INFINITY, name, "be positive", "check its sign")
-            }
-            Rule::Finite => {
-                (f64::MIN, f64::MAX, "a value", "fit a 64-bit float", "use a larger unit")
-            }
+            Rule::NonNegative(_) | Rule::Positive(_) => "check its sign",
+            Rule::Finite => "use a larger unit",
         };
         let params =
-            Expr::walk([value], Expr::has_params).into_iter().filter_map(|part| {
+            Expr::walk(&[value], Expr::has_params).into_iter().filter_map(|part| {
                 match part.kind() {
                     Kind::Param(index) => Some(*index),
                     _ => None,
                 }
             });
-        Check {
-            low,
-            high,
-            subject,
-            must,
-            varies,
-            hint,
-            span: [self.span.start, self.span.end],
-            params: Cow::Owned(params.collect()),
-        }
+        let (span, params) = ([self.span.start, self.span.end], Cow::Owned(params.collect()));
+        Check { low, high, subject, must, varies, hint, span, params }
     }
 }

@@ -28,7 +28,7 @@ impl<'g> Compound<'g> {
     /// Those in some expressions that are in no other.
     pub fn outermost(exprs: &[Expr<'g>]) -> Vec<Self> {
         let around = |part: Expr<'g>| has_compound(part) && Self::of(part).is_none();
-        Expr::walk(exprs.iter().copied(), around).into_iter().filter_map(Self::of).collect()
+        Expr::walk(exprs, around).into_iter().filter_map(Self::of).collect()
     }
 
     /// What has the mean of this sum's `degree`th power, whatever is drawn outside it: Wald's
@@ -68,12 +68,10 @@ impl<'g> Compound<'g> {
         let mut own = self.amount.variables().iter().filter(|&&var| self.var.repeats(var));
         let var = *own.next().filter(|_| own.next().is_none())?;
         let bare = self.node.graph().var(var);
-        let parts = Expr::walk([self.amount], |part| part.depends_on(var));
-        let (draw, arguments) = (parts.into_iter())
-            .find_map(|part| {
-                Some((part, Drawn::of(part).filter(|drawn| drawn.var == var)?.arguments))
-            })
-            .unwrap_or((bare, Vec::new()));
+        let own_law =
+            |part| Some((part, Drawn::of(part).filter(|drawn| drawn.var == var)?.arguments));
+        let mut parts = Expr::parts_in(&[self.amount], var).into_iter();
+        let (draw, arguments) = parts.find_map(own_law).unwrap_or((bare, Vec::new()));
         let (offset, slope) = self.amount.replace(draw, bare).affine_in(var)?;
         Some(Line { offset, slope, var, arguments })
     }

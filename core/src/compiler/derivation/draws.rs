@@ -54,12 +54,12 @@ fn has_arguments(var: Var) -> bool {
 
 /// The nodes of the draws in some expressions, each before those whose arguments use it.
 pub(super) fn drawn_in<'g>(exprs: &[Expr<'g>]) -> Vec<(Expr<'g>, Drawn<'g>)> {
-    let parts = Expr::walk(exprs.iter().copied(), |part| part.depends_on_any(has_arguments));
+    let parts = Expr::walk(exprs, |part| part.depends_on_any(has_arguments));
     parts.into_iter().filter_map(|part| Some((part, Drawn::of(part)?))).collect()
 }
 
 /// With each draw replaced, also within the arguments that `map` is given.
-pub(super) fn map_draws<'g>(expr: Expr<'g>, map: &impl Fn(&Drawn<'g>) -> Expr<'g>) -> Expr<'g> {
+pub(super) fn map_draws<'g>(expr: Expr<'g>, map: &dyn Fn(&Drawn<'g>) -> Expr<'g>) -> Expr<'g> {
     expr.rewrite_upward(&|part| part.depends_on_any(has_arguments), &|part| {
         Drawn::of(part).map_or(part, |drawn| map(&drawn))
     })

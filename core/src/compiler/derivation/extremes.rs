@@ -38,21 +38,6 @@ impl Side {
     }
 }
 
-/// The extreme total among the outcomes that can happen.
-pub(super) fn over_outcomes<'g>(
-    graph: &'g Graph<'g>,
-    outcomes: &[Outcome<'g>],
-    side: Side,
-) -> Expr<'g> {
-    Extremes::everywhere().over(graph, outcomes, side)
-}
-
-/// The infimum over the draws and choices alone.
-pub(super) fn least_at_each_time(value: Expr<'_>) -> Result<Expr<'_>, Limit> {
-    let outcomes = enumerate(value.graph(), &[value])?;
-    Ok(Extremes::everywhere().keeping([Var::Time]).over(value.graph(), &outcomes, Side::Least))
-}
-
 pub(super) struct Extremes<'g> {
     /// If set, the variables keep off their ends, and time stops here.
     reach: Option<Expr<'g>>,
@@ -82,7 +67,13 @@ impl<'g> Extremes<'g> {
         self.bound(bare, side)
     }
 
-    fn over(&mut self, graph: &'g Graph<'g>, outcomes: &[Outcome<'g>], side: Side) -> Expr<'g> {
+    /// As [`of`](Self::of), for a value that may have choices.
+    pub fn over_choices(&mut self, value: Expr<'g>, side: Side) -> Result<Expr<'g>, Limit> {
+        Ok(self.over(value.graph(), &enumerate(value.graph(), &[value])?, side))
+    }
+
+    /// The extreme total among the outcomes that can happen.
+    pub fn over(&mut self, graph: &'g Graph<'g>, outcomes: &[Outcome<'g>], side: Side) -> Expr<'g> {
         let mut lowest = |outcome: &Outcome<'g>| {
             let value = side.orient(outcome.total);
             let entangled = outcome.weight.depends_on_any(|var| value.depends_on(var));
@@ -98,7 +89,7 @@ impl<'g> Extremes<'g> {
         let (bare, graph) = (drawn.bare(), drawn.bare().graph());
         // A count is certain at the ends of its argument's range, which a smooth one only nears.
         let at_an_end = |gap: Expr<'g>, certain: Expr<'g>, uncertain: Expr<'g>| {
-            let parts = Expr::walk([gap], |part| !part.is_fixed());
+            let parts = Expr::walk(&[gap], |part| !part.is_fixed());
             match gap.is_fixed() || parts.into_iter().any(|part| cases(part).is_some()) {
                 true => gap.choose(Test::AtMost, certain, uncertain),
                 false => uncertain,
@@ -164,14 +155,8 @@ impl<'g> Extremes<'g> {
             Kind::Sum(..) => {
                 let groups = self.groups(expr.terms());
                 if groups.len() > 1 {
-                    return Some(
-                        graph.sum(
-                            groups
-                                .into_iter()
-                                .map(|group| self.bound(graph.weighted_sum(group), side))
-                                .collect::<Vec<_>>(),
-                        ),
-                    );
+                    let bound = |group| self.bound(graph.weighted_sum(group), side);
+                    return Some(graph.sum(groups.into_iter().map(bound).collect::<Vec<_>>()));
                 }
                 let terms = expr.separate(&|part| self.varies(part));
                 let (&monomial, &coefficient) =
@@ -202,10 +187,10 @@ impl<'g> Extremes<'g> {
                 {
                     return None;
                 }
-                expr.map_children(|argument| self.bound(argument, side))
+                expr.map_children(&mut |argument| self.bound(argument, side))
             }
             Kind::Apply(Head::If(_), arguments) if !self.varies(arguments[0]) => {
-                expr.map_children(|argument| self.bound(argument, side))
+                expr.map_children(&mut |argument| self.bound(argument, side))
             }
             _ => return None,
         })
@@ -258,9 +243,7 @@ impl<'g> Extremes<'g> {
         let graph = expr.graph();
         if has_choice(expr) {
             let unknown = side.orient(-graph.infinity());
-            return Some(
-                enumerate(graph, &[expr]).map_or(unknown, |all| self.over(graph, &all, side)),
-            );
+            return Some(self.over_choices(expr, side).unwrap_or(unknown));
         }
         let pieces = stretches(side.orient(expr), |var| self.moves(var))?;
         let lowest =
@@ -277,7 +260,7 @@ impl<'g> Extremes<'g> {
             }),
             _ => false,
         };
-        if Expr::walk([expr], |part| self.varies(part)).into_iter().any(breaks) {
+        if Expr::walk(&[expr], |part| self.varies(part)).into_iter().any(breaks) {
             return None;
         }
         let at_end = expr.variables().iter().filter(|&&var| self.moves(var)).find_map(|&var| {
@@ -323,13 +306,9 @@ impl<'g> Extremes<'g> {
             return side.orient(-graph.infinity());
         };
         let kept = [&self.kept[..], &[var]].concat();
-        let rest = Self {
-            reach: self.reach,
-            kept,
-            searches: self.searches + 1,
-            known: FxHashMap::default(),
-        }
-        .bound(expr, side);
+        let mut inner =
+            Self { kept, searches: self.searches + 1, known: FxHashMap::default(), ..*self };
+        let rest = inner.bound(expr, side);
         if !rest.depends_on(var) {
             return rest;
         }
@@ -346,7 +325,7 @@ impl<'g> Extremes<'g> {
 
     /// The counts next to the forks in `expr`, which a search on a grid may pass over.
     fn beside_steps(&self, expr: Expr<'g>, var: Var) -> impl Iterator<Item = Expr<'g>> {
-        let parts = Expr::walk([expr], |part| part.depends_on(var)).into_iter();
+        let parts = Expr::walk(&[expr], |part| part.depends_on(var)).into_iter();
         let switches = parts.filter_map(|part| Some(cases(part)?[0].0));
         let steps = switches.filter_map(move |switch| zeros(switch, var)).flatten();
         let steps: IndexSet<_> =

@@ -3,7 +3,7 @@
 
 use super::integrate::{Erlang, expectation};
 use super::outcomes::{Outcome, Share};
-use super::{Obstacle, Table};
+use super::{Obstacle, OutcomeTable};
 use crate::compiler::algebra::{Expr, Graph, Head, Var};
 
 pub(super) struct Hidden<'g> {
@@ -24,15 +24,14 @@ struct Row<'a, 'g> {
 
 fn rows<'a, 'g>(
     outcomes: &'a [Outcome<'g>],
-    tables: &'a [Table<'g>],
+    tables: &'a [OutcomeTable<'g>],
 ) -> impl Iterator<Item = Row<'a, 'g>> {
     let written_out = outcomes.iter().map(|outcome| (outcome, None));
     let tabled = tables.iter().enumerate().map(|(index, table)| (&table.outcome, Some(index)));
     written_out.chain(tabled).map(|(outcome, table)| {
         // A weight that is not random stays outside, where a reader expects it.
         let (weight, one) = (outcome.weight, outcome.weight.graph().integer(1));
-        let (outer, inner) =
-            if weight.depends_on_any(Var::is_random) { (one, weight) } else { (weight, one) };
+        let (outer, inner) = if weight.is_random() { (one, weight) } else { (weight, one) };
         Row { outcome, table, outer, inner }
     })
 }
@@ -48,7 +47,7 @@ impl<'g> Row<'_, 'g> {
 pub(super) fn partial_mean<'g>(
     graph: &'g Graph<'g>,
     outcomes: &[Outcome<'g>],
-    tables: &[Table<'g>],
+    tables: &[OutcomeTable<'g>],
 ) -> Result<Expr<'g>, Obstacle> {
     let of_row = |row: Row<'_, 'g>| {
         let (total, level) = (row.outcome.total, graph.var(Var::Level));
@@ -63,7 +62,7 @@ impl<'g> Hidden<'g> {
     pub fn new(
         graph: &'g Graph<'g>,
         outcomes: &[Outcome<'g>],
-        tables: &[Table<'g>],
+        tables: &[OutcomeTable<'g>],
         sources: usize,
     ) -> Result<Self, Obstacle> {
         let (mut cdf, mut chance, mut value) = (Vec::new(), Vec::new(), Vec::new());

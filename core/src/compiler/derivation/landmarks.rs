@@ -6,7 +6,7 @@ use super::Outcome;
 use super::cases::{branches, stretches};
 use super::compound::with_equal_amounts;
 use super::draws::{Drawn, open_draws};
-use super::extremes::{Extremes, Side, over_outcomes};
+use super::extremes::{Extremes, Side};
 use super::integrate::typical_reach;
 use super::outcomes::{enumerate, has_choice};
 use super::part::Part;
@@ -25,7 +25,8 @@ pub(super) fn landmarks<'g>(
     let stood_in =
         |outcome: &Outcome<'g>| Outcome { total: with_stand_in(outcome.total), ..outcome.clone() };
     let outcomes = &Vec::from_iter(outcomes.iter().map(stood_in));
-    let floor = |outcomes: &[Outcome<'g>]| over_outcomes(graph, outcomes, Side::Least);
+    let floor =
+        |outcomes: &[Outcome<'g>]| Extremes::everywhere().over(graph, outcomes, Side::Least);
     let own_floor = |&source: &Expr<'g>| {
         enumerate(graph, &[source]).map_or(-graph.infinity(), |own| floor(&own))
     };
@@ -45,12 +46,9 @@ pub(super) fn landmarks<'g>(
                 && let Some((first, step)) = branch.affine_in(count)
             {
                 let mut extremes = Extremes::within_reach(typical_reach(graph));
-                lattices.insert([
-                    first,
-                    step,
-                    extremes.of(mean, Side::Least),
-                    extremes.of(mean, Side::Greatest),
-                ]);
+                let [least, greatest] =
+                    [Side::Least, Side::Greatest].map(|side| extremes.of(mean, side));
+                lattices.insert([first, step, least, greatest]);
             }
         }
     }

@@ -24,11 +24,11 @@ impl Loops {
         Self::among(formula, |part| !part.is_fixed())
     }
 
-    fn among(formula: Expr<'_>, counts: impl Fn(Expr<'_>) -> bool) -> Self {
+    fn among(formula: Expr<'_>, counts: fn(Expr<'_>) -> bool) -> Self {
         let (mut nesting, mut numeric) = (FxHashMap::default(), false);
         let counts = |part: Expr<'_>| counts(part) && Part::of(part).is_none();
-        for part in Expr::walk([formula], counts) {
-            let head = part.applied().map(|(head, _)| head);
+        for part in Expr::walk(&[formula], counts) {
+            let head = part.head();
             let is_numeric = matches!(head, Some(Head::Integral { .. } | Head::Lookup { .. }));
             numeric |= is_numeric;
             if counts(part) {

@@ -7,10 +7,11 @@ use super::guards::{Guards, compare, provided};
 use super::integrate::MOST_NESTED_LOOPS;
 use super::rule::{DURATION, LOGARITHM, Requirement, Rule};
 use crate::compiler::algebra::{Expr, Graph, Head, Law, Range, Rational, Test, Var};
-use crate::compiler::distribution::{Distribution, Need};
+use crate::compiler::distribution::Distribution;
 use crate::compiler::model::{Function, Kind, Model, NodeId, RegimeCall};
 use crate::diagnostics::{Fault, Span, SpecErrorKind};
 
+const ROOT: &str = "the argument of `sqrt`";
 const COUNT: &str = "the count of `compound`";
 
 /// The arguments of `regime`, in the params.
@@ -180,11 +181,7 @@ impl<'g> Meaning<'g> {
                     Function::Max => rest.fold(first, Expr::greater),
                     Function::Exp => first.exp(),
                     Function::Sqrt => {
-                        self.require(
-                            first,
-                            Rule::NonNegative("the argument of `sqrt`"),
-                            model.span(arguments[0]),
-                        );
+                        self.require(first, Rule::NonNegative(ROOT), model.span(arguments[0]));
                         first.sqrt()
                     }
                     Function::Ln => {
@@ -208,7 +205,7 @@ impl<'g> Meaning<'g> {
                 // The amount's nodes are those after the count's.
                 let var = Var::Draw(*count as u32, Law::Compound);
                 self.origins.insert(var, span);
-                let needs = [Need::NonNegative(COUNT), Need::Whole(COUNT)];
+                let needs = [Rule::NonNegative(COUNT), Rule::Whole(COUNT)];
                 let needs = needs.map(|need| (self.values[*count], need));
                 let count = self.valid(&[self.values[*count]], &needs, model.span(*count))[0];
                 graph.apply(Head::Compound, [graph.var(var), count, self.values[*amount]])
@@ -273,12 +270,11 @@ impl<'g> Meaning<'g> {
     fn valid(
         &mut self,
         arguments: &[Expr<'g>],
-        needs: &[(Expr<'g>, Need)],
+        needs: &[(Expr<'g>, Rule)],
         span: Span,
     ) -> Vec<Expr<'g>> {
         let mut valid = arguments.to_vec();
-        for &(value, need) in needs {
-            let rule = Rule::from(need);
+        for &(value, rule) in needs {
             self.require(value, rule, span);
             if !rule.plainly_holds_for(value) {
                 let guarded = self.guards.around(value, !value.is_fixed(), self.graph.integer(1));
@@ -343,21 +339,19 @@ impl<'g> Meaning<'g> {
 
 /// ln(c·eˣ) as ln c + x, so that the logarithm of a Pareto is an exponential again.
 fn logarithm(x: Expr<'_>) -> Expr<'_> {
-    let mut factors = x.split_coefficient().1.factors().into_iter();
-    match factors.find(|factor| matches!(factor.0.applied(), Some((Head::Exp, _)))) {
-        Some((growth, _)) => (x / growth).ln() + growth.ln(),
-        None => x.ln(),
-    }
+    growth_in(x).map_or_else(|| x.ln(), |growth| (x / growth).ln() + growth.ln())
+}
+
+/// The exponential among the factors of a product.
+fn growth_in(product: Expr<'_>) -> Option<Expr<'_>> {
+    let factors = product.split_coefficient().1.factors();
+    factors.into_iter().map(|factor| factor.0).find(|factor| factor.head() == Some(Head::Exp))
 }
 
 /// eˣ/(c + eˣ) as 1/(c·e⁻ˣ + 1), which is not ∞/∞ for large x.
 fn without_overflow<'g>(product: Expr<'g>) -> Expr<'g> {
     let factors = product.split_coefficient().1.factors();
-    let Some(&(growth, _)) =
-        factors.iter().find(|factor| matches!(factor.0.applied(), Some((Head::Exp, _))))
-    else {
-        return product;
-    };
+    let Some(growth) = growth_in(product) else { return product };
     let saturates = |(base, exponent): &&(Expr<'g>, Rational)| {
         exponent.to_integer() == Some(-1) && base.terms().iter().any(|term| term.0 == growth)
     };

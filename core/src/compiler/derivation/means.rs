@@ -52,10 +52,9 @@ impl<'g> Averager<'g> {
     }
 
     fn by_terms(self, value: Expr<'g>) -> Result<Vec<Averaged<'g>>, Obstacle> {
-        let random = |part: Expr<'_>| part.depends_on_any(Var::is_random);
         let mut terms = Vec::new();
         for (monomial, coefficient) in
-            average_choices(value, &mut FxHashMap::default())?.separate(&random)
+            average_choices(value, &mut FxHashMap::default())?.separate(&Expr::is_random)
         {
             let mut compounds = Compound::outermost(&[monomial]).into_iter();
             if let Some(same_mean) = compounds.find_map(|compound| by_wald(monomial, compound)) {
@@ -66,7 +65,7 @@ impl<'g> Averager<'g> {
             // (1 − e^−t)/t has a mean, and its two terms have none.
             let drawn = |part: Expr<'_>| part.depends_on_any(Var::is_draw);
             for (draws, in_time) in monomial.collect(&drawn) {
-                for (in_time, scale) in in_time.separate(&random) {
+                for (in_time, scale) in in_time.separate(&Expr::is_random) {
                     let (term, scale) = (draws * in_time, coefficient * scale);
                     let mean = self.or_tabulated(term, || self.in_one_piece(term))?;
                     terms.push((scale * term, times(scale, mean)));
@@ -155,7 +154,7 @@ pub(crate) fn known_means<'g>(meaning: &Meaning<'g>) -> Vec<Expr<'g>> {
 
 /// A sum of means, with like terms collected.
 pub(super) fn total<'g>(graph: &'g Graph<'g>, means: &[Expr<'g>]) -> Expr<'g> {
-    let terms = graph.sum(means.iter().copied()).separate(&|part| !part.is_fixed());
+    let terms = graph.sum(means.iter().copied()).monomials();
     graph.sum(terms.into_iter().map(|(monomial, coefficient)| coefficient * monomial))
 }
 

@@ -39,7 +39,7 @@ pub(crate) use part::Part;
 pub(crate) use properties::properties;
 pub use properties::{Property, SourceProperties};
 pub(crate) use regime::RegimeFormulas;
-pub(crate) use table::Table;
+pub(crate) use table::OutcomeTable;
 
 use self::resolved::Resolved;
 use crate::compiler::algebra::{Expr, Var};
@@ -80,7 +80,7 @@ pub(crate) struct Derived<'g> {
     pub values: Vec<Expr<'g>>,
     /// The outcomes that are written out; the others are rows of `tables`.
     pub outcomes: Vec<Outcome<'g>>,
-    pub tables: Vec<Table<'g>>,
+    pub tables: Vec<OutcomeTable<'g>>,
     /// F_t(x).
     pub cdf: Expr<'g>,
     pub chain: Chain<'g>,
@@ -96,11 +96,7 @@ pub(crate) struct GivenTime<'g> {
 }
 
 impl<'g> Derived<'g> {
-    pub fn new(meaning: &Meaning<'g>) -> Result<Self, Fault> {
-        Self::for_purpose(meaning, Purpose::Computing)
-    }
-
-    pub fn for_purpose(meaning: &Meaning<'g>, purpose: Purpose) -> Result<Self, Fault> {
+    pub fn new(meaning: &Meaning<'g>, purpose: Purpose) -> Result<Self, Fault> {
         meaning.assume_requirements();
         let graph = meaning.graph;
         let whole = meaning.whole_span();

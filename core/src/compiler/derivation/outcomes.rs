@@ -1,13 +1,14 @@
 //! Resolves every `mix` and `bernoulli`, merging equal outcomes on the way.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use crate::compiler::algebra::{Expr, Graph, Head, Kind, Var, independent_groups};
+use crate::compiler::algebra::{Expr, Graph, Head, Kind, Rational, Var, independent_groups};
 use crate::diagnostics::Limit;
+use crate::runtime::sorting::sort_by_key;
 
 /// A merged weight no deeper than this is multiplied out, in case that shortens it.
 const SHALLOW_WEIGHT: usize = 5;
@@ -162,7 +163,7 @@ fn count_totals<'g>(graph: &'g Graph<'g>, groups: &[Rc<[Outcome<'g>]>]) -> Resul
 /// Of the mixtures that are in no other's arm and whose weights are settled, the one that most
 /// terms use: fixing it does most to unlink them.
 pub(super) fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
-    let mut users: BTreeMap<Expr<'g>, usize> = BTreeMap::new();
+    let mut users: FxHashMap<Expr<'g>, usize> = FxHashMap::default();
     for &(_, term) in terms {
         // A compound's amount has choices of its own, which are not made once for the block.
         let is_open =
@@ -171,7 +172,7 @@ pub(super) fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
             |part: Expr<'g>| arms(part).filter(|_| part.kind().children().take(1).all(is_open));
         let mut pending = vec![term];
         while let Some(root) = pending.pop() {
-            for part in Expr::walk([root], |part| is_open(part) && arms(part).is_none()) {
+            for part in Expr::walk(&[root], |part| is_open(part) && arms(part).is_none()) {
                 match arms(part).map(|arms| arms.iter().find(|arm| is_open(arm[0]))) {
                     Some(Some(unsettled)) => pending.push(unsettled[0]),
                     Some(None) => *users.entry(part).or_default() += 1,
@@ -182,7 +183,8 @@ pub(super) fn most_shared_mix<'g>(terms: &[Term<'g>]) -> Expr<'g> {
     }
     // A regime often selects among other mixtures, which then need no combining.
     let is_regime = |mix: Expr<'g>| mix.variables() == [Var::REGIME];
-    let most_used = users.into_iter().rev().max_by_key(|&(mix, count)| (is_regime(mix), count));
+    let most_used =
+        users.into_iter().max_by_key(|&(mix, count)| (is_regime(mix), count, Reverse(mix)));
     most_used.expect("a term that depends on a choice contains its mixture").0
 }
 
@@ -193,7 +195,7 @@ fn normal_form(term: Expr<'_>) -> Expr<'_> {
         return term;
     }
     let expanded = term.expanded();
-    let is_plain = |(base, exponent): &(Expr<'_>, crate::compiler::algebra::Rational)| {
+    let is_plain = |(base, exponent): &(Expr<'_>, Rational)| {
         base.is_fixed() || (exponent.is_one() && !matches!(base.kind(), Kind::Sum(..)))
     };
     if expanded.terms().iter().all(|(term, _)| term.factors().iter().all(is_plain)) {
@@ -206,18 +208,17 @@ fn normal_form(term: Expr<'_>) -> Expr<'_> {
 impl<'g> Outcome<'g> {
     /// The same outcome, where an earlier choice that leads to it has this chance.
     pub(super) fn given(&self, chance: Expr<'g>) -> Self {
-        let shares = self.shares.iter().map(|&(source, share)| (source, share.times(chance)));
-        Self { weight: self.weight * chance, total: self.total, shares: shares.collect() }
+        Self { weight: self.weight * chance, total: self.total, shares: self.shares_times(chance) }
+    }
+
+    fn shares_times(&self, chance: Expr<'g>) -> Vec<(usize, Share<'g>)> {
+        self.shares.iter().map(|&(source, share)| (source, share.times(chance))).collect()
     }
 
     /// The outcome in which this and an independent one both happen.
     fn plus(&self, other: &Self) -> Self {
         let weight = self.weight * other.weight;
-        let mut shares: Vec<_> = self
-            .shares
-            .iter()
-            .map(|&(source, share)| (source, share.times(other.weight)))
-            .collect();
+        let mut shares = self.shares_times(other.weight);
         weight.graph().charge(shares.len());
         for &(source, added) in &other.shares {
             let added = added.times(self.weight);
@@ -239,24 +240,21 @@ impl<'g> Outcome<'g> {
             return equal.remove(0);
         }
         let graph = equal[0].weight.graph();
-        let mut by_source: BTreeMap<usize, Vec<(Expr<'g>, Share<'g>)>> = BTreeMap::new();
+        let mut all = Vec::new();
         for outcome in &equal {
-            outcome.shares.iter().for_each(|&(source, share)| {
-                by_source.entry(source).or_default().push((outcome.weight, share))
-            });
+            all.extend(
+                outcome.shares.iter().map(|&(source, share)| (source, share, outcome.weight)),
+            );
         }
-        let shares = by_source.into_iter().map(|(source, parts)| match parts[0].1 {
-            Share::Value(_)
-                if parts.len() == equal.len() && parts.iter().all(|part| part.1 == parts[0].1) =>
-            {
-                (source, parts[0].1)
+        sort_by_key(&mut all, |part| part.0);
+        let shares = all.chunk_by(|a, b| a.0 == b.0).map(|parts| {
+            let (source, first, _) = parts[0];
+            let agree = parts.len() == equal.len() && parts.iter().all(|part| part.1 == first);
+            let weighted = parts.iter().map(|&(_, share, weight)| share.weighted(weight));
+            match first {
+                Share::Value(_) if agree => (source, first),
+                _ => (source, Share::Weighted(graph.sum(weighted))),
             }
-            _ => (
-                source,
-                Share::Weighted(
-                    graph.sum(parts.iter().map(|&(weight, share)| share.weighted(weight))),
-                ),
-            ),
         });
         let weight = graph.sum(equal.iter().map(|outcome| outcome.weight));
         let shorter = (weight.depth() <= SHALLOW_WEIGHT)

@@ -4,7 +4,7 @@ use super::hidden::Hidden;
 use super::loops::Loops;
 use super::outcomes::{Outcome, enumerate};
 use super::sums::{Summer, Terms};
-use super::table::{Table, gather};
+use super::table::{OutcomeTable, gather};
 use super::{Obstacle, Purpose};
 use crate::compiler::algebra::Expr;
 
@@ -12,13 +12,14 @@ pub(super) struct Resolved<'g> {
     pub all: Vec<Outcome<'g>>,
     /// The same, as those that are written out and as tables.
     pub outcomes: Vec<Outcome<'g>>,
-    pub tables: Vec<Table<'g>>,
+    pub tables: Vec<OutcomeTable<'g>>,
     pub hidden: Hidden<'g>,
 }
 
 impl<'g> Resolved<'g> {
     pub fn cheapest(sources: &[Expr<'g>], purpose: Purpose) -> Result<Self, Obstacle> {
-        let (graph, terms) = (sources[0].graph(), Terms::of_sources(sources));
+        let graph = sources[0].graph();
+        let terms = Terms::new(graph, (1..).zip(sources.iter().copied()));
         let of = |all: Vec<Outcome<'g>>| {
             let (outcomes, tables) = gather(&all);
             let hidden = Hidden::new(graph, &outcomes, &tables, sources.len())?;

@@ -2,36 +2,11 @@
 
 use super::whole;
 use crate::compiler::algebra::{Expr, Rational};
-use crate::compiler::distribution::Need;
+pub(super) use crate::compiler::distribution::Rule;
 use crate::diagnostics::Span;
 
 pub(super) const DURATION: &str = "the duration of a regime";
 pub(super) const LOGARITHM: &str = "the argument of `log`";
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Rule {
-    Probability,
-    /// The weights of a `mix` without `else`.
-    WholeSum,
-    /// The weights of a `mix` with `else`.
-    PartialSum,
-    Divisor,
-    NonNegative(&'static str),
-    Positive(&'static str),
-    Whole(&'static str),
-    Finite,
-}
-
-impl From<Need> for Rule {
-    fn from(need: Need) -> Self {
-        match need {
-            Need::NonNegative(name) => Self::NonNegative(name),
-            Need::Positive(name) => Self::Positive(name),
-            Need::Whole(name) => Self::Whole(name),
-            Need::Probability => Self::Probability,
-        }
-    }
-}
 
 #[derive(Clone)]
 pub(super) struct Requirement<'g> {

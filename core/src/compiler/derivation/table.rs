@@ -1,7 +1,5 @@
 //! Gathers outcomes that differ only in their coefficients, so that one formula serves them all.
 
-use std::collections::BTreeMap;
-
 use indexmap::{IndexMap, IndexSet};
 
 use super::outcomes::{Outcome, Share};
@@ -11,23 +9,24 @@ use crate::runtime::sorting::sort_by_key;
 /// Up to this many outcomes of one shape are written out.
 const MOST_WRITTEN_OUT: usize = 8;
 
-pub(crate) struct Table<'g> {
+pub(crate) struct OutcomeTable<'g> {
     /// The outcome of any row, in terms of its cells.
     pub outcome: Outcome<'g>,
     pub rows: usize,
     pub columns: Vec<Column<'g>>,
 }
 
+impl<'g> OutcomeTable<'g> {
+    /// What `cell` holds in a row, if it is a cell.
+    pub fn cell(&self, cell: Expr<'g>, row: usize) -> Option<Expr<'g>> {
+        let Head::Cell { column, .. } = cell.head()? else { return None };
+        Some(self.columns[column].cells[row])
+    }
+}
+
 pub(crate) struct Column<'g> {
     pub label: Label,
     pub cells: Vec<Expr<'g>>,
-}
-
-/// Coefficients in the params, by what they multiply.
-type Terms<'g> = IndexMap<Expr<'g>, Expr<'g>>;
-
-fn terms(expr: Expr<'_>) -> Terms<'_> {
-    expr.separate(&|part| !part.is_fixed())
 }
 
 /// The varying parts of an outcome's weight and total, the latter with their signs where known.
@@ -43,7 +42,7 @@ impl<'g> Shape<'g> {
             let mut found: Vec<_> = if expr.is_fixed() {
                 Vec::new()
             } else {
-                terms(expr).into_iter().filter(|term| !term.0.is_one()).collect()
+                expr.monomials().into_iter().filter(|term| !term.0.is_one()).collect()
             };
             sort_by_key(&mut found, |&own| own);
             found.into_iter()
@@ -59,7 +58,7 @@ impl<'g> Shape<'g> {
 }
 
 /// The outcomes to write out, and tables of the others.
-pub(super) fn gather<'g>(outcomes: &[Outcome<'g>]) -> (Vec<Outcome<'g>>, Vec<Table<'g>>) {
+pub(super) fn gather<'g>(outcomes: &[Outcome<'g>]) -> (Vec<Outcome<'g>>, Vec<OutcomeTable<'g>>) {
     let mut by_shape: IndexMap<Shape<'g>, Vec<&Outcome<'g>>> = IndexMap::new();
     for outcome in outcomes {
         by_shape.entry(Shape::of(outcome)).or_default().push(outcome);
@@ -84,12 +83,12 @@ struct TableBuilder<'g> {
 }
 
 impl<'g> TableBuilder<'g> {
-    fn build(mut self, rows: &[&Outcome<'g>]) -> Table<'g> {
+    fn build(mut self, rows: &[&Outcome<'g>]) -> OutcomeTable<'g> {
         let graph = rows[0].weight.graph();
-        let weight = self.template(rows.iter().map(|row| row.weight), ["w", "v"], None);
-        let total = self.template(rows.iter().map(|row| row.total), ["a", "b"], None);
+        let weight = self.template(&mut rows.iter().map(|row| row.weight), ["w", "v"], None);
+        let total = self.template(&mut rows.iter().map(|row| row.total), ["a", "b"], None);
 
-        let mut by_source: BTreeMap<usize, Vec<Share<'g>>> = BTreeMap::new();
+        let mut by_source: IndexMap<usize, Vec<Share<'g>>> = IndexMap::new();
         for (index, row) in rows.iter().enumerate() {
             for &(source, share) in &row.shares {
                 graph.charge(if by_source.contains_key(&source) { 1 } else { rows.len() });
@@ -101,24 +100,25 @@ impl<'g> TableBuilder<'g> {
                 }
             }
         }
-        let mut shares = Vec::new();
+        let (mut by_source, mut shares) = (Vec::from_iter(by_source), Vec::new());
+        sort_by_key(&mut by_source, |own| own.0);
         for (source, own) in by_source {
             let value = |share: &Share<'g>| {
                 if let Share::Value(value) = share { Some(*value) } else { None }
             };
             let share = match own.iter().map(value).collect::<Option<Vec<_>>>() {
                 Some(values) => {
-                    Share::Value(self.template(values.into_iter(), ["a", "b"], Some(source)))
+                    Share::Value(self.template(&mut values.into_iter(), ["a", "b"], Some(source)))
                 }
                 None => {
-                    let weighted =
+                    let mut weighted =
                         own.iter().zip(rows).map(|(share, row)| share.weighted(row.weight));
-                    Share::Weighted(self.template(weighted, ["wa", "wb"], Some(source)))
+                    Share::Weighted(self.template(&mut weighted, ["wa", "wb"], Some(source)))
                 }
             };
             shares.push((source, share));
         }
-        Table {
+        OutcomeTable {
             outcome: Outcome { weight, total, shares },
             rows: rows.len(),
             columns: self.columns,
@@ -129,14 +129,14 @@ impl<'g> TableBuilder<'g> {
     /// `letters` name the constant's column and the others.
     fn template(
         &mut self,
-        rows: impl Iterator<Item = Expr<'g>>,
+        rows: &mut dyn Iterator<Item = Expr<'g>>,
         letters: [&'static str; 2],
         source: Option<usize>,
     ) -> Expr<'g> {
         let mut distinct: IndexSet<Expr<'g>> = IndexSet::new();
         let positions: Vec<usize> = rows.map(|row| distinct.insert_full(row).0).collect();
         let graph = distinct[0].graph();
-        let split: Vec<Terms<'g>> = distinct.into_iter().map(terms).collect();
+        let split: Vec<_> = distinct.into_iter().map(Expr::monomials).collect();
         let monomials: IndexSet<Expr<'g>> =
             split.iter().flat_map(IndexMap::keys).copied().collect();
         let several = monomials.iter().filter(|monomial| !monomial.is_one()).count() > 1;

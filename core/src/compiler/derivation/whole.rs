@@ -13,7 +13,7 @@ pub(super) fn coefficients(value: Expr<'_>) -> Option<Vec<Expr<'_>>> {
             Kind::Number(number) if number.is_integer() => {}
             _ if part.is_fixed() => found.push(part),
             Kind::Sum(..) => {
-                let terms = part.separate(&|factor| !factor.is_fixed());
+                let terms = part.monomials();
                 pending.extend(terms.into_iter().flat_map(<[_; 2]>::from));
             }
             Kind::Product(factors) => {

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::poisson::{self, NEARLY_NORMAL, nearly_normal};
-use super::{Definition, Distribution, Need};
+use super::{Definition, Distribution, Rule};
 use crate::compiler::algebra::{Head, Law};
 
 pub(crate) const BINOMIAL: Distribution = Distribution {
@@ -14,8 +14,8 @@ pub(crate) const BINOMIAL: Distribution = Distribution {
     define: |count, arguments| {
         Definition::new(count.graph().apply(Head::Count, [count, arguments[0], arguments[1]]))
             .if_non_negative(arguments[0], "the n of `binomial`")
-            .needing(arguments[0], Need::Whole("the n of `binomial`"))
-            .needing(arguments[1], Need::Probability)
+            .needing(arguments[0], Rule::Whole("the n of `binomial`"))
+            .needing(arguments[1], Rule::Probability)
     },
     // Arithmetic may have left a whole number, or a chance of 1, a rounding away.
     sample: |arguments, rng| sample(arguments[0].round(), arguments[1].clamp(0.0, 1.0), rng),

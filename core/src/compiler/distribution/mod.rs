@@ -51,16 +51,22 @@ pub(crate) type Summed = fn(f64, &[f64]) -> (&'static Distribution, [f64; 2]);
 
 pub(crate) struct Definition<'g> {
     pub value: Expr<'g>,
-    pub needs: Vec<(Expr<'g>, Need)>,
+    pub needs: Vec<(Expr<'g>, Rule)>,
 }
 
 /// What a value must be, with its name in an error message.
-#[derive(Clone, Copy)]
-pub(crate) enum Need {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Rule {
     NonNegative(&'static str),
     Positive(&'static str),
     Whole(&'static str),
     Probability,
+    /// The weights of a `mix` without `else`.
+    WholeSum,
+    /// The weights of a `mix` with `else`.
+    PartialSum,
+    Divisor,
+    Finite,
 }
 
 impl<'g> Definition<'g> {
@@ -68,16 +74,16 @@ impl<'g> Definition<'g> {
         Self { value, needs: Vec::new() }
     }
 
-    fn needing(mut self, argument: Expr<'g>, need: Need) -> Self {
+    fn needing(mut self, argument: Expr<'g>, need: Rule) -> Self {
         self.needs.push((argument, need));
         self
     }
 
     fn if_non_negative(self, argument: Expr<'g>, name: &'static str) -> Self {
-        self.needing(argument, Need::NonNegative(name))
+        self.needing(argument, Rule::NonNegative(name))
     }
 
     fn if_positive(self, argument: Expr<'g>, name: &'static str) -> Self {
-        self.needing(argument, Need::Positive(name))
+        self.needing(argument, Rule::Positive(name))
     }
 }

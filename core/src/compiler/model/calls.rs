@@ -85,9 +85,10 @@ impl Call<'_, '_> {
         if given == expected.len() || (takes_more && given > expected.len()) {
             return Ok(callee);
         }
+        let plural = if expected.len() == 1 { "" } else { "s" };
         let kind = SpecErrorKind::Arguments {
             function: self.name.text.into(),
-            expected: format!("{} argument{}", expected.len(), plural(expected.len())),
+            expected: format!("{} argument{plural}", expected.len()),
             given,
         };
         let advice = match (self.name.text, given) {
@@ -175,10 +176,6 @@ impl Call<'_, '_> {
         }
         Ok(())
     }
-}
-
-fn plural(count: usize) -> &'static str {
-    if count == 1 { "" } else { "s" }
 }
 
 /// Whether a label surely means this argument. A `rate` or a lognormal's `mean` does not.

@@ -14,14 +14,7 @@ const RESERVED: [&str; 5] = ["t", "param", "let", "source", "else"];
 impl Model {
     pub fn parse(text: &str) -> Result<Self, Fault> {
         let statements = syntax::parse(text)?;
-        let mut resolver = Resolver {
-            text,
-            statements: &statements,
-            model: Self::default(),
-            defined: FxHashMap::default(),
-            first_varying: None,
-            last_draw: None,
-        };
+        let mut resolver = Resolver { text, statements: &statements, ..Resolver::default() };
         if let Some(extra) = statements
             .iter()
             .filter(|statement| statement.keyword != Keyword::Let)
@@ -50,6 +43,7 @@ struct Definition {
     varies: bool,
 }
 
+#[derive(Default)]
 struct Resolver<'a> {
     text: &'a str,
     statements: &'a [Statement<'a>],

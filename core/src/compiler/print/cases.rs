@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::condition::{certain_sign, plain};
 use crate::compiler::algebra::{Expr, Head, Kind, Test, Var};
-use crate::compiler::derivation::Table;
+use crate::compiler::derivation::OutcomeTable;
 
 /// The value of an expression in the params, at their current values.
 pub(super) type Valuation<'a, 'g> = &'a dyn Fn(Expr<'g>) -> f64;
@@ -17,14 +17,14 @@ const MOST_FACTS_OF_A_COLUMN: usize = 4;
 
 pub(super) struct Cases<'a, 'g> {
     valuation: Valuation<'a, 'g>,
-    tables: &'a [Table<'g>],
+    tables: &'a [OutcomeTable<'g>],
     /// The tests of the params that the answers rely on, in the order in which they were made.
     facts: IndexMap<Expr<'g>, Option<Ordering>>,
     columns: FxHashMap<Expr<'g>, Option<Vec<Ordering>>>,
 }
 
 impl<'a, 'g> Cases<'a, 'g> {
-    pub fn new(valuation: Valuation<'a, 'g>, tables: &'a [Table<'g>]) -> Self {
+    pub fn new(valuation: Valuation<'a, 'g>, tables: &'a [OutcomeTable<'g>]) -> Self {
         Self { valuation, tables, facts: IndexMap::new(), columns: FxHashMap::default() }
     }
 
@@ -99,8 +99,7 @@ impl<'a, 'g> Cases<'a, 'g> {
         let graph = expr.graph();
         let (one, mu) = (graph.integer(1), graph.var(Var::Interval));
         let stretched = mu / (1 - graph.var(Var::Share));
-        let terms = matches!(expr.kind(), Kind::Sum(..))
-            .then(|| expr.separate(&|part| !part.is_fixed()))?;
+        let terms = matches!(expr.kind(), Kind::Sum(..)).then(|| expr.monomials())?;
         let times = |leading: Expr<'g>, falling: Expr<'g>, most: i64| {
             let (start, slope) = (*terms.get(&leading)?, *terms.get(&falling)?);
             (terms.len() == 2 && start.range().is_positive()).then(|| start + most * slope)

@@ -41,13 +41,8 @@ pub(super) fn plain<'g>(
     for (base, exponent) in common_factors(tested).into_iter().filter(|factor| factor.0 != tested) {
         let flip = match sign(base) {
             Some(Ordering::Greater) => 1,
-            Some(Ordering::Less) if exponent.is_integer() => {
-                if exponent.is_even() {
-                    1
-                } else {
-                    -1
-                }
-            }
+            Some(Ordering::Less) if exponent.is_even() => 1,
+            Some(Ordering::Less) if exponent.is_integer() => -1,
             _ => continue,
         };
         let divided = flip * divided(tested, base.raised(exponent));
@@ -67,10 +62,7 @@ pub(super) fn bracket(factor: Expr<'_>) -> Option<Expr<'_>> {
 }
 
 fn opened(expr: Expr<'_>) -> Expr<'_> {
-    match expr.applied() {
-        Some((Head::Held(None), &[inner])) => inner,
-        _ => expr,
-    }
+    expr.argument_of(Head::Held(None)).unwrap_or(expr)
 }
 
 fn divided<'g>(sum: Expr<'g>, factor: Expr<'g>) -> Expr<'g> {
@@ -97,7 +89,7 @@ fn common_factors(sum: Expr<'_>) -> Vec<(Expr<'_>, Rational)> {
 pub(super) fn shortened(sum: Expr<'_>) -> Expr<'_> {
     if sum.depth() > 4
         || sum.terms().len() < 2
-        || Expr::walk([sum], |_| true).len() > MOST_PARTS_EXPANDED
+        || Expr::walk(&[sum], |_| true).len() > MOST_PARTS_EXPANDED
     {
         return sum;
     }

@@ -9,7 +9,7 @@ use super::math::{Line, Math, Name};
 use super::power_law::shape_of;
 use super::tabulated::with_named_sums;
 use crate::compiler::algebra::{Expr, Graph, Head, Index, Label, Law, Rational, Var};
-use crate::compiler::derivation::{Derived, Table};
+use crate::compiler::derivation::{Derived, OutcomeTable};
 use crate::compiler::spec::Spec;
 use crate::runtime::Number;
 use crate::runtime::sorting::sort_by_key;
@@ -65,18 +65,12 @@ impl<'a> Document<'a> {
             .flat_map(|table| &table.columns)
             .flat_map(|column| column.cells.iter().take(most_rows))
             .copied();
-        let formulas = topics
-            .iter()
-            .flat_map(|topic| &topic.1)
-            .flat_map(|entry| [Some(entry.0), entry.2])
-            .flatten();
-        let roots: Vec<_> = outcomes
-            .concat()
-            .into_iter()
-            .chain(cells)
-            .chain(formulas)
-            .chain(assumed.iter().map(|fact| fact.0))
-            .collect();
+        let mut roots = outcomes.concat();
+        roots.extend(cells);
+        for &(formula, _, second) in topics.iter().flat_map(|topic| &topic.1) {
+            roots.extend([formula].into_iter().chain(second));
+        }
+        roots.extend(assumed.iter().map(|fact| fact.0));
 
         let draws = draws_in(&roots);
         let mut layout = Layout::new(draws.clone(), &roots);
@@ -111,7 +105,7 @@ impl<'a> Document<'a> {
 }
 
 fn draws_in(exprs: &[Expr<'_>]) -> Vec<Var> {
-    let parts = Expr::walk(exprs.iter().copied(), |_| true);
+    let parts = Expr::walk(exprs, |_| true);
     let variables = parts.iter().flat_map(|part| part.variables()).copied();
     let mut draws = Vec::from_iter(variables.filter(|var| var.is_draw()));
     sort_by_key(&mut draws, |&own| own);
@@ -133,42 +127,45 @@ fn power_laws<'g>(outcomes: &mut [[Expr<'g>; 2]]) -> Vec<(Var, Expr<'g>)> {
     laws
 }
 
-pub(super) fn topics<'g>(derived: &Derived<'g>) -> Vec<Topic<'g>> {
+pub(super) fn noted<'g>(formulas: &[(Expr<'g>, &'static str)]) -> Vec<Entry<'g>> {
+    formulas.iter().map(|&(formula, remark)| (formula, remark, None)).collect()
+}
+
+pub(super) fn plain<'g>(formulas: &[Expr<'g>]) -> Vec<Entry<'g>> {
+    formulas.iter().map(|&formula| (formula, "", None)).collect()
+}
+
+/// μ, given the orphan rate.
+pub(super) fn interval<'g>(graph: &'g Graph<'g>) -> Expr<'g> {
+    (1 - graph.var(Var::OrphanRate)).named(Label::plain("μ"))
+}
+
+/// The topics that a regime has too: the means, h and W, the chain, the revenue and its sources.
+pub(super) fn common_topics<'g>(derived: &Derived<'g>, interval: Expr<'g>) -> [Topic<'g>; 5] {
     let Derived { cdf, chain, total, sources, .. } = derived;
-    let plain = |formulas: &[Expr<'g>]| {
-        formulas.iter().map(|&formula| (formula, "", None)).collect::<Vec<_>>()
-    };
-    let interval = (1 - cdf.graph().var(Var::OrphanRate)).named(Label::plain("μ"));
-    let states = total.state_rewards();
-    let by_source =
-        sources.iter().flat_map(|source| [source.erlang_mean, source.hidden_value, source.revenue]);
-    let mut topics = vec![
-        (
-            "Its distribution and Erlang means",
-            plain(&[
-                cdf.named(Label::indexed("F", "t")),
-                interval,
-                total.erlang_mean,
-                total.first_mean,
-                total.second_mean,
-                total.stretched_mean,
-            ]),
-        ),
-        (
-            "The hide chance and the hidden value",
-            plain(&[chain.hide_chance, total.hidden_value, chain.p_hide, chain.p_publish]),
-        ),
-        (
-            "The stationary distribution and the orphan rate",
-            plain(&[chain.p0, chain.p1, chain.p_tie, chain.p_published, chain.p_lead]),
-        ),
-        ("Rewards by state", plain(&[states.f0, states.f1])),
+    let cdf = cdf.named(Label::indexed("F", "t"));
+    let means = [total.erlang_mean, total.first_mean, total.second_mean, total.stretched_mean];
+    let hidden = plain(&[chain.hide_chance, total.hidden_value, chain.p_hide, chain.p_publish]);
+    let mut states = plain(&[chain.p0, chain.p1, chain.p_tie, chain.p_published, chain.p_lead]);
+    states.push((chain.orphan_rate, "a fixed point", None));
+    let by_source = sources
+        .iter()
+        .flat_map(|source| plain(&[source.erlang_mean, source.hidden_value, source.revenue]));
+    [
+        ("Its distribution and Erlang means", [plain(&[cdf, interval]), plain(&means)].concat()),
+        ("The hide chance and the hidden value", hidden),
+        ("The stationary distribution and the orphan rate", states),
         ("Revenue per unit of time", plain(&[total.revenue, total.honest_revenue])),
-        ("Revenue by source", plain(&by_source.collect::<Vec<_>>())),
-    ];
-    topics[2].1.push((chain.orphan_rate, "a fixed point", None));
-    topics[3].1.push((states.fi, "from a lead of 2", states.fi_summed));
-    topics
+        ("Revenue by source", by_source.collect()),
+    ]
+}
+
+pub(super) fn topics<'g>(derived: &Derived<'g>) -> Vec<Topic<'g>> {
+    let (interval, states) = (interval(derived.cdf.graph()), derived.total.state_rewards());
+    let [means, hidden, chain, revenue, by_source] = common_topics(derived, interval);
+    let mut by_state = plain(&[states.f0, states.f1]);
+    by_state.push((states.fi, "from a lead of 2", states.fi_summed));
+    vec![means, hidden, chain, ("Rewards by state", by_state), revenue, by_source]
 }
 
 fn define<'g>(layout: &mut Layout<'g>, (formula, note, second): Entry<'g>) {
@@ -186,7 +183,7 @@ fn define<'g>(layout: &mut Layout<'g>, (formula, note, second): Entry<'g>) {
 /// The tables of a regime's values have the same letters, so their columns are `numbered`.
 fn describe_table<'g>(
     layout: &mut Layout<'g>,
-    table: &Table<'g>,
+    table: &OutcomeTable<'g>,
     most_rows: usize,
     numbered: bool,
 ) {
@@ -217,38 +214,35 @@ fn describe_outcomes<'g>(
         let line = Line::Outcome { total: layout.math(total), weight: layout.math(weight) };
         layout.lines.push(line);
     }
-    let with_arguments: Vec<_> = Expr::walk(outcomes.concat(), |_| true)
+    let with_arguments: Vec<_> = Expr::walk(outcomes.as_flattened(), |_| true)
         .into_iter()
         .filter_map(Expr::applied)
         .filter(|(head, _)| matches!(head, Head::Count | Head::Shaped | Head::Compound))
         .collect();
     for &draw in draws {
+        let Var::Draw(_, law) = draw else { continue };
         let number = |value| Math::Number(Rational::integer(value));
-        let laws = match draw {
-            Var::Draw(_, Law::Exponential) => match layout.shape_of(draw) {
+        // Such a law has arguments for each outcome of the choices in them.
+        let mut each = |name| {
+            let own = with_arguments.iter().filter(|(_, parts)| parts[0] == graph.var(draw));
+            let arguments = own.map(|(_, parts)| {
+                let given = parts[1..].iter().map(|&part| layout.math(part));
+                (name, given.chain((law == Law::Gamma).then(|| number(1))).collect())
+            });
+            arguments.collect()
+        };
+        let laws = match law {
+            Law::Exponential => match layout.shape_of(draw) {
                 Some(shape) => vec![("pareto", vec![number(1), layout.math(shape)])],
                 None => vec![("exponential", vec![number(1)])],
             },
-            Var::Draw(_, Law::Uniform) => vec![("uniform", vec![number(0), number(1)])],
-            Var::Draw(_, Law::Normal) => vec![("normal", vec![number(0), number(1)])],
-            // A law has arguments for each outcome of the choices in them.
-            _ => with_arguments
-                .iter()
-                .filter(|(_, parts)| parts[0] == graph.var(draw))
-                .map(|(_, parts)| {
-                    let mut arguments: Vec<_> =
-                        parts[1..].iter().map(|&part| layout.math(part)).collect();
-                    let law = match draw {
-                        Var::Draw(_, Law::Poisson) => "poisson",
-                        Var::Draw(_, Law::Binomial) => "binomial",
-                        Var::Draw(_, Law::Gamma) => "gamma",
-                        Var::Draw(_, Law::Beta) => "beta",
-                        _ => "compound",
-                    };
-                    arguments.extend((law == "gamma").then(|| number(1)));
-                    (law, arguments)
-                })
-                .collect(),
+            Law::Uniform => vec![("uniform", vec![number(0), number(1)])],
+            Law::Normal => vec![("normal", vec![number(0), number(1)])],
+            Law::Poisson => each("poisson"),
+            Law::Binomial => each("binomial"),
+            Law::Gamma => each("gamma"),
+            Law::Beta => each("beta"),
+            Law::Compound => each("compound"),
         };
         let name = layout.variable(draw);
         layout.lines.extend(

@@ -41,7 +41,7 @@ impl<'a, 'g> Elementary<'a, 'g> {
         if let Some(simpler) = simpler {
             return self.of(simpler);
         }
-        let mapped = expr.map_children(|child| self.of(child));
+        let mapped = expr.map_children(&mut |child| self.of(child));
         let expr = self.with_power_laws(expr, mapped).unwrap_or(mapped);
         self.tidied(expr).unwrap_or(expr)
     }
@@ -146,7 +146,7 @@ fn gamma<'g>(x: Expr<'g>) -> Expr<'g> {
         Some(1) => graph.apply(Head::Pi, []).sqrt(),
         Some(2) => x,
         Some(3..) => (x - 1) * gamma(x - 1),
-        _ => graph.apply(Head::Rising, [graph.integer(1), x - 1]),
+        _ => graph.integer(1).rising(x - 1),
     }
 }
 
@@ -174,16 +174,14 @@ fn written_out(expr: Expr<'_>) -> Option<Expr<'_>> {
             Some(erlang_cdf(stages, x))
         }
         (Head::BetaDensity, &[a, b, u, stretch]) => {
-            let rising = |from, steps| graph.apply(Head::Rising, [from, steps]);
             let powers = u.pow(a * stretch - 1) * (1 - u).pow(b * stretch - 1);
-            let size = stretch * rising(a, b) / rising(graph.integer(1), b - 1);
+            let size = stretch * a.rising(b) / graph.integer(1).rising(b - 1);
             Some(size * powers / (u.pow(stretch) + (1 - u).pow(stretch)).pow(a + b))
         }
         (Head::Decay, &[n, rate, length, offset]) => {
             let (stages, rate) = (n + 1, rate.held());
-            let general = graph.apply(Head::Rising, [graph.integer(1), n])
-                * erlang_cdf(stages, rate * length)
-                / rate.pow(stages);
+            let general =
+                graph.integer(1).rising(n) * erlang_cdf(stages, rate * length) / rate.pow(stages);
             Some(offset.exp() * rate.choose(Test::Equal, length.pow(stages) / stages, general))
         }
         _ => None,

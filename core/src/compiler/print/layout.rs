@@ -35,9 +35,7 @@ impl<'g> Layout<'g> {
     pub fn new(draws: Vec<Var>, roots: &[Expr<'g>]) -> Self {
         // Serial numbers start after those that a formula has fixed.
         let mut serials = FxHashMap::default();
-        for (head, _) in
-            Expr::walk(roots.iter().copied(), |_| true).into_iter().filter_map(Expr::applied)
-        {
+        for head in Expr::walk(roots, |_| true).into_iter().filter_map(Expr::head) {
             if let Head::Held(Some(Label { letter, index: Index::Number(number), .. })) = head {
                 let last: &mut usize = serials.entry(letter).or_default();
                 *last = number.max(*last);

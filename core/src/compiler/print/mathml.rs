@@ -58,6 +58,7 @@ impl Flow {
 
     fn add(&mut self, element: &Element) {
         let (width, room) = (element.width(), self.room);
+        let is_prose = |part: &Element| matches!(part, Element::Prose(_));
         let line = |element: &Element| span("line", &Self::of(element, room));
         match element {
             Element::Prose(words) => self.boxed("words", words),
@@ -128,10 +129,6 @@ impl Flow {
         self.piece +=
             &exponent.map_or(close.clone(), |e| format!("<msup>{close}{}</msup>", whole(e)));
     }
-}
-
-fn is_prose(element: &Element) -> bool {
-    matches!(element, Element::Prose(_))
 }
 
 fn span(class: &str, content: &str) -> String {

@@ -106,7 +106,7 @@ impl Spec {
             let mut arms: Vec<_> = regime.arms.iter().copied().enumerate().collect();
             sort_by_float(&mut arms, |&(arm, _)| values[arm].0);
             let formulas = RegimeFormulas::new(meaning, (&arms, regime.duration), |arm| {
-                Derived::for_purpose(arm, Purpose::Printing)
+                Derived::new(arm, Purpose::Printing)
             })?;
             let (derived, topics) =
                 ((&formulas.derived, formulas.own_tables), regime::topics(&formulas));

@@ -5,26 +5,21 @@ use crate::compiler::algebra::{Expr, Head, Kind, Label, Law, Rational, Var};
 /// The shape of the Pareto variable through which alone `exprs` depend on a draw, if there is one.
 pub(super) fn shape_of<'g>(draw: Var, exprs: &[Expr<'g>]) -> Option<Expr<'g>> {
     let Var::Draw(_, Law::Exponential) = draw else { return None };
-    let parts = |exprs: Vec<Expr<'g>>| Expr::walk(exprs, |part| part.depends_on(draw));
-    let rate = parts(exprs.to_vec()).into_iter().find_map(|part| match part.applied()? {
-        (Head::Exp, &[exponent]) if exponent.depends_on(draw) => Some(exponent.affine_in(draw)?.1),
-        _ => None,
-    })?;
+    let mut exponents =
+        Expr::parts_in(exprs, draw).into_iter().filter_map(|part| part.argument_of(Head::Exp));
+    let rate = exponents.find_map(|exponent| exponent.affine_in(draw))?.1;
     let logarithm =
         (rate.is_fixed() && rate.range().is_positive()).then(|| rate.graph().var(draw).ln())?;
-    let changed = exprs.iter().map(|expr| expr.substitute(draw, logarithm / rate)).collect();
-    (!parts(changed).contains(&logarithm)).then(|| 1 / rate)
+    let changed: Vec<_> =
+        exprs.iter().map(|expr| expr.substitute(draw, logarithm / rate)).collect();
+    (!Expr::parts_in(&changed, draw).contains(&logarithm)).then(|| 1 / rate)
 }
 
 /// (b, v) for b·ln v.
 pub(super) fn as_logarithm(expr: Expr<'_>) -> Option<(Expr<'_>, Expr<'_>)> {
     expr.split_coefficient().1.factors().into_iter().find_map(|(base, exponent)| {
-        match base.applied()? {
-            (Head::Ln, &[inner]) if exponent.is_one() && (expr / base).is_fixed() => {
-                Some((expr / base, inner))
-            }
-            _ => None,
-        }
+        let inner = base.argument_of(Head::Ln)?;
+        (exponent.is_one() && (expr / base).is_fixed()).then(|| (expr / base, inner))
     })
 }
 

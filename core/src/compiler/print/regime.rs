@@ -1,8 +1,7 @@
 //! What a derivation says under a regime, and in what order.
 
-use super::document::Topic;
-use crate::compiler::algebra::{Expr, Label, Var};
-use crate::compiler::derivation::{Derived, RegimeFormulas};
+use super::document::{Topic, common_topics, interval, noted, plain};
+use crate::compiler::derivation::RegimeFormulas;
 
 /// How the SymPy module describes itself.
 pub(super) const CONTENTS: &str = "\
@@ -12,69 +11,29 @@ values V_1, V_2, ... Solve lam = orphan_rate before using revenue.";
 
 pub(super) fn topics<'g>(formulas: &RegimeFormulas<'g>) -> Vec<Topic<'g>> {
     let RegimeFormulas { derived, values, spell, states, .. } = formulas;
-    let Derived { cdf, chain, total, sources, .. } = derived;
-    let noted = |formula: Expr<'g>, remark| (formula, remark, None);
-    let plain = |formula| noted(formula, "");
-    let interval = (1 - cdf.graph().var(Var::OrphanRate)).named(Label::plain("μ"));
-    let shares = values.iter().zip(states).flat_map(|(&value, state)| {
-        [noted(value, "a value"), noted(state.share, "its share of the time")]
-    });
-    let of_values = states.iter().flat_map(|state| {
-        let [value, primed_value] = state.hidden_values;
-        [state.hide_chance, value, state.weight, primed_value, state.outlook]
-    });
-    let by_source =
-        sources.iter().flat_map(|source| [source.erlang_mean, source.hidden_value, source.revenue]);
-    let steady = [total.erlang_mean, total.first_mean, total.second_mean, total.stretched_mean];
-    let chain_states = [chain.p0, chain.p1, chain.p_tie, chain.p_published, chain.p_lead];
+    let [steady, hidden, chain, mut revenue, by_source] =
+        common_topics(derived, interval(derived.cdf.graph()));
+    revenue.1.insert(0, (formulas.timing, "from hiding more in some values", None));
+    let mut regime = noted(&[(formulas.duration, "the mean time between its draws")]);
+    let mut of_values = Vec::new();
+    for (&value, state) in values.iter().zip(states) {
+        regime.extend(noted(&[(value, "a value"), (state.share, "its share of the time")]));
+        let [hidden, primed] = state.hidden_values;
+        of_values.extend(plain(&[state.hide_chance, hidden, state.weight, primed, state.outlook]));
+    }
+    let mut of_spell = noted(&[
+        (spell.undrawn, "the chance of no draw during a wait"),
+        (formulas.primed_interval, "a prime marks a quantity at this interval"),
+    ]);
+    of_spell.extend(plain(&[spell.theta, spell.push]));
     vec![
-        (
-            "The regime, over which those outcomes are averaged",
-            [noted(formulas.duration, "the mean time between its draws")]
-                .into_iter()
-                .chain(shares)
-                .collect(),
-        ),
-        (
-            "The distribution and the Erlang means in its steady state",
-            [cdf.named(Label::indexed("F", "t")), interval]
-                .into_iter()
-                .chain(steady)
-                .map(plain)
-                .collect(),
-        ),
-        (
-            "How a spell outlasts blocks and races",
-            vec![
-                noted(spell.undrawn, "the chance of no draw during a wait"),
-                noted(formulas.primed_interval, "a prime marks a quantity at this interval"),
-                plain(spell.theta),
-                plain(spell.push),
-            ],
-        ),
-        ("Each value, with its own cutoff", of_values.map(plain).collect()),
-        (
-            "The hide chance and the hidden value",
-            [chain.hide_chance, total.hidden_value, chain.p_hide, chain.p_publish]
-                .map(plain)
-                .to_vec(),
-        ),
-        (
-            "The stationary distribution and the orphan rate",
-            chain_states
-                .map(plain)
-                .into_iter()
-                .chain([noted(chain.orphan_rate, "a fixed point")])
-                .collect(),
-        ),
-        (
-            "Revenue per unit of time",
-            vec![
-                noted(formulas.timing, "from hiding more in some values"),
-                plain(total.revenue),
-                plain(total.honest_revenue),
-            ],
-        ),
-        ("Revenue by source", by_source.map(plain).collect()),
+        ("The regime, over which those outcomes are averaged", regime),
+        ("The distribution and the Erlang means in its steady state", steady.1),
+        ("How a spell outlasts blocks and races", of_spell),
+        ("Each value, with its own cutoff", of_values),
+        hidden,
+        chain,
+        revenue,
+        by_source,
     ]
 }

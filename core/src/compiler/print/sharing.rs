@@ -22,7 +22,7 @@ fn printed_children(expr: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
 /// The subexpressions that need a name of their own, lest a small graph print exponentially long.
 /// Each comes with the named expression that stands for it already, if one does.
 pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashMap<Expr<'g>, Option<Expr<'g>>> {
-    let parts = Expr::walk(roots.iter().copied(), |_| true);
+    let parts = Expr::walk(roots, |_| true);
     let mut uses: FxHashMap<Expr<'g>, usize> = roots.iter().map(|&root| (root, 1)).collect();
     for &part in parts.iter().rev() {
         if uses.contains_key(&part) {
@@ -35,7 +35,7 @@ pub(super) fn worth_naming<'g>(roots: &[Expr<'g>]) -> FxHashMap<Expr<'g>, Option
         let (length, depth) = printed_children(part)
             .map(|child| extents[&child])
             .fold((1, 0), |all, child| (all.0 + child.0, all.1.max(child.1 + 1)));
-        let has_name = matches!(part.applied(), Some((Head::Held(Some(_)), _)));
+        let has_name = matches!(part.head(), Some(Head::Held(Some(_))));
         let needs_name = !has_name
             && (depth >= DEEP || (length >= LONG && uses.get(&part).is_some_and(|&uses| uses > 1)));
         if needs_name {

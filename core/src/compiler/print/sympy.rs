@@ -76,7 +76,9 @@ pub(super) fn module(document: &Document<'_>, contents: &str) -> String {
         for line in lines {
             match line {
                 Line::Definition { name, forms, .. } => {
-                    let (variable, form) = (writer.defined_name(name), &forms[forms.len() - 1]);
+                    let variable =
+                        if name.letter == "λ" { "orphan_rate".into() } else { writer.name(name) };
+                    let form = &forms[forms.len() - 1];
                     let mut value = writer.whole(form);
                     if extents.defers(name, form) {
                         (value, defers) = (format!("deferred(\"{variable}\", {value})"), true);
@@ -156,10 +158,6 @@ impl Writer<'_> {
             self.params.push(variable);
         }
         declarations
-    }
-
-    fn defined_name(&self, name: &Name) -> String {
-        if name.letter == "λ" { "orphan_rate".into() } else { self.name(name) }
     }
 
     fn name(&self, name: &Name) -> String {

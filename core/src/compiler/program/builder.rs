@@ -11,6 +11,7 @@ struct Scope {
     known: FxHashMap<Op, Register>,
 }
 
+#[derive(Default)]
 pub(super) struct Builder {
     kernel: Kernel,
     /// The open loops, outermost first, after the kernel's own body.
@@ -29,14 +30,7 @@ pub(super) struct Suspended(Vec<Scope>);
 impl Builder {
     pub fn new(inputs: usize) -> Self {
         let kernel = Kernel { inputs, ..Kernel::default() };
-        Self {
-            kernel,
-            scopes: vec![Scope::default()],
-            depths: vec![0; inputs],
-            constants: FxHashMap::default(),
-            slots: FxHashMap::default(),
-            negated: FxHashMap::default(),
-        }
+        Self { kernel, scopes: vec![Scope::default()], depths: vec![0; inputs], ..Self::default() }
     }
 
     pub fn depth_of(&self, register: Register) -> usize {

@@ -67,11 +67,18 @@ fn link(op: Op, x: Register) -> Option<(Link, Rare, [Register; 3])> {
     }
 }
 
+/// How often a run reads each register.
+pub(super) fn reads(steps: &[Step]) -> FxHashMap<Register, usize> {
+    let mut reads = FxHashMap::default();
+    for operand in steps.iter().flat_map(|step| step.1.operands()) {
+        *reads.entry(operand).or_default() += 1;
+    }
+    reads
+}
+
 /// The instructions for a run, given how often the whole kernel reads each register.
 pub(super) fn encode(steps: &[Step], uses: &[usize]) -> Vec<Instruction> {
-    let mut reads: FxHashMap<Register, usize> = FxHashMap::default();
-    (steps.iter().flat_map(|step| step.1.operands()))
-        .for_each(|operand| *reads.entry(operand).or_default() += 1);
+    let reads = reads(steps);
     // Going backwards, the registers that will be read from memory.
     let mut needed: FxHashSet<Register> = (steps.iter().flat_map(|step| step.targets()))
         .filter(|target| uses[*target as usize] > reads.get(target).copied().unwrap_or(0))

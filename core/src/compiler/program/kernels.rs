@@ -207,7 +207,7 @@ fn settled<'g>(chain: &Chain<'g>, earnings: &Earnings<'g>) -> impl Fn(Expr<'g>) 
         endless.choose(Test::AtMost, earnings.first_mean, graph.var(Var::HiddenValue));
     // M may diverge, which a miner who never hides does not feel.
     let stretched = earnings.stretched_mean;
-    let always_finite = Expr::walk([stretched], |_| true)
+    let always_finite = Expr::walk(&[stretched], |_| true)
         .iter()
         .all(|part| part.applied().is_none_or(|(head, _)| matches!(head, Head::Held(_))));
     let felt = match always_finite || stretched.is_fixed() {

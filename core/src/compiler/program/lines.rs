@@ -2,8 +2,8 @@
 
 use super::setup::conditions_kernel;
 use super::{Kernel, Tape};
-use crate::compiler::algebra::{Expr, Head, Var};
-use crate::compiler::derivation::{Derived, Outcome, Table};
+use crate::compiler::algebra::{Expr, Var};
+use crate::compiler::derivation::{Derived, Outcome};
 use crate::runtime::lines::{Line, Lines};
 use crate::runtime::{Number, Precision};
 
@@ -20,7 +20,7 @@ impl LinesSetup {
         for table in &derived.tables {
             let coefficients = coefficients(&table.outcome)?;
             for row in 0..table.rows {
-                lines.extend(coefficients.map(|coefficient| in_row(coefficient, table, row)));
+                lines.extend(coefficients.map(|value| table.cell(value, row).unwrap_or(value)));
             }
         }
         if !lines.iter().all(|value| value.is_fixed()) {
@@ -53,11 +53,4 @@ fn coefficients<'g>(outcome: &Outcome<'g>) -> Option<[Expr<'g>; 3]> {
     let [base, slope] = [graph.integer(1), graph.var(Var::Time)]
         .map(|monomial| terms.swap_remove(&monomial).unwrap_or(graph.integer(0)));
     terms.is_empty().then_some([outcome.weight, base, slope])
-}
-
-fn in_row<'g>(coefficient: Expr<'g>, table: &Table<'g>, row: usize) -> Expr<'g> {
-    match coefficient.applied() {
-        Some((Head::Cell { column, .. }, _)) => table.columns[column].cells[row],
-        _ => coefficient,
-    }
 }

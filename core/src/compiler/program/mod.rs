@@ -29,6 +29,8 @@ use crate::runtime::{
 pub(crate) struct Kernel {
     pub inputs: usize,
     pub registers: usize,
+    /// How often each register is read.
+    pub uses: Vec<usize>,
     /// Registers that hold a constant, with it.
     pub constants: Vec<(Register, Number)>,
     /// Registers that hold a slot, with its index.

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use super::lower::{Lowering, Store, constant};
 use super::setup::for_params;
 use super::{Column, Kernel};
-use crate::compiler::algebra::{Expr, Head};
-use crate::compiler::derivation::{Part, Table};
+use crate::compiler::algebra::Expr;
+use crate::compiler::derivation::{OutcomeTable, Part};
 use crate::runtime::Register;
 
 pub(super) struct Slots<'g, 'a> {
-    tables: &'a [Table<'g>],
+    tables: &'a [OutcomeTable<'g>],
     setup: Lowering<'g, 'a>,
     /// The setup's register for each slot.
     filled: Vec<Register>,
@@ -23,7 +23,7 @@ pub(super) struct Slots<'g, 'a> {
 }
 
 impl<'g, 'a> Slots<'g, 'a> {
-    pub fn new(defaults: &'a [Expr<'g>], tables: &'a [Table<'g>]) -> Self {
+    pub fn new(defaults: &'a [Expr<'g>], tables: &'a [OutcomeTable<'g>]) -> Self {
         let (filled, slot_of, columns, column_of, nodes) = Default::default();
         Self { tables, setup: for_params(defaults), filled, slot_of, columns, column_of, nodes }
     }
@@ -66,16 +66,13 @@ impl<'g> Store<'g> for Slots<'g, '_> {
         if let Some(&known) = self.column_of.get(&in_cells) {
             return known;
         }
-        let Table { rows, columns, .. } = &self.tables[table];
-        let cell = |part: Expr<'g>, row: usize| match part.applied() {
-            Some((Head::Cell { column, .. }, _)) => Some(columns[column].cells[row]),
-            _ => part.is_fixed().then_some(part),
+        let table = &self.tables[table];
+        let in_row = |row| {
+            let mut cell =
+                |part: Expr<'g>| table.cell(part, row).or(part.is_fixed().then_some(part));
+            cell(in_cells).unwrap_or_else(|| in_cells.rewrite(&mut cell))
         };
-        let cells: Vec<_> = (0..*rows)
-            .map(|row| {
-                cell(in_cells, row).unwrap_or_else(|| in_cells.rewrite(&mut |part| cell(part, row)))
-            })
-            .collect();
+        let cells: Vec<_> = (0..table.rows).map(in_row).collect();
         let column = self.list(&cells);
         self.column_of.insert(in_cells, column);
         column

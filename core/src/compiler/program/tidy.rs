@@ -9,22 +9,24 @@ use super::{Block, Kernel, Loop, LoopKind, Reading, Statement, chain};
 use crate::runtime::{Number, Op, Register, Step};
 
 impl Kernel {
-    /// How often each register is read.
-    pub fn uses(&self) -> Vec<usize> {
+    fn count_uses(&mut self) -> Vec<usize> {
         let mut uses = vec![0; self.registers];
-        self.body.each_read(&mut |register| uses[register as usize] += 1);
+        self.body.map_registers(&mut |register, is_read| {
+            uses[register as usize] += usize::from(is_read);
+            register
+        });
         uses
     }
 
     pub(super) fn tidied(mut self) -> Self {
-        let mut uses = self.uses();
+        let mut uses = self.count_uses();
         self.body.each_run(&mut |steps| drop_dead_negations(steps, &mut uses));
         let one = self.constants.iter().find(|known| known.1.bits() == Number::float(1.0).bits());
         if let Some(&(one, _)) = one {
             self.body.each_run(&mut |steps| divide(steps, &uses, one));
         }
         self.body.each_run(&mut |steps| fuse(steps, &uses));
-        self
+        Self { uses: self.count_uses(), ..self }
     }
 
     /// Readies kernels that never run at the same time for a tape. They can then share their registers:
@@ -39,9 +41,8 @@ impl Kernel {
         let place = |key| (inputs + fixed.get_index_of(&key).expect("all were added")) as Register;
         let mut registers = 0;
         for kernel in kernels.iter_mut() {
-            let uses = kernel.uses();
-            kernel.body.each_run(&mut |steps| chain::order(steps, &uses));
-            kernel.body.each_run(&mut |steps| reuse_registers(steps, &uses));
+            kernel.body.each_run(&mut |steps| chain::order(steps, &kernel.uses));
+            kernel.body.each_run(&mut |steps| reuse_registers(steps, &kernel.uses));
             let mut numbers: FxHashMap<Register, Register> =
                 (0..kernel.inputs as Register).map(|input| (input, input)).collect();
             numbers.extend(
@@ -49,7 +50,7 @@ impl Kernel {
             );
             numbers.extend(kernel.slots.iter().map(|&(old, slot)| (old, place(Err(slot)))));
             let mut next = inputs + fixed.len();
-            kernel.body.renumber(&mut |register| {
+            kernel.body.map_registers(&mut |register, _| {
                 *numbers.entry(register).or_insert_with(|| {
                     next += 1;
                     next as Register - 1
@@ -66,113 +67,78 @@ impl Kernel {
                     Err(slot) => kernel.slots.push((place(key), slot)),
                 }
             }
-            kernel.body.prepare_bulk();
-            let uses = kernel.uses();
-            kernel.body.chain(&uses);
+            kernel.uses = kernel.count_uses();
+            kernel.body.each_statement(&mut |statement| match statement {
+                Statement::Steps(steps) => {
+                    *statement = Statement::Chained(chain::encode(steps, &kernel.uses))
+                }
+                Statement::Loop(inner) => {
+                    if let LoopKind::Integral { bulk, .. } = &mut inner.kind {
+                        *bulk = Bulk::new(&inner.body, inner.variable);
+                    }
+                }
+                Statement::Chained(_) | Statement::Reading(_) => {}
+            });
         }
     }
 }
 
 impl Block {
-    fn each_read(&self, read: &mut impl FnMut(Register)) {
-        self.results.iter().copied().for_each(&mut *read);
-        for statement in &self.statements {
+    /// `map` hears whether each register is read there, and must number new ones in a row.
+    fn map_registers(&mut self, map: &mut dyn FnMut(Register, bool) -> Register) {
+        for statement in &mut self.statements {
+            let (mut read, mut written) = (Vec::new(), Vec::new());
             match statement {
                 Statement::Steps(steps) => {
-                    steps.iter().flat_map(|step| step.1.operands()).for_each(&mut *read)
+                    steps.iter_mut().for_each(|step| *step = step.renumbered(&mut *map))
                 }
                 Statement::Chained(_) => unreachable!("chaining comes last"),
-                Statement::Reading(reading) => reading.place.into_iter().for_each(&mut *read),
-                Statement::Loop(inner) => {
-                    inner.body.each_read(read);
-                    match &inner.kind {
-                        LoopKind::Table { .. } => {}
-                        LoopKind::Series { bounds, cuts, .. } => {
-                            bounds.iter().chain(cuts).copied().for_each(&mut *read)
-                        }
-                        LoopKind::Least { range, .. } => range.iter().copied().for_each(&mut *read),
-                        LoopKind::Integral { scale, cuts, switches, crossings, .. } => {
-                            cuts.iter().chain([scale]).copied().for_each(&mut *read);
-                            switches.iter().for_each(|switch| switch.each_read(read));
-                            crossings.iter().for_each(|crossing| crossing.1.each_read(read));
-                        }
-                    }
+                Statement::Reading(Reading { place, targets, .. }) => {
+                    read.extend(place);
+                    written.extend(targets);
                 }
-            }
-        }
-    }
-
-    /// `number` must number new registers in a row.
-    fn renumber(&mut self, number: &mut impl FnMut(Register) -> Register) {
-        for statement in &mut self.statements {
-            match statement {
-                Statement::Steps(steps) => steps
-                    .iter_mut()
-                    .for_each(|step| *step = step.renumbered(|register, _| number(register))),
-                Statement::Chained(_) => unreachable!("chaining comes last"),
-                Statement::Reading(Reading { place, targets, .. }) => place
-                    .iter_mut()
-                    .chain(targets)
-                    .for_each(|register| *register = number(*register)),
                 Statement::Loop(inner) => {
                     let Loop { kind, variable, body, targets } = &mut **inner;
-                    body.renumber(number);
-                    let own: Vec<&mut Register> = match kind {
+                    body.map_registers(map);
+                    match kind {
                         LoopKind::Table { cells, .. } => {
-                            cells.iter_mut().map(|cell| &mut cell.0).collect()
+                            written.extend(cells.iter_mut().map(|cell| &mut cell.0))
                         }
                         LoopKind::Series { bounds, cuts, .. } => {
-                            bounds.iter_mut().chain(cuts).collect()
+                            read.extend(bounds.iter_mut().chain(cuts))
                         }
-                        LoopKind::Least { range, .. } => range.iter_mut().collect(),
+                        LoopKind::Least { range, .. } => read.extend(range),
                         LoopKind::Integral { scale, cuts, switches, crossings, .. } => {
-                            let amounts = crossings.iter_mut().map(|crossing| &mut crossing.1);
-                            switches
-                                .iter_mut()
-                                .chain(amounts)
-                                .for_each(|block| block.renumber(number));
-                            cuts.iter_mut().chain([scale]).collect()
+                            switches.iter_mut().for_each(|switch| switch.map_registers(map));
+                            crossings.iter_mut().for_each(|crossing| crossing.1.map_registers(map));
+                            read.extend(cuts.iter_mut().chain([scale]));
                         }
-                    };
-                    let all = own.into_iter().chain(targets).chain([variable]);
-                    all.for_each(|register| *register = number(*register));
+                    }
+                    written.extend(targets.iter_mut().chain([variable]));
                 }
             }
+            read.into_iter().for_each(|register| *register = map(*register, true));
+            written.into_iter().for_each(|register| *register = map(*register, false));
         }
-        self.results.iter_mut().for_each(|result| *result = number(*result));
+        self.results.iter_mut().for_each(|result| *result = map(*result, true));
     }
 
-    fn prepare_bulk(&mut self) {
+    /// A loop comes before the statements of its body.
+    fn each_statement(&mut self, change: &mut dyn FnMut(&mut Statement)) {
         for statement in &mut self.statements {
+            change(statement);
             if let Statement::Loop(inner) = statement {
-                inner.body.prepare_bulk();
-                if let LoopKind::Integral { bulk, .. } = &mut inner.kind {
-                    *bulk = Bulk::new(&inner.body, inner.variable);
-                }
+                inner.body.each_statement(change);
             }
         }
     }
 
-    fn each_run(&mut self, change: &mut impl FnMut(&mut Vec<Step>)) {
-        for statement in &mut self.statements {
-            match statement {
-                Statement::Steps(steps) => change(steps),
-                Statement::Loop(inner) => inner.body.each_run(change),
-                Statement::Chained(_) | Statement::Reading(_) => {}
+    fn each_run(&mut self, change: &mut dyn FnMut(&mut Vec<Step>)) {
+        self.each_statement(&mut |statement| {
+            if let Statement::Steps(steps) = statement {
+                change(steps);
             }
-        }
-    }
-
-    fn chain(&mut self, uses: &[usize]) {
-        for statement in &mut self.statements {
-            match statement {
-                Statement::Steps(steps) => {
-                    *statement = Statement::Chained(chain::encode(steps, uses))
-                }
-                Statement::Loop(inner) => inner.body.chain(uses),
-                Statement::Chained(_) | Statement::Reading(_) => {}
-            }
-        }
+        });
     }
 }
 
@@ -189,11 +155,7 @@ fn drop_dead_negations(steps: &mut Vec<Step>, uses: &mut [usize]) {
 
 /// Gives each value that is used only within the run a register whose value is spent.
 fn reuse_registers(steps: &mut [Step], uses: &[usize]) {
-    let mut reads_left: FxHashMap<Register, usize> = FxHashMap::default();
-    steps
-        .iter()
-        .flat_map(|step| step.1.operands())
-        .for_each(|operand| *reads_left.entry(operand).or_default() += 1);
+    let mut reads_left = chain::reads(steps);
     let (mut moved, mut spent) = (FxHashMap::default(), Vec::new());
     for Step(target, op) in steps {
         *op = op.map_operands(|operand| {

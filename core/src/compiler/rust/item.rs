@@ -393,14 +393,10 @@ fn columns(columns: &[Column]) -> TokenStream {
 }
 
 fn signature(Signature { text, params, sources, checks }: &Signature<'_>) -> TokenStream {
-    let span = |span: &[usize; 2]| {
-        let [start, end] = span.map(index);
-        quote!([#start, #end])
-    };
     let (source_names, source_spans): (Vec<_>, Vec<_>) =
-        sources.iter().map(|source| (source.0, span(&source.1))).unzip();
+        sources.iter().map(|source| (source.0, kernel::as_debugged(source.1))).unzip();
     let checks = checks.iter().map(|Check { low, high, subject, must, varies, hint, span: place, params }| {
-        let (low, high, place, params) = (float(*low), float(*high), span(place), params.iter().map(|&param| index(param)));
+        let (low, high, place, params) = (float(*low), float(*high), kernel::as_debugged(place), params.iter().map(|&param| index(param)));
         quote! {
             Check { low: #low, high: #high, subject: #subject, must: #must, varies: #varies, hint: #hint, span: #place, params: ::std::borrow::Cow::Borrowed(&[#(#params),*]) }
         }

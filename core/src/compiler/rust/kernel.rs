@@ -51,9 +51,8 @@ pub(super) fn formula(kernel: &Kernel, name: &Ident, has_sums: bool) -> TokenStr
             if field == value.to_string() { value } else { quote!(#field: #value) }
         });
     let body = quote! { #prologue #statements #gives { #(#results),* } };
-    let [slots, sums, quadrature] = ["slots", "sums", "quadrature"].map(|name| {
-        if mentions(&body, name) { format_ident!("{name}") } else { format_ident!("_") }
-    });
+    let [slots, sums, quadrature] =
+        ["slots", "sums", "quadrature"].map(|name| parameter(&body, name));
     let (used, unused): (Vec<_>, Vec<_>) =
         (0..kernel.inputs as Register).partition(|&input| writer.uses[input as usize] > 0);
     let (inputs, first) = (writer.all(if used.is_empty() { &[0] } else { &used }), used.first());
@@ -74,10 +73,8 @@ pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
     let writer = Writer::new(kernel, kernel.registers > MOST_STATEMENTS);
     let (prologue, statements) = (writer.prologue(kernel), writer.statements(&kernel.body));
     let body = if writer.in_array {
-        let (count, results) = (
-            index(kernel.registers),
-            kernel.body.results.iter().map(|&result| index(result as usize)),
-        );
+        let count = index(kernel.registers);
+        let results = kernel.body.results.iter().map(|&result| index(result as usize));
         quote! {
             let mut registers = ::std::vec![like; #count];
             for (register, &value) in registers.iter_mut().zip(given) {
@@ -90,10 +87,8 @@ pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
             }
         }
     } else {
-        let (inputs, positions) = (
-            (0..kernel.inputs).map(|input| writer.pattern(input as Register)),
-            (0..kernel.inputs).map(index),
-        );
+        let inputs = (0..kernel.inputs).map(|input| writer.pattern(input as Register));
+        let positions = (0..kernel.inputs).map(index);
         let results = writer.all(&kernel.body.results);
         quote! {
             #(let #inputs = like.number(given[#positions]);)*
@@ -101,7 +96,7 @@ pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
             values.copy_from_slice(&[#(#results.stored()),*]);
         }
     };
-    let given = if mentions(&body, "given") { quote!(given) } else { quote!(_) };
+    let given = parameter(&body, "given");
     let like = mentions(&body, "like").then(|| quote!(let like = Exact::zero(precision);));
     let precision = if like.is_some() { quote!(precision) } else { quote!(_) };
     let quadrature =
@@ -113,6 +108,11 @@ pub(super) fn setup(kernel: &Kernel, name: &Ident) -> TokenStream {
     }
 }
 
+/// The name, or `_` if `body` has no use for it.
+fn parameter(body: &TokenStream, name: &str) -> Ident {
+    format_ident!("{}", if mentions(body, name) { name } else { "_" })
+}
+
 fn mentions(code: &TokenStream, name: &str) -> bool {
     code.clone().into_iter().any(|token| match token {
         proc_macro2::TokenTree::Ident(ident) => ident == name,
@@ -121,16 +121,16 @@ fn mentions(code: &TokenStream, name: &str) -> bool {
     })
 }
 
-struct Writer {
+struct Writer<'a> {
     /// Distinct names for some registers.
     names: FxHashMap<Register, String>,
-    uses: Vec<usize>,
+    uses: &'a [usize],
     /// Whether registers are elements of an array, rather than variables.
     in_array: bool,
 }
 
-impl Writer {
-    fn new(kernel: &Kernel, in_array: bool) -> Self {
+impl<'a> Writer<'a> {
+    fn new(kernel: &'a Kernel, in_array: bool) -> Self {
         let inputs = (0..).zip(kernel.takes.fields.iter().map(|&field| field.to_owned()));
         let (mut names, mut taken) = (FxHashMap::default(), FxHashSet::default());
         for (register, name) in inputs.chain(kernel.names.iter().cloned()) {
@@ -138,7 +138,7 @@ impl Writer {
                 names.insert(register, name);
             }
         }
-        Self { names, uses: kernel.uses(), in_array }
+        Self { names, uses: &kernel.uses, in_array }
     }
 
     fn read(&self, register: Register) -> TokenStream {
@@ -182,15 +182,11 @@ impl Writer {
             };
         }
         let constants = constants.map(|&(register, value)| {
-            let (plain, whole) = (float(value.0), number(value));
-            (
-                register,
-                if (value.1, value.2) == (0.0, 0.0) {
-                    quote!(like.splat(#plain))
-                } else {
-                    quote!(like.number(#whole))
-                },
-            )
+            let (method, value) = match value {
+                Number(plain, 0.0, 0.0) => (quote!(splat), float(plain)),
+                _ => (quote!(number), number(value)),
+            };
+            (register, quote!(like.#method(#value)))
         });
         let slots = kernel.slots.iter().map(|&(register, slot)| {
             let slot = index(slot);
@@ -271,12 +267,10 @@ impl Writer {
         result: &TokenStream,
     ) -> TokenStream {
         let (variable, statements) = (self.pattern(variable), self.statements(block));
-        let quadrature = nested.then(|| {
-            if mentions(&statements, "quadrature") { quote!(, quadrature) } else { quote!(, _) }
-        });
+        let quadrature = nested.then(|| parameter(&statements, "quadrature")).into_iter();
         match self.in_array {
-            true => quote!(|x #quadrature| { #variable = x; #statements #result }),
-            false => quote!(|#variable #quadrature| { #statements #result }),
+            true => quote!(|x #(, #quadrature)*| { #variable = x; #statements #result }),
+            false => quote!(|#variable #(, #quadrature)*| { #statements #result }),
         }
     }
 

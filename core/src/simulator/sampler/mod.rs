@@ -8,7 +8,7 @@ mod spell;
 mod step;
 
 use spell::Spell;
-use step::{Action, Register, Step, Table};
+use step::{Action, FixedMix, Register, Step};
 pub(super) use step::{Dice, MOST_AMOUNTS, TOO_MANY_AMOUNTS};
 
 use super::reward::Rest;
@@ -24,7 +24,7 @@ const REGIME: Register = 1;
 /// A spec in the form that the game samples: the `World` of its [`RewardFunction`].
 pub struct Sampler {
     /// The sources that depend on nothing else, and that nothing else depends on.
-    independent: Vec<(usize, Table)>,
+    independent: Vec<(usize, FixedMix)>,
     steps: Vec<Step>,
     registers: Vec<f64>,
     /// The other sources, and where the steps leave them.
@@ -36,8 +36,10 @@ pub struct Sampler {
 
 impl Sampler {
     pub(super) fn new(spec: &Spec) -> Self {
-        let spell = spec.regime().map(|regime| Spell::new(regime, REGIME));
-        Self { spell, ..lower::lower(spec.model(), spec.param_values()) }
+        Self {
+            spell: spec.regime().map(Spell::new),
+            ..lower::lower(spec.model(), spec.param_values())
+        }
     }
 
     /// Draws each source for a block found `elapsed` after its parent, at any time.
@@ -56,8 +58,8 @@ impl Sampler {
     }
 
     fn sample_in_spell(&mut self, elapsed: f64, dice: &mut impl Dice, rewards: &mut [f64]) {
-        for (source, table) in &self.independent {
-            rewards[*source] = table.draw(dice);
+        for (source, mix) in &self.independent {
+            rewards[*source] = mix.draw(dice);
         }
         self.compute(elapsed, dice, rewards);
     }
@@ -117,9 +119,9 @@ impl RewardFunction for Spec {
         rewards: &mut [f64],
         stride: usize,
     ) {
-        for (source, table) in &sampler.independent {
+        for (source, mix) in &sampler.independent {
             let column = rewards.chunks_exact_mut(stride).map(|row| &mut row[*source]);
-            match (&table.bounds[..], &table.values[..]) {
+            match (&mix.bounds[..], &mix.values[..]) {
                 (_, &[constant]) => column.for_each(|reward| *reward = constant),
                 (&[bound], values @ [_, _]) => {
                     // A local copy stays in the processor's registers.
@@ -130,7 +132,7 @@ impl RewardFunction for Spec {
                     }
                     *random = local;
                 }
-                _ => column.for_each(|reward| *reward = table.draw(random)),
+                _ => column.for_each(|reward| *reward = mix.draw(random)),
             }
         }
     }

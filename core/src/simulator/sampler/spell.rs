@@ -1,6 +1,7 @@
 //! The course of a regime, which all forks share.
 
-use super::step::{Dice, Register};
+use super::REGIME;
+use super::step::Dice;
 use crate::runtime::Regime;
 use crate::simulator::Random;
 
@@ -9,7 +10,6 @@ pub(super) struct Spell {
     bounds: Vec<f64>,
     values: Vec<f64>,
     duration: f64,
-    register: Register,
     /// The position of the current value.
     pub index: usize,
     /// When it is next drawn. The first block draws it, so a game starts in the steady state.
@@ -17,7 +17,7 @@ pub(super) struct Spell {
 }
 
 impl Spell {
-    pub fn new(regime: &Regime, register: Register) -> Self {
+    pub fn new(regime: &Regime) -> Self {
         let sums = regime.shares().iter().scan(0.0, |sum, share| {
             *sum += share;
             Some(*sum)
@@ -26,7 +26,6 @@ impl Spell {
             bounds: sums.take(regime.values().len() - 1).collect(),
             values: regime.values().to_vec(),
             duration: regime.duration(),
-            register,
             index: 0,
             ends: f64::NEG_INFINITY,
         }
@@ -34,7 +33,7 @@ impl Spell {
 
     pub fn draw(&mut self, registers: &mut [f64], dice: &mut impl Dice) {
         self.index = dice.pick(&self.bounds);
-        registers[self.register] = self.values[self.index];
+        registers[REGIME] = self.values[self.index];
     }
 
     /// Of several draws since the last block only the last counts, and the wait for the next has

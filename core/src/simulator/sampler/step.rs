@@ -101,12 +101,12 @@ fn compare(left: f64, relation: Relation, right: f64) -> f64 {
 }
 
 /// A mixture of numbers with fixed weights.
-pub(super) struct Table {
+pub(super) struct FixedMix {
     pub bounds: Vec<f64>,
     pub values: Vec<f64>,
 }
 
-impl Table {
+impl FixedMix {
     #[inline(always)]
     pub fn draw(&self, dice: &mut impl Dice) -> f64 {
         self.values[dice.pick(&self.bounds)]
@@ -128,7 +128,7 @@ pub(super) struct Step {
 #[repr(u8)]
 pub(super) enum Action {
     Apply(Operator, Register, Register),
-    Lookup(Table),
+    Lookup(FixedMix),
     /// The arguments are in consecutive registers, as are the bounds of a `Mix`.
     Draw(&'static Distribution, Register),
     Mix(Register, Vec<Arm>),
@@ -147,7 +147,7 @@ impl Step {
             Action::Apply(operator, left, right) => {
                 operator.apply(registers[left], registers[right])
             }
-            Action::Lookup(ref table) => table.draw(dice),
+            Action::Lookup(ref mix) => mix.draw(dice),
             Action::Draw(distribution, first) => {
                 dice.draw(distribution, &registers[first..][..distribution.arguments.len()])
             }

@@ -19,7 +19,7 @@ pub(in crate::compiler::derivation) fn jumps<'g>(
         (Head::If(_), &[tested, ..]) if varies(tested) => Some(tested),
         _ => None,
     };
-    Expr::walk([value], varies).into_iter().filter_map(tested).collect()
+    Expr::walk(&[value], varies).into_iter().filter_map(tested).collect()
 }
 
 /// Every place at which `switch` can be zero, and maybe some more.
@@ -66,12 +66,8 @@ fn first_branches<'g>(
         if !seen.insert(value) {
             continue;
         }
-        match Expr::walk([value], varies)
-            .into_iter()
-            .rev()
-            .filter(|&part| varies(part))
-            .find_map(|part| Some((part, cases(part)?)))
-        {
+        let parts = Expr::parts_where(&[value], &varies);
+        match parts.into_iter().rev().find_map(|part| Some((part, cases(part)?))) {
             Some((fork, cases)) => {
                 pending.extend(cases.into_iter().map(|case| value.replace(fork, case.2)))
             }

@@ -131,11 +131,9 @@ impl<'g> Piece<'g> {
         let mut smooth = Vec::new();
         while let Some(piece) = pending.pop() {
             piece.values[0].graph().check().ok()?;
-            let parts = Expr::walk(piece.exprs(), |part| part.depends_on(var));
-            let mut forks = parts.into_iter().filter(|part| part.depends_on(var));
+            let mut forks = Expr::parts_in(&Vec::from_iter(piece.exprs()), var).into_iter();
             // An `if` goes before what is in it, which may be undefined in its other case.
-            let outermost_if =
-                forks.clone().rfind(|part| matches!(part.applied(), Some((Head::If(_), _))));
+            let outermost_if = forks.clone().rfind(|part| matches!(part.head(), Some(Head::If(_))));
             let with_cases = |part: Expr<'g>| Some((part, cases(part)?));
             match outermost_if.and_then(with_cases).or_else(|| forks.find_map(with_cases)) {
                 Some((fork, cases)) => {

@@ -102,8 +102,7 @@ impl<'g> Region<'g> {
     /// slope·g + constant against zero, in a case for each sign that the slope can have.
     fn linear(&self, g: Expr<'g>, slope: Expr<'g>, constant: Expr<'g>, test: Test) -> Solved<'g> {
         // d·t − c·t as (d − c)·t, whose sign the params alone decide.
-        let slope = match slope.separate(&|part| !part.is_fixed()).into_iter().collect::<Vec<_>>()[..]
-        {
+        let slope = match slope.monomials().into_iter().collect::<Vec<_>>()[..] {
             [(monomial, coefficient)] => coefficient * monomial,
             _ => slope,
         };
@@ -153,12 +152,9 @@ impl<'g> Region<'g> {
             each(crossing(-1), |region| {
                 union([region.clone().bound(g, low, 1, test), region.bound(g, high, -1, test)])
             }),
-            Some(
-                self.given(a, Test::Below)
-                    .and_then(|region| region.given(discriminant, Test::AtMost))
-                    .into_iter()
-                    .collect(),
-            ),
+            each(self.given(a, Test::Below), |region| {
+                Some(Vec::from_iter(region.given(discriminant, Test::AtMost)))
+            }),
             each(self.given(a, Test::Equal), |region| region.restrict(b * g + c, test)),
         ])
     }

@@ -46,7 +46,7 @@ fn stretches_of(value: Expr<'_>, var: Var) -> Option<Vec<Piece<'_>>> {
             let values = vec![piece.values[0].substitute(var, position)];
             let stretch = Piece { conditions: region.conditions, values };
             let endless = low.is_infinite() || high.is_infinite();
-            found.extend(match endless && shortfall.depends_on_any(Var::is_random) {
+            found.extend(match endless && shortfall.is_random() {
                 true => Some(stretch),
                 false => stretch.given(shortfall, Test::Below),
             });

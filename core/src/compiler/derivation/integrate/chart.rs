@@ -39,8 +39,7 @@ impl<'g> Chart<'g> {
                 plain(mass / time.interval, time.scale)
             }
             (_, _, &[shape]) => {
-                let flattened =
-                    (-at.pow(1 / shape)).exp() / graph.apply(Head::Rising, [one, shape]);
+                let flattened = (-at.pow(1 / shape)).exp() / one.rising(shape);
                 let density =
                     if_small(shape, flattened, graph.apply(Head::PoissonMass, [shape - 1, at]));
                 // The half line ends at 690 scales, where the gamma must not have overflowed.

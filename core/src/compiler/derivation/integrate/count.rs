@@ -15,8 +15,7 @@ use crate::runtime::Grain;
 /// The last may be an excess, whose sign matters.
 pub(super) fn cuts<'g>(exprs: &[Expr<'g>], has_excess: bool, var: Var) -> Option<Vec<Expr<'g>>> {
     let mut switches = Vec::from_iter(exprs.last().copied().filter(|_| has_excess));
-    let parts = Expr::walk(exprs.iter().copied(), |part| part.depends_on(var));
-    for part in parts.into_iter().filter(|part| part.depends_on(var)) {
+    for part in Expr::parts_in(exprs, var) {
         let bare = part.graph().var(var);
         match part.kind() {
             Kind::Var(_) | Kind::Sum(..) | Kind::Apply(Head::Ln | Head::Held(_), _) => {}
@@ -39,15 +38,10 @@ pub(super) fn cuts<'g>(exprs: &[Expr<'g>], has_excess: bool, var: Var) -> Option
 /// Of bodies whose jumps and bends are known. It is one for all, as they share their loop.
 fn grain(bodies: &[Expr<'_>], count: Var) -> Grain {
     use Head::{BetaI, BinomialMass, Decay, GammaP, GammaQ, PoissonMass};
-    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on(count));
     let is_narrow = |part: &Expr<'_>| {
-        part.depends_on(count)
-            && matches!(
-                part.applied(),
-                Some((PoissonMass | BinomialMass | GammaP | GammaQ | BetaI | Decay, _))
-            )
+        matches!(part.head(), Some(PoissonMass | BinomialMass | GammaP | GammaQ | BetaI | Decay))
     };
-    if parts.iter().any(is_narrow) { Grain::Poisson } else { Grain::Broad }
+    if Expr::parts_in(bodies, count).iter().any(is_narrow) { Grain::Poisson } else { Grain::Broad }
 }
 
 /// Sums each body over the counts.
@@ -109,15 +103,10 @@ pub(super) fn series<'g>(
         let last = count.trials().map_or(last, |trials| {
             last.lesser(Extremes::everywhere().keeping(outer()).of(trials, Side::Greatest))
         });
-        bodies = bodies
-            .into_iter()
-            .map(|body| {
-                graph.apply(
-                    Head::Series(var, grain),
-                    [&[body, last, least_mean, greatest_mean], &cuts[..]].concat(),
-                )
-            })
-            .collect();
+        for body in &mut bodies {
+            let arguments = [&[*body, last, least_mean, greatest_mean], &cuts[..]].concat();
+            *body = graph.apply(Head::Series(var, grain), arguments);
+        }
     }
     Ok(bodies)
 }

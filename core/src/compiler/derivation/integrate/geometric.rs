@@ -19,9 +19,7 @@ pub(super) fn averaged<'g>(
     }
     let line = |value: Expr<'g>| {
         let line = value.replace(node, count.bare()).affine_in(count.var)?;
-        Some(line).filter(|(start, step)| {
-            [start, step].iter().all(|part| !part.depends_on_any(Var::is_random))
-        })
+        Some(line).filter(|(start, step)| [start, step].iter().all(|part| !part.is_random()))
     };
     let ((start, step), zero) = (line(excess)?, graph.integer(0));
     let (mean, limit) = (rate * time.interval, (-start).as_one_difference() / step);

@@ -8,9 +8,8 @@ const SUM: Var = Var::TABULATED;
 
 /// Replaces the one tabulated sum by its bare variable, and returns it.
 pub(super) fn open_sum<'g>(exprs: &mut [Expr<'g>]) -> Option<Expr<'g>> {
-    let is_sum = |part: &Expr<'g>| matches!(part.applied(), Some((Head::Tabulated(0), _)));
-    let sum =
-        Expr::walk(exprs.iter().copied(), |part| part.depends_on(SUM)).into_iter().find(is_sum)?;
+    let is_sum = |part: &Expr<'g>| part.head() == Some(Head::Tabulated(0));
+    let sum = Expr::parts_in(exprs, SUM).into_iter().find(is_sum)?;
     exprs.iter_mut().for_each(|expr| *expr = expr.replace(sum, sum.graph().var(SUM)));
     Some(sum)
 }

@@ -59,7 +59,7 @@ fn stream<'g>(exprs: &[Expr<'g>], interval: Expr<'g>) -> Option<Vec<Case<'g>>> {
     };
     if !at_once.is_zero()
         || !line.offset.is_zero()
-        || rate.depends_on_any(Var::is_random)
+        || rate.is_random()
         || exprs.iter().any(elsewhere)
     {
         return None;

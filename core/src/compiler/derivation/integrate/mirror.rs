@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use crate::compiler::algebra::{Expr, Law, Var};
 
 fn normals_within_abs(exprs: &[Expr<'_>]) -> IndexSet<Var> {
-    let parts = Expr::walk(exprs.iter().copied(), |part| part.depends_on_any(Var::is_draw));
+    let parts = Expr::walk(exprs, |part| part.depends_on_any(Var::is_draw));
     let within_abs = parts.into_iter().filter_map(Expr::within_abs).flat_map(Expr::variables);
     within_abs.copied().filter(|var| matches!(var, Var::Draw(_, Law::Normal))).collect()
 }

@@ -43,20 +43,12 @@ pub(super) fn integrate_out<'g>(
                     })
                 };
                 let sum = |terms: &Vec<Term<'g>>| {
-                    Some(
-                        limits
-                            .low
-                            .graph()
-                            .sum(terms.iter().map(integral).collect::<Option<Vec<_>>>()?),
-                    )
+                    let integrals: Option<Vec<_>> = terms.iter().map(integral).collect();
+                    Some(limits.low.graph().sum(integrals?))
                 };
                 let values = integrands.iter().map(sum).collect::<Option<_>>()?;
                 // A slope that varies makes poles in the limits, which a further step would have to cancel.
-                let has_poles = region
-                    .lowers
-                    .iter()
-                    .chain(&region.uppers)
-                    .any(|&limit| divides_by_random(limit));
+                let has_poles = region.lowers.iter().chain(&region.uppers).any(divides_by_random);
                 step.cuts =
                     step.cuts.max(if has_poles { MOST_CUT_STEPS } else { usize::from(cut) });
                 step.pieces.extend(
@@ -80,7 +72,7 @@ pub(in crate::compiler::derivation) fn times<'g>(
             Some((Head::Pow, &[base, exponent])) => (base, exponent.range().is_negative()),
             _ => (base, exponent.is_negative()),
         };
-        base.is_infinite() || (negative && matches!(base.applied(), Some((Head::Max, _))))
+        base.is_infinite() || (negative && base.head() == Some(Head::Max))
     };
     let mut factors = moment.unheld().terms().into_iter().flat_map(|term| term.0.factors());
     match coefficient.is_fixed() && factors.any(diverges) {
@@ -92,18 +84,13 @@ pub(in crate::compiler::derivation) fn times<'g>(
 /// Whether it has a logarithm or a root that only an `if` around it kept valid.
 fn may_be_undefined(coefficient: Expr<'_>) -> bool {
     let is_guarded =
-        |part: Expr<'_>| matches!(part.applied(), Some((Head::If(_) | Head::Held(Some(_)), _)));
-    Expr::walk([coefficient], |part| !is_guarded(part) && !part.is_fixed()).into_iter().any(
-        |part| {
-            let roots = part.factors().into_iter().filter(|factor| !factor.1.is_integer());
-            let logarithm =
-                part.applied().filter(|found| found.0 == Head::Ln).map(|found| found.1[0]);
-            roots
-                .map(|root| root.0)
-                .chain(logarithm)
-                .any(|inner| !inner.is_fixed() && !inner.range().is_non_negative())
-        },
-    )
+        |part: Expr<'_>| matches!(part.head(), Some(Head::If(_) | Head::Held(Some(_))));
+    let is_doubtful = |inner: Expr<'_>| !inner.is_fixed() && !inner.range().is_non_negative();
+    let parts = Expr::walk(&[coefficient], |part| !is_guarded(part) && !part.is_fixed());
+    parts.into_iter().any(|part| {
+        let roots = part.factors().into_iter().filter(|factor| !factor.1.is_integer());
+        roots.map(|root| root.0).chain(part.argument_of(Head::Ln)).any(is_doubtful)
+    })
 }
 
 /// A shape that is small and whole.
@@ -111,9 +98,9 @@ fn written_shape(shape: Expr<'_>) -> Option<i64> {
     shape.as_integer().filter(|shape| (1..=MOST_WRITTEN_SHAPE).contains(shape))
 }
 
-fn divides_by_random(limit: Expr<'_>) -> bool {
+fn divides_by_random(&limit: &Expr<'_>) -> bool {
     let continuous = |part: Expr<'_>| part.depends_on_any(|var| var.is_random() && !var.is_count());
-    let parts = Expr::walk([limit], continuous);
+    let parts = Expr::walk(&[limit], continuous);
     parts
         .into_iter()
         .flat_map(Expr::factors)
@@ -236,7 +223,6 @@ impl<'g> Limits<'g> {
     /// A power of x raises the first shape. With an exponential, only a polynomial density will do.
     fn beta(&self, term: &Term<'g>, [a, b]: [Expr<'g>; 2]) -> Option<Expr<'g>> {
         let graph = a.graph();
-        let rising = |from, steps| graph.apply(Head::Rising, [from, steps]);
         if !term.rate.is_zero() {
             let degree = written_shape(a + b).and(written_shape(a)).and(written_shape(b))? - 1;
             let powers = (0..=degree).map(|n| {
@@ -244,12 +230,12 @@ impl<'g> Limits<'g> {
                 Some(graph.binomial(degree, n) * graph.integer(-1).powi(n) * moment)
             });
             let sum = graph.sum(powers.collect::<Option<Vec<_>>>()?);
-            return Some(sum * rising(a, b) / graph.factorial(degree));
+            return Some(sum * a.rising(b) / graph.factorial(degree));
         }
         let raised = Some(a + term.power)
             .filter(|raised| raised.range().is_positive() && term.arrivals.is_none())?;
         let below = |x| graph.apply(Head::BetaI, [raised, b, x]);
-        let share = rising(a, term.power) / rising(a + b, term.power);
+        let share = a.rising(term.power) / (a + b).rising(term.power);
         Some(term.offset.exp() * share * (below(self.high) - below(self.low)))
     }
 
@@ -321,11 +307,10 @@ impl<'g> Limits<'g> {
         {
             return None;
         }
-        let rising = |from, steps| graph.apply(Head::Rising, [from, steps]);
         let (shape, size) = match term.arrivals {
-            None => (order, rising(stages, term.power)),
+            None => (order, stages.rising(term.power)),
             Some([count, per_unit]) => {
-                let ways = rising(count + 1, order - 1) / rising(graph.integer(1), stages - 1);
+                let ways = (count + 1).rising(order - 1) / graph.integer(1).rising(stages - 1);
                 (order + count, ways * (per_unit * interval / damping).pow(count))
             }
         };

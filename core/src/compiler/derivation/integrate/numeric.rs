@@ -63,12 +63,10 @@ pub(super) fn integrals<'g>(
         };
         let head = Head::Integral { over: var, cuts: cuts.len() };
         let hints: Vec<_> = cuts.into_iter().chain(unsolved).map(steady).collect();
-        bodies = bodies
-            .into_iter()
-            .map(|body| {
-                graph.apply(head, [&[density * chart.function(body), scale], &hints[..]].concat())
-            })
-            .collect();
+        for body in &mut bodies {
+            *body =
+                graph.apply(head, [&[density * chart.function(*body), scale], &hints[..]].concat());
+        }
         switches = switches.into_iter().flat_map(|switch| at_ends(switch, var)).collect();
     }
     bodies
@@ -76,7 +74,7 @@ pub(super) fn integrals<'g>(
 
 /// The expressions at whose zeros a body jumps, bends or rises steeply.
 fn switches<'g>(bodies: &[Expr<'g>]) -> IndexSet<Expr<'g>> {
-    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on_any(Var::is_random));
+    let parts = Expr::walk(bodies, Expr::is_random);
     let switches = |part: Expr<'g>| match part.applied() {
         Some((Head::NormalCdf, &[z])) => vec![z],
         Some((Head::PoissonMass, &[count, mean])) => about_peak(count, mean, count),
@@ -85,11 +83,7 @@ fn switches<'g>(bodies: &[Expr<'g>]) -> IndexSet<Expr<'g>> {
         }
         _ => cases(part).into_iter().map(|cases| cases[0].0).collect(),
     };
-    parts
-        .into_iter()
-        .flat_map(switches)
-        .filter(|switch| switch.depends_on_any(Var::is_random))
-        .collect()
+    parts.into_iter().flat_map(switches).filter(|switch| switch.is_random()).collect()
 }
 
 /// The chance of a large count is a narrow peak in its mean: these are 0 at its top and its feet.
@@ -105,8 +99,8 @@ fn about_peak<'g>(count: Expr<'g>, mean: Expr<'g>, variance: Expr<'g>) -> Vec<Ex
 
 /// The tables that are read at an amount which moves with `var`, outside any inner integral.
 fn crossings<'g>(bodies: &[Expr<'g>], var: Var) -> IndexSet<Expr<'g>> {
-    let is_inner = |part: Expr<'g>| matches!(part.applied(), Some((Head::Integral { .. }, _)));
-    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on(var) && !is_inner(part));
+    let is_inner = |part: Expr<'g>| matches!(part.head(), Some(Head::Integral { .. }));
+    let parts = Expr::walk(bodies, |part| part.depends_on(var) && !is_inner(part));
     let crossing = |part: Expr<'g>| match part.applied()? {
         (Head::Lookup { wait, .. }, place) if place[1].depends_on(var) => {
             Some(part.graph().apply(Head::Lookup { mark: None, wait }, place))
@@ -118,15 +112,10 @@ fn crossings<'g>(bodies: &[Expr<'g>], var: Var) -> IndexSet<Expr<'g>> {
 
 /// The exponents that the spec itself puts in the bodies.
 fn bells<'g>(bodies: &[Expr<'g>]) -> Vec<Expr<'g>> {
-    let parts = Expr::walk(bodies.iter().copied(), |part| part.depends_on_any(Var::is_random));
-    let exponents =
-        parts.into_iter().filter_map(Expr::applied).filter(|(head, _)| *head == Head::Exp);
-    exponents
-        .map(|(_, exponent)| exponent[0])
-        .filter(|exponent| {
-            exponent.variables().iter().all(|var| var.is_random() || *var == Var::Row)
-        })
-        .collect()
+    let parts = Expr::walk(bodies, Expr::is_random);
+    let exponents = parts.into_iter().filter_map(|part| part.argument_of(Head::Exp));
+    let is_own = |var: &Var| var.is_random() || *var == Var::Row;
+    exponents.filter(|exponent| exponent.variables().iter().all(is_own)).collect()
 }
 
 /// What remains of a switch for the outer variables: an inner integral bends where one of its
@@ -140,6 +129,6 @@ fn at_ends(switch: Expr<'_>, var: Var) -> Vec<Expr<'_>> {
         _ => vec![graph.integer(0)],
     };
     let opened = switch.opened_for(var);
-    let finite = |end: &Expr<'_>| !Expr::walk([*end], |_| true).into_iter().any(Expr::is_infinite);
+    let finite = |end: &Expr<'_>| !Expr::walk(&[*end], |_| true).into_iter().any(Expr::is_infinite);
     ends.into_iter().map(|end| opened.substitute(var, end)).filter(finite).collect()
 }

@@ -46,19 +46,18 @@ pub(in crate::compiler::derivation) fn by_wald<'g>(
 fn by_terms<'g>(
     value: Expr<'g>,
     var: Var,
-    moment: &impl Fn(&Term<'g>) -> Option<Expr<'g>>,
+    moment: &dyn Fn(&Term<'g>) -> Option<Expr<'g>>,
     depth: usize,
 ) -> Option<Expr<'g>> {
     if let Some(terms) = terms(value, var) {
         let means = terms.iter().map(|term| Some(term.coefficient * moment(term)?));
         return Some(value.graph().sum(means.collect::<Option<Vec<_>>>()?));
     }
-    let mut parts = Expr::walk([value], |part| part.depends_on(var)).into_iter().rev();
-    let fork = parts.find(|part| {
-        part.depends_on(var)
-            && matches!(part.applied(), Some((Head::If(_), [tested, ..])) if !tested.depends_on(var))
-    });
-    let fork = fork.filter(|_| depth < DEEPEST_FORK)?;
+    let is_fork = |part: &Expr<'g>| matches!(part.applied(), Some((Head::If(_), [tested, ..])) if !tested.depends_on(var));
+    let fork = Expr::parts_in(&[value], var)
+        .into_iter()
+        .rfind(is_fork)
+        .filter(|_| depth < DEEPEST_FORK)?;
     let (head, parts) = fork.applied()?;
     let branch = |index: usize| by_terms(value.replace(fork, parts[index]), var, moment, depth + 1);
     Some(value.graph().apply(head, [parts[0], branch(1)?, branch(2)?]))

@@ -58,7 +58,7 @@ impl<'g> Law<'g> {
 
 /// Σ over the outcomes of E[value; total ≤ x], or of the whole mean, for 1, the total and each source.
 fn averages<'g>(terms: &Terms<'g>, level: Option<Expr<'g>>) -> Result<Vec<Expr<'g>>, Obstacle> {
-    let (graph, marks) = (terms.graph, Vec::from_iter(terms.marks()));
+    let (graph, marks) = (terms.graph, terms.marks());
     let mut sums = vec![Vec::new(); 2 + marks.len()];
     for outcome in enumerate(graph, &terms.by_source())? {
         let share = |&mark: &usize| {
@@ -80,11 +80,11 @@ fn mean<'g>(terms: &Terms<'g>) -> Result<Expr<'g>, Obstacle> {
 
 impl<'g> Summer<'g> {
     pub(super) fn law(&mut self, terms: &Terms<'g>) -> Result<Law<'g>, Obstacle> {
-        if let Some(&known) = self.laws.get(terms) {
+        if let Some(&known) = self.laws.get(&terms.all) {
             return known;
         }
         let law = self.new_law(terms);
-        self.laws.insert(terms.clone(), law);
+        self.laws.insert(terms.all.clone(), law);
         terms.graph.check()?;
         law
     }
@@ -92,8 +92,7 @@ impl<'g> Summer<'g> {
     fn new_law(&mut self, terms: &Terms<'g>) -> Result<Law<'g>, Obstacle> {
         let (graph, groups) = (terms.graph, terms.groups());
         let none = |_| graph.integer(0);
-        if groups.len() > 1 && terms.total().depends_on_any(|var| var.is_draw() || var.is_choice())
-        {
+        if groups.len() > 1 && terms.total().depends_on_any(Var::is_chance) {
             let parts =
                 groups.iter().map(|group| self.law(group)).collect::<Result<Vec<_>, _>>()?;
             let mean = graph.sum(parts.iter().map(|part| part.mean));
@@ -113,9 +112,7 @@ impl<'g> Summer<'g> {
         let total = terms.total();
         if let Some((count, _)) = drawn_in(&[total]).pop().filter(|found| found.1.var.is_count()) {
             let at_level = |mark| terms.of_mark(mark).replace(count, graph.var(Var::Level));
-            let is_sure = |&mark: &usize| {
-                !at_level(mark).depends_on_any(|var| var.is_random() && var != Var::Time)
-            };
+            let is_sure = |&mark: &usize| !at_level(mark).depends_on_any(Var::is_chance);
             if terms.marks().iter().chain(&[0]).all(is_sure) {
                 return Ok(Law::new(
                     NodeKind::Mapped,
@@ -132,8 +129,7 @@ impl<'g> Summer<'g> {
     fn count(&mut self, count: Expr<'g>) -> Result<Law<'g>, Obstacle> {
         let graph = count.graph();
         let (terms, none) = (Terms::new(graph, [(0, count)]), |_| graph.integer(0));
-        let is_sure =
-            |value: &Expr<'g>| !value.depends_on_any(|var| var.is_random() && var != Var::Time);
+        let is_sure = |value: &Expr<'g>| !value.depends_on_any(Var::is_chance);
         match Drawn::of(count)
             .filter(|drawn| drawn.var.is_count())
             .map(|drawn| drawn.arguments)
@@ -162,7 +158,7 @@ impl<'g> Summer<'g> {
             |found| 1 + Loops::of(found.0[0]).nested,
         )?;
         let marks = terms.marks();
-        let formula = |mark| below[1 + marks.range(..=mark).count()];
+        let formula = |mark| below[1 + marks.partition_point(|&known| known <= mark)];
         Ok(Law::new(NodeKind::Drawn, &[], terms, mean, formula).with(Role::Chance, below[0]))
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use self::law::Law;
 pub(super) use self::terms::Terms;
 use super::Obstacle;
-use super::extremes::least_at_each_time;
+use super::extremes::{Extremes, Side};
 use super::loops::Loops;
 use super::outcomes::{Outcome, arms, enumerate, has_choice, most_shared_mix};
 use super::part::Part;
@@ -24,7 +24,7 @@ const MOST_SHIFTS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Summer<'g> {
-    laws: FxHashMap<Terms<'g>, Result<Law<'g>, Obstacle>>,
+    laws: FxHashMap<Vec<(usize, Expr<'g>)>, Result<Law<'g>, Obstacle>>,
     tables: usize,
 }
 
@@ -66,7 +66,9 @@ impl<'g> Summer<'g> {
             }
         }
         let inside = Terms::joined(graph, &drawn);
-        let floors = drawn.iter().map(|group| least_at_each_time(group.total()));
+        let at_each_time = || Extremes::everywhere().keeping([Var::Time]);
+        let floors =
+            drawn.iter().map(|group| at_each_time().over_choices(group.total(), Side::Least));
         let (law, floor) = (self.law(&inside)?, graph.sum(floors.collect::<Result<Vec<_>, _>>()?));
         // With one source there is no share to tell from the sum.
         let marks = inside.marks();
@@ -104,10 +106,9 @@ impl<'g> Summer<'g> {
     /// The same terms with a table for a sum or a compound within them, if they depend on its draws
     /// in no other way.
     pub fn within(&mut self, terms: &Terms<'g>) -> Option<Terms<'g>> {
-        let is_drawn = |expr: Expr<'g>| expr.depends_on_any(|var| var.is_draw() || var.is_choice());
-        let is_open =
-            |part: Expr<'g>| is_drawn(part) && !matches!(part.applied(), Some((Head::Compound, _)));
-        let parts = Expr::walk(terms.all.iter().map(|term| term.1), is_open);
+        let is_drawn = |expr: Expr<'g>| expr.depends_on_any(Var::is_chance);
+        let is_open = |part: Expr<'g>| is_drawn(part) && part.head() != Some(Head::Compound);
+        let parts = Expr::walk(&Vec::from_iter(terms.all.iter().map(|term| term.1)), is_open);
         parts.into_iter().rev().filter(|&part| is_drawn(part)).find_map(|part| {
             let mut addends = part.terms();
             addends.retain(|addend| is_drawn(addend.0));
@@ -122,7 +123,7 @@ impl<'g> Summer<'g> {
             let with = |whole: Expr<'g>| {
                 terms.replace(first, (whole - others).scaled(scale.abs().recip()))
             };
-            let is_own = |var: Var| var != Var::Time && var.is_random() && sum.depends_on(var);
+            let is_own = |var: Var| var.is_chance() && sum.depends_on(var);
             let rest = with(terms.graph.var(Var::TABULATED));
             (!rest.all.iter().any(|term| term.1.depends_on_any(is_own))).then_some(())?;
             Some(with(self.law(&own).ok()?.tabulated(0, sum)))

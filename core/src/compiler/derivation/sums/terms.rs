@@ -1,11 +1,12 @@
 //! An amount as the terms that add up to it, and which of them are independent given `t`.
 
-use std::collections::BTreeSet;
+use indexmap::IndexSet;
 
 use crate::compiler::algebra::{Expr, Graph, Head, Kind, Var, independent_groups};
 use crate::compiler::derivation::compound::Compound;
 use crate::compiler::derivation::integrate::MOST_NESTED_LOOPS;
 use crate::compiler::derivation::{Obstacle, Purpose};
+use crate::runtime::sorting::sort_by_key;
 
 /// Each term has a mark: 1 for the first source and so on, or 0 if it is no source's.
 #[derive(Clone)]
@@ -14,27 +15,9 @@ pub(in crate::compiler::derivation) struct Terms<'g> {
     pub all: Vec<(usize, Expr<'g>)>,
 }
 
-impl PartialEq for Terms<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.all == other.all
-    }
-}
-
-impl Eq for Terms<'_> {}
-
-impl std::hash::Hash for Terms<'_> {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.all.hash(state);
-    }
-}
-
-fn is_chance(var: Var) -> bool {
-    var.is_draw() || var.is_choice()
-}
-
 /// The terms of a value, also those in a bracket with a sure factor before it.
 fn addends(value: Expr<'_>) -> Vec<Expr<'_>> {
-    let each = value.separate(&|part| part.depends_on_any(is_chance)).into_iter();
+    let each = value.separate(&|part| part.depends_on_any(Var::is_chance)).into_iter();
     each.flat_map(|(drawn, factor)| {
         let inner =
             if matches!(drawn.kind(), Kind::Sum(..)) { addends(drawn) } else { vec![drawn] };
@@ -47,10 +30,6 @@ impl<'g> Terms<'g> {
     pub fn new(graph: &'g Graph<'g>, values: impl IntoIterator<Item = (usize, Expr<'g>)>) -> Self {
         let marked = |(mark, value)| addends(value).into_iter().map(move |term| (mark, term));
         Self { graph, all: values.into_iter().flat_map(marked).collect() }
-    }
-
-    pub fn of_sources(sources: &[Expr<'g>]) -> Self {
-        Self::new(sources[0].graph(), (1..).zip(sources.iter().copied()))
     }
 
     pub(super) fn joined<'a>(
@@ -74,8 +53,11 @@ impl<'g> Terms<'g> {
     }
 
     /// Those of the sources that have a share.
-    pub(super) fn marks(&self) -> BTreeSet<usize> {
-        self.all.iter().map(|term| term.0).filter(|&mark| mark > 0).collect()
+    pub(super) fn marks(&self) -> Vec<usize> {
+        let mut marks = Vec::from_iter(self.all.iter().map(|term| term.0).filter(|&mark| mark > 0));
+        sort_by_key(&mut marks, |&mark| mark);
+        marks.dedup();
+        marks
     }
 
     pub(super) fn by_source(&self) -> Vec<Expr<'g>> {
@@ -90,7 +72,7 @@ impl<'g> Terms<'g> {
 
     /// The smallest groups that share no draw and no choice.
     pub(super) fn groups(&self) -> Vec<Self> {
-        let groups = independent_groups(self.all.clone(), |term| term.1, is_chance);
+        let groups = independent_groups(self.all.clone(), |term| term.1, Var::is_chance);
         groups.into_iter().map(|all| Self { graph: self.graph, all }).collect()
     }
 
@@ -104,23 +86,24 @@ impl<'g> Terms<'g> {
 
     /// A count and one amount, if every term is that count or a compound of it, times a sure factor.
     pub(super) fn as_compound(&self) -> Option<(Expr<'g>, Self)> {
-        let (mut counts, mut amounts) = (BTreeSet::new(), Vec::new());
+        let (mut counts, mut amounts) = (IndexSet::new(), Vec::new());
         for &(mark, term) in &self.all {
-            let (drawn, factor) = term.separate(&|part| part.depends_on_any(is_chance)).pop()?;
+            let (drawn, factor) =
+                term.separate(&|part| part.depends_on_any(Var::is_chance)).pop()?;
             let (count, amount) = match Compound::of(drawn) {
                 // An amount that uses a draw from outside links them all.
                 Some(Compound { var, count, amount, .. })
-                    if !amount.depends_on_any(|other| is_chance(other) && !var.repeats(other)) =>
+                    if !amount.depends_on_any(|other| other.is_chance() && !var.repeats(other)) =>
                 {
                     (count, factor * amount)
                 }
-                None if matches!(drawn.applied(), Some((Head::Count, _))) => (drawn, factor),
+                None if drawn.head() == Some(Head::Count) => (drawn, factor),
                 _ => return None,
             };
             counts.insert(count);
             amounts.push((mark, amount));
         }
-        let count = counts.pop_first().filter(|_| counts.is_empty())?;
+        let count = counts.pop().filter(|_| counts.is_empty())?;
         Some((count, Self::new(self.graph, amounts)))
     }
 
@@ -131,12 +114,11 @@ impl<'g> Terms<'g> {
 
     /// Whether the draws themselves change with `t`, rather than only how many there are.
     fn spread_with_time(&self) -> bool {
-        let is_open = |part: Expr<'g>| {
-            part.depends_on(Var::Time) && !matches!(part.applied(), Some((Head::Count, _)))
-        };
+        let is_open =
+            |part: Expr<'g>| part.depends_on(Var::Time) && part.head() != Some(Head::Count);
         let drawn =
             self.all.iter().map(|term| term.1).filter(|term| term.depends_on_any(Var::is_draw));
-        Expr::walk(drawn, is_open).contains(&self.graph.var(Var::Time))
+        Expr::walk(&Vec::from_iter(drawn), is_open).contains(&self.graph.var(Var::Time))
     }
 
     /// A result for these terms by integrals, or by a table where that saves time or nothing else works.

@@ -93,18 +93,14 @@ impl<'g> Lowering<'g, '_> {
                 bulk: None,
                 scale: self.value(arguments[1]),
                 cuts: arguments[2..2 + cuts].iter().map(|&cut| self.value(cut)).collect(),
-                switches: arguments[2 + cuts..]
-                    .iter()
+                switches: (arguments[2 + cuts..].iter())
                     .filter(|&&switch| Part::behind(switch).is_none())
                     .map(|&switch| self.block(bound, None, &[switch]).0)
                     .collect(),
-                crossings: arguments[2 + cuts..]
-                    .iter()
-                    .filter_map(|&switch| {
-                        Some((switch, Part::behind(switch).and(switch.applied())?.1[1]))
-                    })
-                    .map(|(lookup, amount)| {
-                        (self.node(lookup), self.block(bound, None, &[amount]).0)
+                crossings: (arguments[2 + cuts..].iter())
+                    .filter_map(|&lookup| {
+                        let amount = Part::behind(lookup).and(lookup.applied())?.1[1];
+                        Some((self.node(lookup), self.block(bound, None, &[amount]).0))
                     })
                     .collect(),
             },

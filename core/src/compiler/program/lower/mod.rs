@@ -49,11 +49,12 @@ impl<'g> Frame<'g> {
     fn new(variables: Vec<(Var, Register)>, results: &[Expr<'g>]) -> Self {
         let as_loop = |part: Expr<'g>| part.applied().filter(|(head, _)| head.binds().is_some());
         let mut frame = Self { variables, ..Self::default() };
-        for part in Expr::walk(results.iter().copied(), |part| {
+        let is_open = |part: Expr<'g>| {
             !part.is_fixed() && as_loop(part).is_none() && Part::of(part).is_none()
-        }) {
-            if let Some((head, arguments)) = as_loop(part)
-                .filter(|(head, _)| !part.is_fixed() && !matches!(head, Head::Least(_)))
+        };
+        for part in Expr::walk(results, is_open).into_iter().filter(|part| !part.is_fixed()) {
+            if let Some((head, arguments)) =
+                as_loop(part).filter(|(head, _)| !matches!(head, Head::Least(_)))
             {
                 frame.loops.entry((head, &arguments[1..])).or_default().push(part);
             }
@@ -80,13 +81,8 @@ impl<'g, 'a> Lowering<'g, 'a> {
         results: &[Expr<'g>],
     ) -> Self {
         let frames = vec![Frame::new(variables.iter().copied().zip(0..).collect(), results)];
-        Self {
-            fixed,
-            code: Builder::new(inputs),
-            frames,
-            params: Vec::new(),
-            names: FxHashMap::default(),
-        }
+        let code = Builder::new(inputs);
+        Self { fixed, code, frames, params: Vec::new(), names: FxHashMap::default() }
     }
 
     pub fn finish(self, results: Vec<Register>) -> Kernel {
@@ -166,7 +162,7 @@ impl<'g, 'a> Lowering<'g, 'a> {
             true => {
                 expr.terms().into_iter().map(|(term, scale)| (term, graph.number(scale))).collect()
             }
-            false => expr.separate(&|part| !part.is_fixed()).into_iter().collect(),
+            false => expr.monomials().into_iter().collect(),
         };
         let mut signed = Vec::new();
         for (monomial, coefficient) in terms {

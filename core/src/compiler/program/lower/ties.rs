@@ -37,21 +37,17 @@ impl<'g> Lowering<'g, '_> {
         let Some(level) = level.filter(|_| test == Test::AtMost) else {
             return self.code.constant(0.0);
         };
-        let terms = tested.separate(&|part| !part.is_fixed());
+        let terms = tested.monomials();
         let size = |value: Expr<'g>| value.greater(-value);
         let constant =
             size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
+        let is_logarithm = |term: &Expr<'g>| term.head() == Some(Head::Ln);
         let scale = match terms.contains_key(&graph.var(level)) {
-            true if self.home(tested) > 0 && tested.depends_on_any(Var::is_random) => {
+            true if self.home(tested) > 0 && tested.is_random() => {
                 constant + size(graph.var(level))
             }
             true => return self.code.constant(0.0),
-            false => {
-                constant
-                    + 4 * i64::from(
-                        terms.keys().any(|term| matches!(term.applied(), Some((Head::Ln, _)))),
-                    )
-            }
+            false => constant + 4 * i64::from(terms.keys().any(is_logarithm)),
         };
         let slack = Op::Mul(self.value(scale), self.code.number(TIE_SLACK));
         self.code.emit(slack)

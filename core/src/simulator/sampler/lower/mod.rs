@@ -2,18 +2,13 @@
 
 mod compound;
 
-use super::step::{Action, Arm, Operator, Register, Step, Table};
+use super::step::{Action, Arm, FixedMix, Operator, Register, Step};
 use super::{REGIME, Sampler, TIME};
 use crate::compiler::model::{Function, Kind, Model, NodeId, Relation};
 
 pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
-    let mut lowering = Lowering {
-        model,
-        params,
-        bindings: Vec::new(),
-        steps: Vec::new(),
-        registers: vec![0.0; 2],
-    };
+    let (bindings, steps) = Default::default();
+    let mut lowering = Lowering { model, params, bindings, steps, registers: vec![0.0; 2] };
     let mut is_used = vec![false; model.bindings.len()];
     for node in &model.nodes {
         if let Kind::Binding(index) = node.kind {
@@ -25,14 +20,12 @@ pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
         let source = binding.is_source.then_some(independent.len() + computed.len());
         let shared = match (lowering.value(binding.value), source) {
             (Value::Constant(value), _) => {
-                independent.extend(
-                    source
-                        .map(|source| (source, Table { bounds: Vec::new(), values: vec![value] })),
-                );
+                let constant = || FixedMix { bounds: Vec::new(), values: vec![value] };
+                independent.extend(source.map(|source| (source, constant())));
                 Shared::Constant(value)
             }
-            (Value::Table(table), Some(source)) if !is_used => {
-                independent.push((source, table));
+            (Value::FixedMix(mix), Some(source)) if !is_used => {
+                independent.push((source, mix));
                 Shared::Constant(f64::NAN)
             }
             (value, _) => {
@@ -60,7 +53,7 @@ pub(super) fn lower(model: &Model, params: &[f64]) -> Sampler {
 enum Value {
     Constant(f64),
     /// Not drawn yet, so that arithmetic with constants can still move into its values.
-    Table(Table),
+    FixedMix(FixedMix),
     Stored(Register),
 }
 
@@ -197,20 +190,20 @@ impl Lowering<'_> {
     }
 
     fn apply(&mut self, operator: Operator, left: Value, right: Value) -> Value {
-        let map = |mut table: Table, function: &dyn Fn(f64) -> f64| {
-            table.values.iter_mut().for_each(|value| *value = function(*value));
-            Value::Table(table)
+        let map = |mut mix: FixedMix, function: &dyn Fn(f64) -> f64| {
+            mix.values.iter_mut().for_each(|value| *value = function(*value));
+            Value::FixedMix(mix)
         };
         match (left, right) {
             (Value::Constant(left), Value::Constant(right)) => {
                 Value::Constant(operator.apply(left, right))
             }
             (Value::Constant(1.0), right) if matches!(operator, Operator::Multiply) => right,
-            (Value::Table(table), Value::Constant(right)) => {
-                map(table, &|left| operator.apply(left, right))
+            (Value::FixedMix(mix), Value::Constant(right)) => {
+                map(mix, &|left| operator.apply(left, right))
             }
-            (Value::Constant(left), Value::Table(table)) => {
-                map(table, &|right| operator.apply(left, right))
+            (Value::Constant(left), Value::FixedMix(mix)) => {
+                map(mix, &|right| operator.apply(left, right))
             }
             (left, right) => {
                 let action = Action::Apply(operator, self.store(left), self.store(right));
@@ -236,7 +229,7 @@ impl Lowering<'_> {
         let fixed_values = arms.iter().map(|(value, _)| value.constant()).collect();
         if let (Some(bounds), Some(values)) = (fixed_bounds, fixed_values) {
             self.steps = outer;
-            return Value::Table(Table { bounds, values });
+            return Value::FixedMix(FixedMix { bounds, values });
         }
         let arms = arms.into_iter().map(|(value, steps)| self.arm(value, steps)).collect();
         self.steps = outer;
@@ -252,7 +245,7 @@ impl Lowering<'_> {
     fn store(&mut self, value: Value) -> Register {
         match value {
             Value::Constant(value) => self.new_register(value),
-            Value::Table(table) => self.push(Action::Lookup(table)),
+            Value::FixedMix(mix) => self.push(Action::Lookup(mix)),
             Value::Stored(register) => register,
         }
     }

@@ -8,7 +8,7 @@ use super::withholding::Withholding;
 use super::{Cutoff, Game, Honest, Random, RewardFunction, SimulationError};
 
 /// The miners around a board.
-pub(super) struct Table<'a, R: RewardFunction> {
+pub(super) struct Contest<'a, R: RewardFunction> {
     pub board: Board<'a, R>,
     pub conduct: Vec<Conduct>,
     players: Vec<Player>,
@@ -16,10 +16,10 @@ pub(super) struct Table<'a, R: RewardFunction> {
     strategic: Vec<usize>,
 }
 
-impl<'a, R: RewardFunction> Table<'a, R> {
+impl<'a, R: RewardFunction> Contest<'a, R> {
     pub fn new(game: &'a Game, rewards: &'a R, race: Random) -> Self {
         let players: Vec<Player> = game.miners.iter().map(|miner| miner.player()).collect();
-        Table {
+        Contest {
             board: Board::new(game, rewards, race),
             conduct: vec![Conduct::default(); players.len()],
             strategic: (0..players.len())
