@@ -1,4 +1,4 @@
-//! The [`reward!`] macro of [`rewardc`]: a spec compiled to specialised Rust.
+//! The [`reward!`] macro of `rewardc`: a spec compiled to specialised Rust.
 
 mod expand;
 mod inline;
@@ -6,7 +6,7 @@ mod input;
 
 use proc_macro::TokenStream;
 
-/// Defines a type that implements [`rewardc::Reward`] for one spec.
+/// Defines a type that implements `rewardc::Reward` for one spec.
 ///
 /// The spec stands in braces, or in a file whose path is relative to your `Cargo.toml`:
 /// `reward! { pub struct Combined = "specs/combined.reward"; }`.
