@@ -46,13 +46,22 @@ def listing(docs: Path) -> Iterator[str]:
         yield from (f"{item}: {member}" for member in members if not UNSTABLE.search(member))
 
 
+def canonical(line: str) -> str:
+    """In what it inlines from another crate, rustdoc spells out `Self`, aliases and bounds."""
+    item, member = line.split(": ", 1)
+    member = re.sub(rf"\b{item.split('::')[-1]}\b(<[\w', ]*>)?", "Self", member)
+    member = re.sub(r"^impl<(\w+)> (.*) where \1: (\w+),$", r"impl<\1: \3> \2", member)
+    return f"{item}: {member.replace('Ratio<BigInt>', 'BigRational')}"
+
+
 def main(docs: str, released: str | None = None) -> int:
     current = dict.fromkeys(listing(Path(docs)))
     if released is None:
         print(*current, sep="\n")
         return 0
     lines = Path(released).read_text(encoding="utf-8").splitlines()
-    gone = [line for line in lines if line not in current]
+    standing = set(map(canonical, current))
+    gone = [line for line in lines if canonical(line) not in standing]
     print(*(f"gone or changed: {line}" for line in gone), sep="\n")
     print(f"{len(lines) - len(gone)} of {len(lines)} released items stand")
     return int(bool(gone))
