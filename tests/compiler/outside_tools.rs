@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use rayon::prelude::*;
 use rewardc::{Compiled, Method, Reward};
 use serde_json::{Value, json};
 
@@ -55,14 +56,17 @@ fn sympy_modules_agree_with_the_evaluators() {
     // A tabulated sum has no formula, and SymPy finishes neither an endless series with a cap nor
     // an exact power of 10¹².
     let beyond_sympy = ["many_parts", "new_forms", "small_difference"];
-    for (name, text) in all_specs().into_iter().filter(|spec| !beyond_sympy.contains(&&*spec.0)) {
-        let reward = compiled(&text);
+    let check = |(name, text): &(String, String)| {
+        let reward = compiled(text);
         let mut cases = vec![sympy_case(&reward, &[])];
         if name == "slopes" {
             cases.extend([0.0, -0.5].map(|slope| sympy_case(&reward, &[("slope", slope)])));
         }
-        assert_sympy_gives(&name, &spec(&text).derive().unwrap().sympy(), &cases.into());
-    }
+        assert_sympy_gives(name, &spec(text).derive().unwrap().sympy(), &cases.into());
+    };
+    let mut specs = all_specs();
+    specs.retain(|(name, _)| !beyond_sympy.contains(&name.as_str()));
+    specs.par_iter().with_max_len(1).for_each(check);
 }
 
 #[test]
