@@ -127,9 +127,8 @@ impl Sums {
         let tolerance = (4.0 * quadrature.tolerance).min(LOOSEST_TOLERANCE);
         let Reading { chance, marked, error } =
             self.0.read(formulas, lookup, t.first(), x.first(), tolerance);
-        let error = quadrature.note_table_error(error, chance);
         let size = x.first().abs().min(MARK_RANGE * marked.abs() / chance.abs().max(error));
-        [x.measured(chance).uncertain(error), x.measured(marked).uncertain(error * size)]
+        quadrature.tabled(x, [(chance, error), (marked, error * size)])
     }
 
     /// The sum's floor and its atoms, in rising order.

@@ -43,8 +43,10 @@ pub struct Quadrature {
     depth: usize,
     /// The worst relative error of the integrals since the one around them last looked.
     inner_error: f64,
-    /// Likewise for the tables that were looked up.
+    /// Likewise the worst absolute error of the values that were read from tables.
     table_error: f64,
+    /// If set, each such value is moved by its error, to see what that does. It counts them.
+    disturbed: Option<u32>,
 }
 
 impl Quadrature {
@@ -55,6 +57,7 @@ impl Quadrature {
         depth: 0,
         inner_error: 0.0,
         table_error: 0.0,
+        disturbed: None,
     };
     /// Enough to tell where a maximum lies.
     pub const COARSE: Self = Self { tolerance: 1e-4, ..Self::FINE };
@@ -98,16 +101,19 @@ impl Quadrature {
         })
     }
 
-    /// Notes a looked-up value's error, so that no integral tries to resolve it. Returns the error
-    /// to attach to the value.
-    pub(super) fn note_table_error(&mut self, error: f64, value: f64) -> f64 {
+    /// Values from a table, each with its error, which no integral should try to resolve.
+    pub(super) fn tabled<V: Lanes>(&mut self, like: V, readings: [(f64, f64); 2]) -> [V; 2] {
         if self.counted {
-            return error;
+            return readings.map(|(value, error)| like.measured(value).uncertain(error));
         }
-        if error > 0.0 {
-            self.table_error = self.table_error.max((error / value.abs()).min(1.0));
-        }
-        0.0
+        let [(_, error), _] = readings;
+        self.table_error = self.table_error.max(error);
+        // Signs alternate, so that the errors of a difference add up.
+        let sign = self.disturbed.as_mut().map_or(0.0, |count| {
+            *count += 1;
+            (-1_f64).powi(count.cast_signed())
+        });
+        readings.map(|(value, error)| like.measured(value + sign * error))
     }
 
     fn integrate(
@@ -126,6 +132,7 @@ impl Quadrature {
             panels_left: most_panels + cuts.jump_count(),
             total: Estimate::default(),
             seen: [0.0; FUSED],
+            table_error: 0.0,
         };
         let mut segments = cuts.segments().peekable();
         while segments.peek().is_some() {
@@ -152,6 +159,7 @@ impl Quadrature {
         }
         let mut total = run.total;
         self.gave_up |= run.inner.gave_up;
+        self.table_error = self.table_error.max(run.table_error);
         for index in 0..FUSED {
             let all = total.above_noise(index) + total.inner_error[index];
             let relative = if all > NOISE_FLOOR { (all / total.size[index]).min(1.0) } else { 0.0 };
@@ -164,6 +172,25 @@ impl Quadrature {
     }
 }
 
+/// The tables' errors in a panel, and the node at which they weigh most.
+#[derive(Default)]
+struct Tabled {
+    total: f64,
+    x: f64,
+    row: Row,
+    weight: f64,
+    error: f64,
+}
+
+impl Tabled {
+    fn add(&mut self, x: f64, row: Row, weight: f64, error: f64) {
+        self.total += weight * error;
+        if weight * error > self.weight * self.error {
+            *self = Self { x, row, weight, error, ..*self };
+        }
+    }
+}
+
 /// One adaptive integration.
 struct Run<'a, 'b, 'c> {
     inner: Quadrature,
@@ -173,6 +200,8 @@ struct Run<'a, 'b, 'c> {
     total: Estimate,
     /// The size of the whole integral, as far as it is known: what errors are measured against.
     seen: Row,
+    /// The worst so far.
+    table_error: f64,
 }
 
 impl Run<'_, '_, '_> {
@@ -187,15 +216,16 @@ impl Run<'_, '_, '_> {
             in_bulk(&points, &mut rows);
             return panel.estimate(&mut rows);
         }
-        let [mut inner_error, mut noise, mut tabled] = [[0.0; FUSED]; 3];
+        let [mut inner_error, mut noise] = [[0.0; FUSED]; 2];
+        let mut tabled = Tabled::default();
         for ((row, x), weight) in rows.iter_mut().zip(points).zip(panel.weights()) {
             let mut own_noise = [0.0; FUSED];
             (self.inner.inner_error, self.inner.table_error) = (0.0, 0.0);
+            self.inner.disturbed = self.inner.disturbed.and(Some(0));
             *row = (self.integrand)(x, &mut self.inner, &mut own_noise);
             if self.inner.table_error > 0.0 {
-                for index in 0..FUSED {
-                    tabled[index] += weight * row[index].abs() * self.inner.table_error;
-                }
+                self.table_error = self.table_error.max(self.inner.table_error);
+                tabled.add(x, *row, weight, self.inner.table_error);
             }
             if weight > 0.0 && (self.inner.inner_error > 0.0 || own_noise != [0.0; FUSED]) {
                 for index in 0..FUSED {
@@ -205,9 +235,16 @@ impl Run<'_, '_, '_> {
             }
         }
         let mut estimate = Estimate { inner_error, noise, ..panel.estimate(&mut rows) };
-        // Smaller panels cannot remove what the tables' errors explain.
-        for (error, tabled) in estimate.error.iter_mut().zip(tabled).filter(|&(_, own)| own > 0.0) {
-            *error = (*error - tabled).max(0.0);
+        let is_rough = |index| estimate.error[index] > self.inner.tolerance * self.seen[index];
+        if tabled.total > 0.0 && (0..FUSED).any(is_rough) {
+            // Smaller panels cannot remove what the tables' errors explain.
+            let disturbed = self.inner.disturbed.xor(Some(0));
+            let other = &mut Quadrature { disturbed, ..self.inner };
+            let moved = (self.integrand)(tabled.x, other, &mut [0.0; FUSED]);
+            for (index, error) in estimate.error.iter_mut().enumerate() {
+                let sensitivity = (moved[index] - tabled.row[index]).abs() / tabled.error;
+                *error -= (sensitivity * tabled.total).max(0.0).min(*error);
+            }
         }
         estimate
     }

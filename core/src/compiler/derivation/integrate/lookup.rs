@@ -1,5 +1,6 @@
 //! Averages over a tabulated sum, in which the integrand must be a line piece by piece.
 
+use super::Erlang;
 use crate::compiler::algebra::{Expr, Head, Test, Var};
 use crate::compiler::derivation::cases::{Piece, solve};
 use crate::runtime::Wait;
@@ -17,8 +18,10 @@ pub(super) fn open_sum<'g>(exprs: &mut [Expr<'g>]) -> Option<Expr<'g>> {
 pub(super) fn integrate_out<'g>(
     pieces: &[Piece<'g>],
     sum: Expr<'g>,
-    wait: Wait,
+    time: Option<Erlang<'g>>,
 ) -> Option<Vec<Piece<'g>>> {
+    let wait =
+        time.map_or(Wait::Given, |time| if time.scale.is_one() { Wait::Next } else { Wait::Any });
     let (graph, &[_, t, law, mean, _]) = (sum.graph(), sum.applied()?.1) else { return None };
     let below = |mark: Option<usize>, x: Expr<'g>| match mark {
         _ if x == -graph.infinity() => Some(graph.integer(0)),

@@ -25,7 +25,6 @@ use super::cases::Piece;
 use super::compound::Compound;
 use super::draws::{Drawn, open_draws};
 use crate::compiler::algebra::{Expr, Graph, Test, Var};
-use crate::runtime::Wait;
 use crate::runtime::sorting::sort_by_key;
 
 /// Each integral or series left for run time multiplies the cost by about 200.
@@ -130,9 +129,7 @@ pub(super) fn expectation<'g>(
         conditions.try_fold(whole, |piece, (tested, test)| piece.given(tested, test)),
     );
     if let Some(sum) = tabulated {
-        let wait = time
-            .map_or(Wait::Given, |time| if time.scale.is_one() { Wait::Next } else { Wait::Any });
-        pieces = lookup::integrate_out(&pieces, sum, wait).ok_or(Obstacle::BentSum)?;
+        pieces = lookup::integrate_out(&pieces, sum, time).ok_or(Obstacle::BentSum)?;
     }
     let (pieces, left) = Planner { laws, attempts: 0 }.eliminate(pieces, 0);
     graph.check()?;
