@@ -51,14 +51,14 @@ impl CliError {
         Self::Usage(format!("invalid value for '{flag}': {reason}"))
     }
 
-    /// Tells the user, on standard error, and returns the exit status.
-    pub fn report(self) -> u8 {
+    /// Tells the user through `note`, and returns the exit status.
+    pub fn report(self, note: fn(&str)) -> u8 {
         let message = match &self {
             Self::ClosedPipe => return 0,
             Self::Rendered(diagnostic) => diagnostic.trim_end().to_owned(),
             other => format!("error: {other}"),
         };
-        super::output::note(&message);
+        note(&message);
         if matches!(self, Self::Usage(_)) { 2 } else { 1 }
     }
 }

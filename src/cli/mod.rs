@@ -121,5 +121,5 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     interrupt::watch();
     let matches = command().get_matches_from(arguments);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    run(cli).map_or_else(CliError::report, |()| 0)
+    run(cli).map_or_else(|error| error.report(output::note), |()| 0)
 }
