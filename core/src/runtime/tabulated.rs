@@ -34,16 +34,17 @@ impl<K: Kernels> Tabulated for K {
 }
 
 impl dyn Tabulated + '_ {
-    /// Pr[S(t) ≤ x], and the mean of the mark where that holds.
+    /// Pr[S(t) ≤ x], and the mean of the mark where that holds. The place is t, x and what the
+    /// lookup's wait needs.
     pub fn look_up<V: Lanes>(
         &self,
         quadrature: &mut Quadrature,
         lookup: Lookup,
-        t: V,
-        x: V,
+        place: &[V],
     ) -> [V; 2] {
         let formulas = |node, role, t, x| self.of_part(node, role, t, x);
-        self.tables().below(&formulas, quadrature, lookup, [t, x])
+        let floats = std::array::from_fn(|index| place.get(index).map_or(0.0, |it| it.first()));
+        quadrature.tabled(place[1], self.tables().below(&formulas, quadrature, lookup, floats))
     }
 
     /// Cuts an integral wherever the amount that it looks up passes a jump of the sum's CDF.

@@ -89,6 +89,13 @@ impl<'g> Differentiator<'g> {
                 expr * self.of(offset)?
                     - graph.apply(Head::Decay, [n + 1, rate, length, offset]) * self.of(rate)?
             }
+            // An Erlang density's slope in its mean stage is k/μ times its change with one more stage.
+            (Head::Lookup { .. }, &[interval, x, sum, stages, drift])
+                if [x, stages, drift].into_iter().all(fixed) =>
+            {
+                let longer = graph.apply(head, [interval, x, sum, stages + 1, drift]);
+                stages * (longer - expr) * (self.of(interval)? / interval)
+            }
             (Head::NormalCdf, &[z]) => z.normal_density() * self.of(z)?,
             (Head::Held(_), &[inner]) => self.of(inner)?.held(),
             (Head::TableSum(_) | Head::Series(..) | Head::Integral { .. }, [body, rest @ ..])

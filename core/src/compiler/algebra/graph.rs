@@ -148,7 +148,7 @@ impl<'g> Graph<'g> {
                 all.retain(|&var| !own.iter().any(|own| own.repeats(var)))
             }
             Kind::Apply(Head::Part { .. }, _) => all = vec![Var::Sums],
-            Kind::Apply(Head::Tabulated(_) | Head::Lookup { .. }, parts) => {
+            Kind::Apply(Head::Tabulated(_), parts) => {
                 all = [parts[0].variables(), parts[1].variables(), &[Var::Sums]].concat()
             }
             Kind::Apply(head, _) => all.retain(|&var| Some(var) != head.binds()),

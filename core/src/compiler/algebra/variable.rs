@@ -69,6 +69,8 @@ impl Var {
     pub const REGIME: Self = Self::Choice(0);
     /// The draw of every [`Head::Tabulated`](super::Head::Tabulated).
     pub const TABULATED: Self = Self::Draw(u32::MAX, Law::Compound);
+    /// What runs over the amounts of a tabulated sum in an integration by parts.
+    pub const BY_PARTS: Self = Self::Draw(u32::MAX - 1, Law::Uniform);
 
     pub fn is_choice(self) -> bool {
         matches!(self, Self::Choice(_))

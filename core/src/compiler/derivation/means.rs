@@ -86,7 +86,7 @@ impl<'g> Averager<'g> {
     ) -> Result<Expr<'g>, Obstacle> {
         let terms = Terms::new(term.graph(), [(0, term)]);
         let tabulated = || {
-            let Some(within) = Summer::default().within(&terms) else { return Ok(None) };
+            let Some(within) = Summer::new(self.purpose).within(&terms) else { return Ok(None) };
             self.in_one_piece(average_choices(within.total(), &mut FxHashMap::default())?).map(Some)
         };
         terms.cheapest(self.purpose, integrated, tabulated, |&mean| Loops::of(mean).nested)

@@ -72,6 +72,17 @@ impl<'g> Part<'g> {
         entry.map_or(self.node.graph().integer(0), |entry| entry.value)
     }
 
+    /// Whether it depends on time only through Poisson streams of amounts that do not.
+    pub fn is_stream(self) -> bool {
+        match self.kind {
+            NodeKind::Compound => self.parts().any(|count| count.kind == NodeKind::Arrivals),
+            NodeKind::Sum => {
+                self.varies() && self.parts().all(|part| !part.varies() || part.is_stream())
+            }
+            _ => false,
+        }
+    }
+
     pub fn varies(self) -> bool {
         self.entries().any(|entry| entry.value.depends_on(Var::Time))
     }
@@ -81,6 +92,9 @@ impl<'g> Part<'g> {
 pub(super) fn without_lookups(formula: Expr<'_>) -> Expr<'_> {
     formula.rewrite(&mut |part| match part.applied() {
         _ if !part.depends_on(Var::Sums) => Some(part),
+        Some((Head::Lookup { .. }, place)) if place[1].depends_on(Var::BY_PARTS) => {
+            Some(part.graph().integer(1))
+        }
         Some((Head::Lookup { .. }, _)) => Some(part.graph().fraction(1, 2)),
         _ => None,
     })

@@ -28,7 +28,7 @@ impl<'g> Resolved<'g> {
         terms.cheapest(
             purpose,
             || of(enumerate(graph, sources)?),
-            || Summer::default().outcomes(&terms)?.map(of).transpose(),
+            || Summer::new(purpose).outcomes(&terms)?.map(of).transpose(),
             |resolved| Loops::of(resolved.hidden.chance).nested,
         )
     }

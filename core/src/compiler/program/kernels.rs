@@ -69,7 +69,10 @@ impl<'g> Writer<'g, '_> {
                 if let Role::Mark(mark) = entry.role {
                     marks.push(mark);
                 }
-                if matches!(part.kind, NodeKind::Drawn | NodeKind::Mapped | NodeKind::Binomial) {
+                if matches!(
+                    part.kind,
+                    NodeKind::Drawn | NodeKind::Mapped | NodeKind::Arrivals | NodeKind::Binomial
+                ) {
                     numeric |= Loops::of_each_evaluation(entry.formula).numeric;
                     let kernel =
                         self.kernel(ARGUMENTS, Single { value: entry.formula }, &|same| same);

@@ -60,7 +60,8 @@ pub(crate) enum Statement {
 /// Looks up a time and an amount in the table of a sum. The targets get the chance and the mean.
 pub(crate) struct Reading {
     pub lookup: Lookup,
-    pub place: [Register; 2],
+    /// The arguments of the lookup other than its sum.
+    pub place: Vec<Register>,
     pub targets: [Register; 2],
 }
 

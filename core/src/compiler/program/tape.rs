@@ -117,8 +117,11 @@ impl<'a> Tape<'a> {
 
     #[inline(never)]
     fn read<V: Lanes>(self, reading: &Reading, registers: &mut [V], quadrature: &mut Quadrature) {
-        let [t, x] = reading.place.map(|input| registers[input as usize]);
-        let found = self.sums().look_up(quadrature, reading.lookup, t, x);
+        let mut place = [registers[0]; 4];
+        for (value, &input) in place.iter_mut().zip(&reading.place) {
+            *value = registers[input as usize];
+        }
+        let found = self.sums().look_up(quadrature, reading.lookup, &place);
         for (target, value) in reading.targets.into_iter().zip(found) {
             registers[target as usize] = value;
         }

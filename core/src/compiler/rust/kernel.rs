@@ -254,7 +254,7 @@ impl<'a> Writer<'a> {
     fn reading(&self, Reading { lookup, place, targets }: &Reading) -> TokenStream {
         let (lookup, place) = (as_debugged(lookup), self.all(place));
         let targets = targets.map(|target| self.pattern(target));
-        let found = quote!({ use Wait::*; sums.look_up(quadrature, #lookup, #(#place),*) });
+        let found = quote!({ use Wait::*; sums.look_up(quadrature, #lookup, &[#(#place),*]) });
         self.assign(&quote!([#(#targets),*]), &found)
     }
 

@@ -77,6 +77,8 @@ struct Fitter<'a> {
     chance: &'a dyn Fn(f64) -> f64,
     marked: &'a dyn Fn(f64) -> f64,
     tolerance: f64,
+    /// The size of a typical mark. A formula's rounding need not shrink with the mark near the floor.
+    typical_mark: f64,
     /// What the atoms so far add up to.
     passed: Pair,
     curve: Curve,
@@ -95,7 +97,12 @@ impl Curve {
         let (floor, top) = (first_above(0.01 * tolerance), first_above(1.0 - 0.1 * tolerance));
         let (atoms, pieces) = Default::default();
         let curve = Self { atoms, pieces, floor, top, whole: Pair::ZERO, error: 0.0 };
-        let mut fitter = Fitter { chance, marked, tolerance, passed: Pair::ZERO, curve };
+        let typical_mark = match floor < top {
+            true => marked(first_above(chance(floor).midpoint(1.0)).min(top)).abs(),
+            false => 0.0,
+        };
+        let mut fitter =
+            Fitter { chance, marked, tolerance, typical_mark, passed: Pair::ZERO, curve };
         fitter.jump(floor);
         if floor < top {
             fitter.cover(floor, top);
@@ -201,7 +208,7 @@ impl Fitter<'_> {
             terms.sum::<Pair>() * (2.0 * halved(order) / DEGREE as f64)
         });
         let (size, rise) = (start.abs().max(end.abs()), values[DEGREE].re - values[0].re);
-        let mark_size = size + values[DEGREE].im.abs() + self.passed.im.abs();
+        let mark_size = size + self.typical_mark + values[DEGREE].im.abs() + self.passed.im.abs();
         let last_terms = coefficients[DEGREE - 2..].iter();
         let tail =
             last_terms.map(|term| term.re.abs().max(term.im.abs() / mark_size)).fold(0.0, f64::max);

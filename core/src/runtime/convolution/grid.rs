@@ -35,7 +35,8 @@ pub(super) struct Transform {
 
 impl Grid {
     pub fn period(self) -> f64 {
-        libm::ldexp(4.0, self.level)
+        // 2^(level + 2), from its biased exponent: this is in every inner loop.
+        f64::from_bits(u64::from((self.level + 1025).clamp(1, 2046).cast_unsigned()) << 52)
     }
 
     pub fn rate(self, index: usize) -> Complex {

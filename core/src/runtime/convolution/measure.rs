@@ -1,14 +1,15 @@
 //! A node of the plan at one time, with one mark.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::atoms::{Atom, Atoms};
 use super::count::Count;
 use super::curve::Curve;
-use super::grid::{Grid, Transform};
+use super::grid::{Grid, Transform, deficit};
 use super::plan::{Formulas, Node, NodeKind, Role};
+use super::stopped::Stopped;
 use crate::runtime::sorting::sort_by_float;
 
 /// How closely a CDF in closed form is fitted: just above its rounding.
@@ -16,7 +17,7 @@ const CLOSED_TOLERANCE: f64 = 2e-14;
 /// Likewise for a CDF with integrals: just above their error.
 const NUMERIC_TOLERANCE: f64 = 1e-10;
 /// Longer transforms are made again rather than kept.
-const MOST_KEPT_RATES: usize = 1 << 12;
+const MOST_KEPT_RATES: usize = 1 << 14;
 /// A sum with more atoms than this keeps them factored, as `atoms` and `shifts`.
 const MOST_LISTED_SUMS: usize = 1 << 11;
 
@@ -32,6 +33,8 @@ pub(super) struct Measure {
     /// The error of its CDF, from fitting.
     pub error: f64,
     pub shape: Shape,
+    /// As an amount, the level at which it could first be in phase with itself again.
+    pub past_main_lobe: OnceLock<i32>,
     /// A cache of its transforms, if it does not depend on time.
     kept: Option<Mutex<FxHashMap<Grid, Arc<[Transform]>>>>,
 }
@@ -42,9 +45,13 @@ pub(super) enum Shape {
     Compound(Count, Arc<Measure>),
     /// Each part, and whether its mark counts.
     Sum(Vec<(Arc<Measure>, bool)>),
+    /// One of these, by its weight.
+    Mixture(Vec<(f64, Arc<Measure>, bool)>),
+    /// With the amount of each arrival, a mixture.
+    Stopped(Stopped, Arc<Measure>),
 }
 
-/// The measures that do not depend on time, by node and mark.
+/// By node and mark: the measures that do not depend on time, and the amounts of streams.
 pub(super) type Shared = Mutex<FxHashMap<(usize, usize), Arc<Measure>>>;
 
 /// Memoises `make`. The lock is not held meanwhile, as making may need it.
@@ -88,7 +95,9 @@ impl Maker<'_> {
                 let Curve { floor, top, error, ref atoms, .. } = curve;
                 Measure { error, ..Measure::new(floor, top, atoms.clone(), Shape::Fitted(curve)) }
             }
-            NodeKind::Poisson | NodeKind::Binomial => Measure::atomic(self.count(node, t).listed()),
+            NodeKind::Poisson | NodeKind::Arrivals | NodeKind::Binomial => {
+                Measure::atomic(self.count(node, t).listed())
+            }
             NodeKind::Mapped => {
                 let mapped = |&Atom { at, chance, .. }: &Atom| Atom {
                     at: formula(Role::Mark(0), at),
@@ -103,13 +112,55 @@ impl Maker<'_> {
                 Measure::compound(self.count(count, t), self.measure(amount, mark, t))
             }
             NodeKind::Sum => {
-                let part = |&part: &usize| {
-                    let counts = self.plan[part].marks.contains(&mark);
-                    (self.measure(part, if counts { mark } else { 0 }, t), counts)
-                };
-                Measure::sum(parts.iter().map(part).collect())
+                Measure::sum(parts.iter().map(|&part| self.part(part, mark, t)).collect())
             }
         }
+    }
+
+    /// A part of a sum, and whether it adds to the mark.
+    fn part(self, node: usize, mark: usize, t: f64) -> (Arc<Measure>, bool) {
+        let counts = self.plan[node].marks.contains(&mark);
+        (self.measure(node, if counts { mark } else { 0 }, t), counts)
+    }
+
+    /// A sum of streams and of parts that ignore time, with a drift, after an Erlang wait. It is
+    /// `None` where the CDF would have kinks above its floor, which a table resolves slowly.
+    pub fn stopped(
+        self,
+        node: usize,
+        mark: usize,
+        [stages, interval, drift]: [f64; 3],
+    ) -> Option<Measure> {
+        let Node { kind, parts, .. } = &self.plan[node];
+        let parts = if *kind == NodeKind::Sum { &parts[..] } else { &[node] };
+        let (streams, steady): (Vec<usize>, Vec<_>) =
+            parts.iter().partition(|&&part| self.plan[part].varies);
+        let rate_of = |&it: &usize| (self.formulas)(self.plan[it].parts[0], Role::Chance, 1.0, 0.0);
+        let rate: f64 = streams.iter().map(rate_of).sum();
+        // Merged, Poisson streams are one, whose amount is from each in proportion to its rate.
+        let amount = kept(self.shared, (node, mark), || {
+            let weighted = |stream: &usize| {
+                let (amount, counts) = self.part(self.plan[*stream].parts[1], mark, 1.0);
+                (rate_of(stream) / rate.max(f64::MIN_POSITIVE), amount, counts)
+            };
+            Arc::new(Measure::mixture(streams.iter().map(weighted).collect()))
+        });
+        let mut parts: Vec<_> = steady.into_iter().map(|it| self.part(it, mark, 1.0)).collect();
+        let is_smooth = |part: &Measure| part.all_atoms().iter().all(|atom| atom.at == part.floor);
+        let may_drift = drift == 0.0 || (drift > 0.0 && parts.iter().all(|it| is_smooth(&it.0)));
+        if !(may_drift && amount.floor == 0.0 && is_smooth(&amount)) {
+            return None;
+        }
+        let stopped = Stopped { stages, arrivals: rate * interval, drift: drift * interval };
+        let (top, atoms) = (stopped.top(amount.top), stopped.atoms(&amount.atoms));
+        let error = amount.error;
+        let streams =
+            Measure { error, ..Measure::new(0.0, top, atoms, Shape::Stopped(stopped, amount)) };
+        if parts.is_empty() {
+            return Some(streams);
+        }
+        parts.push((Arc::new(streams), true));
+        Some(Measure::sum(parts))
     }
 
     fn curve(self, node: usize, mark: Option<usize>, t: f64) -> Curve {
@@ -122,6 +173,7 @@ impl Maker<'_> {
         let formula = |role| (self.formulas)(node, role, t, 0.0);
         match self.plan[node].kind {
             NodeKind::Poisson => Count::poisson(&self.curve(self.plan[node].parts[0], None, t)),
+            NodeKind::Arrivals => Count::Poisson(vec![(t * formula(Role::Chance), 1.0)]),
             NodeKind::Binomial => Count::binomial(formula(Role::Trials), formula(Role::Chance)),
             _ => {
                 let whole = |&atom: &Atom| Atom { at: atom.at.round(), ..atom };
@@ -134,8 +186,18 @@ impl Maker<'_> {
 
 impl Measure {
     fn new(floor: f64, top: f64, atoms: Atoms, shape: Shape) -> Self {
-        let shifts = Atoms::zero(1.0);
-        Self { floor, top, vacant: 0.0, atoms, shifts, error: 0.0, shape, kept: None }
+        let (shifts, past_main_lobe) = (Atoms::zero(1.0), OnceLock::new());
+        Self {
+            floor,
+            top,
+            vacant: 0.0,
+            atoms,
+            shifts,
+            error: 0.0,
+            shape,
+            past_main_lobe,
+            kept: None,
+        }
     }
 
     pub fn all_atoms(&self) -> Atoms {
@@ -183,6 +245,22 @@ impl Measure {
         }
     }
 
+    /// Its floor is at most 0.
+    fn mixture(parts: Vec<(f64, Arc<Self>, bool)>) -> Self {
+        let (mut atoms, [mut floor, mut top, mut error]) = (Vec::new(), [0.0_f64; 3]);
+        for (weight, part, counts) in &parts {
+            atoms.extend(part.all_atoms().iter().map(|&Atom { at, chance, marked }| Atom {
+                at,
+                chance: weight * chance,
+                marked: weight * marked * f64::from(*counts),
+            }));
+            (floor, top) = (floor.min(part.floor), top.max(part.top));
+            error += weight * part.error;
+        }
+        let mixture = Self::new(floor, top, Atoms::merged(atoms), Shape::Mixture(parts));
+        Self { error, kept: Some(Mutex::default()), ..mixture }
+    }
+
     fn sum(parts: Vec<(Arc<Self>, bool)>) -> Self {
         let total =
             |field: fn(&Self) -> f64| parts.iter().map(|(part, _)| field(part)).sum::<f64>();
@@ -224,6 +302,21 @@ impl Measure {
                     let rate = grid.rate(index);
                     all[index] =
                         count.transform_of_sum(one, rate * amount.floor, rate * self.floor);
+                }
+            }
+            Shape::Mixture(parts) => {
+                for (weight, part, counts) in parts {
+                    for (index, own) in part.transforms(grid).iter().enumerate() {
+                        let shifted = deficit(grid.rate(index) * (part.floor - self.floor));
+                        all[index].deficit += weight * (shifted + (1.0 - shifted) * own.deficit);
+                        all[index].marked +=
+                            weight * f64::from(*counts) * (1.0 - shifted) * own.marked;
+                    }
+                }
+            }
+            Shape::Stopped(stopped, amount) => {
+                for (index, &one) in amount.transforms(grid).iter().enumerate() {
+                    all[index] = stopped.transform(one, grid.rate(index));
                 }
             }
             // Transforms multiply, and marks follow by the product rule.

@@ -3,7 +3,8 @@
 //! A `measure` is one part at one time: exact `atoms`, and a `curve` fitted to the rest of its CDF.
 //! Their Laplace transforms multiply on a `grid`, and an FFT inverts the product into a `table` of
 //! the sum's CDF. There is a table for each octave of the amount, made on demand and refined where
-//! its truncation error or an `echo` is too large. `sums` caches them, and interpolates in time.
+//! its truncation error or an `echo` is too large. `sums` caches them, and a `span` interpolates
+//! in time. Poisson streams need no tables in time: `stopped` has their law after an Erlang wait.
 
 mod atoms;
 mod count;
@@ -12,6 +13,8 @@ mod echo;
 mod grid;
 mod measure;
 mod plan;
+mod span;
+mod stopped;
 mod sums;
 mod table;
 

@@ -20,6 +20,8 @@ pub enum NodeKind {
     Drawn,
     /// A count, of which the one part is the mean.
     Poisson,
+    /// A Poisson count whose mean is `t` times [`Role::Chance`].
+    Arrivals,
     /// A count of [`Role::Trials`], each a success with [`Role::Chance`].
     Binomial,
     /// [`Role::Mark`] 0 of the one part, a count.

@@ -1,26 +1,27 @@
-//! The sums of one reward: a cache of their tables, and Chebyshev interpolation between times.
+//! The sums of one reward, and a cache of their tables.
 //!
 //! An answer never depends on what was asked before, so results repeat on any number of threads.
 
-use std::f64::consts::PI;
 use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::atoms::ROUNDING;
-use super::measure::{Maker, Shared, kept};
+use super::grid::level_of;
+use super::measure::{Maker, Measure, Shared, kept};
 use super::plan::{Formulas, Node};
-use super::table::{Reading, TabulatedCdf};
+use super::span::{MOST_VARYING_RATES, Span};
+use super::table::{LEAST_ERROR, Reading, TabulatedCdf};
+use crate::runtime::incomplete::poisson_mass;
 use crate::runtime::lanes::Lanes;
-use crate::runtime::quadrature::Quadrature;
+use crate::runtime::precise::{Careful, Precision};
+use crate::runtime::quadrature::{Cuts, Quadrature, Support};
 use crate::runtime::sorting::sort_floats;
 
 /// The finest table of a sum that does not depend on time.
 const MOST_RATES: usize = 1 << 17;
-/// That of a sum that does, which needs tables at many times.
-const MOST_VARYING_RATES: usize = 1 << 14;
 /// However coarse the integral around it, a table is held to this error.
 const LOOSEST_TOLERANCE: f64 = 1e-7;
 /// The same at late times, whose weight e⁻ᵗ in an average over the wait makes up for it.
@@ -33,32 +34,12 @@ const MARK_RANGE: f64 = 1e3;
 const BREAK_TIMES: i32 = 40;
 /// An atom whose chance, weighted by e⁻ᵗ, is below this is not worth a cut in an integral.
 const LEAST_BREAK: f64 = 1e-13;
-/// The Chebyshev nodes of a span of √t. Spans are dyadic parts of the widest.
-const TIMES: usize = 16;
-const WIDEST_SPAN: f64 = 64.0;
-const MOST_HALVINGS: usize = 13;
+/// A longer mean wait, or a later time, is taken to be this.
+const LONGEST: f64 = 1e30;
+/// A wait counts as that for the next block up to this many stages, which its derivatives need.
+const MOST_NEXT_STAGES: f64 = 3.0;
 /// Past this, the tables of sums that depend on time are forgotten, and made again when needed.
 const MOST_BYTES: usize = 512 << 20;
-
-/// A Chebyshev node of a span, with its weights in barycentric interpolation and in the two highest
-/// coefficients.
-struct TimeNode {
-    place: f64,
-    weight: f64,
-    highest: [f64; 2],
-}
-
-static NODES: LazyLock<[TimeNode; TIMES]> = LazyLock::new(|| {
-    std::array::from_fn(|index| {
-        let angle = PI * (index as f64 + 0.5) / TIMES as f64;
-        let in_coefficient = |order: usize| (order as f64 * angle).cos() * 2.0 / TIMES as f64;
-        TimeNode {
-            place: 0.5 - 0.5 * angle.cos(),
-            weight: angle.sin() * (-1_f64).powi(index as i32),
-            highest: [TIMES - 1, TIMES - 2].map(in_coefficient),
-        }
-    })
-});
 
 /// Which sum is asked about, and how.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,59 +57,96 @@ pub enum Wait {
     Next,
     /// It is averaged over in some other way.
     Any,
+    /// It is the mean of each stage of an Erlang wait, over which the lookup itself averages. The
+    /// stages and a drift that adds to the sum follow the time and the amount.
+    Erlang,
+}
+
+/// Tables that differ only in their time, or in their mean wait.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Family {
+    node: usize,
+    mark: usize,
+    /// The bits of the stages and of the drift.
+    erlang: Option<[u64; 2]>,
 }
 
 /// Clones share their tables.
 #[derive(Clone)]
 pub struct Sums(Arc<AssertUnwindSafe<Store>>);
 
+#[derive(Default)]
 struct Store {
     plan: Vec<Node>,
     shared: Shared,
-    /// By node and mark.
-    spans: Mutex<FxHashMap<(usize, usize), Arc<Span>>>,
-    /// By node, mark and the bits of a time.
-    single: Mutex<FxHashMap<(usize, usize, u64), Arc<TabulatedCdf>>>,
+    /// By the octave of √t.
+    spans: Mutex<FxHashMap<(Family, i32), Arc<Span>>>,
+    /// By the bits of a time.
+    single: Mutex<FxHashMap<(Family, u64), Arc<TabulatedCdf>>>,
+    /// Whether the law after the wait has a transform that inverts well.
+    stoppable: Mutex<FxHashMap<Family, bool>>,
     breaks: Mutex<FxHashMap<usize, Arc<[f64]>>>,
     bytes: AtomicUsize,
 }
 
-/// A range of √t, in which amounts that spread like √t are smooth.
-#[derive(Default)]
-struct Span {
-    tables: OnceLock<Vec<TabulatedCdf>>,
-    halves: OnceLock<Box<[Span; 2]>>,
-    /// An integral mostly asks for one amount at many times.
-    latest: Mutex<Option<Profile>>,
-}
-
-/// What lies below one amount, throughout a span.
-struct Profile {
-    x: f64,
-    tolerance: f64,
-    /// The readings at the span's nodes, and their error; none if they do not interpolate well.
-    readings: Option<([Reading; TIMES], f64)>,
-}
-
 impl Sums {
     pub fn new(plan: Vec<Node>) -> Self {
-        let (shared, spans, single, breaks, bytes) = Default::default();
-        Self(Arc::new(AssertUnwindSafe(Store { plan, shared, spans, single, breaks, bytes })))
+        Self(Arc::new(AssertUnwindSafe(Store { plan, ..Store::default() })))
     }
 
-    /// Pr[S(t) ≤ x], and the mean of the mark where that holds.
-    pub(crate) fn below<V: Lanes>(
+    /// Pr[S(t) ≤ x], and the mean of the mark where that holds, each with its error.
+    pub(crate) fn below(
         &self,
         formulas: Formulas<'_>,
-        quadrature: &mut Quadrature,
-        lookup: Lookup,
-        [t, x]: [V; 2],
-    ) -> [V; 2] {
+        quadrature: &Quadrature,
+        lookup @ Lookup { node, mark, wait }: Lookup,
+        place @ [t, x, ..]: [f64; 4],
+    ) -> [(f64, f64); 2] {
         let tolerance = (4.0 * quadrature.tolerance).min(LOOSEST_TOLERANCE);
-        let Reading { chance, marked, error } =
-            self.0.read(formulas, lookup, t.first(), x.first(), tolerance);
-        let size = x.first().abs().min(MARK_RANGE * marked.abs() / chance.abs().max(error));
-        quadrature.tabled(x, [(chance, error), (marked, error * size)])
+        let Reading { chance, marked, error } = match wait {
+            _ if t.is_nan() => Reading { chance: t, marked: t, error: t },
+            Wait::Erlang => self.after_wait(formulas, lookup, place, tolerance),
+            _ => {
+                self.0.read(formulas, Family { node, mark, erlang: None }, wait, [t, x], tolerance)
+            }
+        };
+        let size = x.abs().min(MARK_RANGE * marked.abs() / chance.abs().max(error));
+        [(chance, error), (marked, error.max(LEAST_ERROR * chance) * size)]
+    }
+
+    /// Averages over an Erlang wait: by the transform where it serves, and else by quadrature.
+    fn after_wait(
+        &self,
+        formulas: Formulas<'_>,
+        Lookup { node, mark, .. }: Lookup,
+        [interval, x, stages, drift]: [f64; 4],
+        tolerance: f64,
+    ) -> Reading {
+        let store: &Store = &self.0;
+        let family = Family { node, mark, erlang: Some([stages, drift].map(f64::to_bits)) };
+        let is_stoppable = || store.measure(formulas, family, 1.0).is_some();
+        if kept(&store.stoppable, family, is_stoppable) {
+            return store.read(formulas, family, Wait::Erlang, [interval, x], tolerance);
+        }
+        let family = Family { erlang: None, ..family };
+        let is_next = interval <= 1.0 && stages <= MOST_NEXT_STAGES;
+        let wait = if is_next { Wait::Next } else { Wait::Any };
+        // The variable is the wait in units of its mean stage.
+        let mut cuts = Cuts::new(Support::HalfLine, stages.max(1.0));
+        if drift != 0.0 {
+            cuts.at_levels(0.0, &self.breaks(formulas, node), |wait| x - drift * interval * wait);
+        }
+        let (like, mut quadrature) = (Careful::zero(Precision::Float), Quadrature::COUNTED);
+        quadrature.tolerance = tolerance;
+        let [chance, marked] = quadrature.integral(like, &mut cuts, false, |waited, _| {
+            let (t, density) =
+                (interval * waited.first(), poisson_mass(stages - 1.0, waited.first()));
+            let read = store.read(formulas, family, wait, [t, x - drift * t], tolerance);
+            let size = read.marked.abs() / read.chance.abs().max(read.error).max(f64::MIN_POSITIVE);
+            [(read.chance, read.error), (read.marked, read.error * size)]
+                .map(|(value, error)| like.measured(density * value).uncertain(density * error))
+        });
+        Reading { chance: chance.first(), marked: marked.first(), error: chance.error() }
     }
 
     /// The sum's floor and its atoms, in rising order.
@@ -162,98 +180,51 @@ impl Store {
             self.bytes.store(0, Ordering::Relaxed);
             self.spans.lock().unwrap_or_else(PoisonError::into_inner).clear();
             let mut single = self.single.lock().unwrap_or_else(PoisonError::into_inner);
-            single.retain(|&(node, ..), _| !self.plan[node].varies);
+            single.retain(|(family, _), _| !self.plan[family.node].varies);
         }
         tables
+    }
+
+    fn measure(&self, formulas: Formulas<'_>, family: Family, t: f64) -> Option<Arc<Measure>> {
+        let (maker, Family { node, mark, erlang }) = (self.maker(formulas), family);
+        match erlang.map(|bits| bits.map(f64::from_bits)) {
+            Some([stages, drift]) => maker.stopped(node, mark, [stages, t, drift]).map(Arc::new),
+            None => Some(maker.measure(node, mark, t)),
+        }
     }
 
     fn read(
         &self,
         formulas: Formulas<'_>,
-        Lookup { node, mark, wait }: Lookup,
-        t: f64,
-        x: f64,
+        family: Family,
+        wait: Wait,
+        [t, x]: [f64; 2],
         tolerance: f64,
     ) -> Reading {
-        let varies = self.plan[node].varies;
-        let tables_at =
-            |t: f64| self.counted(TabulatedCdf::new(self.maker(formulas).measure(node, mark, t)));
+        let varies = self.plan[family.node].varies;
+        let tables_at = |t: f64| {
+            let measure = self.measure(formulas, family, t).expect("it is stoppable at any time");
+            self.counted(TabulatedCdf::new(measure))
+        };
         let is_next = varies && wait == Wait::Next;
-        let t = if is_next { t.min(LATEST) } else { t };
+        let t = t.min(if is_next { LATEST } else { LONGEST });
         let tolerance_at = |t: f64| match is_next {
             true => (tolerance * (0.5 * t.exp()).max(1.0)).min(LOOSEST_LATE_TOLERANCE),
             false => tolerance,
         };
-        if varies && wait != Wait::Given && t.sqrt() < WIDEST_SPAN {
-            let whole = kept(&self.spans, (node, mark), Arc::default);
-            if let Some(reading) = whole.read(&tables_at, &tolerance_at, t.sqrt(), x) {
+        if varies && wait != Wait::Given && (t > 0.0 || wait != Wait::Erlang) {
+            // A law at a time is smooth down to t = 0, and one after a wait is not.
+            let lowest = if wait == Wait::Erlang { i32::MIN } else { 0 };
+            let level = level_of(t.sqrt().next_down()).max(lowest);
+            let end = libm::ldexp(1.0, level);
+            let ends = [if level == lowest { 0.0 } else { 0.5 * end }, end];
+            let span = kept(&self.spans, (family, level), Arc::default);
+            if let Some(reading) = span.read(ends, &tables_at, &tolerance_at, t.sqrt(), x) {
                 return reading;
             }
         }
         let (t, most_rates) = if varies { (t, MOST_VARYING_RATES) } else { (1.0, MOST_RATES) };
-        let tables = kept(&self.single, (node, mark, t.to_bits()), || Arc::new(tables_at(t)));
+        let tables = kept(&self.single, (family, t.to_bits()), || Arc::new(tables_at(t)));
         tables.read(x, tolerance_at(t), most_rates)
     }
-}
-
-impl Span {
-    /// Interpolates in the widest span in which this amount's chance is smooth, if there is one.
-    fn read(
-        &self,
-        tables_at: &dyn Fn(f64) -> TabulatedCdf,
-        tolerance_at: &dyn Fn(f64) -> f64,
-        root: f64,
-        x: f64,
-    ) -> Option<Reading> {
-        let (mut span, mut start, mut width) = (self, 0.0, WIDEST_SPAN);
-        for _ in 0..MOST_HALVINGS {
-            width /= 2.0;
-            let later = root > start + width;
-            start += width * f64::from(later);
-            span = &span.halves.get_or_init(Box::default)[usize::from(later)];
-            if width > start.max(1.0) {
-                continue;
-            }
-            let tables = span.tables.get_or_init(|| {
-                NODES.iter().map(|node| tables_at((start + node.place * width).powi(2))).collect()
-            });
-            let tolerance = tolerance_at(start * start);
-            let mut latest = span.latest.lock().unwrap_or_else(PoisonError::into_inner);
-            latest.take_if(|known| (known.x, known.tolerance) != (x, tolerance));
-            let profile = latest.get_or_insert_with(|| Profile::new(tables, x, tolerance));
-            if let Some((ref readings, error)) = profile.readings {
-                return Some(Reading { error, ..interpolated(readings, (root - start) / width) });
-            }
-        }
-        None
-    }
-}
-
-impl Profile {
-    fn new(tables: &[TabulatedCdf], x: f64, tolerance: f64) -> Self {
-        let readings: [Reading; TIMES] =
-            std::array::from_fn(|index| tables[index].read(x, tolerance, MOST_VARYING_RATES));
-        let coefficient = |order: usize| {
-            let nodes = readings.iter().zip(&*NODES);
-            nodes.map(|(reading, node)| node.highest[order] * reading.chance).sum::<f64>()
-        };
-        let unresolved = coefficient(0).abs() + coefficient(1).abs();
-        let error = readings.iter().map(|reading| reading.error).fold(0.0, f64::max);
-        let is_smooth = unresolved <= tolerance + error;
-        Self { x, tolerance, readings: is_smooth.then_some((readings, error + unresolved)) }
-    }
-}
-
-/// By the barycentric formula.
-fn interpolated(readings: &[Reading; TIMES], place: f64) -> Reading {
-    /// Stands in for a distance of 0, so that the node's own reading outweighs the others.
-    const ON_NODE: f64 = 1e-100;
-    let (mut chance, mut marked, mut weights) = (0.0, 0.0, 0.0);
-    for (reading, node) in readings.iter().zip(&*NODES) {
-        let gap = place - node.place;
-        let weight = node.weight / if gap == 0.0 { ON_NODE } else { gap };
-        (chance, marked, weights) =
-            (chance + weight * reading.chance, marked + weight * reading.marked, weights + weight);
-    }
-    Reading { chance: chance / weights, marked: marked / weights, error: 0.0 }
 }

@@ -11,12 +11,15 @@ use super::measure::Measure;
 
 /// The rates of an octave's coarsest table. Each refinement doubles them.
 const FIRST_RATES: usize = 256;
+/// Within this factor of the most rates, a table is refined only while its error is above the second.
+const LARGE_TABLE: usize = 8;
+const LARGE_TOLERANCE: f64 = 1e-8;
 /// The octaves of the amount that can have a table, down from the greatest.
 const LEVELS: usize = 160;
 /// The points of a Lagrange interpolation.
 const STENCIL: usize = 8;
 /// The aliasing that damping leaves, and rounding.
-const LEAST_ERROR: f64 = 2e-12;
+pub(super) const LEAST_ERROR: f64 = 2e-12;
 /// An amount nearer to the floor than this is the floor itself, nudged for a tie.
 const LEAST_WIDTH: f64 = 1e-250;
 /// Makes the filter 3·10⁻¹⁴ from 1 at the first rate, and from 0 at the last.
@@ -102,6 +105,8 @@ impl TabulatedCdf {
         let ripple =
             |table: &Octave| table.echo.error * (DAMPING * width / table.grid.period()).exp();
         let is_rough = |table: &Octave| {
+            let is_large = LARGE_TABLE * table.grid.rates >= most_rates;
+            let tolerance = if is_large { tolerance.max(LARGE_TOLERANCE) } else { tolerance };
             table.readings[table.place(width) as usize].error > tolerance
                 || (table.echo.error > 0.0
                     && table.echo.rates <= most_rates
@@ -112,11 +117,13 @@ impl TabulatedCdf {
             table = table.finer.get_or_init(|| made(finer));
         }
         let rest = table.read(width);
-        Reading {
-            chance: atoms.chance + rest.chance,
-            marked: atoms.marked + rest.marked,
-            error: error + rest.error + ripple(table) + LEAST_ERROR,
+        let marked = atoms.marked + rest.marked;
+        // An integral over the tail would add up any noise that was left here.
+        if width == widest {
+            return Reading { chance: 1.0, marked, error: 0.0 };
         }
+        let error = error + rest.error + ripple(table) + LEAST_ERROR;
+        Reading { chance: atoms.chance + rest.chance, marked, error }
     }
 }
 
@@ -136,17 +143,18 @@ impl Octave {
             |(whole, atoms): (&Transform, &Transform)| 1.0 - listed - whole.deficit + atoms.deficit;
         let unlisted: Vec<_> = whole.iter().zip(&atoms).map(unlisted).collect();
         let echo = Echo::of(measure, grid, &unlisted, listed - atoms[0].deficit.re);
-        let unit = whole.iter().map(|one| one.marked.l1_norm()).fold(LEAST_UNIT, f64::max);
+        let marks = whole.iter().zip(&atoms).map(|(whole, atoms)| whole.marked - atoms.marked);
+        let unit = marks.clone().map(|marked| marked.l1_norm()).fold(LEAST_UNIT, f64::max);
 
         // One FFT inverts the chance as its real part and the mark as its imaginary part. The band
         // of rates that a table of half the size would lose estimates the truncation error.
         let points = 4 * grid.rates;
         let (mut values, mut band) = (vec![Complex::ZERO; points], vec![Complex::ZERO; grid.rates]);
         let filter = filter(grid.rates);
-        for (index, (whole, atoms)) in whole.iter().zip(atoms).enumerate() {
+        for (index, marked) in marks.enumerate() {
             let (kept, summed) = (filter[index], (grid.rate(index) * grid.period()).inv());
             let chance = unlisted[index] * summed;
-            let marked = (whole.marked - atoms.marked) / unit * summed;
+            let marked = marked / unit * summed;
             values[(points - index) % points] = (chance.conj() + Complex::I * marked.conj()) * kept;
             values[index] = (chance + Complex::I * marked) * kept;
             band[index] = 2.0 * chance * (kept - filter.get(2 * index).unwrap_or(&0.0));

@@ -117,7 +117,7 @@ impl<'g> Piece<'g> {
         })
     }
 
-    fn map(&self, change: impl Fn(Expr<'g>) -> Expr<'g>) -> Option<Self> {
+    pub fn map(&self, change: impl Fn(Expr<'g>) -> Expr<'g>) -> Option<Self> {
         let changed = Self::new(self.values.iter().map(|&value| change(value)).collect());
         self.conditions
             .0

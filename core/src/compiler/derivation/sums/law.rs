@@ -1,6 +1,7 @@
 //! The law of a group of terms: a sum, a compound, a function of a count, or else a CDF.
 
 use super::Summer;
+use super::common::rate_of;
 use super::terms::Terms;
 use crate::compiler::algebra::{Expr, Head, Var};
 use crate::compiler::derivation::draws::{Drawn, drawn_in};
@@ -46,12 +47,14 @@ impl<'g> Law<'g> {
         Self { part: Part::new(self.part.kind, &parts, &entries), ..self }
     }
 
-    pub fn tabulated(self, mark: usize, stand_in: Expr<'g>) -> Expr<'g> {
+    /// A mark of the sum at the time `speed`·t.
+    pub fn tabulated(self, mark: usize, speed: Expr<'g>, stand_in: Expr<'g>) -> Expr<'g> {
         let graph = stand_in.graph();
-        let t = if self.part.varies() { graph.var(Var::Time) } else { graph.integer(1) };
+        let t = if self.part.varies() { speed * graph.var(Var::Time) } else { graph.integer(1) };
+        let mean = self.mean.substitute(Var::Time, t);
         graph.apply(
             Head::Tabulated(mark),
-            [graph.var(Var::TABULATED), t, self.part.node, self.mean, stand_in],
+            [graph.var(Var::TABULATED), t, self.part.node, mean, stand_in],
         )
     }
 }
@@ -78,6 +81,15 @@ fn mean<'g>(terms: &Terms<'g>) -> Result<Expr<'g>, Obstacle> {
     Ok(averages(&Terms::new(terms.graph, [(0, terms.total())]), None)?[1])
 }
 
+/// Whether an amount ignores time, and seems to have no atom but 0. A stream of such has a smooth law.
+fn is_spread(amount: &Terms<'_>) -> Result<bool, Obstacle> {
+    let is_continuous = |var: Var| var.is_draw() && !var.is_count();
+    let is_smooth = |total: Expr<'_>| total.is_zero() || total.depends_on_any(is_continuous);
+    let outcomes = enumerate(amount.graph, &[amount.total()])?;
+    let ignores_time = !amount.all.iter().any(|term| term.1.depends_on(Var::Time));
+    Ok(ignores_time && outcomes.iter().all(|outcome| is_smooth(outcome.total)))
+}
+
 impl<'g> Summer<'g> {
     pub(super) fn law(&mut self, terms: &Terms<'g>) -> Result<Law<'g>, Obstacle> {
         if let Some(&known) = self.laws.get(&terms.all) {
@@ -100,7 +112,15 @@ impl<'g> Summer<'g> {
         }
         // A count times a constant is a compound too, whose transform needs no list of its values.
         if let Some((count, amount)) = terms.as_compound() {
-            let parts = [self.count(count)?, self.law(&amount)?];
+            let count = match rate_of(count).filter(|rate| rate.is_fixed()) {
+                Some(rate) if self.purpose == Purpose::Computing && is_spread(&amount)? => {
+                    let (terms, mean) =
+                        (Terms::new(graph, [(0, count)]), rate * graph.var(Var::Time));
+                    Law::new(NodeKind::Arrivals, &[], &terms, mean, none).with(Role::Chance, rate)
+                }
+                _ => self.count(count)?,
+            };
+            let parts = [count, self.law(&amount)?];
             return Ok(Law::new(
                 NodeKind::Compound,
                 &parts,

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use super::common::Common;
 use crate::compiler::algebra::{Expr, Graph, Head, Kind, Var, independent_groups};
 use crate::compiler::derivation::compound::Compound;
 use crate::compiler::derivation::integrate::MOST_NESTED_LOOPS;
@@ -112,6 +113,10 @@ impl<'g> Terms<'g> {
         self.total().depends_on_any(Var::is_compound) && self.as_compound().is_some()
     }
 
+    pub(super) fn needs_table(&self) -> bool {
+        self.independent_draws() > 1 || self.is_compound()
+    }
+
     /// Whether the draws themselves change with `t`, rather than only how many there are.
     fn spread_with_time(&self) -> bool {
         let is_open =
@@ -132,7 +137,12 @@ impl<'g> Terms<'g> {
         // Two draws at most go in closed form, and each of the others takes a loop.
         let (most_loops, most_draws) = match purpose {
             Purpose::Printing => (MOST_NESTED_LOOPS, MOST_NESTED_LOOPS + 2),
-            Purpose::Computing => (1 + usize::from(self.spread_with_time()), 3),
+            Purpose::Computing => {
+                // Tables at many times cost about as much as a second integral.
+                let varies = self.spread_with_time()
+                    && Common::candidates(self).all(|common| common.inside.spread_with_time());
+                (1 + usize::from(varies), 3)
+            }
         };
         let first = (self.independent_draws() <= most_draws).then(&integrated);
         let is_cheap =

@@ -21,7 +21,8 @@ impl<'g> Lowering<'g, '_> {
         arguments: &[Expr<'g>],
         home: usize,
     ) -> [Register; 2] {
-        let place = [0, 1].map(|index| self.value(arguments[index]));
+        let place =
+            arguments[..2].iter().chain(&arguments[3..]).map(|&it| self.value(it)).collect();
         let targets = [(); 2].map(|()| self.code.register(home));
         self.code.read(Reading { lookup, place, targets }, home);
         for (mark, target) in [None, Some(lookup.mark)].into_iter().zip(targets) {

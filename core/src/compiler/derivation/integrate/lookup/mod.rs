@@ -1,28 +1,48 @@
-//! Averages over a tabulated sum, in which the integrand must be a line piece by piece.
+//! Averages over a tabulated sum. A line in it is read from the table, and a curve is integrated
+//! `by_parts`. If the sum is a `stream`, its table averages over the wait as well.
 
+mod by_parts;
+mod stream;
+
+use self::by_parts::Curved;
 use super::Erlang;
 use crate::compiler::algebra::{Expr, Head, Test, Var};
 use crate::compiler::derivation::cases::{Piece, solve};
+use crate::compiler::derivation::part::Part;
 use crate::runtime::Wait;
 
 const SUM: Var = Var::TABULATED;
 
-/// Replaces the one tabulated sum by its bare variable, and returns it.
+fn sum_in<'g>(exprs: &[Expr<'g>]) -> Option<Expr<'g>> {
+    Expr::parts_in(exprs, SUM).into_iter().find(|part| part.head() == Some(Head::Tabulated(0)))
+}
+
+/// Returns the stand-in of the one tabulated sum, and takes it out, lest its draws be averaged over.
 pub(super) fn open_sum<'g>(exprs: &mut [Expr<'g>]) -> Option<Expr<'g>> {
-    let is_sum = |part: &Expr<'g>| part.head() == Some(Head::Tabulated(0));
-    let sum = Expr::parts_in(exprs, SUM).into_iter().find(is_sum)?;
-    exprs.iter_mut().for_each(|expr| *expr = expr.replace(sum, sum.graph().var(SUM)));
-    Some(sum)
+    let sum = sum_in(exprs)?;
+    let (graph, (head, arguments)) = (sum.graph(), sum.applied()?);
+    let (&stand_in, others) = arguments.split_last()?;
+    let bare = graph.apply(head, [others, &[graph.integer(0)]].concat());
+    exprs.iter_mut().for_each(|expr| *expr = expr.replace(sum, bare));
+    Some(stand_in)
 }
 
 pub(super) fn integrate_out<'g>(
     pieces: &[Piece<'g>],
-    sum: Expr<'g>,
+    stand_in: Expr<'g>,
     time: Option<Erlang<'g>>,
 ) -> Option<Vec<Piece<'g>>> {
-    let wait =
-        time.map_or(Wait::Given, |time| if time.scale.is_one() { Wait::Next } else { Wait::Any });
+    let Some(sum) = sum_in(&Vec::from_iter(pieces.iter().flat_map(Piece::exprs))) else {
+        return Some(pieces.to_vec());
+    };
     let (graph, &[_, t, law, mean, _]) = (sum.graph(), sum.applied()?.1) else { return None };
+    let wait = match time {
+        None if !t.depends_on_any(Var::is_draw) => Wait::Given,
+        Some(time) if time.scale.is_one() && (t == graph.var(Var::Time) || t.is_one()) => {
+            Wait::Next
+        }
+        _ => Wait::Any,
+    };
     let below = |mark: Option<usize>, x: Expr<'g>| match mark {
         _ if x == -graph.infinity() => Some(graph.integer(0)),
         _ if x != graph.infinity() => Some(graph.apply(Head::Lookup { mark, wait }, [t, x, law])),
@@ -36,14 +56,22 @@ pub(super) fn integrate_out<'g>(
     };
     let mut found = Vec::new();
     for piece in pieces {
-        for piece in piece.smooth_in(SUM)? {
+        let opened = piece.map(|expr| expr.replace(sum, graph.var(SUM)));
+        for piece in opened.map_or(Some(Vec::new()), |piece| piece.smooth_in(SUM))? {
             for region in solve(&piece.conditions.0, SUM)? {
                 let [low, high] = region.ends(graph);
                 let average = |value: &Expr<'g>| {
                     let terms = value.collect(&|part| part.depends_on(SUM)).into_iter().map(
                         |(monomial, factor)| {
-                            let mark = mark_of(monomial)?;
-                            Some(factor * (below(mark, high)? - below(mark, low)?))
+                            let average = match mark_of(monomial) {
+                                Some(mark) => below(mark, high)? - below(mark, low)?,
+                                None => Curved::new(stand_in, mean)?.mean(
+                                    monomial,
+                                    [low, high],
+                                    &|x| below(None, x),
+                                )?,
+                            };
+                            Some(factor * average)
                         },
                     );
                     Some(graph.sum(terms.collect::<Option<Vec<_>>>()?))
@@ -60,5 +88,6 @@ pub(super) fn integrate_out<'g>(
             }
         }
     }
-    Some(found)
+    let of_stream = time.filter(|_| Part::of(law).is_some_and(Part::is_stream));
+    Some(of_stream.and_then(|time| stream::over_wait(&found, time)).unwrap_or(found))
 }
