@@ -33,8 +33,13 @@ impl Loops {
             numeric |= is_numeric;
             if counts(part) {
                 let own = is_numeric || matches!(head, Some(Head::Series(..) | Head::Least(_)));
+                // A stream that drifts may have to be integrated over the wait after all.
+                let drifts = matches!(part.applied(), Some((Head::Lookup { .. }, [_, _, _, _, drift])) if !drift.is_zero());
                 let within = part.kind().children().filter_map(|child| nesting.get(&child)).max();
-                nesting.insert(part, usize::from(own) + within.copied().unwrap_or(0));
+                nesting.insert(
+                    part,
+                    usize::from(own) + usize::from(drifts) + within.copied().unwrap_or(0),
+                );
             }
         }
         Self { nested: nesting.get(&formula).copied().unwrap_or(0), numeric }

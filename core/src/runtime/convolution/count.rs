@@ -2,7 +2,7 @@
 
 use super::atoms::{Atom, Atoms, MOST_ATOMS, NEGLIGIBLE, ROUNDING};
 use super::curve::Curve;
-use super::grid::{Complex, Transform, deficit};
+use super::grid::{Complex, Transform};
 use crate::runtime::incomplete::poisson_mass;
 use crate::runtime::quadrature::poisson_bulk;
 
@@ -63,6 +63,12 @@ impl Count {
             }
             Self::Listed(atoms) => atoms.ends().unwrap_or_default(),
         }
+    }
+
+    /// The least of its Poisson means, or 0.
+    pub fn least_mean(&self) -> f64 {
+        let Self::Poisson(means) = self else { return 0.0 };
+        means.iter().map(|&(mean, _)| mean).reduce(f64::min).unwrap_or(0.0)
     }
 
     /// Each count with its chance. A Poisson mean whose counts are too many to list is left out.
@@ -146,15 +152,17 @@ impl Count {
         let (mut whole, mut marked) = (Complex::ZERO, Complex::ZERO);
         match self {
             Self::Poisson(means) => {
-                let shifted = deficit(own_floor);
-                let lost = shifted + (1.0 - shifted) * amount.deficit;
+                let Transform { deficit: lost, marked: each } = amount.shifted(own_floor);
                 for &(mean, weight) in means {
-                    if floor.re - mean * lost.re > LEAST_EXPONENT {
-                        let term = (floor - mean * lost).exp() * weight;
+                    let exponent = floor - mean * lost;
+                    if exponent.re > LEAST_EXPONENT {
+                        // At a high enough rate, the tail that lies below the floor would overflow.
+                        let term =
+                            Complex::from_polar(exponent.re.min(0.0).exp(), exponent.im) * weight;
                         (whole, marked) = (whole + term, marked + term * mean);
                     }
                 }
-                marked *= (1.0 - shifted) * amount.marked;
+                marked *= each;
             }
             Self::Listed(counts) => {
                 let kept = 1.0 - amount.deficit;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::atoms::ROUNDING;
-use super::grid::{Complex, Grid, Transform, deficit, level_of};
+use super::grid::{Complex, FIRST_RATES, Grid, Transform, level_of};
 use super::measure::{Measure, Shape};
 
 /// The rates of the grid on which a lattice's first echo is examined.
@@ -17,8 +17,7 @@ const NOISE: f64 = 1e-15;
 const NEARLY_ATOMIC: f64 = 1e-9;
 /// A transform has decayed once it is below this share of its first value.
 const DECAYED: f64 = 1e-3;
-/// The rates of the grids on which an amount's main lobe is followed, an octave at a time.
-const LOBE_RATES: usize = 256;
+/// An amount's main lobe is followed an octave at a time, for no more than this many.
 const MOST_LOBE_OCTAVES: i32 = 80;
 /// The lobe is followed until the transform's real part has fallen by this share of all it can.
 const LOBE_END: f64 = 0.7;
@@ -117,21 +116,18 @@ fn envelope(measure: &Measure, grid: Grid, view: Grid) -> f64 {
 /// counts is how loud it still is past the main lobe of its transform, in which that only falls.
 fn envelope_of_amount(amount: &Measure, grid: Grid, view: Grid) -> f64 {
     let level = *amount.past_main_lobe.get_or_init(|| {
-        let widest = level_of(amount.top.max(-amount.floor) * LOBE_RATES as f64);
+        let widest = level_of(amount.top.max(-amount.floor) * FIRST_RATES as f64);
         let at_zero = amount.atoms.iter().find(|atom| atom.at == 0.0).map_or(0.0, |it| it.chance);
         let has_ended = |&level: &i32| {
-            let grid = Grid { level, rates: LOBE_RATES };
-            let transforms = amount.transforms(grid);
-            let fall = |index: usize| {
-                let shifted = deficit(grid.rate(index) * amount.floor);
-                (shifted + (1.0 - shifted) * transforms[index].deficit).re
-            };
-            let falls: Vec<_> = (LOBE_RATES / 4..=LOBE_RATES / 2).map(fall).collect();
+            let grid = Grid { level, rates: FIRST_RATES };
+            let transforms = amount.transforms_from(0.0, grid);
+            let fall = |index: usize| transforms[index].deficit.re;
+            let falls: Vec<_> = (FIRST_RATES / 4..=FIRST_RATES / 2).map(fall).collect();
             falls[0] > LOBE_END * (1.0 - at_zero) || !falls.is_sorted_by(|a, b| a - ROUNDING <= *b)
         };
         (widest - MOST_LOBE_OCTAVES..=widest).rfind(has_ended).unwrap_or(widest)
     });
-    let past = Grid { level, rates: LOBE_RATES };
+    let past = Grid { level, rates: FIRST_RATES };
     let is_higher = past.rate(past.rates).im > view.rate(view.rates).im;
     envelope(amount, grid, if is_higher { past } else { view })
 }

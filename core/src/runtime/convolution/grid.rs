@@ -11,6 +11,8 @@ pub(super) type Complex = rustfft::num_complex::Complex64;
 
 /// Exponential damping per period. It cuts aliasing to e⁻²⁸, and magnifies errors by up to e⁷.
 pub(super) const DAMPING: f64 = 28.0;
+/// The rates of an octave's coarsest table. Each refinement doubles them.
+pub(super) const FIRST_RATES: usize = 256;
 /// Keeps the unit that marks are divided by from being zero.
 pub(super) const LEAST_UNIT: f64 = 1e-300;
 /// The order of the B-spline that spreads a point over the cells.
@@ -33,6 +35,14 @@ pub(super) struct Transform {
     pub marked: Complex,
 }
 
+impl Transform {
+    /// That of the amount plus a constant, which comes multiplied by the rate.
+    pub fn shifted(self, by: Complex) -> Self {
+        let lost = deficit(by);
+        Self { deficit: lost + (1.0 - lost) * self.deficit, marked: (1.0 - lost) * self.marked }
+    }
+}
+
 impl Grid {
     pub fn period(self) -> f64 {
         // 2^(level + 2), from its biased exponent: this is in every inner loop.
@@ -46,7 +56,7 @@ impl Grid {
 
 /// The level of the grid that serves an amount this far above the floor: its binary exponent.
 pub(super) fn level_of(width: f64) -> i32 {
-    libm::frexp(width).1
+    ((width.to_bits() >> 52) & 0x7ff) as i32 - 1022
 }
 
 /// 1 − e⁻ᶻ, accurate near 0.

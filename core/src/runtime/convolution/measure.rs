@@ -1,5 +1,6 @@
 //! A node of the plan at one time, with one mark.
 
+use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -7,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::atoms::{Atom, Atoms};
 use super::count::Count;
 use super::curve::Curve;
-use super::grid::{Grid, Transform, deficit};
+use super::grid::{Complex, FIRST_RATES, Grid, Transform, level_of};
 use super::plan::{Formulas, Node, NodeKind, Role};
 use super::stopped::Stopped;
 use crate::runtime::sorting::sort_by_float;
@@ -20,6 +21,8 @@ const NUMERIC_TOLERANCE: f64 = 1e-10;
 const MOST_KEPT_RATES: usize = 1 << 14;
 /// A sum with more atoms than this keeps them factored, as `atoms` and `shifts`.
 const MOST_LISTED_SUMS: usize = 1 << 11;
+/// A lower tail is cut off where its chance is e to minus this.
+const RAREST: f64 = 40.0;
 
 pub(super) struct Measure {
     /// All but a negligible chance lies between these.
@@ -124,7 +127,7 @@ impl Maker<'_> {
     }
 
     /// A sum of streams and of parts that ignore time, with a drift, after an Erlang wait. It is
-    /// `None` where the CDF would have kinks above its floor, which a table resolves slowly.
+    /// `None` if the streams can fall, or if their atoms are too many.
     pub fn stopped(
         self,
         node: usize,
@@ -146,13 +149,13 @@ impl Maker<'_> {
             Arc::new(Measure::mixture(streams.iter().map(weighted).collect()))
         });
         let mut parts: Vec<_> = steady.into_iter().map(|it| self.part(it, mark, 1.0)).collect();
-        let is_smooth = |part: &Measure| part.all_atoms().iter().all(|atom| atom.at == part.floor);
-        let may_drift = drift == 0.0 || (drift > 0.0 && parts.iter().all(|it| is_smooth(&it.0)));
-        if !(may_drift && amount.floor == 0.0 && is_smooth(&amount)) {
-            return None;
-        }
         let stopped = Stopped { stages, arrivals: rate * interval, drift: drift * interval };
-        let (top, atoms) = (stopped.top(amount.top), stopped.atoms(&amount.atoms));
+        let atoms = match drift {
+            _ if drift < 0.0 || amount.floor < 0.0 => return None,
+            0.0 => stopped.atoms(&amount.atoms)?,
+            _ => Atoms::default(),
+        };
+        let top = stopped.top(amount.top);
         let error = amount.error;
         let streams =
             Measure { error, ..Measure::new(0.0, top, atoms, Shape::Stopped(stopped, amount)) };
@@ -211,6 +214,21 @@ impl Measure {
 
     /// The listed atoms' part of the transform.
     pub fn listed_transforms(&self, grid: Grid) -> Vec<Transform> {
+        // The atoms of stopped streams are those of the amount's atoms, stopped alike.
+        if let Shape::Stopped(stopped, amount) = &self.shape
+            && self.atoms.len() > 1
+        {
+            let (unlisted, own_unlisted) = (1.0 - amount.listed(), 1.0 - self.listed());
+            let mut all = amount.listed_transforms(grid);
+            for one in &mut all {
+                *one = stopped.transform(
+                    Transform { deficit: one.deficit + unlisted, ..*one },
+                    Complex::ZERO,
+                );
+                one.deficit -= own_unlisted;
+            }
+            return all;
+        }
         let [mut own, mut shifts] = [(); 2].map(|()| vec![Transform::default(); grid.rates]);
         let (Some((least_shift, _)), Some(_)) = (self.shifts.ends(), self.atoms.ends()) else {
             return own;
@@ -236,13 +254,47 @@ impl Measure {
         let ((fewest, most), atoms) = (count.ends(), count.atoms_of_sum(&amount.all_atoms()));
         // Within a few negative amounts of the floor, their transform would be all rounding error.
         let vacant = -2.0 * amount.floor.min(0.0);
-        let floor = (fewest * amount.floor).min(most * amount.floor) - vacant;
+        let least = (fewest * amount.floor).min(most * amount.floor);
         let top = (fewest * amount.top).max(most * amount.top);
+        let (least, vacant) =
+            amount.bulk_of_many(count.least_mean(), top).unwrap_or((least, vacant));
+        let floor = least - vacant;
         Self {
             vacant,
             error: amount.error,
             ..Self::new(floor, top, atoms, Shape::Compound(count, amount))
         }
+    }
+
+    /// Where the sum of a Poisson number of these amounts starts, by Chernoff's bound, and two of
+    /// its deviations. From there a table resolves its narrow peak with few rates.
+    fn bulk_of_many(&self, mean_count: f64, top: f64) -> Option<(f64, f64)> {
+        if mean_count < 2.0 * RAREST || self.floor < 0.0 || self.kept.is_none() {
+            return None;
+        }
+        let bound = |level| {
+            let grid = Grid { level, rates: FIRST_RATES };
+            let (rate, own) = (grid.rate(0), self.transforms(grid)[0]);
+            ((mean_count * own.shifted(rate * self.floor).deficit.re - RAREST) / rate.re, rate.re)
+        };
+        let mut best = bound(level_of(top));
+        for next in (-1000..level_of(top)).rev().map(bound) {
+            if next.0.partial_cmp(&best.0).is_none_or(Ordering::is_le) {
+                break;
+            }
+            best = next;
+        }
+        // The best rate is √(2·RAREST) over the deviation.
+        let (start, deviations) = (best.0, 2.0 * (2.0 * RAREST).sqrt() / best.1);
+        (start > 2.0 * deviations).then_some((start, deviations))
+    }
+
+    /// The transforms of the amount less `floor`, rather than less its own.
+    pub fn transforms_from(&self, floor: f64, grid: Grid) -> Vec<Transform> {
+        let moved = |(index, one): (usize, &Transform)| {
+            one.shifted(grid.rate(index) * (self.floor - floor))
+        };
+        self.transforms(grid).iter().enumerate().map(moved).collect()
     }
 
     /// Its floor is at most 0.
@@ -306,11 +358,9 @@ impl Measure {
             }
             Shape::Mixture(parts) => {
                 for (weight, part, counts) in parts {
-                    for (index, own) in part.transforms(grid).iter().enumerate() {
-                        let shifted = deficit(grid.rate(index) * (part.floor - self.floor));
-                        all[index].deficit += weight * (shifted + (1.0 - shifted) * own.deficit);
-                        all[index].marked +=
-                            weight * f64::from(*counts) * (1.0 - shifted) * own.marked;
+                    for (sum, own) in all.iter_mut().zip(part.transforms_from(self.floor, grid)) {
+                        sum.deficit += weight * own.deficit;
+                        sum.marked += weight * f64::from(*counts) * own.marked;
                     }
                 }
             }

@@ -3,12 +3,16 @@
 use std::f64::consts::PI;
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
+use rustc_hash::FxHashMap;
+
 use super::table::{Reading, TabulatedCdf};
 
 /// The finest table of a sum that depends on time, and so needs many.
 pub(super) const MOST_VARYING_RATES: usize = 1 << 14;
 /// The Chebyshev nodes of a span.
 const TIMES: usize = 16;
+/// About the nodes of a few integrals.
+const MOST_PROFILES: usize = 1024;
 /// A span is halved down to this share of its end, or of 1 if that is less.
 const NARROWEST: f64 = 1.0 / 128.0;
 
@@ -37,16 +41,16 @@ static NODES: LazyLock<[TimeNode; TIMES]> = LazyLock::new(|| {
 pub(super) struct Span {
     tables: OnceLock<Vec<TabulatedCdf>>,
     halves: OnceLock<Box<[Span; 2]>>,
-    /// An integral mostly asks for one amount at many times.
-    latest: Mutex<Option<Profile>>,
+    /// By the bits of an amount and a tolerance. An integral mostly asks for one amount at many
+    /// times, and the next pass of a solver for the same amounts again.
+    profiles: Mutex<FxHashMap<[u64; 2], Option<Box<Profile>>>>,
 }
 
 /// What lies below one amount, throughout a span.
 struct Profile {
-    x: f64,
-    tolerance: f64,
-    /// The readings at the span's nodes, and their error; none if they do not interpolate well.
-    readings: Option<([Reading; TIMES], f64)>,
+    /// At the span's nodes.
+    readings: [Reading; TIMES],
+    error: f64,
 }
 
 impl Span {
@@ -66,11 +70,14 @@ impl Span {
                 NODES.iter().map(|node| tables_at((start + node.place * width).powi(2))).collect()
             });
             let tolerance = tolerance_at(start * start);
-            let mut latest = span.latest.lock().unwrap_or_else(PoisonError::into_inner);
-            latest.take_if(|known| (known.x, known.tolerance) != (x, tolerance));
-            let profile = latest.get_or_insert_with(|| Profile::new(tables, x, tolerance));
-            if let Some((ref readings, error)) = profile.readings {
-                return Some(Reading { error, ..interpolated(readings, (root - start) / width) });
+            let mut profiles = span.profiles.lock().unwrap_or_else(PoisonError::into_inner);
+            if profiles.len() > MOST_PROFILES {
+                profiles.clear();
+            }
+            let profile = profiles.entry([x, tolerance].map(f64::to_bits));
+            if let Some(profile) = profile.or_insert_with(|| Profile::new(tables, x, tolerance)) {
+                let read = interpolated(&profile.readings, (root - start) / width);
+                return Some(Reading { error: profile.error, ..read });
             }
             width /= 2.0;
             let later = root > start + width;
@@ -82,7 +89,8 @@ impl Span {
 }
 
 impl Profile {
-    fn new(tables: &[TabulatedCdf], x: f64, tolerance: f64) -> Self {
+    /// `None` if the readings do not interpolate well.
+    fn new(tables: &[TabulatedCdf], x: f64, tolerance: f64) -> Option<Box<Self>> {
         let readings: [Reading; TIMES] =
             std::array::from_fn(|index| tables[index].read(x, tolerance, MOST_VARYING_RATES));
         let coefficient = |order: usize| {
@@ -91,8 +99,8 @@ impl Profile {
         };
         let unresolved = coefficient(0).abs() + coefficient(1).abs();
         let error = readings.iter().map(|reading| reading.error).fold(0.0, f64::max);
-        let is_smooth = unresolved <= tolerance + error;
-        Self { x, tolerance, readings: is_smooth.then_some((readings, error + unresolved)) }
+        (unresolved <= tolerance + error)
+            .then(|| Box::new(Self { readings, error: error + unresolved }))
     }
 }
 

@@ -26,7 +26,7 @@ const MOST_RATES: usize = 1 << 17;
 const LOOSEST_TOLERANCE: f64 = 1e-7;
 /// The same at late times, whose weight e⁻ᵗ in an average over the wait makes up for it.
 const LOOSEST_LATE_TOLERANCE: f64 = 1e-2;
-/// Later times are read as this one, as e⁻⁴⁹ leaves nothing of them in that average.
+/// Later times, in mean waits, are read as this one, as e⁻⁴⁹ leaves nothing of them in that average.
 const LATEST: f64 = 49.0;
 /// Far out, a mark is taken to be at most this many times its mean below the amount.
 const MARK_RANGE: f64 = 1e3;
@@ -34,10 +34,11 @@ const MARK_RANGE: f64 = 1e3;
 const BREAK_TIMES: i32 = 40;
 /// An atom whose chance, weighted by e⁻ᵗ, is below this is not worth a cut in an integral.
 const LEAST_BREAK: f64 = 1e-13;
-/// A longer mean wait, or a later time, is taken to be this.
+/// A mean wait is taken to lie between these, and a time to be no later.
+const SHORTEST: f64 = 1e-30;
 const LONGEST: f64 = 1e30;
-/// A wait counts as that for the next block up to this many stages, which its derivatives need.
-const MOST_NEXT_STAGES: f64 = 3.0;
+/// A wait of up to this many stages is about as long as one.
+const FEW_STAGES: f64 = 4.0;
 /// Past this, the tables of sums that depend on time are forgotten, and made again when needed.
 const MOST_BYTES: usize = 512 << 20;
 
@@ -83,8 +84,8 @@ struct Store {
     spans: Mutex<FxHashMap<(Family, i32), Arc<Span>>>,
     /// By the bits of a time.
     single: Mutex<FxHashMap<(Family, u64), Arc<TabulatedCdf>>>,
-    /// Whether the law after the wait has a transform that inverts well.
-    stoppable: Mutex<FxHashMap<Family, bool>>,
+    /// By the octave of the mean wait: the amount from which a stopped stream's table serves.
+    served: Mutex<FxHashMap<(Family, i32), f64>>,
     breaks: Mutex<FxHashMap<usize, Arc<[f64]>>>,
     bytes: AtomicUsize,
 }
@@ -103,12 +104,13 @@ impl Sums {
         place @ [t, x, ..]: [f64; 4],
     ) -> [(f64, f64); 2] {
         let tolerance = (4.0 * quadrature.tolerance).min(LOOSEST_TOLERANCE);
+        let family = Family { node, mark, erlang: None };
         let Reading { chance, marked, error } = match wait {
             _ if t.is_nan() => Reading { chance: t, marked: t, error: t },
+            Wait::Given => self.0.read_singly(formulas, family, [t, x], tolerance),
+            Wait::Next => self.0.read(formulas, family, Some(1.0), [t, x], tolerance),
+            Wait::Any => self.0.read(formulas, family, None, [t, x], tolerance),
             Wait::Erlang => self.after_wait(formulas, lookup, place, tolerance),
-            _ => {
-                self.0.read(formulas, Family { node, mark, erlang: None }, wait, [t, x], tolerance)
-            }
         };
         let size = x.abs().min(MARK_RANGE * marked.abs() / chance.abs().max(error));
         [(chance, error), (marked, error.max(LEAST_ERROR * chance) * size)]
@@ -124,24 +126,27 @@ impl Sums {
     ) -> Reading {
         let store: &Store = &self.0;
         let family = Family { node, mark, erlang: Some([stages, drift].map(f64::to_bits)) };
-        let is_stoppable = || store.measure(formulas, family, 1.0).is_some();
-        if kept(&store.stoppable, family, is_stoppable) {
-            return store.read(formulas, family, Wait::Erlang, [interval, x], tolerance);
+        let interval = interval.clamp(SHORTEST, LONGEST);
+        // The longest mean wait of the span that this one is in.
+        let level = 2 * span_of(interval);
+        let served = || store.served_from(formulas, family, libm::ldexp(1.0, level));
+        if x >= kept(&store.served, (family, level), served) {
+            return store.read(formulas, family, None, [interval, x], tolerance);
         }
         let family = Family { erlang: None, ..family };
-        let is_next = interval <= 1.0 && stages <= MOST_NEXT_STAGES;
-        let wait = if is_next { Wait::Next } else { Wait::Any };
-        // The variable is the wait in units of its mean stage.
-        let mut cuts = Cuts::new(Support::HalfLine, stages.max(1.0));
+        // A power of two, so that waits of about the same length share their nodes.
+        let scale =
+            libm::ldexp(1.0, level_of((interval * (stages / FEW_STAGES).ceil()).next_down()));
+        let mut cuts = Cuts::new(Support::HalfLine, scale);
         if drift != 0.0 {
-            cuts.at_levels(0.0, &self.breaks(formulas, node), |wait| x - drift * interval * wait);
+            cuts.at_levels(0.0, &self.breaks(formulas, node), |t| x - drift * t);
         }
         let (like, mut quadrature) = (Careful::zero(Precision::Float), Quadrature::COUNTED);
         quadrature.tolerance = tolerance;
-        let [chance, marked] = quadrature.integral(like, &mut cuts, false, |waited, _| {
+        let [chance, marked] = quadrature.integral(like, &mut cuts, false, |t, _| {
             let (t, density) =
-                (interval * waited.first(), poisson_mass(stages - 1.0, waited.first()));
-            let read = store.read(formulas, family, wait, [t, x - drift * t], tolerance);
+                (t.first(), poisson_mass(stages - 1.0, t.first() / interval) / interval);
+            let read = store.read(formulas, family, Some(scale), [t, x - drift * t], tolerance);
             let size = read.marked.abs() / read.chance.abs().max(read.error).max(f64::MIN_POSITIVE);
             [(read.chance, read.error), (read.marked, read.error * size)]
                 .map(|(value, error)| like.measured(density * value).uncertain(density * error))
@@ -193,38 +198,72 @@ impl Store {
         }
     }
 
-    fn read(
+    /// A drift turns the atoms of stopped streams into kinks, which a table resolves slowly. So it
+    /// serves from well past the last of them.
+    fn served_from(&self, formulas: Formulas<'_>, family: Family, interval: f64) -> f64 {
+        let still = Family { erlang: family.erlang.map(|[stages, _]| [stages, 0]), ..family };
+        match [family, still].map(|family| self.measure(formulas, family, interval)) {
+            [Some(_), Some(measure)] => match measure.all_atoms().ends() {
+                Some((_, last)) if family != still && last > measure.floor => {
+                    2.0 * last - measure.floor
+                }
+                _ => f64::NEG_INFINITY,
+            },
+            _ => f64::INFINITY,
+        }
+    }
+
+    fn tables_at(&self, formulas: Formulas<'_>, family: Family, t: f64) -> TabulatedCdf {
+        let measure = self.measure(formulas, family, t).expect("a longer wait has a measure");
+        self.counted(TabulatedCdf::new(measure))
+    }
+
+    /// From tables for just this time.
+    fn read_singly(
         &self,
         formulas: Formulas<'_>,
         family: Family,
-        wait: Wait,
         [t, x]: [f64; 2],
         tolerance: f64,
     ) -> Reading {
         let varies = self.plan[family.node].varies;
-        let tables_at = |t: f64| {
-            let measure = self.measure(formulas, family, t).expect("it is stoppable at any time");
-            self.counted(TabulatedCdf::new(measure))
-        };
-        let is_next = varies && wait == Wait::Next;
-        let t = t.min(if is_next { LATEST } else { LONGEST });
-        let tolerance_at = |t: f64| match is_next {
-            true => (tolerance * (0.5 * t.exp()).max(1.0)).min(LOOSEST_LATE_TOLERANCE),
-            false => tolerance,
-        };
-        if varies && wait != Wait::Given && (t > 0.0 || wait != Wait::Erlang) {
-            // A law at a time is smooth down to t = 0, and one after a wait is not.
-            let lowest = if wait == Wait::Erlang { i32::MIN } else { 0 };
-            let level = level_of(t.sqrt().next_down()).max(lowest);
-            let end = libm::ldexp(1.0, level);
-            let ends = [if level == lowest { 0.0 } else { 0.5 * end }, end];
-            let span = kept(&self.spans, (family, level), Arc::default);
-            if let Some(reading) = span.read(ends, &tables_at, &tolerance_at, t.sqrt(), x) {
-                return reading;
-            }
-        }
         let (t, most_rates) = if varies { (t, MOST_VARYING_RATES) } else { (1.0, MOST_RATES) };
-        let tables = kept(&self.single, (family, t.to_bits()), || Arc::new(tables_at(t)));
-        tables.read(x, tolerance_at(t), most_rates)
+        let make = || Arc::new(self.tables_at(formulas, family, t));
+        kept(&self.single, (family, t.to_bits()), make).read(x, tolerance, most_rates)
     }
+
+    /// Interpolated in time where that is as good. `mean_wait` bounds that of a wait which the
+    /// reading is averaged over, in which late times count for little.
+    fn read(
+        &self,
+        formulas: Formulas<'_>,
+        family: Family,
+        mean_wait: Option<f64>,
+        [t, x]: [f64; 2],
+        tolerance: f64,
+    ) -> Reading {
+        if !self.plan[family.node].varies {
+            return self.read_singly(formulas, family, [t, x], tolerance);
+        }
+        let t = t.min(mean_wait.map_or(LONGEST, |mean| LATEST * mean));
+        let tolerance_at = |t: f64| match mean_wait {
+            Some(mean) => {
+                (tolerance * (0.5 * (t / mean).exp()).max(1.0)).min(LOOSEST_LATE_TOLERANCE)
+            }
+            None => tolerance,
+        };
+        // A law at a time is smooth down to t = 0, and one after a wait is not.
+        let lowest = if family.erlang.is_some() { i32::MIN } else { 0 };
+        let level = span_of(t).max(lowest);
+        let end = libm::ldexp(1.0, level);
+        let ends = [if level == lowest { 0.0 } else { 0.5 * end }, end];
+        let span = kept(&self.spans, (family, level), Arc::default);
+        span.read(ends, &|t| self.tables_at(formulas, family, t), &tolerance_at, t.sqrt(), x)
+            .unwrap_or_else(|| self.read_singly(formulas, family, [t, x], tolerance_at(t)))
+    }
+}
+
+/// The least n for which √t ≤ 2ⁿ.
+fn span_of(t: f64) -> i32 {
+    level_of(t.sqrt().next_down())
 }

@@ -6,11 +6,9 @@ use rustfft::FftDirection;
 
 use super::atoms::{Atom, Atoms};
 use super::echo::Echo;
-use super::grid::{Complex, DAMPING, Grid, LEAST_UNIT, Transform, fft, level_of};
+use super::grid::{Complex, DAMPING, FIRST_RATES, Grid, LEAST_UNIT, Transform, fft, level_of};
 use super::measure::Measure;
 
-/// The rates of an octave's coarsest table. Each refinement doubles them.
-const FIRST_RATES: usize = 256;
 /// Within this factor of the most rates, a table is refined only while its error is above the second.
 const LARGE_TABLE: usize = 8;
 const LARGE_TOLERANCE: f64 = 1e-8;
@@ -102,12 +100,15 @@ impl TabulatedCdf {
         let made = |grid| Box::new(Octave::new(measure, grid));
         let mut table =
             level.get_or_init(|| made(Grid { level: level_of(width), rates: FIRST_RATES }));
-        let ripple =
-            |table: &Octave| table.echo.error * (DAMPING * width / table.grid.period()).exp();
+        let along = width / table.grid.period();
+        let ripple = |table: &Octave| match table.echo.error {
+            0.0 => 0.0,
+            error => error * (DAMPING * along).exp(),
+        };
         let is_rough = |table: &Octave| {
             let is_large = LARGE_TABLE * table.grid.rates >= most_rates;
             let tolerance = if is_large { tolerance.max(LARGE_TOLERANCE) } else { tolerance };
-            table.readings[table.place(width) as usize].error > tolerance
+            table.readings[table.place(along) as usize].error > tolerance
                 || (table.echo.error > 0.0
                     && table.echo.rates <= most_rates
                     && ripple(table) > tolerance)
@@ -116,7 +117,7 @@ impl TabulatedCdf {
             let finer = Grid { rates: 2 * table.grid.rates, ..table.grid };
             table = table.finer.get_or_init(|| made(finer));
         }
-        let rest = table.read(width);
+        let rest = table.read(along);
         let marked = atoms.marked + rest.marked;
         // An integral over the tail would add up any noise that was left here.
         if width == widest {
@@ -176,18 +177,17 @@ impl Octave {
         Self { grid, readings, echo, finer: OnceLock::new() }
     }
 
-    /// Where an amount above the floor lies among the readings.
-    fn place(&self, width: f64) -> f64 {
-        let (points, (mantissa, _)) = ((4 * self.grid.rates) as f64, libm::frexp(width));
-        points * (mantissa / 4.0 - 0.125) + STENCIL as f64
+    /// Where an amount lies among the readings, given its share of the period above the floor.
+    fn place(&self, along: f64) -> f64 {
+        (4 * self.grid.rates) as f64 * (along - 0.125) + STENCIL as f64
     }
 
     /// By Lagrange interpolation on evenly spaced points.
-    fn read(&self, width: f64) -> Reading {
+    fn read(&self, along: f64) -> Reading {
         /// ∏(i − j) over j ≠ i.
         const DIVISORS: [f64; STENCIL] =
             [-5040.0, 720.0, -240.0, 144.0, -144.0, 240.0, -720.0, 5040.0];
-        let place = self.place(width);
+        let place = self.place(along);
         let first = place as usize + 1 - STENCIL / 2;
         let mut weights = DIVISORS.map(f64::recip);
         let (offset, mut before, mut after) = (place - first as f64, 1.0, 1.0);

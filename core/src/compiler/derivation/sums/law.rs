@@ -81,13 +81,10 @@ fn mean<'g>(terms: &Terms<'g>) -> Result<Expr<'g>, Obstacle> {
     Ok(averages(&Terms::new(terms.graph, [(0, terms.total())]), None)?[1])
 }
 
-/// Whether an amount ignores time, and seems to have no atom but 0. A stream of such has a smooth law.
-fn is_spread(amount: &Terms<'_>) -> Result<bool, Obstacle> {
-    let is_continuous = |var: Var| var.is_draw() && !var.is_count();
-    let is_smooth = |total: Expr<'_>| total.is_zero() || total.depends_on_any(is_continuous);
-    let outcomes = enumerate(amount.graph, &[amount.total()])?;
-    let ignores_time = !amount.all.iter().any(|term| term.1.depends_on(Var::Time));
-    Ok(ignores_time && outcomes.iter().all(|outcome| is_smooth(outcome.total)))
+/// Whether an amount ignores time, and is not all atoms, whose sums would be too many to list.
+fn is_spread(amount: &Terms<'_>) -> bool {
+    let has = |test: fn(Var) -> bool| amount.all.iter().any(|term| term.1.depends_on_any(test));
+    has(|var| var.is_draw() && !var.is_count()) && !has(|var| var == Var::Time)
 }
 
 impl<'g> Summer<'g> {
@@ -113,7 +110,7 @@ impl<'g> Summer<'g> {
         // A count times a constant is a compound too, whose transform needs no list of its values.
         if let Some((count, amount)) = terms.as_compound() {
             let count = match rate_of(count).filter(|rate| rate.is_fixed()) {
-                Some(rate) if self.purpose == Purpose::Computing && is_spread(&amount)? => {
+                Some(rate) if self.purpose == Purpose::Computing && is_spread(&amount) => {
                     let (terms, mean) =
                         (Terms::new(graph, [(0, count)]), rate * graph.var(Var::Time));
                     Law::new(NodeKind::Arrivals, &[], &terms, mean, none).with(Role::Chance, rate)
