@@ -1,27 +1,38 @@
 //! Rewards with many parts, many arrivals or small differences, in evaluations of the Rust by hand.
 
-use rewardc::{Attacker, Objective, Reward, Spec};
+use rewardc::{Analysis, Attack, Attacker, Margin, Reward, Spec};
 use serde_json::Value;
 
 use crate::affine::by_hand_seconds;
 use crate::measure::{Result, best_seconds};
 
-const CASES: &str = include_str!("../../tests/compiler/values/hard.json");
+const HARD: &str = include_str!("../../tests/compiler/values/hard.json");
+const SUMS: &str = include_str!("../../tests/compiler/values/sums.json");
+const MORE_SUMS: [&str; 3] = [
+    "source a = 3.125 + min(compound(poisson(3000*t), lognormal(-10, 1.5)), 0.4) + bernoulli(0.01)*pareto(0.5, 1.3)",
+    "source a = 1 + t/5 + compound(poisson(2*t), gamma(0.3, 1))",
+    "source a = 3.125 + compound(poisson(3000*t*lognormal(0, 0.5)), lognormal(-11, 1.5))",
+];
 
 pub fn thresholds() -> Result<()> {
-    let cases: Vec<Value> = serde_json::from_str(CASES)?;
+    costs(HARD, &[], Margin::Share(0.0))?;
+    costs(SUMS, &MORE_SUMS, Margin::Share(0.001))
+}
+
+fn costs(cases: &str, more: &[&str], margin: Margin) -> Result<()> {
+    let cases: Vec<Value> = serde_json::from_str(cases)?;
     let mut texts: Vec<_> = cases.iter().filter_map(|case| case["text"].as_str()).collect();
     texts.sort_unstable();
     texts.dedup();
     let by_hand = by_hand_seconds()?;
     println!(
-        "From the text to a threshold, in millions of evaluations of by_hand.rs ({:.0} ns)",
+        "From the text to a threshold at {margin:?}, in millions of evaluations of by_hand.rs ({:.0} ns)",
         by_hand * 1e9
     );
-    for text in texts {
-        let seconds = best_seconds(2, || {
+    for text in texts.iter().chain(more) {
+        let seconds = best_seconds(3, || {
             let reward = Spec::parse(text).and_then(|spec| spec.compile()).expect("valid");
-            reward.threshold(0.0, 0.0, &Objective::total()).expect("valid")
+            Analysis::new(&reward, Attack::BestCutoff).threshold(0.0, margin).expect("valid")
         });
         println!(
             "  {:6.2}  {}",

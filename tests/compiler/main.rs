@@ -18,6 +18,7 @@ mod random;
 mod reader;
 mod search;
 mod snapshots;
+mod streams;
 mod sums;
 #[path = "../support/mod.rs"]
 mod support;

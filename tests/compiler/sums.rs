@@ -5,13 +5,13 @@ use rewardc::{Compiled, Objective, Reward, SpecErrorKind};
 
 use crate::support::{Mixed, assert_near_in, attacker, compiled, spec, threshold};
 
-fn sources(parts: &[&str]) -> String {
+pub fn sources(parts: &[&str]) -> String {
     parts.iter().enumerate().map(|(index, part)| format!("source s{index} = {part}\n")).collect()
 }
 
 /// The revenues differ by no more than their estimates, and those are small.
 #[track_caller]
-fn assert_same_revenue(reward: &Compiled, twin: &Compiled, cutoffs: &[f64], most_error: f64) {
+pub fn assert_same_revenue(reward: &Compiled, twin: &Compiled, cutoffs: &[f64], most_error: f64) {
     let text = reward.spec().text();
     for &cutoff in cutoffs {
         let [(found, error), (expected, twin_error)] = [reward, twin].map(|reward| {
@@ -269,11 +269,31 @@ fn a_sum_prints_as_what_it_means() {
 }
 
 #[test]
-fn a_curved_function_of_a_compound_is_refused_with_the_reason() {
-    let error =
-        spec("source a = log(1 + compound(poisson(t), lognormal(0, 1)))").compile().unwrap_err();
+fn a_curved_function_of_a_sum_without_a_floor_is_refused_with_the_reason() {
+    let text = "source a = exp(-compound(poisson(t), uniform(-1, 2))^2)";
+    let error = spec(text).compile().unwrap_err();
     assert!(
-        matches!(error.kind(), SpecErrorKind::CannotIntegrate { reason } if reason.contains("`min`")),
+        matches!(error.kind(), SpecErrorKind::CannotIntegrate { reason } if reason.contains("least value")),
         "{error}"
     );
+}
+
+#[test]
+fn a_factor_of_all_parts_stays_outside_their_table() {
+    let parts = ["gamma(1, 0.2)", "gamma(2, 0.2)", "gamma(3, 0.2)", "gamma(4, 0.2)"];
+    for factor in ["t", "sqrt(t)", "price", "price * t", "level"] {
+        let given = "let price = lognormal(0, 0.4) let level = uniform(1, 2) source block = price";
+        let each = parts.map(|part| format!("{factor} * {part}"));
+        let reward = compiled(&format!("{given} {}", sources(&each.each_ref().map(|it| &**it))));
+        let twin = compiled(&format!("{given} source a = {factor} * gamma(10, 0.2)"));
+        assert!(Effort::of(&reward).has_tables, "{factor}");
+        assert_same_revenue(&reward, &twin, &[2.6], 1e-8);
+        let [found, whole] = [(&reward, 2), (&twin, 1)].map(|(reward, source)| {
+            reward.source_outcome(&reward.evaluate(attacker(0.3, 0.0), 2.6), source).revenue
+        });
+        assert_near_in(found, 0.2 * whole, Mixed(1e-9), factor);
+    }
+    // The rounding of a squared normal's partial mean dwarfs its value near 0.
+    let squares = sources(&["0.2 * t * normal(0, 1)^2"; 5]) + "source a = 1";
+    assert_tabulated_like(&squares, "source a = 1 + t * gamma(2.5, 0.4)", &[1.01, 1.6]);
 }

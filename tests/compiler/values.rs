@@ -1,6 +1,6 @@
 //! Against values computed without the compiler: `affine.json` by summing the series over states in
-//! 50-digit arithmetic, `general.json` by adaptive quadrature to about 1e-11, `hard.json` on
-//! mean-preserving grids or in long arithmetic, and `more.json` and `forms.json` by the scripts of
+//! 50-digit arithmetic, `general.json` by adaptive quadrature to about 1e-11, `hard.json` and
+//! `sums.json` on mean-preserving grids, by transforms or in long arithmetic, and `more.json` and `forms.json` by the scripts of
 //! those names.
 
 use rewardc::{Compiled, Objective, Reward};
@@ -68,7 +68,7 @@ fn compare(found: &Value, expected: &Value, tolerance: &dyn Fn(f64) -> f64, case
 fn check(file: &str, relative: f64) {
     let cases: Vec<Value> =
         serde_json::from_str(&read(&format!("tests/compiler/values/{file}"))).unwrap();
-    assert!(cases.len() >= 18);
+    assert!(cases.len() >= 7);
     for case in &cases {
         let text = case["text"].as_str().map_or_else(
             || read(&format!("tests/specs/{}", case["spec"].as_str().unwrap())),
@@ -83,7 +83,7 @@ fn check(file: &str, relative: f64) {
         let found = answer(&compiled(&text).with_params(&set).unwrap(), case);
         for (key, expected) in case["expect"].as_object().unwrap() {
             let tolerance = |expected: f64| match key.as_str() {
-                // These are listed to ten places, and one to six.
+                // These are listed to ten places, or hold to six.
                 _ if case["within"] == 1e-6 => 1e-6,
                 _ if case["within"].is_number() => 2e-10,
                 // Listed to nine places.
@@ -111,6 +111,7 @@ fn general_rewards() {
 #[test]
 fn sums_counts_and_small_differences() {
     check("hard.json", 0.0);
+    check("sums.json", 0.0);
 }
 
 #[test]
