@@ -60,7 +60,7 @@ fn streams_beside_a_drift_each_other_and_other_draws() {
         "1 + compound(poisson(# / 2), lognormal(-1, 0.5))",
         "1 + lognormal(-2, 0.5) + t / 5",
         "1 + 0.1 * bernoulli(exp(-t))",
-        "1 + compound(poisson(#), normal(0.1, 0.2))",
+        "1 + compound(poisson(30 * #), uniform(-0.01, 0.02))",
     ] {
         assert_like_tables_in_time(&format!("{fees} source b = {rest}"), &[1.3]);
     }

@@ -20,7 +20,7 @@ pub(super) fn with_named_sums(total: Expr<'_>) -> Expr<'_> {
 
 /// A lookup with the arguments `[t, x, sum, mark]`, the last two by name.
 pub(super) fn with_names(lookup: Expr<'_>) -> Option<Expr<'_>> {
-    let (head @ Head::Lookup { mark, .. }, &[t, x, _]) = lookup.applied()? else { return None };
+    let (head @ Head::Lookup { mark, .. }, &[t, x, ..]) = lookup.applied()? else { return None };
     let part = Part::behind(lookup)?;
     Some(lookup.graph().apply(head, [t, x, named(part, 0), named(part, mark.unwrap_or(0))]))
 }

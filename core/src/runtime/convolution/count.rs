@@ -12,10 +12,15 @@ const MOST_FOLDS: f64 = 256.0;
 const LEAST_EXPONENT: f64 = -45.0;
 /// Stands in for a transform of 0, so that its logarithm and its square are finite.
 const NEARLY_ZERO: f64 = 1e-150;
+/// Damping that tilts a count by more deviations than this brings out those beyond its ends, which
+/// only the listed sum leaves out.
+const MOST_TILT: f64 = 4.0;
 
 pub(super) enum Count {
     /// A mixed Poisson law: each mean with its weight.
     Poisson(Vec<(f64, f64)>),
+    /// The trials, the chance of each, and the counts listed.
+    Binomial(f64, f64, Atoms),
     Listed(Atoms),
 }
 
@@ -52,7 +57,7 @@ impl Count {
         }
         let whole: f64 = atoms.iter().map(|atom| atom.chance).sum();
         atoms.iter_mut().for_each(|atom| atom.chance /= whole);
-        Self::Listed(Atoms::merged(atoms))
+        Self::Binomial(trials, chance.min(1.0), Atoms::merged(atoms))
     }
 
     /// The least and the greatest count that matter.
@@ -61,20 +66,23 @@ impl Count {
             Self::Poisson(means) => {
                 (0.0, poisson_bulk(means.iter().map(|&(mean, _)| mean).fold(0.0, f64::max)).last)
             }
-            Self::Listed(atoms) => atoms.ends().unwrap_or_default(),
+            Self::Binomial(.., atoms) | Self::Listed(atoms) => atoms.ends().unwrap_or_default(),
         }
     }
 
-    /// The least of its Poisson means, or 0.
+    /// The mean of a Poisson count whose generating function bounds this one's.
     pub fn least_mean(&self) -> f64 {
-        let Self::Poisson(means) = self else { return 0.0 };
-        means.iter().map(|&(mean, _)| mean).reduce(f64::min).unwrap_or(0.0)
+        match self {
+            Self::Poisson(means) => means.iter().map(|it| it.0).reduce(f64::min).unwrap_or(0.0),
+            Self::Binomial(trials, chance, _) => trials * chance,
+            Self::Listed(atoms) => atoms.ends().unwrap_or_default().0,
+        }
     }
 
     /// Each count with its chance. A Poisson mean whose counts are too many to list is left out.
     pub fn listed(&self) -> Atoms {
         let means = match self {
-            Self::Listed(atoms) => return atoms.clone(),
+            Self::Binomial(.., atoms) | Self::Listed(atoms) => return atoms.clone(),
             Self::Poisson(means) => means,
         };
         let firsts = means.iter().map(|&(mean, _)| poisson_bulk(mean).first);
@@ -164,7 +172,22 @@ impl Count {
                 }
                 marked *= each;
             }
-            Self::Listed(counts) => {
+            &Self::Binomial(trials, chance, _)
+                if own_floor.re.abs() * (trials * chance + 1.0).sqrt() < MOST_TILT =>
+            {
+                let Transform { deficit: lost, marked: each } = amount.shifted(own_floor);
+                let trial = -chance * lost;
+                let logarithm = Complex::new(
+                    0.5 * (trial.norm_sqr() + 2.0 * trial.re).max(-1.0).ln_1p(),
+                    (1.0 + trial).arg(),
+                );
+                let exponent = floor + trials * logarithm;
+                if exponent.re > LEAST_EXPONENT {
+                    whole = Complex::from_polar(exponent.re.min(0.0).exp(), exponent.im);
+                    marked = whole * trials * chance * each / (1.0 + trial);
+                }
+            }
+            Self::Binomial(.., counts) | Self::Listed(counts) => {
                 let kept = 1.0 - amount.deficit;
                 let kept = if kept.norm_sqr() > 0.0 { kept } else { NEARLY_ZERO.into() };
                 let each = kept.ln() - own_floor;

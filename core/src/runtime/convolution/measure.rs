@@ -256,8 +256,10 @@ impl Measure {
         let vacant = -2.0 * amount.floor.min(0.0);
         let least = (fewest * amount.floor).min(most * amount.floor);
         let top = (fewest * amount.top).max(most * amount.top);
-        let (least, vacant) =
-            amount.bulk_of_many(count.least_mean(), top).unwrap_or((least, vacant));
+        let (least, vacant) = amount
+            .bulk_of_many(count.least_mean(), top)
+            .filter(|&(start, gap)| start - gap > least)
+            .unwrap_or((least, vacant));
         let floor = least - vacant;
         Self {
             vacant,

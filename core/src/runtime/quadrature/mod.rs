@@ -45,8 +45,9 @@ pub struct Quadrature {
     inner_error: f64,
     /// Likewise the worst absolute error of the values that were read from tables.
     table_error: f64,
-    /// If set, each such value is moved by its error, to see what that does. It counts them.
-    disturbed: Option<u32>,
+    /// By how many of their errors the chances and the marks that are read are moved, to see what
+    /// that does.
+    disturbance: [f64; 2],
 }
 
 impl Quadrature {
@@ -57,7 +58,7 @@ impl Quadrature {
         depth: 0,
         inner_error: 0.0,
         table_error: 0.0,
-        disturbed: None,
+        disturbance: [0.0; 2],
     };
     /// Enough to tell where a maximum lies.
     pub const COARSE: Self = Self { tolerance: 1e-4, ..Self::FINE };
@@ -109,11 +110,10 @@ impl Quadrature {
         let [(_, error), _] = readings;
         self.table_error = self.table_error.max(error);
         // Signs alternate, so that the errors of a difference add up.
-        let sign = self.disturbed.as_mut().map_or(0.0, |count| {
-            *count += 1;
-            (-1_f64).powi(count.cast_signed())
-        });
-        readings.map(|(value, error)| like.measured(value + sign * error))
+        self.disturbance = self.disturbance.map(|errors| -errors);
+        let moved =
+            |((value, error), errors): ((f64, f64), f64)| like.measured(value + errors * error);
+        [0, 1].map(|index| moved((readings[index], self.disturbance[index])))
     }
 
     fn integrate(
@@ -221,7 +221,7 @@ impl Run<'_, '_, '_> {
         for ((row, x), weight) in rows.iter_mut().zip(points).zip(panel.weights()) {
             let mut own_noise = [0.0; FUSED];
             (self.inner.inner_error, self.inner.table_error) = (0.0, 0.0);
-            self.inner.disturbed = self.inner.disturbed.and(Some(0));
+            self.inner.disturbance = self.inner.disturbance.map(f64::abs);
             *row = (self.integrand)(x, &mut self.inner, &mut own_noise);
             if self.inner.table_error > 0.0 {
                 self.table_error = self.table_error.max(self.inner.table_error);
@@ -238,12 +238,13 @@ impl Run<'_, '_, '_> {
         let is_rough = |index| estimate.error[index] > self.inner.tolerance * self.seen[index];
         if tabled.total > 0.0 && (0..FUSED).any(is_rough) {
             // Smaller panels cannot remove what the tables' errors explain.
-            let disturbed = self.inner.disturbed.xor(Some(0));
-            let other = &mut Quadrature { disturbed, ..self.inner };
-            let moved = (self.integrand)(tabled.x, other, &mut [0.0; FUSED]);
-            for (index, error) in estimate.error.iter_mut().enumerate() {
-                let sensitivity = (moved[index] - tabled.row[index]).abs() / tabled.error;
-                *error -= (sensitivity * tabled.total).max(0.0).min(*error);
+            for disturbance in [[1.0, 0.0], [0.0, 1.0]] {
+                let other = &mut Quadrature { disturbance, ..self.inner };
+                let moved = (self.integrand)(tabled.x, other, &mut [0.0; FUSED]);
+                for (index, error) in estimate.error.iter_mut().enumerate() {
+                    let sensitivity = (moved[index] - tabled.row[index]).abs() / tabled.error;
+                    *error -= (sensitivity * tabled.total).max(0.0).min(*error);
+                }
             }
         }
         estimate

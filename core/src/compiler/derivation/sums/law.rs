@@ -1,13 +1,13 @@
 //! The law of a group of terms: a sum, a compound, a function of a count, or else a CDF.
 
 use super::Summer;
-use super::common::rate_of;
+use super::common::{Common, rate_of};
 use super::terms::Terms;
 use crate::compiler::algebra::{Expr, Head, Var};
 use crate::compiler::derivation::draws::{Drawn, drawn_in};
 use crate::compiler::derivation::integrate::expectation;
 use crate::compiler::derivation::loops::Loops;
-use crate::compiler::derivation::outcomes::enumerate;
+use crate::compiler::derivation::outcomes::{Outcome, enumerate};
 use crate::compiler::derivation::part::{Entry, Part};
 use crate::compiler::derivation::{Obstacle, Purpose};
 use crate::runtime::{NodeKind, Role};
@@ -60,10 +60,14 @@ impl<'g> Law<'g> {
 }
 
 /// Σ over the outcomes of E[value; total ≤ x], or of the whole mean, for 1, the total and each source.
-fn averages<'g>(terms: &Terms<'g>, level: Option<Expr<'g>>) -> Result<Vec<Expr<'g>>, Obstacle> {
+fn averages<'g>(
+    terms: &Terms<'g>,
+    outcomes: Vec<Outcome<'g>>,
+    level: Option<Expr<'g>>,
+) -> Result<Vec<Expr<'g>>, Obstacle> {
     let (graph, marks) = (terms.graph, terms.marks());
     let mut sums = vec![Vec::new(); 2 + marks.len()];
-    for outcome in enumerate(graph, &terms.by_source())? {
+    for outcome in outcomes {
         let share = |&mark: &usize| {
             let own = outcome.shares.iter().find(|share| share.0 + 1 == mark);
             own.map_or(graph.integer(0), |share| share.1.weighted(outcome.weight))
@@ -78,7 +82,8 @@ fn averages<'g>(terms: &Terms<'g>, level: Option<Expr<'g>>) -> Result<Vec<Expr<'
 }
 
 fn mean<'g>(terms: &Terms<'g>) -> Result<Expr<'g>, Obstacle> {
-    Ok(averages(&Terms::new(terms.graph, [(0, terms.total())]), None)?[1])
+    let total = Terms::new(terms.graph, [(0, terms.total())]);
+    Ok(averages(&total, enumerate(terms.graph, &total.by_source())?, None)?[1])
 }
 
 /// Whether an amount ignores time, and is not all atoms, whose sums would be too many to list.
@@ -167,11 +172,24 @@ impl<'g> Summer<'g> {
 
     fn drawn(&mut self, terms: &Terms<'g>) -> Result<Law<'g>, Obstacle> {
         let level = terms.graph.var(Var::Level);
-        let of = |terms: &Terms<'g>| Ok((averages(terms, Some(level))?, mean(terms)?));
+        let below = |outcomes| averages(terms, outcomes, Some(level));
+        let of = |terms: &Terms<'g>| {
+            Ok((below(enumerate(terms.graph, &terms.by_source())?)?, mean(terms)?))
+        };
+        let tabulated = || match self.common(terms) {
+            Some(common) => {
+                let whole = |part: &Terms<'g>| Terms::new(part.graph, [(0, part.total())]);
+                let (inside, outside) = (whole(&common.inside), whole(&common.outside));
+                let outcomes = self.around(&Common { inside, outside, ..common }, &[])?;
+                let mean = averages(&whole(terms), outcomes, None)?[1];
+                Ok(Some((below(self.around(&common, &[])?)?, mean)))
+            }
+            None => self.within(terms).as_ref().map(of).transpose(),
+        };
         let (below, mean) = terms.cheapest(
             Purpose::Computing,
             || of(terms),
-            || self.within(terms).as_ref().map(of).transpose(),
+            tabulated,
             |found| 1 + Loops::of(found.0[0]).nested,
         )?;
         let marks = terms.marks();

@@ -90,7 +90,7 @@ impl<'g> Summer<'g> {
             groups.iter().map(|group| at_each_time().over_choices(group.total(), Side::Least));
         let (law, floor) = (self.law(inside)?, graph.sum(floors.collect::<Result<Vec<_>, _>>()?));
         // With one source there is no share to tell from the sum.
-        let marks = inside.marks();
+        let marks = Some(inside.marks()).filter(|marks| !marks.is_empty()).unwrap_or(vec![0]);
         let share = |mark: usize| {
             (mark, factor * law.tabulated(if marks.len() == 1 { 0 } else { mark }, speed, floor))
         };
