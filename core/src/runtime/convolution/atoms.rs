@@ -28,6 +28,12 @@ pub(super) struct Atom {
     pub marked: f64,
 }
 
+impl Atom {
+    pub fn weighted(self, weight: f64) -> Self {
+        Self { chance: self.chance * weight, marked: self.marked * weight, ..self }
+    }
+}
+
 /// In rising order. Their chances need not add up to 1.
 #[derive(Clone, Default)]
 pub(super) struct Atoms(pub Vec<Atom>);
@@ -93,6 +99,16 @@ impl Atoms {
             marked: a.marked * b.chance + a.chance * b.marked,
         };
         Self::merged(own.iter().flat_map(|a| others.iter().map(|b| sum(a, b))).collect())
+    }
+
+    /// The convolution of a whole number of copies, by repeated squaring.
+    pub fn folded(&self, copies: f64) -> Self {
+        if copies < 1.0 {
+            return Self::zero(1.0);
+        }
+        let half = self.folded((copies / 2.0).floor());
+        let even = half.plus(&half);
+        if copies % 2.0 == 0.0 { even } else { even.plus(self) }
     }
 
     fn heaviest(&self, share: f64) -> Vec<Atom> {

@@ -6,7 +6,7 @@ use super::grid::{Complex, Transform};
 use crate::runtime::incomplete::poisson_mass;
 use crate::runtime::quadrature::poisson_bulk;
 
-/// Counts up to this have the atoms of their sums listed one by one.
+/// This many counts have the atoms of their sums listed one by one.
 const MOST_FOLDS: f64 = 256.0;
 /// A term below e to this power is lost in the rounding of a transform.
 const LEAST_EXPONENT: f64 = -45.0;
@@ -126,18 +126,21 @@ impl Count {
                     sum.plus(&Self::Poisson(vec![(mean * chance, 1.0)]).atoms_of_sum(&each))
                 })
             }
+            (&Self::Binomial(trials, chance, _), amounts) => {
+                let missed = Atom { at: 0.0, chance: 1.0 - chance, marked: 0.0 };
+                let trial = amounts.iter().map(|atom| atom.weighted(chance)).chain([missed]);
+                Atoms::merged(trial.collect()).folded(trials)
+            }
             // The mixture of the amount's n-fold convolutions.
             _ => {
-                let (mut folded, mut folds, mut all) = (Atoms::zero(1.0), 0.0, Vec::new());
-                for count in self.listed().iter().take_while(|count| count.at <= MOST_FOLDS) {
+                let (counts, mut all) = (self.listed(), Vec::new());
+                let (fewest, _) = counts.ends().unwrap_or_default();
+                let (mut folded, mut folds) = (amount.folded(fewest), fewest);
+                for count in counts.iter().take_while(|count| count.at <= fewest + MOST_FOLDS) {
                     while folds < count.at {
                         (folded, folds) = (folded.plus(amount), folds + 1.0);
                     }
-                    all.extend(folded.iter().map(|atom| Atom {
-                        at: atom.at,
-                        chance: atom.chance * count.chance,
-                        marked: atom.marked * count.chance,
-                    }));
+                    all.extend(folded.iter().map(|atom| atom.weighted(count.chance)));
                 }
                 Atoms::merged(all)
             }
