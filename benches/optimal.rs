@@ -11,19 +11,19 @@ use std::path::Path;
 use std::time::Instant;
 
 use rewardc::{Attacker, Compiled, Margin, OptimalSolver, Spec};
-use support::{peak_memory, python_peer};
+use support::{median, peak_memory, python_peer};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// The best seconds of several rounds, and the last result.
-fn fastest<T>(rounds: usize, mut work: impl FnMut() -> T) -> (f64, T) {
-    let mut timed = || {
+/// The median seconds of several rounds, and the last result.
+fn timed<T>(rounds: usize, mut work: impl FnMut() -> T) -> (f64, T) {
+    let round = |_| {
         let start = Instant::now();
         let result = black_box(work());
         (start.elapsed().as_secs_f64(), result)
     };
-    let first = timed();
-    (1..rounds).map(|_| timed()).fold(first, |best, next| (best.0.min(next.0), next.1))
+    let (seconds, mut results): (Vec<_>, Vec<_>) = (0..rounds).map(round).unzip();
+    (median(seconds), results.swap_remove(rounds - 1))
 }
 
 /// Each call starts from nothing, so that the tables are timed too.
@@ -36,7 +36,7 @@ fn beside_storm() -> Result<()> {
     println!("a subsidy: rewardc to 1e-9, Storm with forks of up to 95");
     for (alpha, gamma) in [(0.3, 0.5), (0.35, 0.0), (0.4, 0.5), (0.45, 0.0)] {
         let attacker = Attacker::new(alpha, gamma)?;
-        let (seconds, revenue) = fastest(200, || solve(&reward, attacker));
+        let (seconds, revenue) = timed(200, || solve(&reward, attacker));
         let revenue = revenue?;
         print!("  α = {alpha:<4} γ = {gamma:<3}  {revenue:.9}  {:5.2} ms", 1e3 * seconds);
         let output =
@@ -64,7 +64,7 @@ fn beside_storm() -> Result<()> {
 
 fn examples() -> Result<()> {
     const POINTS: u32 = 100_000;
-    let (seconds, _) = fastest(15, || {
+    let (seconds, _) = timed(15, || {
         let spread =
             |point: u32, stride: u32| f64::from(point * stride % POINTS) / f64::from(POINTS);
         let revenue = |point| {
@@ -95,7 +95,7 @@ fn examples() -> Result<()> {
         print!("  {:16}", path.file_stem().unwrap_or_default().to_string_lossy());
         for alpha in [Some(0.3), Some(0.49), None] {
             let cost = |gamma| -> Result<f64> {
-                let (seconds, result) = fastest(2, || match alpha {
+                let (seconds, result) = timed(3, || match alpha {
                     Some(alpha) => solve(&reward, Attacker::new(alpha, gamma)?),
                     None => Ok(OptimalSolver::new(&reward)?
                         .threshold(gamma, Margin::Share(1e-3))?

@@ -36,16 +36,18 @@ fn main() -> Result<()> {
     for (name, bytes) in files()? {
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("million-blocks");
         fs::write(&path, &bytes)?;
-        let mut least = [f64::INFINITY; 2];
+        let [mut times, mut memories] = [const { Vec::new() }; 2];
         for _ in 0..ROUNDS {
             let run = Command::new(std::env::current_exe()?).env("READ_BLOCKS", &path).output()?;
             let figures = String::from_utf8(run.stdout)?;
             let (seconds, memory) = figures.split_once(' ').ok_or("the reader failed")?;
             let kibibytes: f64 = memory.trim().trim_end_matches(" kB").parse()?;
-            least = [least[0].min(seconds.parse()?), least[1].min(kibibytes / 1024.0)];
+            times.push(seconds.parse()?);
+            memories.push(kibibytes / 1024.0);
         }
         fs::remove_file(path)?;
-        let ([seconds, memory], csv) = (least, *csv_cost.get_or_insert(least));
+        let cost @ [seconds, memory] = [times, memories].map(support::median);
+        let csv = *csv_cost.get_or_insert(cost);
         println!(
             "{name:<16} {:>3} MB  {seconds:.2} s ({:.2} of CSV)  {memory:.0} MiB ({:.2} of CSV)",
             bytes.len() / 1_000_000,

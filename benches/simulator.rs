@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use rewardc::Spec;
 use rewardc::simulator::{Cutoff, Game};
-use support::{peak_memory, python_peer};
+use support::{median, peak_memory, python_peer};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -60,25 +60,26 @@ fn compare_speed(game: &Game, spec: &Spec) -> Result<()> {
     let mut peers =
         [Peer::start("np.random", mean_interval)?, Peer::start("Generator", mean_interval)?];
     // The rounds alternate, so that all contenders meet the same noise.
-    let mut fastest = [f64::INFINITY; 3];
+    let mut times = [const { Vec::new() }; 3];
     for round in 0..ROUNDS {
         let start = Instant::now();
         let revenue = game.play(spec, BLOCKS, round as u64)?.miners[0].revenue.value;
         let results =
             [(start.elapsed().as_secs_f64(), revenue), peers[0].play()?, peers[1].play()?];
-        for (fastest, (seconds, revenue)) in fastest.iter_mut().zip(results) {
+        for (times, (seconds, revenue)) in times.iter_mut().zip(results) {
             if (revenue - expected.value).abs() > 8.0 * expected.standard_error {
                 return Err(format!("the contenders disagree: {revenue} against {expected}").into());
             }
-            *fastest = fastest.min(seconds);
+            times.push(seconds);
         }
     }
     println!(
-        "combined reward, α = {ALPHA}, γ = {GAMMA}, β = {CUTOFF}; best of {ROUNDS} runs of {BLOCKS} blocks"
+        "combined reward, α = {ALPHA}, γ = {GAMMA}, β = {CUTOFF}; median of {ROUNDS} runs of {BLOCKS} blocks"
     );
     let names = ["rewardc, one core", "Numba, np.random", "Numba, Generator"];
-    for (name, seconds) in names.iter().zip(fastest) {
-        let (speed, ratio) = (BLOCKS as f64 / seconds / 1e6, seconds / fastest[0]);
+    let medians = times.map(median);
+    for (name, seconds) in names.iter().zip(medians) {
+        let (speed, ratio) = (BLOCKS as f64 / seconds / 1e6, seconds / medians[0]);
         println!("  {name:18} {speed:6.1} million blocks/s   rewardc is {ratio:.2}× as fast");
     }
     Ok(())

@@ -1,11 +1,12 @@
 """The revenue of a cutoff strategy, as a researcher would code it in Numba or SciPy, or call it.
 
-Usage: revenue.py PEER, with one "alpha gamma beta" a line on standard input. Prints the best time
+Usage: revenue.py PEER, with one "alpha gamma beta" a line on standard input. Prints the median time
 per point in seconds, and then each revenue.
 """
 
 import itertools
 import math
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -163,15 +164,15 @@ def main() -> None:
         run = partial(spec.revenue, *np.ascontiguousarray(points.T))
     else:
         run = partial(all_with_scipy, REWARDS[sys.argv[1]], points.tolist())
-    revenues, fastest = run(), math.inf
+    revenues, times = run(), []
     began = time.perf_counter()
     for count in itertools.count():
         if count >= ROUNDS and time.perf_counter() - began > LEAST_SECONDS:
             break
         start = time.perf_counter()
         run()
-        fastest = min(fastest, time.perf_counter() - start)
-    print(fastest / len(points), *revenues.tolist(), sep="\n")
+        times.append(time.perf_counter() - start)
+    print(statistics.median(times) / len(points), *revenues.tolist(), sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """The optimal attack on a subsidy, as the decision process of Sapirshtein et al., solved by Storm.
 
-Usage: storm.py ALPHA GAMMA. It prints the best seconds of a few solves, and the revenue. Building
+Usage: storm.py ALPHA GAMMA. It prints the median seconds of a few solves and the revenue. Building
 the model is not timed.
 
 The ratio of the miner's blocks to all blocks becomes one expected total by ending the game after
 each canonical block with a small chance, as Bar-Zur, Eyal and Tamar do.
 """
 
+import statistics
 import sys
 import tempfile
 import time
@@ -65,12 +66,12 @@ def main() -> None:
     environment.solver().set_linear_equation_solver_type(
         stormpy.environments.EquationSolverType.GMMXX
     )
-    fastest = float("inf")
+    times = []
     for _ in range(ROUNDS):
         start = time.perf_counter()
         result = stormpy.model_checking(model, question, environment=environment)
-        fastest = min(fastest, time.perf_counter() - start)
-    print(fastest, result[model.initial_states[0]].value / HORIZON)
+        times.append(time.perf_counter() - start)
+    print(statistics.median(times), result[model.initial_states[0]].value / HORIZON)
 
 
 if __name__ == "__main__":

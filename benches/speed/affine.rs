@@ -5,7 +5,7 @@ use rewardc::Spec;
 use rewardc_macros::reward;
 
 use crate::by_hand;
-use crate::measure::{Points, Result, best_seconds};
+use crate::measure::{Points, Result, median_seconds};
 
 reward! { struct Combined = "examples/combined.reward"; }
 
@@ -50,7 +50,7 @@ pub fn evaluations() -> Result<()> {
     // Each of the two outcomes needs one exp to find the orphan rate, and one at that rate.
     let mut exponents = vec![0.0; 4096];
     let mut exps = |path: Path| {
-        best_seconds(200, || {
+        median_seconds(200, || {
             exponents.fill(-0.5);
             path.exp_in_place(&mut exponents);
         })
@@ -89,8 +89,8 @@ pub fn evaluations() -> Result<()> {
 pub fn derivation() -> Result<()> {
     let spec = || Spec::parse(TEXT).expect("valid");
     let [printed, compiled] = [
-        best_seconds(50, || spec().derive().expect("valid").text()),
-        best_seconds(50, || spec().compile().expect("valid")),
+        median_seconds(50, || spec().derive().expect("valid").text()),
+        median_seconds(50, || spec().compile().expect("valid")),
     ];
     println!("From the combined reward's text");
     println!("  to closed forms in all three formats  {:.2} ms", printed * 1e3);

@@ -4,7 +4,7 @@ use rewardc::{Analysis, Attack, Attacker, Margin, Reward, Spec};
 use serde_json::Value;
 
 use crate::affine::by_hand_seconds;
-use crate::measure::{Result, best_seconds};
+use crate::measure::{Result, median_seconds};
 
 const HARD: &str = include_str!("../../tests/compiler/values/hard.json");
 const SUMS: &str = include_str!("../../tests/compiler/values/sums.json");
@@ -30,7 +30,7 @@ fn costs(cases: &str, more: &[&str], margin: Margin) -> Result<()> {
         by_hand * 1e9
     );
     for text in texts.iter().chain(more) {
-        let seconds = best_seconds(3, || {
+        let seconds = median_seconds(3, || {
             let reward = Spec::parse(text).and_then(|spec| spec.compile()).expect("valid");
             Analysis::new(&reward, Attack::BestCutoff).threshold(0.0, margin).expect("valid")
         });
@@ -60,9 +60,9 @@ pub fn parts() -> Result<()> {
     println!("  parts   from the text to an evaluation   each part   a further evaluation");
     for count in [2, 3, 5, 10, 15, 20] {
         let compiled = || Spec::parse(&with_parts(count)).and_then(|spec| spec.compile());
-        let first = best_seconds(7, || compiled().expect("valid").evaluate(attacker, 2.4));
+        let first = median_seconds(7, || compiled().expect("valid").evaluate(attacker, 2.4));
         let reward = compiled()?;
-        let further = best_seconds(20, || reward.evaluate(attacker, 2.4));
+        let further = median_seconds(20, || reward.evaluate(attacker, 2.4));
         let [first, further] = [first, further].map(|seconds| seconds / by_hand / 1e3);
         println!("  {count:5} {first:32.0} {:11.1} {further:22.2}", first / f64::from(count));
     }

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::{Attacker, Reward};
 
-use crate::support::python_peer;
+use crate::support::{median, python_peer};
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -59,7 +59,7 @@ impl Points {
         reward.revenue_batch(&self.alphas, &self.gammas, &self.cutoffs, revenues).expect("valid");
     }
 
-    /// Each contender's best seconds per point, and the revenues that they all agree on.
+    /// Each contender's median seconds per point, and the revenues that they all agree on.
     pub fn race<const N: usize>(
         &self,
         contenders: [Contender<'_>; N],
@@ -70,21 +70,21 @@ impl Points {
             .zip(&mut revenues)
             .for_each(|(contender, revenues)| contender(self, revenues));
         revenues.iter().try_for_each(|found| agree(found, &revenues[0], 1e-12))?;
-        let mut fastest = [f64::INFINITY; N];
+        let mut times = [const { Vec::new() }; N];
         // The rounds alternate, so that all contenders meet the same noise.
         for _ in 0..ROUNDS {
-            for ((contender, revenues), fastest) in
-                contenders.iter().zip(&mut revenues).zip(&mut fastest)
+            for ((contender, revenues), times) in
+                contenders.iter().zip(&mut revenues).zip(&mut times)
             {
                 let (start, mut points) = (Instant::now(), 0);
                 while start.elapsed() < LEAST_TURN {
                     contender(black_box(self), revenues);
                     points += self.alphas.len();
                 }
-                *fastest = fastest.min(start.elapsed().as_secs_f64() / points as f64);
+                times.push(start.elapsed().as_secs_f64() / points as f64);
             }
         }
-        Ok((fastest, revenues.swap_remove(0)))
+        Ok((times.map(median), revenues.swap_remove(0)))
     }
 
     /// A Python peer's seconds per point, or `None` if it does not run here.
@@ -129,6 +129,6 @@ pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-pub fn best_seconds<T>(rounds: usize, mut work: impl FnMut() -> T) -> f64 {
-    (0..rounds).map(|_| seconds(&mut work)).fold(f64::INFINITY, f64::min)
+pub fn median_seconds<T>(rounds: usize, mut work: impl FnMut() -> T) -> f64 {
+    median((0..rounds).map(|_| seconds(&mut work)).collect())
 }

@@ -3,7 +3,7 @@
 use rewardc::{Objective, Reward, Spec};
 use rewardc_macros::reward;
 
-use crate::measure::{Points, Result, best_seconds};
+use crate::measure::{Points, Result, median_seconds};
 
 reward! {
     struct Lognormal = "tests/specs/lognormal_mev.reward";
@@ -30,7 +30,7 @@ pub fn evaluations() -> Result<()> {
         let path = entry?.path();
         let reward = Spec::from_bytes(&std::fs::read(&path)?)?.compile()?;
         for (gamma, margin) in [(0.0, 0.0), (0.5, 0.001)] {
-            let seconds = best_seconds(3, || {
+            let seconds = median_seconds(3, || {
                 reward.threshold(gamma, margin, &Objective::total()).expect("valid")
             });
             if seconds > slowest.0 {

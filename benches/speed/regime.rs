@@ -6,7 +6,8 @@ use rewardc::{Analysis, Attack, Attacker, Reward, Spec};
 use rewardc_macros::reward;
 
 use crate::affine::by_hand_seconds;
-use crate::measure::{Points, Result, best_seconds, seconds};
+use crate::measure::{Points, Result, median_seconds, seconds};
+use crate::support::median;
 
 reward! { struct Spells = "examples/fee_regime.reward"; }
 reward! {
@@ -44,13 +45,11 @@ pub fn evaluations() -> Result<()> {
         [&singly, &|revenues| points.one_by_one(&twin, revenues), &batched, &|revenues| {
             points.batched(&twin, revenues)
         }];
-    let (mut fastest, mut revenues) = ([f64::INFINITY; 4], vec![vec![0.0; POINTS]; 4]);
+    let (mut times, mut revenues) = ([const { Vec::new() }; 4], vec![vec![0.0; POINTS]; 4]);
     // The rounds alternate, so that all contenders meet the same noise.
     for _ in 0..ROUNDS {
-        for ((contender, revenues), fastest) in
-            contenders.iter().zip(&mut revenues).zip(&mut fastest)
-        {
-            *fastest = fastest.min(seconds(|| contender(black_box(revenues))) / POINTS as f64);
+        for ((contender, revenues), times) in contenders.iter().zip(&mut revenues).zip(&mut times) {
+            times.push(seconds(|| contender(black_box(revenues))) / POINTS as f64);
         }
     }
     crate::measure::agree(&revenues[0], &revenues[2], 1e-12)?;
@@ -58,7 +57,7 @@ pub fn evaluations() -> Result<()> {
         "Generated code for fee_regime at {POINTS} random points, with a cutoff for each value"
     );
     for (name, [own, twin]) in
-        ["one point at a time", "batch"].into_iter().zip(fastest.as_chunks().0)
+        ["one point at a time", "batch"].into_iter().zip(times.map(median).as_chunks().0)
     {
         println!(
             "  {name:20} {:6.1} ns, {:.2} × the static twin's {:.1}",
@@ -73,7 +72,7 @@ pub fn evaluations() -> Result<()> {
     for (name, reward) in [("generated", &generated as &dyn Reward), ("run-time", &compiled)] {
         let analysis = Analysis::new(reward, Attack::BestCutoff);
         for margin in [0.0, 0.001] {
-            let time = best_seconds(ROUNDS, || analysis.threshold(0.0, margin).expect("valid"));
+            let time = median_seconds(ROUNDS, || analysis.threshold(0.0, margin).expect("valid"));
             println!(
                 "  {name:10} margin {margin:<6} {:8.0} ({:.1} ms)",
                 time / by_hand,

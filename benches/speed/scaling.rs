@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::{Attacker, Objective, Reward, Spec};
 
-use crate::measure::{Points, Result, best_seconds};
+use crate::measure::{Points, Result, median_seconds};
 
 /// A subsidy param and a mixture of distinct lines.
 fn mixture(outcomes: usize) -> String {
@@ -36,7 +36,7 @@ pub fn evaluations() -> Result<()> {
         let [scalar, batch] = each.map(|seconds| seconds * 1e9 / outcomes as f64);
         let objectives = [Objective::total(), Objective::sources(&reward, &["fees"])?];
         let [total, source] = objectives.map(|objective| {
-            1e3 * best_seconds(2, || reward.best_cutoff(attacker, &objective).expect("valid"))
+            1e3 * median_seconds(3, || reward.best_cutoff(attacker, &objective).expect("valid"))
         });
         println!("  {outcomes:8} {scalar:18.1} {batch:12.1} {total:28.2} {source:12.2}");
     }

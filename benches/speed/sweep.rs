@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::affine::by_hand_seconds;
-use crate::measure::{Result, best_seconds};
+use crate::measure::{Result, median_seconds};
 
 fn sweep(grid: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_rewardc"));
@@ -19,7 +19,7 @@ fn sweep(grid: &str) -> Command {
 pub fn time_and_memory() -> Result<()> {
     let (grid, rows) = ("--alpha 0.01:0.49:400 --gamma 0:1:250 --beta best", 100_000);
     let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join("sweep.csv");
-    let seconds = best_seconds(9, || {
+    let seconds = median_seconds(9, || {
         sweep(grid).stdout(std::fs::File::create(&file).expect("writable")).status().expect("runs")
     });
     if std::fs::read_to_string(&file)?.lines().count() != rows + 1 {
