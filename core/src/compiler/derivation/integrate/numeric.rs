@@ -46,7 +46,7 @@ pub(super) fn integrals<'g>(
         let rises = |exponent: &Expr<'g>| {
             exponent.variables() == [var] && exponent.range().high.is_infinite()
         };
-        let chart = Chart::new(graph.var(var), laws, bells.iter().any(rises));
+        let chart = Chart::new(graph.var(var), &bodies, laws, bells.iter().any(rises));
         let (density, scale) = (chart.density, chart.scale);
         let cuts: Vec<_> = (cuts.into_iter().map(|cut| chart.coordinate(cut)))
             .chain(chart.cuts.iter().copied())
