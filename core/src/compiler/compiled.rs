@@ -37,7 +37,9 @@ impl Spec {
     pub fn compile(&self) -> Result<Compiled, SpecError> {
         let program = self.program()?;
         let arms = (0..self.arms()).map(|arm| self.in_arm(arm).program());
-        Compiled::new(Interpreter::new(self, &program)?, arms.collect::<Result<_, _>>()?)
+        let steady =
+            Interpreter::new(self, &program).map_err(|error| self.with_likely_slip(error))?;
+        Compiled::new(steady, arms.collect::<Result<_, _>>()?)
     }
 
     fn program(&self) -> Result<Arc<Program>, SpecError> {

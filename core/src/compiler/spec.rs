@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use crate::compiler::algebra::{Expr, Graph, Var};
+use crate::compiler::algebra::{Expr, Graph, Law, Var};
 use crate::compiler::derivation::{self, Derived, Meaning, Purpose, SourceProperties};
 use crate::compiler::model::Model;
 use crate::compiler::program::{Kernel, Tape, conditions_kernel, evaluate_fixed};
@@ -198,7 +198,34 @@ impl Spec {
         let infinite = means.ok().and_then(|means| {
             self.with_signature(|signature| signature.validate_means(&means)).err()
         });
-        infinite.unwrap_or(error)
+        let is_shown =
+            |found: &SpecError| matches!(found.kind(), SpecErrorKind::NoFiniteMean { .. });
+        infinite.filter(is_shown).map_or(error, |infinite| self.with_likely_slip(infinite))
+    }
+
+    /// Points out `sqrt(t)`, where a source has no mean because of how a normal draw spreads with time.
+    pub(crate) fn with_likely_slip(&self, error: SpecError) -> SpecError {
+        let SpecErrorKind::NoFiniteMean { name } = error.kind() else { return error };
+        let source = self.source_names().iter().position(|own| own == name);
+        let spreads = self.with_meaning(|meaning| {
+            let is_normal =
+                |part: Expr<'_>| matches!(part.variables(), [Var::Draw(_, Law::Normal)]);
+            let verdict = source
+                .filter(|&source| {
+                    Expr::walk(&[meaning.sources[source]], |_| true).into_iter().any(is_normal)
+                })
+                .and_then(|source| derivation::outgrows_waits(meaning, source));
+            Ok(verdict.is_some_and(|verdict| {
+                evaluate_fixed(&meaning.defaults, &self.given, &[verdict])[0].0.is_infinite()
+            }))
+        });
+        match spreads {
+            Ok(true) => error.with_hint(
+                "it grows with `t` faster than long waits become rare; a random walk's standard deviation \
+                 grows as `sqrt(t)`, not as `t`; or cap the source with `min(…, cap)`",
+            ),
+            _ => error,
+        }
     }
 
     /// How many operations and values it is written with.
@@ -278,7 +305,8 @@ impl Spec {
             Ok((means, back_end(defaults, &derived)))
         });
         let (means, result) = derived.map_err(|error| self.first_cause(error))?;
-        self.with_signature(|signature| signature.validate_means(&means)).map(|()| result)
+        let valid = self.with_signature(|signature| signature.validate_means(&means));
+        valid.map(|()| result).map_err(|error| self.with_likely_slip(error))
     }
 
     pub(crate) fn with_signature<T>(&self, using: impl FnOnce(&Signature<'_>) -> T) -> T {

@@ -163,6 +163,11 @@ impl SpecError {
         &self.fault.hint
     }
 
+    pub(crate) fn with_hint(mut self, hint: &str) -> Self {
+        self.fault.hint = hint.into();
+        self
+    }
+
     /// The bytes of the decoded text that are at fault, if the cause lies in the text.
     pub fn span(&self) -> Option<Range<usize>> {
         self.fault.span.map(Span::range)

@@ -4,13 +4,14 @@
 use rustc_hash::FxHashMap;
 
 use super::compound::Compound;
+use super::growth::{is_pole, or_outgrown};
 use super::integrate::{Erlang, by_wald, expectation, times};
 use super::loops::Loops;
 use super::outcomes::{arms, enumerate, has_choice};
 use super::part::without_lookups;
 use super::sums::{Summer, Terms};
 use super::{Meaning, Obstacle, Purpose};
-use crate::compiler::algebra::{Expr, Graph, Kind, Var, independent_groups};
+use crate::compiler::algebra::{Expr, Graph, Head, Kind, Test, Var, independent_groups};
 use crate::diagnostics::Limit;
 
 /// E[value(S_k)], in k and μ.
@@ -23,9 +24,35 @@ pub(super) fn mean_at(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
     Averager { graph: value.graph(), time: None, purpose: Purpose::Computing }.mean(value)
 }
 
-/// A value that is finite if and only if that mean is.
-fn rough_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
-    erlang_mean(value, Purpose::Computing).map(without_lookups)
+/// E[value(T)] for one wait of mean 1.
+fn honest_mean(value: Expr<'_>) -> Result<Expr<'_>, Obstacle> {
+    let one = value.graph().integer(1);
+    let mean = erlang_mean(value, Purpose::Computing)?;
+    Ok(mean.substitute(Var::Stages, one).substitute(Var::Interval, one))
+}
+
+/// An honest mean that needs no table, and is infinite if it is shown not to exist.
+pub(super) fn judged(mean: Expr<'_>) -> Expr<'_> {
+    let (graph, judged) = (mean.graph(), without_lookups(or_outgrown(mean, |_| true)));
+    // Two closed forms that diverge would leave ∞ − ∞, which looks like numerics that failed.
+    let may_diverge = |term: &Expr<'_>| {
+        let has_pole = |part: &Expr<'_>| part.head() == Some(Head::Rising) || is_pole(*part);
+        !Loops::of(*term).numeric && Expr::walk(&[*term], |_| true).iter().any(has_pole)
+    };
+    let terms: Vec<_> = mean.terms().into_iter().map(|term| term.0).filter(may_diverge).collect();
+    if terms.len() < 2 {
+        return judged;
+    }
+    let size = graph.sum(terms.into_iter().map(Expr::abs));
+    (graph.integer(10).powi(308) - size).choose(Test::Below, graph.infinity(), judged)
+}
+
+/// Infinite if this source has no mean because it grows faster than exponentially in `t`.
+pub(crate) fn outgrows_waits<'g>(meaning: &Meaning<'g>, source: usize) -> Option<Expr<'g>> {
+    meaning.assume_requirements();
+    let mean = honest_mean(meaning.sources[source]).ok()?;
+    let verdict = or_outgrown(mean, |var| var == Var::Time);
+    (verdict != mean).then(|| without_lookups(verdict))
 }
 
 #[derive(Clone, Copy)]
@@ -93,12 +120,12 @@ impl<'g> Averager<'g> {
     }
 
     /// Adds up the means. An integral has a float's digits at best, so one that may cancel with
-    /// other terms takes them in, and they cancel before anything is integrated.
+    /// other terms takes them in, and they cancel before anything is integrated. So does an infinite mean.
     fn joined(self, mut terms: Vec<Averaged<'g>>) -> Expr<'g> {
         let mut means = Vec::new();
         while let Some(&(term, mean)) = terms
             .iter()
-            .filter(|term| Loops::of(term.1).numeric)
+            .filter(|term| Loops::of(term.1).numeric || term.1.is_infinite())
             .max_by_key(|term| term.0.variables().len())
         {
             let is_within =
@@ -126,7 +153,9 @@ impl<'g> Averager<'g> {
 pub(crate) fn second_moment<'g>(meaning: &Meaning<'g>) -> Option<Expr<'g>> {
     meaning.assume_requirements();
     let terms = meaning.sources.iter().flat_map(|source| source.terms());
-    let squares: Option<Vec<_>> = terms.map(|(term, _)| rough_mean(term.powi(2)).ok()).collect();
+    let squares: Option<Vec<_>> = terms
+        .map(|(term, _)| erlang_mean(term.powi(2), Purpose::Computing).map(without_lookups).ok())
+        .collect();
     Some(meaning.graph.sum(squares?))
 }
 
@@ -134,26 +163,29 @@ pub(crate) fn second_moment<'g>(meaning: &Meaning<'g>) -> Option<Expr<'g>> {
 /// fails, that may still show a source to have no finite mean.
 pub(crate) fn known_means<'g>(meaning: &Meaning<'g>) -> Vec<Expr<'g>> {
     meaning.assume_requirements();
-    let (graph, one) = (meaning.graph, meaning.graph.integer(1));
+    let (graph, rough_mean) = (meaning.graph, |value| honest_mean(value).map(judged));
     let by_parts = |source: Expr<'g>| {
         let drawn = source.terms().into_iter().map(|(term, scale)| term.scaled(scale));
         // Terms in time alone form one part, as their poles may cancel.
         let (drawn, sure): (Vec<_>, Vec<_>) =
             drawn.partition(|term| term.depends_on_any(|var| var != Var::Time));
         let groups = independent_groups(drawn, |&term| term, |var| var != Var::Time);
-        graph.sum(
-            groups.into_iter().chain([sure]).filter_map(|group| rough_mean(graph.sum(group)).ok()),
-        )
+        let known =
+            groups.into_iter().chain([sure]).filter_map(|group| rough_mean(graph.sum(group)).ok());
+        total(graph, &Vec::from_iter(known))
     };
     let means = meaning
         .sources
         .iter()
         .map(|&source| rough_mean(source).unwrap_or_else(|_| by_parts(source)));
-    means.map(|mean| mean.substitute(Var::Stages, one).substitute(Var::Interval, one)).collect()
+    means.collect()
 }
 
-/// A sum of means, with like terms collected.
+/// A sum of means, with like terms collected. Infinite ones do not cancel.
 pub(super) fn total<'g>(graph: &'g Graph<'g>, means: &[Expr<'g>]) -> Expr<'g> {
+    if let Some(&infinite) = means.iter().find(|mean| mean.is_infinite()) {
+        return infinite;
+    }
     let terms = graph.sum(means.iter().copied()).monomials();
     graph.sum(terms.into_iter().map(|(monomial, coefficient)| coefficient * monomial))
 }

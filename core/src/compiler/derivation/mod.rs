@@ -12,6 +12,7 @@ mod checks;
 mod compound;
 mod draws;
 mod extremes;
+mod growth;
 mod guards;
 mod hidden;
 mod integrate;
@@ -33,7 +34,7 @@ pub(crate) use chain::{Chain, Earnings};
 pub(crate) use checks::conditions;
 pub(crate) use loops::Loops;
 pub(crate) use meaning::Meaning;
-pub(crate) use means::{known_means, second_moment};
+pub(crate) use means::{known_means, outgrows_waits, second_moment};
 pub(crate) use outcomes::Outcome;
 pub(crate) use part::Part;
 pub(crate) use properties::properties;
@@ -136,6 +137,6 @@ impl<'g> Derived<'g> {
     /// Each source's mean under honest mining, which must be finite. One that needs a table has
     /// only that in common with the true mean.
     pub fn honest_means(&self) -> Vec<Expr<'g>> {
-        self.sources.iter().map(|source| part::without_lookups(source.honest_mean)).collect()
+        self.sources.iter().map(|source| means::judged(source.honest_mean)).collect()
     }
 }
