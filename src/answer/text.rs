@@ -7,6 +7,9 @@ use super::number::CUTOFF_WORDS;
 pub use crate::wording::exact;
 use crate::wording::{leading_place, rounded, sure_digits, sure_place};
 
+/// From here on, a number whose last whole digits are in doubt gets an exponent in place of zeros.
+const LONGEST_ROUND: f64 = 1e6;
+
 /// A result to six decimals, or in scientific notation where that would keep under four digits.
 pub fn figure(value: f64) -> String {
     figure_within(value, 0.0)
@@ -30,7 +33,15 @@ pub fn significant(value: f64, error: f64, digits: usize) -> String {
 
 fn fixed(value: f64, error: f64, most_decimals: i32) -> String {
     match sure_place(error) {
-        place if place > leading_place(value).min(0) => scientific(value, error, 17),
+        place if place > leading_place(value).min(0) => {
+            let digits = sure_digits(value, error, 17);
+            match rounded(value, digits) {
+                round if value.abs() > error && round.abs() < LONGEST_ROUND => {
+                    format!("{round:.*}", (-leading_place(round)).max(0) as usize)
+                }
+                _ => scientific(value, error, digits),
+            }
+        }
         place => format!("{value:.*}", most_decimals.min(-place) as usize),
     }
 }
@@ -131,7 +142,9 @@ mod tests {
             (0.269_535_4, 4e-7, "0.269535"),
             (0.269_535_4, 6e-7, "0.26954"),
             (0.269_535_4, 3e-4, "0.270"),
-            (0.269_535_4, 0.1, "3e-1"),
+            (0.269_535_4, 0.1, "0.3"),
+            (0.096, 0.02, "0.1"),
+            (1_234.5, 20.0, "1200"),
             (0.269_535_4, 0.3, "0"),
             (-1_234_567.8, 0.4, "-1234568"),
             (1_234_567.8, 40.0, "1.2346e6"),
@@ -142,6 +155,8 @@ mod tests {
             assert_eq!(figure_within(value, error), printed, "{value} ± {error}");
         }
         assert_eq!(percent_within(0.197_603, 2e-4), "19.8%");
+        assert_eq!(percent_within(0.326_7, 0.04), "30%");
+        assert_eq!(percent_within(0.96, 0.2), "100%");
         let days = [33.860_47, 999.7, 0.012_345].map(|days| significant(days, 0.0, 3));
         assert_eq!(days, ["33.9", "1.00e3", "0.0123"]);
     }
