@@ -30,9 +30,10 @@ pub use diagnostics::{Limit, Remark, SpecError, SpecErrorKind};
 pub use runtime::Regime;
 #[cfg(feature = "strategy")]
 pub use strategy::{
-    Analysis, Attack, Attacker, BestCutoff, ByRegime, Cutoffs, Error, Evaluation, Impact, Margin,
-    Method, Objective, OptimalAttack, OptimalSolver, Outcome, Play, Policy, RegimeOutcome, Reorgs,
-    Reward, SourceOutcome, Stubborn, Threshold, ThresholdEstimate, Timing, Transitions, Watch,
+    Analysis, Attack, Attacker, BestCutoff, ByRegime, Cutoffs, Error, Evaluation, Flaw, Impact,
+    Margin, Method, Objective, OptimalAttack, OptimalSolver, Outcome, Play, Policy, RegimeOutcome,
+    Reorgs, Reward, SourceOutcome, Stubborn, Threshold, ThresholdEstimate, Timing, Transitions,
+    Watch,
 };
 
 /// For generated code, the other crates of `rewardc` and the benchmarks. Not part of the stable API.
@@ -44,5 +45,5 @@ pub mod __private {
     pub use crate::runtime::pack::Path;
     pub use crate::runtime::*;
     #[cfg(feature = "strategy")]
-    pub use crate::strategy::{Effort, revenue_batch_on};
+    pub use crate::strategy::{Effort, FigureErrors, revenue_batch_on};
 }

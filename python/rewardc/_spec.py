@@ -470,5 +470,8 @@ def _seat(name: str, miner: Miner) -> tuple[str, float, str, list[float]]:
 
 def _defined(name: str, values: Floats, shape: _arguments.Shape) -> Number:
     if np.isnan(values).any():
-        raise ValueError(f"{name} overflows a 64-bit float or is undefined at these arguments")
+        raise ValueError(
+            f"{name} overflows a 64-bit float or is undefined at these arguments, "
+            "or its numerics fail there"
+        )
     return shaped(values, shape)

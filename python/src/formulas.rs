@@ -5,7 +5,7 @@ use std::ops::Range;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use rewardc::{Attacker, Method, Objective, Reward};
+use rewardc::{Attacker, Error, Method, Objective, Reward};
 
 use crate::failure::{Failure, Result};
 use crate::spec::Spec;
@@ -94,6 +94,15 @@ pub fn state_reward<'py>(
     })
 }
 
+/// NaN if the search ended at a cutoff where the numerics fail.
+fn quantile(reward: &dyn Reward, chance: f64) -> f64 {
+    let cutoff = reward.cutoff_for_hide_chance(chance);
+    match Attacker::new(0.0, 0.0).and_then(|nobody| reward.try_evaluate(nobody, cutoff)) {
+        Err(Error::Unsound(..) | Error::Unresolved(_)) => f64::NAN,
+        _ => cutoff,
+    }
+}
+
 /// The method of [`Reward`] with this name.
 #[pyfunction]
 pub fn formula<'py>(
@@ -107,7 +116,7 @@ pub fn formula<'py>(
         "partial_mean" => |reward, t, x| reward.partial_mean(t, x),
         "mean_at" => |reward, t, _| reward.mean_at(t),
         "erlang_mean" => |reward, stages, interval| reward.erlang_mean(stages as u32, interval),
-        "cutoff_for_hide_chance" => |reward, chance, _| reward.cutoff_for_hide_chance(chance),
+        "cutoff_for_hide_chance" => |reward, chance, _| quantile(reward, chance),
         _ => return Err(Failure::Bug(format!("there is no formula `{name}`"))),
     };
     map(py, spec, &inputs, HANDFUL, &|reward, inputs, results| {

@@ -31,12 +31,15 @@ impl Accuracy {
             let cutoff = reward.cutoff_for_hide_chance(chance);
             let outcome = loop {
                 match reward.try_evaluate(Attacker::new(alpha, gamma)?, cutoff) {
-                    Err(Error::Diverges(_)) if alpha > f64::EPSILON => alpha /= 2.0,
+                    Err(error) if error.is_at_divergence() && alpha > f64::EPSILON => alpha /= 2.0,
                     result => break result,
                 }
             };
             match outcome {
-                Ok(outcome) => error_estimate = error_estimate.max(reward.error_estimate(&outcome)),
+                Ok(outcome) => {
+                    let error = reward.by_value().checked_error_estimate(&outcome.into());
+                    error_estimate = error_estimate.max(error?);
+                }
                 Err(error) if method == Method::Numeric => return Err(error),
                 // A closed form that overflows here is sound where it does not.
                 Err(_) => {}

@@ -1,5 +1,6 @@
 //! What `eval` and `optimize` print, for any strategy.
 
+use rewardc_core::__private::FigureErrors;
 use rewardc_core::{
     Analysis, Attack, Attacker, Compiled, Cutoffs, Error, Evaluation, Impact, Play, RegimeOutcome,
     Reward, Timing,
@@ -36,10 +37,11 @@ impl Answer for Earnings<'_> {
     fn text(&self) -> String {
         let evaluation @ Evaluation { attacker, .. } = &self.evaluation;
         let [alpha, gamma] = [attacker.alpha(), attacker.gamma()].map(text::exact);
+        let errors = &FigureErrors::of(self.reward, evaluation);
         format!(
             "At α = {alpha} and γ = {gamma}, {}\n\n{}{}{}",
-            self.verdict(evaluation),
-            outcome::tables(self.reward, evaluation),
+            self.verdict(evaluation, errors),
+            outcome::tables(self.reward, evaluation, errors),
             self.impact.as_ref().map_or_else(String::new, |(timing, impact)| {
                 impact::paragraphs(evaluation, *timing, impact)
             }),
@@ -87,7 +89,7 @@ impl<'a> Earnings<'a> {
         Self { spelling, ..self }
     }
 
-    fn verdict(&self, evaluation: &Evaluation) -> String {
+    fn verdict(&self, evaluation: &Evaluation, errors: &FigureErrors) -> String {
         let from = text::objective(self.analysis.counted());
         let comparison = outcome::comparison(evaluation, &from);
         let Some(outcome) = evaluation.outcome() else {
@@ -100,7 +102,7 @@ impl<'a> Earnings<'a> {
         };
         match outcome.cutoffs.common() {
             _ if *self.analysis.attack() == Attack::BestCutoff => {
-                self.best(&outcome, &comparison, &from)
+                self.best(&outcome, errors, &comparison, &from)
             }
             Some(f64::NEG_INFINITY) => {
                 let revenue = text::figure_within(evaluation.revenue, evaluation.error_estimate);
@@ -114,14 +116,20 @@ impl<'a> Earnings<'a> {
         }
     }
 
-    fn best(&self, best: &RegimeOutcome, comparison: &str, from: &str) -> String {
+    fn best(
+        &self,
+        best: &RegimeOutcome,
+        errors: &FigureErrors,
+        comparison: &str,
+        from: &str,
+    ) -> String {
         if best.cutoffs.common() == Some(f64::NEG_INFINITY) {
             let elsewhere = wider_search(self.reward, from, self.spelling);
             return format!(
                 "no cutoff earns more{from} than honest mining.\nOther strategies may: {elsewhere}."
             );
         }
-        let cutoffs = self.shortest_equivalent(&self.evaluation, &best.cutoffs);
+        let cutoffs = self.shortest_equivalent(&self.evaluation, errors, &best.cutoffs);
         let listed = text::cutoffs(&cutoffs);
         let (answer, jump) = match self.reward.spec().regime() {
             Some(regime) => (
@@ -146,13 +154,18 @@ impl<'a> Earnings<'a> {
     }
 
     /// The cutoffs with as few digits as still give the same tables when pasted into `eval`.
-    fn shortest_equivalent(&self, best: &Evaluation, cutoffs: &[f64]) -> Vec<f64> {
-        let tables = outcome::tables(self.reward, best);
+    fn shortest_equivalent(
+        &self,
+        best: &Evaluation,
+        errors: &FigureErrors,
+        cutoffs: &[f64],
+    ) -> Vec<f64> {
+        let tables = outcome::tables(self.reward, best, errors);
         let is_equivalent = |cutoffs: &Vec<f64>| {
             let pasted = Cutoffs::new(cutoffs).and_then(|cutoffs| {
                 Analysis::new(self.reward, Attack::Cutoffs(cutoffs)).evaluate(best.attacker)
             });
-            pasted.is_ok_and(|pasted| outcome::tables(self.reward, &pasted) == tables)
+            pasted.is_ok_and(|pasted| outcome::tables(self.reward, &pasted, errors) == tables)
         };
         let shortened = |digits| cutoffs.iter().map(|&cutoff| rounded(cutoff, digits)).collect();
         (6..17).map(shortened).find(is_equivalent).unwrap_or_else(|| cutoffs.to_vec())

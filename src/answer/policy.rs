@@ -19,7 +19,7 @@ pub fn verdict(
     let mut verdict = match best.policy.is_honest() {
         false => format!(
             "the optimal attack {comparison}.\n{}\n\n{}",
-            beside_the_cutoff(best),
+            beside_the_cutoff(reward, best),
             conduct(reward, best, spelling)
         ),
         true if best.attacker.alpha() > 0.0 && snipes_at_any_share(reward) => format!(
@@ -42,7 +42,7 @@ pub fn shortfall(best: &OptimalAttack) -> Option<String> {
     })
 }
 
-fn beside_the_cutoff(best: &OptimalAttack) -> String {
+fn beside_the_cutoff(reward: &Compiled, best: &OptimalAttack) -> String {
     let (cutoff, error) = (&best.best_cutoff, best.error_estimate);
     let beyond = best.gain - cutoff.gain;
     match cutoff.gain > 0.0 {
@@ -51,7 +51,7 @@ fn beside_the_cutoff(best: &OptimalAttack) -> String {
         true => format!(
             "That is {} more than the best cutoff, which earns {}.",
             text::percent_within(beyond / cutoff.revenue, error / cutoff.revenue),
-            text::figure(cutoff.revenue),
+            text::figure_within(cutoff.revenue, reward.error_estimate(cutoff)),
         ),
     }
 }

@@ -3,7 +3,7 @@
 //! A page is still worth having without them, so a search that fails only leaves a gap.
 
 use rewardc_core::{
-    Analysis, Attack, Attacker, Error, Evaluation, Margin, OptimalAttack, OptimalSolver, Stubborn,
+    Analysis, Attack, Attacker, Error, Margin, OptimalAttack, OptimalSolver, Stubborn,
     ThresholdEstimate, Watch,
 };
 
@@ -102,9 +102,7 @@ pub(super) fn named(
     for (style, strategy) in (1..).zip(Stubborn::BASIC) {
         let analysis = Analysis::new(&subject.reward, Attack::Stubborn(strategy));
         let earnings = lenient(alphas(subject.grid.alphas), Watch::NONE, |alpha| {
-            let Evaluation { revenue, honest_revenue, gain, gain_error, .. } =
-                analysis.evaluate(Attacker::new(alpha, gamma)?)?;
-            Ok(Earning { revenue, honest_revenue, gain, error: gain_error })
+            Ok(Earning::from(&analysis.evaluate(Attacker::new(alpha, gamma)?)?))
         })?;
         let thresholds = lenient(gammas(subject.grid.gammas), Watch::NONE, |gamma| {
             analysis.threshold(gamma, margin)

@@ -1,6 +1,6 @@
 //! Numbers as people read them. The CSV keeps full precision and does not come through here.
 
-use crate::wording::rounded;
+use crate::wording::{rounded, sure_digits, sure_place};
 
 /// `value` to `digits` significant digits, without trailing zeros.
 pub(super) fn short(value: f64, digits: usize) -> String {
@@ -19,14 +19,24 @@ pub(super) fn short(value: f64, digits: usize) -> String {
     with_minus_signs(&text)
 }
 
+/// As [`short`], with no digit that `error` puts in doubt. A NaN stands for no known error.
+pub(super) fn within(value: f64, error: f64, digits: usize) -> String {
+    let error = error.max(0.0);
+    short(if value.abs() <= error { 0.0 } else { value }, sure_digits(value, error, digits))
+}
+
 /// A share as a percentage, to `digits` significant digits.
 pub(super) fn percent(share: f64, digits: usize) -> String {
     format!("{}%", short(100.0 * share, digits))
 }
 
-/// A share to four places, so that a column lines up, unless it is too small for that.
-pub(super) fn four_places(share: f64) -> String {
-    if share >= 0.001 { format!("{share:.4}") } else { short(share, 2) }
+/// A share to four places, so that a column lines up, unless it is too small or too unsure.
+pub(super) fn four_places(share: f64, error: f64) -> String {
+    match share {
+        0.001.. if sure_place(error) <= -4 => format!("{share:.4}"),
+        0.001.. => within(share, error, 4),
+        _ => within(share, error, 2),
+    }
 }
 
 pub(super) fn with_minus_signs(number: &str) -> String {

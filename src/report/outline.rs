@@ -1,7 +1,8 @@
 //! Decides what goes on a page, and runs the searches that its parts share.
 
 use rewardc_core::{
-    Analysis, Attack, Attacker, Error, Objective, RegimeOutcome, Spec, ThresholdEstimate, Watch,
+    Analysis, Attack, Attacker, Error, Evaluation, Objective, RegimeOutcome, Spec,
+    ThresholdEstimate, Watch,
 };
 
 use super::attacks::{self, QUOTED_GAMMAS, SNIPING_MARGIN, Searched};
@@ -29,6 +30,7 @@ pub(super) fn of_one(
     let searched = if searches_sources { &sources[..] } else { &[] };
     let unit = GainUnit::common_to([&subject]);
     let best = featured_outcome(&subject, options)?;
+    let quoted = subject.evaluation(&best)?;
     // First, so that a bad number of blocks is refused before the long searches.
     let cutoffs = cutoffs::exhibit(&subject, &sources, &best, options, watch.part(0.0, 0.1))?;
     let thresholds = subject.thresholds(margin, &Objective::total())?;
@@ -46,16 +48,16 @@ pub(super) fn of_one(
     exhibits.extend([cutoffs, gain_map::exhibit(&subject, &thresholds, margin)?]);
     watch.report(1.0)?;
 
-    let mut notes = exhibits::notes(&subject, &sources, searched, &best, options.spelling);
+    let mut notes = exhibits::notes(&subject, &sources, searched, &quoted, options.spelling);
     notes.extend(left_out("", &optimum));
     if let Ok(Err(error)) = optimum.as_ref().map(|optimum| &optimum.featured) {
         notes.push(format!("The optimal policy is not drawn: {error}."));
     }
     Ok(Page {
         title: name.to_owned(),
-        summary: summary::of_one(&thresholds, &optimum, margin, &best, unit)
+        summary: summary::of_one(&thresholds, &optimum, margin, (&best, (&quoted).into()), unit)
             + &summary::rules(&subject, &best).unwrap_or_default(),
-        headlines: headlines(&thresholds, &optimum, &best, unit),
+        headlines: headlines(&thresholds, &optimum, &quoted, unit),
         overview: None,
         listings: vec![Listing::of(None, spec)],
         notes,
@@ -73,7 +75,7 @@ fn left_out(for_whom: &str, optimum: &Searched) -> Option<String> {
 fn headlines(
     of_cutoffs: &Curve<ThresholdEstimate>,
     optimum: &Searched,
-    best: &RegimeOutcome,
+    best: &Evaluation,
     unit: GainUnit,
 ) -> Vec<(String, String)> {
     let cell = |curve, gamma| threshold_cell(threshold_at(curve, gamma));
@@ -179,7 +181,9 @@ fn overview(
     for ((subject, thresholds), optimum) in subjects.iter().zip(thresholds).zip(optima) {
         let unit = GainUnit::common_to([subject]);
         let [cutoff, gain] = match defined(subject.best(alpha, gamma))? {
-            Some(best) => [best_phrase(&best), Earning::from(&best).cell(unit)],
+            Some(best) => {
+                [best_phrase(&best), Earning::from(&subject.evaluation(&best)?).cell(unit)]
+            }
             None => ["diverges".to_owned(), String::new()],
         };
         let threshold = |gamma| threshold_cell(threshold_at(thresholds, gamma));

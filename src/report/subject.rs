@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rewardc_core::__private::sorting::sort_by_float;
 use rewardc_core::{
-    Analysis, Attack, Attacker, Compiled, Error, Margin, Objective, OptimalAttack, RegimeOutcome,
-    Reward, Spec, ThresholdEstimate, Watch,
+    Analysis, Attack, Attacker, Compiled, Error, Evaluation, Margin, Objective, OptimalAttack,
+    RegimeOutcome, Reward, Spec, ThresholdEstimate, Watch,
 };
 
 use super::ReportError;
@@ -66,6 +66,12 @@ impl From<&RegimeOutcome> for Earning {
     }
 }
 
+impl From<&Evaluation> for Earning {
+    fn from(it @ &Evaluation { revenue, honest_revenue, gain, .. }: &Evaluation) -> Self {
+        Self { revenue, honest_revenue, gain, error: it.gain_error }
+    }
+}
+
 impl From<&OptimalAttack> for Earning {
     fn from(best @ &OptimalAttack { revenue, honest_revenue, gain, .. }: &OptimalAttack) -> Self {
         Self { revenue, honest_revenue, gain, error: best.error_estimate }
@@ -84,7 +90,7 @@ pub(super) fn has_gaps<T>(curve: &Curve<T>) -> bool {
 /// Turns divergence into `None`, and keeps every other error.
 pub(super) fn defined<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
     match result {
-        Err(Error::Diverges(_)) => Ok(None),
+        Err(error) if error.is_at_divergence() => Ok(None),
         other => other.map(Some),
     }
 }
@@ -143,6 +149,11 @@ impl Subject {
         along(alphas(self.grid.alphas), |alpha| {
             Ok((&self.reward.by_value().evaluate(Attacker::new(alpha, gamma)?, &[cutoff])?).into())
         })
+    }
+
+    /// An outcome with its errors, for the figures that are quoted.
+    pub fn evaluation(&self, outcome: &RegimeOutcome) -> Result<Evaluation, Error> {
+        Analysis::new(&self.reward, Attack::Cutoffs(outcome.cutoffs)).evaluate(outcome.attacker)
     }
 
     /// The best cutoff for the total.

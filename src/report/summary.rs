@@ -140,7 +140,7 @@ pub(super) fn of_one(
     thresholds: &Curve<ThresholdEstimate>,
     optimum: &Searched,
     margin: Margin,
-    best: &RegimeOutcome,
+    (best, earning): (&RegimeOutcome, Earning),
     unit: GainUnit,
 ) -> String {
     let [losing, halving] =
@@ -155,9 +155,11 @@ pub(super) fn of_one(
         )
     };
     let size = |gain: Earning| gain.size(unit, " per block interval");
-    let mut earns = if best.gain > 0.0 {
+    let mut earns = if earning.is_sure() {
         let cutoff = best_phrase(best);
-        format!("the best cutoff, {cutoff}, earns {} more than honest mining", size(best.into()))
+        format!("the best cutoff, {cutoff}, earns {} more than honest mining", size(earning))
+    } else if best.gain > 0.0 {
+        "any gain of the best cutoff is too small to resolve".to_owned()
     } else {
         "no cutoff earns more than honest mining".to_owned()
     };

@@ -5,6 +5,7 @@ mod conformance;
 mod digits;
 #[cfg(feature = "codegen")]
 mod emitted;
+mod finite_means;
 mod fused;
 mod general;
 mod generated;

@@ -99,3 +99,11 @@ fn bad_input_is_refused_with_its_cause() {
         assert_refused(command(spec, arguments).arg("-"), status, &[message]);
     }
 }
+
+#[test]
+fn a_finite_mean_that_numerics_fail_on_is_played() {
+    // The first has an honest mean, and the second an M, that converges too slowly to integrate.
+    for spec in ["source a = exp(0.995 * t) / (1 + t)", "source a = exp(0.9 * t) / (1 + t)"] {
+        assert!(text(spec, "simulate - --alpha 0.1 --beta 0.995 --blocks 1e4").contains("Played"));
+    }
+}

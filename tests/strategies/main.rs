@@ -5,6 +5,7 @@ mod impact;
 mod names;
 mod plain_chain;
 mod revenue;
+mod soundness;
 #[path = "../support/mod.rs"]
 mod support;
 mod thresholds;

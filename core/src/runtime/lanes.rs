@@ -119,9 +119,13 @@ pub trait Lanes:
         self.greater(-self)
     }
 
-    /// Within [0, 1]. Weights that sum to 1 can round to just over it.
+    /// Within [0, 1], or NaN if it is more than `slack` outside. Weights that sum to 1 can round to
+    /// just over it. Vectors run only closed forms, which are off by no more than that.
     #[inline(always)]
-    fn as_chance(self) -> Self {
+    fn as_chance(self, slack: f64) -> Self {
+        if !Self::PACKED && !(-slack..=1.0 + slack).contains(&self.first()) {
+            return self.measured(f64::NAN);
+        }
         self.splat(1.0).lesser(self.greater(self.splat(0.0)))
     }
 

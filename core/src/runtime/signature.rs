@@ -110,20 +110,29 @@ impl<'a> Signature<'a> {
         Err(check.fault(&readable(value), &context).in_text(self.text))
     }
 
-    /// `slots` starts with each source's mean under honest mining.
+    /// `slots` starts with each source's mean under honest mining, which is NaN if numerics failed.
     pub fn validate_means(&self, slots: &[Number]) -> Result<(), SpecError> {
-        let Some((&(name, [start, end]), _)) =
-            self.sources.iter().zip(slots).find(|(_, mean)| !mean.value().is_finite())
+        let first = |test: fn(f64) -> bool| {
+            self.sources.iter().zip(slots).find(|(_, mean)| test(mean.value()))
+        };
+        let Some((&(name, [start, end]), mean)) =
+            first(f64::is_infinite).or_else(|| first(f64::is_nan))
         else {
             return Ok(());
         };
-        let hint = "its average is infinite, or past a 64-bit float; cap it with `min(…, cap)`, or thin its tail";
-        Err(Fault::new(
-            SpecErrorKind::NoFiniteMean { name: name.into() },
-            Span { start, end },
-            hint,
-        )
-        .in_text(self.text))
+        let (kind, hint) = match mean.value().is_infinite() {
+            true => (
+                SpecErrorKind::NoFiniteMean { name: name.into() },
+                "its average is infinite, or past a 64-bit float; cap it with `min(…, cap)`, or thin its tail",
+            ),
+            false => (
+                SpecErrorKind::CannotIntegrate {
+                    reason: format!("the mean of source `{name}` could not be computed"),
+                },
+                "that mean may or may not be finite; cap the source with `min(…, cap)`, or thin its tail",
+            ),
+        };
+        Err(Fault::new(kind, Span { start, end }, hint).in_text(self.text))
     }
 
     pub(super) fn cancels(&self, source: usize) -> SpecError {

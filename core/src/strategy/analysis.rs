@@ -97,16 +97,17 @@ impl<'a> Analysis<'a> {
     /// What the strategy yields, or the best of the family.
     ///
     /// # Errors
-    /// If a cutoff is NaN, the objective is for another reward, or revenue diverges or overflows.
+    /// If a cutoff is NaN, the objective is for another reward, or revenue diverges or cannot
+    /// be computed.
     pub fn evaluate(&self, attacker: Attacker) -> Result<Evaluation, Error> {
         let (engine, sources) = (self.reward.engine(), self.sources()?);
         let of_cutoffs = |cutoffs: &[f64]| {
-            Ok(engine.evaluation(self.reward.by_value().evaluate(attacker, cutoffs)?, &sources))
+            engine.evaluation(self.reward.by_value().evaluate(attacker, cutoffs)?, &sources)
         };
         match self.attack {
             Attack::BestCutoff => {
                 let (best, objective_gain) = engine.best(&[attacker], &sources, self.watch)?[0];
-                Ok(Evaluation { objective_gain, ..engine.evaluation(best, &sources) })
+                Ok(Evaluation { objective_gain, ..engine.evaluation(best, &sources)? })
             }
             Attack::Cutoff(cutoff) => of_cutoffs(&[cutoff]),
             Attack::Cutoffs(cutoffs) => of_cutoffs(&cutoffs),

@@ -48,7 +48,7 @@ impl<'a> ByRegime<'a> {
     /// generated type it allocates nothing.
     ///
     /// # Errors
-    /// If the cutoffs do not suit the regime, or the revenue diverges or overflows.
+    /// If the cutoffs do not suit the regime, or the revenue diverges or cannot be computed.
     #[inline]
     pub fn evaluate(self, attacker: Attacker, cutoffs: &[f64]) -> Result<RegimeOutcome, Error> {
         self.engine.outcome(attacker, Cutoffs::new(cutoffs)?)
@@ -98,7 +98,13 @@ impl<'a> ByRegime<'a> {
         attackers: &[Attacker],
         objective: &Objective,
     ) -> Result<Vec<(RegimeOutcome, f64)>, Error> {
-        self.engine.best(attackers, &objective.indices(&self.engine.source_names())?, Watch::NONE)
+        let sources = objective.indices(&self.engine.source_names())?;
+        let found = self.engine.best(attackers, &sources, Watch::NONE)?;
+        // Miners with one share read the same integrals and tables.
+        for group in found.chunk_by(|(a, _), (b, _)| a.attacker.alpha == b.attacker.alpha) {
+            self.check_digits(&group[group.len() - 1].0)?;
+        }
+        Ok(found)
     }
 
     /// The least cutoff that hides `chance` of an honest chain's blocks during one value, by its
@@ -121,7 +127,30 @@ impl<'a> ByRegime<'a> {
         self.engine.source_outcome(outcome, source)
     }
 
-    /// The estimated absolute error of its revenue, from rounding and from quadrature.
+    /// As [`error_estimate`](Self::error_estimate).
+    ///
+    /// # Errors
+    /// If it is not finite, or is as large as a revenue that is not plainly 0.
+    pub fn checked_error_estimate(self, outcome: &RegimeOutcome) -> Result<f64, Error> {
+        Ok(self.engine.checked_errors(outcome)?.revenue)
+    }
+
+    /// Refuses a numeric outcome if its error is as large as its revenue. That costs several
+    /// evaluations, so batches leave it out.
+    ///
+    /// # Errors
+    /// In that case.
+    #[doc(hidden)]
+    pub fn check_digits(self, outcome: &RegimeOutcome) -> Result<(), Error> {
+        self.engine
+            .traits()
+            .numeric
+            .then(|| self.engine.checked_errors(outcome))
+            .transpose()
+            .map(drop)
+    }
+
+    /// The estimated absolute error of its revenue and honest revenue, from rounding and quadrature.
     pub fn error_estimate(self, outcome: &RegimeOutcome) -> f64 {
         self.engine.errors(outcome).revenue
     }

@@ -8,7 +8,10 @@ use super::watch::Watch;
 use crate::runtime::root::{Point, narrow};
 
 /// How closely the share at which revenue becomes infinite is found.
-pub(super) const DIVERGENCE_PRECISION: f64 = 1e-9;
+const DIVERGENCE_PRECISION: f64 = 1e-9;
+/// About how far below the true share an integral for M is given up: its integrand must have fallen
+/// to 10⁻⁸ of its size by the end of its range, 690 mean waits on.
+pub(super) const BARELY_CONVERGING: f64 = 0.04;
 /// The part of the remaining progress that a step takes, when their number is not known.
 const STEP_PROGRESS: f64 = 0.25;
 
@@ -16,8 +19,8 @@ const STEP_PROGRESS: f64 = 0.25;
 pub(super) enum Walk<Found> {
     /// `before` is the last share at which nothing was found.
     Found { before: f64, at: f64, found: Found },
-    /// Revenue is infinite from `at` on, and nothing was found below.
-    Diverges { at: f64 },
+    /// Revenue is infinite from about `at` on, and nothing was found below.
+    Diverges { at: f64, error: f64 },
     /// The shares ran out.
     Nothing,
 }
@@ -33,10 +36,15 @@ pub(super) fn walk<Found>(
     probe: &mut Probe<'_, Found>,
 ) -> Result<Walk<Found>, Error> {
     let (mut tried, mut diverging, mut rest) = (0, None::<f64>, watch);
+    let mut is_shown = false;
     loop {
         let (at, part) = match (diverging, shares.get(tried)) {
             (Some(at), _) if at - before <= DIVERGENCE_PRECISION => {
-                return Ok(Walk::Diverges { at });
+                let error = match is_shown {
+                    true => DIVERGENCE_PRECISION,
+                    false => way_to_divergence(at, shares, rest.part(1.0, 1.0), probe)?,
+                };
+                return Ok(Walk::Diverges { at, error });
             }
             (Some(at), _) => (before.midpoint(at), STEP_PROGRESS),
             (None, Some(&at)) => (at, 1.0 / (shares.len() - tried + 1) as f64),
@@ -45,11 +53,32 @@ pub(super) fn walk<Found>(
         match probe(at, rest.part(0.0, part)) {
             Ok(Some(found)) => return Ok(Walk::Found { before, at, found }),
             Ok(None) => before = at,
-            Err(Error::Diverges(_)) => diverging = Some(at),
+            Err(Error::Diverges(_)) => (diverging, is_shown) = (Some(at), true),
+            Err(Error::NearlyDiverges(_)) => (diverging, is_shown) = (Some(at), false),
             Err(error) => return Err(error),
         }
         (tried, rest) = (tried + 1, rest.part(part, 1.0));
     }
+}
+
+/// How far above `from`, where the integral for M fails, revenue is shown to be infinite. That
+/// need not happen within the shares.
+fn way_to_divergence<Found>(
+    from: f64,
+    shares: &[f64],
+    watch: Watch<'_>,
+    probe: &mut Probe<'_, Found>,
+) -> Result<f64, Error> {
+    let (last, mut way) = (shares.iter().copied().fold(from, f64::max), 0.0);
+    while from + way < last {
+        way += BARELY_CONVERGING;
+        match probe(last.min(from + way), watch) {
+            Err(Error::Diverges(_)) => return Ok(way),
+            Err(Error::Stopped) => return Err(Error::Stopped),
+            _ => {}
+        }
+    }
+    Err(Error::NearlyDiverges(from))
 }
 
 /// The bracket of the share at which `surplus` turns positive, at most `width` of its upper end wide.

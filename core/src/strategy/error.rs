@@ -1,6 +1,8 @@
 //! Why a question about a reward has no answer.
 
-/// An argument that is outside the model, or a result that is not finite.
+use super::soundness::Flaw;
+
+/// An argument that is outside the model, or a result that is infinite or cannot be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -121,21 +123,44 @@ pub enum Error {
          become rare, so its stretched mean M diverges; cap the reward with `min(…, cap)`"
     )]
     Diverges(f64),
+    /// M is infinite at a slightly greater hash share, and its integral fails at this one.
+    #[error(
+        "revenue at α = {0} cannot be computed: the reward grows with time about as fast as long private \
+         leads become rare, so the integral for its stretched mean M fails; cap the reward with `min(…, cap)`"
+    )]
+    NearlyDiverges(f64),
     /// A result at this hash share overflows.
     #[error("revenue at α = {0} overflows a 64-bit float; write the spec in a larger unit")]
     NotFinite(f64),
-    /// An integral or a series in a result at this hash share does not converge.
+    /// An integral, a series or a table in a result at this hash share does not converge.
     #[error(
-        "revenue at α = {0} cannot be computed: a mean over the reward's draws does not converge, \
-         or a count is too large to sum over; cap the reward with `min(…, cap)`"
+        "revenue at α = {0} cannot be computed: an integral or a table for it does not converge, \
+         or a count is too large to sum over; cap the reward with `min(…, cap)`, or try `rewardc simulate`"
     )]
     Unresolved(f64),
+    /// What was computed at this hash share cannot be right.
+    #[error(
+        "revenue at α = {0} cannot be computed: the numerics fail on this reward, and give {1}; \
+         `rewardc simulate` does not need them"
+    )]
+    Unsound(f64, Flaw),
+    /// The gain is so near the margin, over so many hash shares, that the threshold has no sure digit.
+    #[error(
+        "the threshold cannot be computed: the gain differs from the margin by less than its own error \
+         over a wide range of hash shares; try a larger margin"
+    )]
+    VagueThreshold,
     /// A [`Watch`](crate::Watch) asked for it.
     #[error("the search was stopped")]
     Stopped,
 }
 
 impl Error {
+    /// Whether the revenue is infinite at this hash share, or at one just above.
+    pub fn is_at_divergence(&self) -> bool {
+        matches!(self, Self::Diverges(_) | Self::NearlyDiverges(_))
+    }
+
     pub(super) fn strategy(name: &str, hint: impl Into<String>) -> Self {
         Self::UnknownStrategy { name: name.escape_debug().to_string(), hint: hint.into() }
     }

@@ -1,5 +1,10 @@
 //! A threshold, and how well it is known.
 
+use super::error::Error;
+
+/// An error up to this says something even of a threshold near 0. No tolerance asks for more.
+const WIDEST_ERROR: f64 = 0.125;
+
 /// The profitability threshold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Threshold {
@@ -49,6 +54,15 @@ impl ThresholdEstimate {
 
     pub(super) fn diverging(alpha: f64, error: f64) -> Self {
         Self { diverges: true, ..Self::at(alpha, error) }
+    }
+
+    /// Refuses one that is no larger than its error.
+    pub(super) fn checked(self) -> Result<Self, Error> {
+        match self.threshold {
+            Threshold::At(alpha) if self.error < alpha.max(WIDEST_ERROR) => Ok(self),
+            Threshold::At(_) => Err(Error::VagueThreshold),
+            Threshold::Always | Threshold::Never => Ok(self),
+        }
     }
 
     /// The threshold as a hash share: 0 if every share gains, and none if no share does.

@@ -87,7 +87,7 @@ pub struct Evaluation {
     pub sources: Vec<SourceOutcome>,
     /// Whether the results are closed forms.
     pub method: Method,
-    /// The estimated absolute error of the revenue.
+    /// The estimated absolute error of the revenue, and of the honest revenue.
     pub error_estimate: f64,
     /// That of the gains. It can be far smaller where the miner is nearly always honest.
     pub gain_error: f64,

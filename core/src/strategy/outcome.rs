@@ -85,6 +85,10 @@ macro_rules! outcomes {
         }
 
         impl RegimeOutcome {
+            pub(super) fn payoff(&self) -> Payoff<f64> {
+                Payoff { $($figure: self.$figure),* }
+            }
+
             /// The same outcome, if there is only one cutoff.
             pub(super) fn at_highest_cutoff(self) -> Outcome {
                 let Self { attacker, cutoffs, $($figure),* } = self;

@@ -74,6 +74,7 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     }
 
     /// F_t(x): the chance that a block found `t` ≥ 0 after its parent is worth at most `x`.
+    /// Like the means below, it is NaN where it cannot be computed.
     fn cdf(&self, t: f64, x: f64) -> f64 {
         let mut chance = [0.0];
         self.below(t, &[x], &mut chance, &mut []);
@@ -95,7 +96,7 @@ pub trait Reward: sealed::Sealed + Send + Sync {
 
     /// The mean reward of a block found `t` ≥ 0 after its parent.
     fn mean_at(&self, t: f64) -> f64 {
-        self.engine().mean_at(t)
+        self.engine().sound_mean(self.engine().mean_at(t))
     }
 
     /// The infimum of the reward, over all times and draws.
@@ -110,7 +111,8 @@ pub trait Reward: sealed::Sealed + Send + Sync {
 
     /// m_k: the mean reward after `stages` ≥ 1 exponential waits, each of mean `mean_interval` > 0.
     fn erlang_mean(&self, stages: u32, mean_interval: f64) -> f64 {
-        self.engine().mean(Quadrature::FINE, stages.into(), mean_interval)
+        let engine = self.engine();
+        engine.sound_mean(engine.mean(Quadrature::FINE, stages.into(), mean_interval))
     }
 
     /// One source's part of [`erlang_mean`](Self::erlang_mean), by its position.
@@ -141,7 +143,7 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     /// As [`evaluate`](Self::evaluate), checked.
     ///
     /// # Errors
-    /// If the cutoff is NaN, or the revenue diverges or overflows.
+    /// If the cutoff is NaN, or the revenue diverges or cannot be computed.
     fn try_evaluate(&self, attacker: Attacker, cutoff: f64) -> Result<Outcome, Error> {
         match self.evaluate(attacker, cutoff) {
             found if found.revenue.is_finite() && found.gain.is_finite() && !cutoff.is_nan() => {
@@ -204,7 +206,7 @@ pub trait Reward: sealed::Sealed + Send + Sync {
         self.by_value().source_outcome(&(*outcome).into(), source)
     }
 
-    /// The estimated absolute error of the revenue, from rounding and from quadrature.
+    /// The estimated absolute error of the revenue and the honest revenue, from rounding and quadrature.
     fn error_estimate(&self, outcome: &Outcome) -> f64 {
         self.by_value().error_estimate(&(*outcome).into())
     }
@@ -251,6 +253,7 @@ pub trait Reward: sealed::Sealed + Send + Sync {
     }
 
     /// The least cutoff that would hide `chance` of an honest chain's blocks: the reward's quantile.
+    /// If numerics fail on the way there, [`try_evaluate`](Self::try_evaluate) fails at this cutoff.
     fn cutoff_for_hide_chance(&self, chance: f64) -> f64 {
         best::quantile(self.engine(), chance)
     }

@@ -47,8 +47,10 @@ pub fn fixed_cutoffs(
             let column = |value| rows.clone().map(|row| beta.point(row % betas, value)).collect();
             let columns: Vec<Vec<f64>> = (0..beta.width()).map(column).collect();
             let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
-            let outcomes = reward.by_value().evaluate_batch(&attackers, &columns)?.into_iter();
-            Ok(outcomes.map(|outcome| (outcome, outcome.gain)).collect())
+            let outcomes = reward.by_value().evaluate_batch(&attackers, &columns)?;
+            // One for the whole job, as an error estimate costs several evaluations.
+            outcomes.last().map(|last| reward.by_value().check_digits(last)).transpose()?;
+            Ok(outcomes.into_iter().map(|outcome| (outcome, outcome.gain)).collect())
         }),
     }
 }

@@ -1,9 +1,10 @@
 //! The Markov chain of the cutoff strategy, with its probabilities.
 
+use rewardc_core::__private::FigureErrors;
 use rewardc_core::{Error, RegimeOutcome, Reward};
 
 use crate::report::chart::{Arrow, Diagram, Node};
-use crate::report::number::{four_places, percent};
+use crate::report::number::{four_places, within};
 use crate::report::page::{Exhibit, Table};
 use crate::report::subject::{Subject, defined};
 use crate::report::summary::{attacker_phrase, cutoff_phrase};
@@ -31,15 +32,17 @@ pub(in crate::report) fn exhibit(
     } else {
         "the best cutoff"
     };
+    let errors = FigureErrors::of(&subject.reward, &subject.evaluation(outcome)?);
+    let percent = |share: f64, error: f64| within(100.0 * share, 100.0 * error, 3) + "%";
     let caption = format!(
         "The attacker's state under {choice}. A step is one block found. Arrows carry transition \
          probabilities and states their stationary ones; a lead above 3 moves like a lead of 3. With \
          nothing hidden, the attacker hides a share h = {} of its blocks. Of all blocks, λ = {} are orphaned.",
-        percent(outcome.hide_chance, 3),
-        percent(outcome.orphan_rate, 3),
+        percent(outcome.hide_chance, errors.hide_chance),
+        percent(outcome.orphan_rate, errors.orphan_rate),
     );
     let diagram = diagram(outcome);
-    let tables = vec![table(&diagram)];
+    let tables = vec![table(&diagram, &errors, outcome)];
     let figure = Figure::new("chain", "The Markov chain", vec![Panel::diagram(title, diagram)]);
     Ok(Exhibit { figure, caption, tables })
 }
@@ -87,9 +90,15 @@ fn diagram(outcome: &RegimeOutcome) -> Diagram {
     Diagram { nodes, arrows, ellipsis_at: (386.0, 161.0) }
 }
 
-fn table(diagram: &Diagram) -> Table {
-    let row = |state: &str, meaning: &str, probability| {
-        vec![format!("{state}: {meaning}"), four_places(probability)]
+fn table(diagram: &Diagram, errors: &FigureErrors, outcome: &RegimeOutcome) -> Table {
+    let row = |state: &str, meaning: &str, probability: f64| {
+        // Every state but the first has a fixed multiple of p1.
+        let error = if probability == outcome.p0 {
+            errors.p0
+        } else {
+            errors.p1 * probability / outcome.p1
+        };
+        vec![format!("{state}: {meaning}"), four_places(probability, error)]
     };
     let states = diagram.nodes.iter().zip(MEANINGS);
     let mut rows =

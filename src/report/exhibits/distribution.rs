@@ -1,6 +1,6 @@
 //! The distribution of a block's reward under honest mining.
 
-use rewardc_core::{Attacker, Error, Reward};
+use rewardc_core::{Attacker, Error, Flaw, Reward};
 
 use crate::report::page::Exhibit;
 use crate::report::subject::{Subject, points, spaced, trace};
@@ -12,7 +12,10 @@ const RAREST: f64 = 1e-4;
 pub(in crate::report) fn of_one(subject: &Subject) -> Result<Exhibit, Error> {
     let [mut bulk, tail] = panels(&[("any block", subject)])?;
     let rewards = spaced(subject.usual_rewards(), subject.grid.cutoffs);
-    let given_time = |t| trace(rewards.clone(), |x| Ok(subject.reward.cdf(t, x)), |&chance| chance);
+    let cdf = |t, x| Some(subject.reward.cdf(t, x)).filter(|chance| !chance.is_nan());
+    let given_time = |t| {
+        trace(rewards.clone(), |x| cdf(t, x).ok_or(Error::Unsound(0.0, Flaw::Chance)), |&it| it)
+    };
     let [early, late] =
         [given_time(0.25)?, given_time(3.0)?].map(|curve| points(&curve, |&chance| chance));
     let mut caption = CAPTION.to_owned();

@@ -9,9 +9,9 @@ pub(super) mod revenue;
 pub(super) mod spells;
 pub(super) mod threshold;
 
-use rewardc_core::{Method, RegimeOutcome, Reward};
+use rewardc_core::{Evaluation, Method, Reward};
 
-use super::number::short;
+use super::number::{short, within};
 use super::subject::{Labelled, Source, Subject, points};
 use super::{Axis, Panel, Series};
 use crate::wording::Spelling;
@@ -51,12 +51,12 @@ pub(super) fn notes(
     subject: &Subject,
     sources: &[Source],
     searched: &[Source],
-    best: &RegimeOutcome,
+    best: &Evaluation,
     spelling: Spelling,
 ) -> Vec<String> {
     let mut notes = vec![format!(
         "Under honest mining a block is worth {} on average.",
-        short(subject.mean, 5)
+        within(subject.mean, best.error_estimate / best.attacker.alpha(), 5)
     )];
     if let Some(regime) = subject.reward.spec().regime() {
         notes.push(format!(
@@ -66,7 +66,7 @@ pub(super) fn notes(
         ));
     }
     if subject.reward.method() != Method::ClosedForm {
-        let error = short(subject.reward.by_value().error_estimate(best), 1);
+        let error = short(best.error_estimate, 1);
         notes.push(format!(
             "Some integrals have no closed form and are computed by quadrature; the estimated error \
              of the best cutoff's revenue is {error}."

@@ -34,6 +34,8 @@ const WIDE_STEP: f64 = 1e-15;
 /// roundings; and for the logarithm itself, near 1, as at most this many.
 const THROUGH_LOGARITHM: f64 = 100.0;
 const MOST_ROUNDINGS: f64 = 1e30;
+/// The relative error that stands for an infinite one.
+const VAST: f64 = 1e30;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Careful {
@@ -196,6 +198,8 @@ impl Lanes for Careful {
     }
 
     fn uncertain(self, error: f64) -> Self {
+        // Infinite drifts would soon cancel to NaN, and be forgotten.
+        let error = if error == f64::INFINITY { VAST * (1.0 + self.first().abs()) } else { error };
         self.blurred(error, self.seed() ^ error.to_bits().rotate_left(7))
     }
 

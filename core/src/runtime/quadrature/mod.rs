@@ -1,6 +1,8 @@
-//! Adaptive quadrature and series, with error estimates. Only the cuts at a table's jumps allocate.
+//! Adaptive quadrature and series, with error estimates. Only the cuts at a table's jumps, and
+//! an integral that fails, allocate.
 
 mod cuts;
+mod divergence;
 mod rule;
 mod series;
 
@@ -26,6 +28,8 @@ const BESIDE_CUT: f64 = 1e-9;
 const NEGLIGIBLE_TAIL: f64 = 1e-3;
 /// Where that is judged, as shares of the segment: at its denser end, and near its middle.
 const TAIL_PROBES: [f64; 2] = [1e-6, 0.4];
+/// A table of a hard sum can be off by nearly this much, and know it.
+const LEAST_SLACK: f64 = 1e-4;
 
 /// It may write the rounding errors of its values to its last argument.
 type Integrand<'a> = dyn FnMut(f64, &mut Quadrature, &mut Row) -> Row + 'a;
@@ -38,8 +42,10 @@ pub struct Quadrature {
     pub tolerance: f64,
     /// Whether a number that knows its error is told that of each integral, besides its rounding.
     counted: bool,
-    /// Whether an integral or a series could not be resolved, and came out infinite for it.
+    /// Whether an integral or a series could not be resolved.
     pub gave_up: bool,
+    /// Whether an integral within the present one plainly diverged.
+    diverged: bool,
     depth: usize,
     /// The worst relative error of the integrals since the one around them last looked.
     inner_error: f64,
@@ -55,6 +61,7 @@ impl Quadrature {
         tolerance: 1e-11,
         counted: false,
         gave_up: false,
+        diverged: false,
         depth: 0,
         inner_error: 0.0,
         table_error: 0.0,
@@ -67,8 +74,13 @@ impl Quadrature {
     /// For an error estimate that includes the integrals' own errors.
     pub const COUNTED: Self = Self { counted: true, ..Self::FINE };
 
+    /// How far, relatively, a result may break what must hold of it and still be only inexact.
+    pub(crate) fn slack(&self) -> f64 {
+        self.tolerance.sqrt().max(LEAST_SLACK)
+    }
+
     /// The integrals of up to four functions. If they may diverge, one that the panels cannot
-    /// resolve comes out infinite; otherwise it just has a large error.
+    /// resolve comes out infinite where it plainly is, and else NaN. Any other just has a large error.
     pub fn integral<V: Lanes, const N: usize>(
         &mut self,
         like: V,
@@ -123,7 +135,7 @@ impl Quadrature {
         in_bulk: Option<&mut BulkIntegrand<'_>>,
         integrand: &mut Integrand<'_>,
     ) -> Estimate {
-        let inner = Self { depth: self.depth + 1, ..*self };
+        let inner = Self { depth: self.depth + 1, diverged: false, ..*self };
         let most_panels = if self.depth == 0 { MOST_PANELS } else { MOST_INNER_PANELS };
         let mut run = Run {
             inner,
@@ -164,8 +176,19 @@ impl Quadrature {
             let all = total.above_noise(index) + total.inner_error[index];
             let relative = if all > NOISE_FLOOR { (all / total.size[index]).min(1.0) } else { 0.0 };
             self.inner_error = self.inner_error.max(relative);
-            if may_diverge && self.depth == 0 && relative > self.tolerance.sqrt() {
-                (total.value[index], self.gave_up) = (f64::INFINITY, true);
+            let value = total.value[index];
+            if may_diverge && (relative > self.tolerance.sqrt() || !value.is_finite()) {
+                let diverges = run.inner.diverged || {
+                    let segments: Vec<_> = cuts.segments().collect();
+                    divergence::is_plain(&segments, &mut |x| run.at(x)[index])
+                };
+                self.diverged |= diverges;
+                // An inner integral may be rough where it has no weight.
+                if self.depth == 0 || !value.is_finite() {
+                    let infinity = if value < 0.0 { f64::NEG_INFINITY } else { f64::INFINITY };
+                    total.value[index] = if diverges { infinity } else { f64::NAN };
+                    self.gave_up |= self.depth == 0;
+                }
             }
         }
         total
@@ -290,7 +313,8 @@ impl Run<'_, '_, '_> {
     /// An integrand that still counts where the density is 1e-300 grows too fast to have a mean.
     fn check_horizon(&mut self, horizon: f64) {
         for (index, value) in self.at(horizon).into_iter().enumerate() {
-            self.total.error[index] += (value * horizon).abs();
+            // Where a factor overflows and the density underflows, their NaN says nothing.
+            self.total.error[index] += (value * horizon).abs().max(0.0);
         }
     }
 }
@@ -353,5 +377,26 @@ mod tests {
             f64::INFINITY
         );
         assert_eq!(integral(Quadrature::FINE, Support::Unit, |u| 1.0 / (1.0 - u)), f64::INFINITY);
+        assert_eq!(integral(Quadrature::FINE, Support::Unit, |u| -1.0 / u), f64::NEG_INFINITY);
+        assert_eq!(
+            integral(Quadrature::FINE, Support::HalfLine, |t| (t * t - t).exp()),
+            f64::INFINITY
+        );
+    }
+
+    #[test]
+    fn a_finite_integral_that_fails_is_not_called_infinite() {
+        type Case = (Support, fn(f64) -> f64);
+        let cases: [Case; 5] = [
+            (Support::HalfLine, |t| (-t / 1000.0).exp()),
+            (Support::HalfLine, |t| (1.0 + (1.9 * t).exp()).sqrt() * (-t).exp()),
+            (Support::Unit, |u| u.powf(-0.99)),
+            (Support::Unit, |u| -u.powi(100).ln()),
+            (Support::Unit, |u| (1e9 * u).sin().abs()),
+        ];
+        for (index, (support, function)) in cases.into_iter().enumerate() {
+            let found = integral(Quadrature::FINE, support, function);
+            assert!(found.is_nan(), "case {index}: {found}");
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::runtime::FUSED;
+use crate::runtime::{FUSED, Lanes};
 
 /// The values of the functions that are integrated together.
 pub(crate) type Row = [f64; FUSED];
@@ -154,6 +154,12 @@ impl Panel {
         self.end - self.start
     }
 
+    /// Each end at which the integrand may be singular, with the signed way to the other.
+    pub fn rough_ends(self) -> impl Iterator<Item = (f64, f64)> {
+        let ends = [(self.start, self.width()), (self.end, -self.width())];
+        ends.into_iter().zip(self.rough).filter_map(|(end, is_rough)| is_rough.then_some(end))
+    }
+
     /// Two panels that close in on the rough ends, or `None` if floats cannot tell them apart.
     pub fn split(self) -> Option<[Self; 2]> {
         let towards = |start, end, bunched| Self { start, end, rough: [bunched, false], bunched };
@@ -170,11 +176,14 @@ impl Panel {
         NODES.iter().map(|node| node.position).chain([first_probe, 1.0 - PROBE])
     }
 
-    /// Where the integrand is needed.
+    /// Where the integrand is needed. None is rounded onto an end, which may be a pole.
     pub fn points(self) -> [f64; PANEL_POINTS] {
         let mut points = [0.0; PANEL_POINTS];
+        let (low, high) =
+            (self.start.min(self.end).next_up(), self.start.max(self.end).next_down());
         for (point, u) in points.iter_mut().zip(self.positions()) {
-            *point = self.start + self.width() * if self.bunched { u * u } else { u };
+            let x = self.start + self.width() * if self.bunched { u * u } else { u };
+            *point = x.lesser(high).greater(low);
         }
         points
     }

@@ -93,7 +93,7 @@ pub(crate) fn poisson_bulk(mean: f64) -> Bulk {
 
 impl Quadrature {
     /// Sums from 0 to `last`, for terms weighted by Poisson masses with means in the given range.
-    /// Each tail left out is below 1e-17 of the sum. One with too many terms comes out infinite.
+    /// Each tail left out is below 1e-17 of the sum. One with too many terms comes out NaN.
     pub fn series<V: Lanes, const N: usize>(
         &mut self,
         bounds: [V; 3],
@@ -115,11 +115,11 @@ impl Quadrature {
         let first = poisson_bulk(least_mean.first()).first;
         let end = (last.first() * (1.0 + RELATIVE_SHORTFALL) + ABSOLUTE_SHORTFALL).floor() + 1.0;
         let bulk_end = poisson_bulk(greatest_mean.first()).last;
-        let (length, diverged) = (end.min(bulk_end) - first, [last.measured(f64::INFINITY); N]);
+        let (length, failed) = (end.min(bulk_end) - first, last.measured(f64::NAN));
         let most = if grain == Grain::Single { Limit::POISSON_TERMS } else { Limit::SMOOTH_TERMS };
         if length > most || (length > 0.0 && first + length > GREATEST_COUNT) {
             self.gave_up = true;
-            return diverged;
+            return [failed; N];
         }
         let (sums, sizes, whole) = ([last.measured(0.0); N], [0.0; N], [0.0; N]);
         let mut series =
@@ -142,7 +142,7 @@ impl Quadrature {
         self.gave_up |= terms > 2.0 * Limit::POISSON_TERMS;
         match converged {
             true => std::array::from_fn(|index| sums[index].uncertain(TAIL_ERROR * sizes[index])),
-            false => diverged,
+            false => sums.map(|sum| if sum.first().is_infinite() { sum } else { failed }),
         }
     }
 }

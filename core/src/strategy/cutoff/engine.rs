@@ -8,6 +8,7 @@ use crate::runtime::{
     Arguments, Below, Careful, ENDLESS, Formula, Hidden, Kernels, Landmarks, Lanes, Number, Payoff,
     Place, Precision, Quadrature, Regime, Settled, State, Tabulated, Traits, Trial,
 };
+use crate::strategy::soundness::Bounds;
 
 /// The formulas hold for t > 0. Where they divide 0 by 0 at t = 0, this time stands in.
 const SOONEST: f64 = 1e-100;
@@ -32,6 +33,7 @@ pub(crate) trait Engine: Sync {
     /// A zero with the digits that the kernels need.
     fn like(&self) -> Careful;
     fn facts(&self) -> (Traits, Landmarks<&[Number]>);
+    fn bounds(&self) -> Bounds;
     fn tabulated(&self) -> Option<&dyn Tabulated>;
     fn source_names(&self) -> Vec<&str>;
     fn regime(&self) -> Option<&Regime>;
@@ -101,6 +103,10 @@ impl<K: Kernels> Engine for K {
 
     fn facts(&self) -> (Traits, Landmarks<&[Number]>) {
         (self.traits(), self.landmarks())
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds::of(self)
     }
 
     fn tabulated(&self) -> Option<&dyn Tabulated> {
@@ -239,7 +245,7 @@ impl dyn Engine + '_ {
                     below = kernel(Place { t: SOONEST, x });
                 }
                 if let Some(chance) = chances.get_mut(index) {
-                    *chance = below.chance.clamp(0.0, 1.0) + 0.0;
+                    *chance = below.chance.as_chance(Quadrature::FINE.slack()) + 0.0;
                 }
                 if let Some(partial_mean) = partial_means.get_mut(index) {
                     *partial_mean = below.partial_mean;

@@ -2,10 +2,9 @@
 
 use super::best::best_cutoffs;
 use super::engine::Engine;
-use super::outcomes::Errors;
 use super::regime::search::Searcher;
 use crate::formulas::{Means, Mixed, Shares};
-use crate::runtime::Quadrature;
+use crate::runtime::{Payoff, Quadrature};
 use crate::strategy::evaluation::{Evaluation, Method, Play};
 use crate::strategy::impact::Footprint;
 use crate::strategy::reorgs;
@@ -31,17 +30,29 @@ impl dyn Engine + '_ {
         attackers.iter().map(|&attacker| searcher.best(attacker, watch.part(0.5, 1.0))).collect()
     }
 
-    pub fn evaluation(&self, outcome: RegimeOutcome, objective: &[usize]) -> Evaluation {
-        let Errors { revenue: error_estimate, gain: gain_error } = self.errors(&outcome);
+    pub fn evaluation(
+        &self,
+        outcome: RegimeOutcome,
+        objective: &[usize],
+    ) -> Result<Evaluation, Error> {
+        let Payoff { revenue: error_estimate, gain: gain_error, .. } =
+            self.checked_errors(&outcome)?;
         let of_source = |source| self.source_outcome(&outcome, source);
         let sources: Vec<_> = (0..self.traits().sources).map(of_source).collect();
+        let gain_error = gain_error + self.sources_error(&outcome, objective);
+        let parts = sources.iter().flat_map(|own| [own.revenue, own.honest_revenue, own.gain]);
+        if !parts.chain([gain_error]).all(f64::is_finite) {
+            let failure =
+                if self.traits().nested_loops > 0 { Error::Unresolved } else { Error::NotFinite };
+            return Err(failure(outcome.attacker.alpha));
+        }
         let counted = objective.iter().map(|&source| sources[source]);
         let (objective_gain, objective_honest_revenue) = counted
             .map(|source| (source.gain, source.honest_revenue))
             .reduce(|(gain, honest), (more_gain, more)| (gain + more_gain, honest + more))
             .unwrap_or((outcome.gain, outcome.honest_revenue));
         let cutoff_outcome = self.regime().is_none().then(|| outcome.at_highest_cutoff());
-        Evaluation {
+        Ok(Evaluation {
             attacker: outcome.attacker,
             play: cutoff_outcome
                 .map_or(Play::Cutoffs(outcome.cutoffs), |it| Play::Cutoff(it.cutoff)),
@@ -54,10 +65,10 @@ impl dyn Engine + '_ {
             sources,
             method: self.method(),
             error_estimate,
-            gain_error: gain_error + self.sources_error(&outcome, objective),
+            gain_error,
             cutoff_outcome,
             regime_outcome: self.regime().map(|_| outcome),
-        }
+        })
     }
 
     /// Before the difficulty adjusts, h, W and the means are those of μ = 1, no fixed point is met,

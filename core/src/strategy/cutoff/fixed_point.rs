@@ -163,7 +163,7 @@ impl<'a, K: Kernels, V: Lanes> Solver<'a, K, V> {
                 (found.step, found)
             },
         );
-        let chance = step.mul_add(chance_slope, chance).as_chance();
+        let chance = step.mul_add(chance_slope, chance).as_chance(self.quadrature.slack());
         Settled {
             hide_chance: size.select(Test::Below, endless, chance, certain),
             hidden_value: size.select(Test::Below, endless, step.mul_add(value_slope, value), zero),

@@ -192,7 +192,7 @@ impl<'a, S: Kernels, V: Lanes> Mixer<'a, S, V> {
                 index: state.index,
                 share,
                 weight: spell.weight(share, primed.chance.after(step)),
-                hide_chance: plain.chance.after(step).as_chance(),
+                hide_chance: plain.chance.after(step).as_chance(quadrature.slack()),
                 hidden_values: [value, primed_value],
                 outlook: spell.outlook(means),
             };

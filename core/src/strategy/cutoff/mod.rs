@@ -2,14 +2,15 @@
 //! is a cutoff for each of its values, and a static reward is the case of one value.
 //!
 //! `fixed_point` finds the block rate, `point` evaluates one strategy and `batch` many. `engine` is
-//! the door to those, behind which `outcomes`, `parts` and `evaluation` compile only once. `scan`
-//! samples the gain over all cutoffs, `best` refines its peaks, and `threshold` searches over hash
+//! the door to those, behind which `outcomes`, `failure`, `parts` and `evaluation` compile only once.
+//! `scan` samples the gain over all cutoffs, `best` refines its peaks, and `threshold` searches over hash
 //! shares, down to the `limit` of hiding nothing. `regime` has what several values add.
 
 mod batch;
 pub(super) mod best;
 pub(super) mod engine;
 pub(super) mod evaluation;
+mod failure;
 pub(super) mod fixed_point;
 mod limit;
 mod mixing;

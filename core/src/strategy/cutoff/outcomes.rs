@@ -27,12 +27,6 @@ impl Request {
     }
 }
 
-/// The estimated absolute errors of an outcome.
-pub(crate) struct Errors {
-    pub revenue: f64,
-    pub gain: f64,
-}
-
 impl Points<'_> {
     fn attacker(self, index: usize) -> Result<Attacker, Error> {
         Attacker::new(self.alphas[index], self.gammas[index])
@@ -45,7 +39,7 @@ impl Points<'_> {
 
 impl dyn Engine + '_ {
     /// # Errors
-    /// If the cutoffs do not suit the regime, or the revenue diverges or overflows.
+    /// If the cutoffs do not suit the regime, or the revenue diverges or cannot be computed.
     #[inline]
     pub fn outcome(&self, attacker: Attacker, cutoffs: Cutoffs) -> Result<RegimeOutcome, Error> {
         let cutoffs = cutoffs.for_regime(self.regime())?;
@@ -57,20 +51,8 @@ impl dyn Engine + '_ {
     fn checked(&self, quadrature: Quadrature, point: Point<'_>) -> Result<Payoff<f64>, Error> {
         match self.solve(quadrature, point) {
             payoff if payoff.revenue.is_finite() && payoff.gain.is_finite() => Ok(payoff),
-            payoff => Err(self.why_not_finite(point, payoff.orphan_rate)),
+            _ => Err(self.why_not_finite(quadrature, point)),
         }
-    }
-
-    #[cold]
-    fn why_not_finite(&self, point: Point<'_>, orphan_rate: f64) -> Error {
-        let (alpha, interval) = (point.attacker.alpha, 1.0 - orphan_rate);
-        let mut quadrature = Quadrature::FINE;
-        let stretched_mean = self.mean(quadrature, 1.0, interval / (1.0 - alpha));
-        if interval.is_finite() && !stretched_mean.is_finite() {
-            return Error::Diverges(alpha);
-        }
-        self.solve_carefully(&mut quadrature, point, false);
-        if quadrature.gave_up { Error::Unresolved(alpha) } else { Error::NotFinite(alpha) }
     }
 
     pub fn revenues(&self, path: Path, points: Points<'_>, into: &mut [f64]) -> Result<(), Error> {
@@ -178,11 +160,24 @@ impl dyn Engine + '_ {
             && !(self.floor() - slack..=cutoff + slack).contains(&(value / chance))
     }
 
-    pub fn errors(&self, outcome @ &RegimeOutcome { attacker, .. }: &RegimeOutcome) -> Errors {
+    /// The estimated absolute error of each figure. The revenue's also covers the honest revenue.
+    pub fn errors(&self, outcome @ &RegimeOutcome { attacker, .. }: &RegimeOutcome) -> Payoff<f64> {
         let point = Point { attacker, cutoffs: &outcome.cutoffs, guess: outcome.block_rate() };
         let again = self.solve_carefully(&mut Quadrature::COUNTED.clone(), point, true);
         // It starts where the first evaluation stopped, and so also shows how far short that was.
-        let off = |again: Careful, first: f64| again.float_error() + (again.first() - first).abs();
-        Errors { revenue: off(again.revenue, outcome.revenue), gain: off(again.gain, outcome.gain) }
+        let off =
+            |(again, first): (Careful, f64)| again.float_error() + (again.first() - first).abs();
+        let mut each = again.values().zip(outcome.payoff().values()).map(off);
+        let errors = Payoff::from_fn(|_| each.next().unwrap_or(f64::NAN));
+        Payoff { revenue: errors.honest_revenue.greater(errors.revenue), ..errors }
+    }
+
+    /// As [`errors`](Self::errors).
+    ///
+    /// # Errors
+    /// If they leave nothing of the revenue.
+    pub fn checked_errors(&self, outcome: &RegimeOutcome) -> Result<Payoff<f64>, Error> {
+        let (errors, revenues) = (self.errors(outcome), [outcome.revenue, outcome.honest_revenue]);
+        self.check_digits(outcome.attacker.alpha, revenues, errors.revenue).map(|()| errors)
     }
 }

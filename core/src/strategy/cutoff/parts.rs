@@ -67,7 +67,7 @@ pub(super) trait Reading: Lanes {
                     [] => Self::exactly(all.value),
                     _ => Self::of_sources(reward, Formula::SourceHidden, sources, inputs),
                 };
-                [Self::exactly(all.chance.clamp(0.0, 1.0)), value]
+                [Self::exactly(all.chance.as_chance(Quadrature::FINE.slack())), value]
             }
             _ => [Self::exactly(0.0); 2],
         }
@@ -207,15 +207,19 @@ impl dyn Engine + '_ {
 
     /// What the sources' own formulas add to the error of the gain.
     pub fn sources_error(&self, outcome: &RegimeOutcome, sources: &[usize]) -> f64 {
-        let own = |&source: &usize| {
-            let SourcePart::<Careful> { hidden_value, timed } =
-                self.source_part(Quadrature::FINE, outcome, source);
-            let own = Settled { hidden_value: hidden_value.first(), ..outcome.settled() };
-            self.formula_error(Formula::SourceGain(source), own.into())
-                + timed.float_error()
-                + outcome.attacker.alpha * hidden_value.float_error()
-        };
-        sources.iter().map(own).sum()
+        sources.iter().map(|&source| self.source_errors(outcome, source).gain).sum()
+    }
+
+    /// What one source's own formulas add to the errors of its part.
+    pub fn source_errors(&self, outcome: &RegimeOutcome, source: usize) -> SourceOutcome {
+        let SourcePart::<Careful> { hidden_value, timed } =
+            self.source_part(Quadrature::FINE, outcome, source);
+        let own = Settled { hidden_value: hidden_value.first(), ..outcome.settled() }.into();
+        let [revenue, honest_revenue, gain] =
+            [Formula::SourceRevenue, Formula::SourceHonest, Formula::SourceGain]
+                .map(|formula| self.formula_error(formula(source), own));
+        let of_hiding = timed.float_error() + outcome.attacker.alpha * hidden_value.float_error();
+        SourceOutcome { revenue: revenue + of_hiding, honest_revenue, gain: gain + of_hiding }
     }
 
     /// f_i.

@@ -7,6 +7,7 @@ use crate::runtime::{
 };
 use crate::strategy::cutoffs::of_value;
 use crate::strategy::outcome::Attacker;
+use crate::strategy::soundness::Bounds;
 
 /// A strategy to evaluate, with a guess at its block rate.
 #[derive(Clone, Copy)]
@@ -32,17 +33,26 @@ pub(super) fn meant(landmarks: Landmarks<&[Number]>, cutoff: f64) -> Number {
     known.find(|&Number(nearest, ..)| nearest == cutoff).unwrap_or_else(|| Number::recover(cutoff))
 }
 
-/// With as many digits as the reward needs. A NaN cutoff hides nothing.
+/// With as many digits as the reward needs. A NaN cutoff hides nothing. Where numerics give what
+/// cannot be right, the revenue and the gain are NaN.
 #[inline(always)]
 pub(crate) fn evaluate(
     kernels: &impl Kernels,
     mut quadrature: Quadrature,
     point: Point<'_>,
 ) -> Payoff<f64> {
-    match precision(kernels) {
+    let payoff = match precision(kernels) {
         Precision::Float => solve(&mut Solver::new(kernels, quadrature), 0.0, point),
         Precision::Wide => carefully(kernels, &mut quadrature, point, false).map(Careful::first),
-    }
+    };
+    let is_unsound = kernels.traits().nested_loops > 0
+        && Bounds::of(kernels).exclude_payoff(
+            quadrature,
+            point.attacker.alpha,
+            point.cutoffs,
+            &payoff,
+        );
+    if is_unsound { payoff.plus(f64::NAN) } else { payoff }
 }
 
 /// `is_close` says that the guess was the result of another evaluation.

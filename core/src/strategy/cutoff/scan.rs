@@ -9,7 +9,7 @@ use super::fixed_point::first_guess;
 use super::outcomes::Request;
 use crate::runtime::sorting::{sort_by_float, sort_floats};
 use crate::runtime::{Landmarks, Quadrature};
-use crate::strategy::{Attacker, Error, Outcome, Watch};
+use crate::strategy::{Attacker, Error, Flaw, Outcome, Watch};
 
 /// How far below a jump "just below" is, relative to it.
 const JUST_BELOW: f64 = 1e-12;
@@ -117,7 +117,8 @@ impl<'a> Scan<'a> {
 
         if traits.nested_loops > 0 {
             // A series that is too long is so at high cutoffs: better to learn that first.
-            engine.outcomes(Quadrature::COARSE, &[Request::new(attacker, mean + 16.0 * scale)])?;
+            let high = [Request::new(attacker, mean + 16.0 * scale)];
+            engine.outcomes(Quadrature::COARSE, &high).map_err(|error| scan.explain(error))?;
         }
         let guess = first_guess(attacker.alpha);
         let ends = [f64::NEG_INFINITY, f64::INFINITY];
@@ -130,13 +131,23 @@ impl<'a> Scan<'a> {
         };
         scan.probe_knots(&scan.knots, wanted, guess, &mut probes);
         for _ in 0..MOST_ROUNDS {
-            scan.add(&probes)?;
+            scan.add(&probes).map_err(|error| scan.explain(error))?;
             probes = scan.gaps();
             if probes.is_empty() || scan.samples.len() > MOST_SAMPLES {
                 break;
             }
         }
         Ok(scan)
+    }
+
+    /// A lower cutoff leaves longer waits, so M may be infinite there if it nearly is here.
+    fn explain(&self, error: Error) -> Error {
+        match error {
+            Error::NearlyDiverges(alpha) => {
+                self.engine.check_long_leads(alpha).err().unwrap_or(error)
+            }
+            other => other,
+        }
     }
 
     pub fn quadrature(&self) -> Quadrature {
@@ -245,6 +256,21 @@ impl<'a> Scan<'a> {
             self.samples.push(Sample { outcome, place, gain, tie_slope });
         }
         sort_by_float(&mut self.samples, |sample| sample.outcome.cutoff);
+        self.check_rise()
+    }
+
+    /// h is the reward's CDF at a block rate that rises with h, so it never falls.
+    fn check_rise(&self) -> Result<(), Error> {
+        let (slack, mut top) = (self.quadrature().slack(), self.samples[0].outcome);
+        for &Sample { outcome, .. } in &self.samples {
+            // Cutoffs this close may each fall on either side of an atom.
+            let is_apart = outcome.cutoff - top.cutoff > 4.0 * JUST_BELOW * top.cutoff.abs();
+            if outcome.hide_chance >= top.hide_chance {
+                top = outcome;
+            } else if is_apart && outcome.hide_chance < top.hide_chance - slack {
+                return Err(Error::Unsound(self.attacker.alpha, Flaw::FallingCdf));
+            }
+        }
         Ok(())
     }
 

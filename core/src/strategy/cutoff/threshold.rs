@@ -9,7 +9,7 @@ use super::limit::{Limit, lowest_value};
 use super::regime::search::Searcher;
 use super::scan::Scan;
 use crate::runtime::{Quadrature, Traits};
-use crate::strategy::crossing::{DIVERGENCE_PRECISION, Walk, close_in, walk};
+use crate::strategy::crossing::{Walk, close_in, walk};
 use crate::strategy::{Attacker, Cutoffs, Error, Margin, ThresholdEstimate, Watch};
 
 /// The ends of the search. A share that pays at the first is reported as paying always.
@@ -19,9 +19,6 @@ const GREATEST_ALPHA: f64 = 0.5 - LEAST_ALPHA;
 const PRECISION: f64 = 1e-12;
 /// Each new witness squares the error, so one that helps this little is the last.
 const SETTLED: f64 = 1e-10;
-/// How far below the true share an integral for M is given up: its integrand must have fallen
-/// to 10⁻⁸ of its size by the end of its range, 690 mean waits on.
-const BARELY_CONVERGING: f64 = 0.04;
 /// With this many knots, a scan of a closed form costs as much as one of an integral.
 const MANY_KNOTS: usize = 2000;
 /// How much lower a share the lowest atom must still pay at, so that it is not just the last witness.
@@ -64,7 +61,7 @@ pub(crate) fn threshold(
     let search = Search { engine, regime, sources, gamma, margin, honest_mean };
 
     // Fewer shares are tried where scans are dear.
-    let Traits { nested_loops, numeric, .. } = engine.traits();
+    let Traits { nested_loops, .. } = engine.traits();
     let steps: u32 = match nested_loops {
         0 if engine.all_landmarks().knots.len() < MANY_KNOTS => 40,
         0 | 1 => 8,
@@ -79,18 +76,17 @@ pub(crate) fn threshold(
     let shares: Vec<_> = (first..=steps).map(share).collect();
 
     let probe = &mut |alpha, watch: Watch<'_>| search.witness(alpha, watch);
-    Ok(match walk(known, &shares, watch.part(0.1, 0.6), probe)? {
+    let found = match walk(known, &shares, watch.part(0.1, 0.6), probe)? {
         Walk::Found { at: LEAST_ALPHA, .. } if margin.amount(0.0) == 0.0 => {
             ThresholdEstimate::always(LEAST_ALPHA)
         }
         Walk::Found { before, at, found } => {
             search.descend(before, at, found, watch.part(0.6, 1.0))?
         }
-        // An integral cannot tell a mean that barely exists from one that does not.
-        Walk::Diverges { at } if numeric => ThresholdEstimate::diverging(at, BARELY_CONVERGING),
-        Walk::Diverges { at } => ThresholdEstimate::diverging(at, DIVERGENCE_PRECISION),
+        Walk::Diverges { at, error } => ThresholdEstimate::diverging(at, error),
         Walk::Nothing => ThresholdEstimate::NEVER,
-    })
+    };
+    found.checked()
 }
 
 impl<'a> Search<'a> {
@@ -105,7 +101,7 @@ impl<'a> Search<'a> {
     fn witness(&self, alpha: f64, watch: Watch<'_>) -> Result<Option<Witness<'a>>, Error> {
         let (attacker, margin) = (self.attacker(alpha), self.margin_at(alpha));
         if let Some(searcher) = self.regime {
-            searcher.check(attacker)?;
+            self.engine.check_long_leads(alpha)?;
             if let Some(state) = (margin == 0.0).then(|| searcher.paying_limit(attacker)).flatten()
             {
                 return Ok(Some(Witness::LimitIn(searcher, state)));
@@ -115,13 +111,15 @@ impl<'a> Search<'a> {
         }
         let mut scan = Scan::new(self.engine, self.sources, attacker, false, watch)?;
         let limit = (margin == 0.0).then(|| lowest_value(&scan)).flatten().map(Witness::Limit);
-        if let Some(limit) = limit.filter(|&limit| self.surplus(limit, alpha) > 0.0) {
+        if let Some(limit) = limit
+            && self.surplus(limit, alpha)? > 0.0
+        {
             return Ok(Some(limit));
         }
         // Among many small atoms, the best cutoff would only creep down to the lowest, scan by scan.
         let lowest = Witness::Cutoffs(Cutoffs::one(scan.floor));
         let is_lattice = margin == 0.0 && limit.is_none() && scan.has_unsampled_knots();
-        if is_lattice && self.surplus(lowest, alpha * (1.0 - CLEARLY_LOWER)) > 0.0 {
+        if is_lattice && self.surplus(lowest, alpha * (1.0 - CLEARLY_LOWER))? > 0.0 {
             return Ok(Some(lowest));
         }
         let best = best_in(&mut scan, &[attacker])?[0];
@@ -130,7 +128,7 @@ impl<'a> Search<'a> {
     }
 
     /// Positive exactly where the witness pays. It is per unit of α, which keeps it smooth at 0.
-    fn surplus(&self, witness: Witness<'a>, alpha: f64) -> f64 {
+    fn surplus(&self, witness: Witness<'a>, alpha: f64) -> Result<f64, Error> {
         let (engine, attacker, fine) = (self.engine, self.attacker(alpha), Quadrature::FINE);
         let gain = match witness {
             Witness::Cutoffs(cutoffs) => match engine.outcome(attacker, cutoffs) {
@@ -145,12 +143,13 @@ impl<'a> Search<'a> {
                     0.0
                 }
                 Ok(outcome) => engine.objective_gain(fine, &outcome, self.sources),
-                Err(_) => f64::INFINITY,
+                Err(error) if error.is_at_divergence() => f64::INFINITY,
+                Err(error) => return Err(error),
             },
             Witness::Limit(limit) => limit.gain(engine, attacker, self.sources),
             Witness::LimitIn(searcher, state) => searcher.limit_gain(attacker, state),
         };
-        (gain - self.margin_at(alpha)) / alpha
+        Ok((gain - self.margin_at(alpha)) / alpha)
     }
 
     /// The estimated absolute error of a witness's gain.
@@ -173,7 +172,7 @@ impl<'a> Search<'a> {
     fn estimate(&self, witness: Witness<'a>, alpha: f64) -> Result<ThresholdEstimate, Error> {
         // From below, since revenue may diverge just above.
         let step = SLOPE_STEP * alpha.min(0.5 - alpha);
-        let slope = (self.surplus(witness, alpha) - self.surplus(witness, alpha - step)) / step;
+        let slope = (self.surplus(witness, alpha)? - self.surplus(witness, alpha - step)?) / step;
         let of_gain = (self.gain_error(witness, alpha)? / alpha / slope.abs()).min(0.5);
         let of_search = if let Witness::Cutoffs(_) = witness { SETTLED } else { PRECISION };
         Ok(ThresholdEstimate::at(alpha, of_gain + 2.0 * of_search * alpha))
@@ -181,7 +180,7 @@ impl<'a> Search<'a> {
 
     /// Whether a witness pays by more than its error. Next to a floor, noise can seem to pay.
     fn is_clear(&self, witness: Witness<'a>, alpha: f64) -> Result<bool, Error> {
-        Ok(alpha * self.surplus(witness, alpha) > self.gain_error(witness, alpha)?)
+        Ok(alpha * self.surplus(witness, alpha)? > self.gain_error(witness, alpha)?)
     }
 
     fn descend(
@@ -192,12 +191,12 @@ impl<'a> Search<'a> {
         mut watch: Watch<'_>,
     ) -> Result<ThresholdEstimate, Error> {
         loop {
-            let surplus = |alpha: f64| {
-                if alpha == 0.0 { f64::NEG_INFINITY } else { self.surplus(witness, alpha) }
+            let mut surplus = |alpha: f64| {
+                if alpha == 0.0 { Ok(f64::NEG_INFINITY) } else { self.surplus(witness, alpha) }
             };
-            let ends = [unprofitable, profitable].map(|alpha| (alpha, surplus(alpha)));
+            let ends = [(unprofitable, surplus(unprofitable)?), (profitable, surplus(profitable)?)];
             let (width, silent) = (|high| PRECISION * high, watch.part(0.0, 0.0));
-            let [below, above] = close_in(ends, &width, silent, &mut |alpha| Ok(surplus(alpha)))?;
+            let [below, above] = close_in(ends, &width, silent, &mut surplus)?;
             let is_settled =
                 matches!(witness, Witness::Cutoffs(_)) && profitable - above <= SETTLED * above;
             match if is_settled { None } else { self.witness(below, watch.part(0.0, 0.4))? } {

@@ -109,11 +109,7 @@ pub(super) struct Optimum {
 
 /// Fails if a rare long lead is worth infinitely much, which the miner could have at no cost.
 pub(super) fn reach(levels: &Levels<'_>, alpha: f64) -> Result<Reach, Error> {
-    match levels.law.reward.erlang_mean(1, 1.0 / (1.0 - alpha)) {
-        f64::INFINITY => Err(Error::Diverges(alpha)),
-        mean if mean.is_nan() => Err(Error::Unresolved(alpha)),
-        _ => Ok(Reach::new(&levels.law, alpha)),
-    }
+    levels.law.reward.engine().check_long_leads(alpha).map(|()| Reach::new(&levels.law, alpha))
 }
 
 /// What the table's quadrature and its horizon cost the revenue, as far as its means show.

@@ -17,6 +17,7 @@ use crate::strategy::optimum::OptimalAttack;
 use crate::strategy::outcome::Attacker;
 use crate::strategy::policy::Policy;
 use crate::strategy::reward::Reward;
+use crate::strategy::soundness::Flaw;
 use crate::strategy::watch::Watch;
 
 /// Finds the best strategy of a miner with one private fork, who sees what its blocks are worth
@@ -114,7 +115,7 @@ impl<'a> OptimalSolver<'a> {
             revenue: best_cutoff.revenue,
             honest_revenue: best_cutoff.honest_revenue,
             gain: best_cutoff.gain,
-            error_estimate: reward.error_estimate(&best_cutoff),
+            error_estimate: reward.engine().checked_errors(&best_cutoff.into())?.revenue,
             tolerance: self.tolerance,
             orphan_rate: best_cutoff.orphan_rate,
             orphan_rate_error: best_cutoff.orphan_rate,
@@ -146,7 +147,14 @@ impl<'a> OptimalSolver<'a> {
                 (found.orphan_rate, found.orphan_rate_error);
             (best.policy, best.origin) = (found.policy, Some(found.origin));
         }
-        if best.revenue.is_finite() { Ok(best) } else { Err(Error::NotFinite(alpha)) }
+        if !best.revenue.is_finite() {
+            return Err(Error::NotFinite(alpha));
+        }
+        if best.hide_chance.is_nan() || !(0.0..=1.0).contains(&best.orphan_rate) {
+            return Err(Error::Unsound(alpha, Flaw::Chance));
+        }
+        let revenues = [best.revenue, best.honest_revenue];
+        reward.engine().check_digits(alpha, revenues, best.error_estimate).map(|()| best)
     }
 
     /// The least hash share at which some strategy gains more than `margin`. It is never above
@@ -187,7 +195,7 @@ impl<'a> OptimalSolver<'a> {
             error += (alpha - least.alpha().unwrap_or(alpha)).abs();
         }
         let diverges = found.diverges || of_cutoffs.diverges && found.alpha >= limit;
-        Ok(ThresholdEstimate { threshold: Threshold::At(alpha), error, diverges })
+        ThresholdEstimate { threshold: Threshold::At(alpha), error, diverges }.checked()
     }
 
     /// On two grids, the finer last. None if the policy is the best cutoff's.

@@ -9,7 +9,7 @@ use super::search::{Peak, Start, reach, stage};
 use super::stakes::Grid;
 use super::tally::{Quad, Tally};
 use super::terms::{Lanes, Terms};
-use crate::strategy::crossing::{Walk, close_in, walk};
+use crate::strategy::crossing::{BARELY_CONVERGING, Walk, close_in, walk};
 use crate::strategy::error::Error;
 use crate::strategy::margin::Margin;
 use crate::strategy::optimum::Prices;
@@ -54,7 +54,7 @@ impl Search<'_> {
     fn surplus(&mut self, alpha: f64) -> Result<f64, Error> {
         let Question { gamma, margin, tolerance, .. } = *self.question;
         let reach = match reach(self.levels, alpha) {
-            Err(Error::Diverges(_)) => return Ok(f64::INFINITY),
+            Err(error) if error.is_at_divergence() => return Ok(f64::INFINITY),
             reach => Reach { endless: margin.is_zero(), ..reach? },
         };
         let (attacker, unit) = (Attacker::new(alpha, gamma)?, self.levels.law.unit);
@@ -126,7 +126,7 @@ impl Search<'_> {
                 let width = |high: f64| precision * (4.0 * high).min(1.0);
                 close_in(found, &width, watch, &mut |alpha| self.surplus(alpha))
             }
-            Walk::Diverges { at } => Err(Error::Diverges(at)),
+            Walk::Diverges { at, .. } => Err(Error::Diverges(at)),
             Walk::Nothing => Ok([if downwards { 0.0 } else { last.0 }, last.0]),
         }
     }
@@ -176,8 +176,14 @@ pub(super) fn crossing(
         // Where the gain rises slowly with α, two grids can agree and both be far off.
         if level >= 2 && (error <= question.tolerance || !search.can_refine || low == 0.0) {
             let alpha = if low == limit { limit } else { shares.limit().clamp(high / 2.0, limit) };
-            let diverges = matches!(reach(levels, high), Err(Error::Diverges(_)));
-            return Ok(Crossing { alpha, error, diverges });
+            return Ok(match reach(levels, high) {
+                Err(Error::NearlyDiverges(_)) => {
+                    Crossing { alpha, error: error + BARELY_CONVERGING, diverges: true }
+                }
+                found => {
+                    Crossing { alpha, error, diverges: matches!(found, Err(Error::Diverges(_))) }
+                }
+            });
         }
     }
     unreachable!("the levels are limited")

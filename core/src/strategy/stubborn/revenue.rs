@@ -6,7 +6,7 @@ use crate::formulas::{Round, Weights};
 use crate::runtime::{Arguments, Careful, Formula, Lanes, Quadrature};
 use crate::strategy::cutoff::engine::Engine;
 use crate::strategy::impact::Footprint;
-use crate::strategy::{Attacker, Error, Evaluation, Play, SourceOutcome, Stubborn, reorgs};
+use crate::strategy::{Attacker, Error, Evaluation, Flaw, Play, SourceOutcome, Stubborn, reorgs};
 
 const ONE: Careful = Careful::exact(1.0);
 /// Relative, and far above what quadrature aims at.
@@ -41,6 +41,15 @@ impl Earned {
         self.revenue - self.honest_revenue
     }
 
+    /// Those of the figures in its outcome.
+    fn errors(self) -> SourceOutcome {
+        SourceOutcome {
+            revenue: self.revenue.denoised().error(),
+            honest_revenue: self.honest_revenue.error(),
+            gain: self.gain().denoised().error(),
+        }
+    }
+
     fn outcome(self) -> SourceOutcome {
         SourceOutcome {
             revenue: self.revenue.denoised().first(),
@@ -60,14 +69,23 @@ impl<'a> Earner<'a> {
     pub fn earned(&self, sources: &[usize]) -> Result<Earned, Error> {
         let Round { q, growth, orphan_rate, .. } = self.round;
         let revenue = self.won(sources, ONE - orphan_rate, growth);
-        if revenue.first().is_finite() && revenue.error().is_finite() {
-            return Ok(Earned { revenue, honest_revenue: q * self.mean(sources, 1, ONE) });
+        let (alpha, has_loops) = (q.first(), self.engine.traits().nested_loops > 0);
+        if !(revenue.first().is_finite() && revenue.error().is_finite()) {
+            for mean in means(sources) {
+                self.engine.stretched_mean(alpha, mean, self.stretched_interval())?;
+            }
+            return Err(if has_loops { Error::Unresolved(alpha) } else { Error::NotFinite(alpha) });
         }
-        Err(match self.stretched_mean(sources).is_finite() {
-            true if self.engine.traits().nested_loops > 0 => Error::Unresolved(q.first()),
-            true => Error::NotFinite(q.first()),
-            false => Error::Diverges(q.first()),
-        })
+        let honest_revenue = q * self.mean(sources, 1, ONE);
+        let revenues = [revenue, honest_revenue].map(Careful::first);
+        match has_loops
+            && sources.is_empty()
+            && self.engine.bounds().exclude_revenues(Quadrature::FINE, alpha, revenues)
+        {
+            _ if honest_revenue.first().is_nan() => Err(Error::Unresolved(alpha)),
+            true => Err(Error::Unsound(alpha, Flaw::Mean)),
+            false => Ok(Earned { revenue, honest_revenue }),
+        }
     }
 
     /// The reward that the miner wins in a round over `divisor`, when blocks are found every
@@ -79,9 +97,13 @@ impl<'a> Earner<'a> {
         (1..).zip(stages).map(early).fold(Careful::exact(0.0), |sum, more| sum + more) + late
     }
 
+    fn stretched_interval(&self) -> f64 {
+        ((ONE - self.round.orphan_rate) / self.round.p).first()
+    }
+
     /// M, which is infinite where the revenue is.
     pub fn stretched_mean(&self, sources: &[usize]) -> f64 {
-        let interval = ((ONE - self.round.orphan_rate) / self.round.p).first();
+        let interval = self.stretched_interval();
         let inputs = Arguments { stages: 1.0, interval, ..Arguments::default() };
         means(sources).map(|mean| self.engine.formula_of(mean, Quadrature::FINE, inputs)).sum()
     }
@@ -130,6 +152,9 @@ pub(crate) fn evaluate(
             .collect::<Result<_, _>>()?,
     };
     let SourceOutcome { revenue, honest_revenue, gain } = total.outcome();
+    let errors = total.errors();
+    let error_estimate = errors.revenue.max(errors.honest_revenue);
+    engine.check_digits(attacker.alpha(), [revenue, honest_revenue], error_estimate)?;
     Ok(Evaluation {
         attacker,
         play: Play::Stubborn(strategy),
@@ -141,11 +166,26 @@ pub(crate) fn evaluate(
         objective_honest_revenue: counted.outcome().honest_revenue,
         sources,
         method: engine.method(),
-        error_estimate: total.revenue.denoised().error(),
-        gain_error: total.gain().denoised().error().max(counted.gain().denoised().error()),
+        error_estimate,
+        gain_error: errors.gain.max(counted.errors().gain),
         cutoff_outcome: None,
         regime_outcome: None,
     })
+}
+
+/// The errors of one source's part of an evaluation.
+pub(crate) fn source_errors(
+    engine: &dyn Engine,
+    strategy: Stubborn,
+    attacker: Attacker,
+    source: usize,
+) -> SourceOutcome {
+    let earned = Earner::new(engine, strategy, attacker, Care::Measured).earned(&[source]);
+    let unknown = f64::INFINITY;
+    earned.map_or(
+        SourceOutcome { revenue: unknown, honest_revenue: unknown, gain: unknown },
+        Earned::errors,
+    )
 }
 
 pub(crate) fn footprint(

@@ -18,6 +18,8 @@ const DECADES: std::ops::RangeInclusive<i32> = 3..=10;
 const PRECISION: f64 = 1e-14;
 /// A local maximum can only pay if it lacks less than this many times what it stands out by.
 const CLIMB: f64 = 4.0;
+/// Relatively, how far below the share at which revenue diverges M can still be integrated.
+const NEAR_DIVERGENCE: f64 = 1e-5;
 
 struct Search<'a> {
     engine: &'a dyn Engine,
@@ -46,7 +48,7 @@ pub(crate) fn threshold(
             (recent, surplus.error() - surplus.first());
         let rise = lack_before.max(lack) - lack_last;
         if lack_last < lack_before && lack_last < lack && lack_last < CLIMB * rise {
-            let lack_at = &mut |alpha| -search.shifted(alpha, -1.0);
+            let lack_at = &mut |alpha| search.shifted(alpha, -1.0).map_or(f64::INFINITY, |it| -it);
             let (top, lack_top) = dip([before, last, (alpha, lack)], lack_at);
             if lack_top < 0.0 {
                 return Ok(Some([f64::min(losing, earlier), top]));
@@ -59,11 +61,11 @@ pub(crate) fn threshold(
         Ok((lack < 0.0).then_some([losing, alpha]))
     };
     match walk(0.0, &shares(), watch, probe)? {
-        Walk::Found { found, .. } => search.between(found),
-        Walk::Diverges { at } if search.earner(at, Care::Rough).stretched_mean(sources) > 0.0 => {
-            Ok(ThresholdEstimate::diverging(at, at - losing))
+        Walk::Found { found, .. } => search.between(found)?.checked(),
+        Walk::Diverges { at, error } if search.diverges_upwards(at) => {
+            ThresholdEstimate::diverging(at, error.max(at - losing)).checked()
         }
-        Walk::Diverges { at } => Err(Error::Diverges(at)),
+        Walk::Diverges { at, .. } => Err(Error::Diverges(at)),
         Walk::Nothing => Ok(ThresholdEstimate::NEVER),
     }
 }
@@ -87,6 +89,13 @@ impl Search<'_> {
         Earner::new(self.engine, self.strategy, Attacker { alpha, gamma: self.gamma }, care)
     }
 
+    /// M may also fall without bound.
+    fn diverges_upwards(&self, alpha: f64) -> bool {
+        let mean = |alpha| self.earner(alpha, Care::Rough).stretched_mean(self.sources);
+        let means = [alpha, alpha - NEAR_DIVERGENCE * alpha].map(mean);
+        means.into_iter().find(|mean| !mean.is_nan()).is_some_and(|mean| mean > 0.0)
+    }
+
     fn surplus_with(&self, alpha: f64, care: Care) -> Result<Careful, Error> {
         let earned = self.earner(alpha, care).earned(self.sources)?;
         let margin = match self.margin {
@@ -97,9 +106,9 @@ impl Search<'_> {
     }
 
     /// The surplus, moved by a multiple of its error.
-    fn shifted(&self, alpha: f64, errors: f64) -> f64 {
-        let surplus = (alpha > 0.0).then(|| self.surplus(alpha).ok()).flatten();
-        surplus.map_or(f64::NEG_INFINITY, |surplus| surplus.first() + errors * surplus.error())
+    fn shifted(&self, alpha: f64, errors: f64) -> Result<f64, Error> {
+        let surplus = (alpha > 0.0).then(|| self.surplus(alpha)).transpose()?;
+        Ok(surplus.map_or(f64::NEG_INFINITY, |surplus| surplus.first() + errors * surplus.error()))
     }
 
     /// `losing` is 0 if no share surely loses.
@@ -109,8 +118,8 @@ impl Search<'_> {
             return Ok(ThresholdEstimate::always(paying));
         }
         let crossing = |errors: f64| {
-            let ends = [losing, paying].map(|alpha| (alpha, self.shifted(alpha, errors)));
-            let surplus = &mut |alpha| Ok(self.shifted(alpha, errors));
+            let surplus = &mut |alpha| self.shifted(alpha, errors);
+            let ends = [(losing, surplus(losing)?), (paying, surplus(paying)?)];
             close_in(ends, &|high| PRECISION * high, Watch::NONE, surplus)
         };
         let ([low, _], [_, high]) = (crossing(1.0)?, crossing(-1.0)?);

@@ -40,12 +40,6 @@ impl<'a> Searcher<'a> {
         Ok(Self { table: CutoffTable::new(engine, sources, watch)? })
     }
 
-    /// Refuses a share at which hiding few blocks has no finite revenue.
-    pub fn check(&self, Attacker { alpha, .. }: Attacker) -> Result<(), Error> {
-        let stretched = self.table.engine.mean(Quadrature::FINE, 1.0, (1.0 - alpha).recip());
-        if stretched.is_finite() { Ok(()) } else { Err(Error::Diverges(alpha)) }
-    }
-
     fn evaluate(&self, attacker: Attacker, cutoffs: Cutoffs) -> Result<Gained, Error> {
         let CutoffTable { engine, sources, .. } = self.table;
         let outcome = engine.outcome(attacker, cutoffs)?;
@@ -54,7 +48,7 @@ impl<'a> Searcher<'a> {
 
     /// Honest mining, if no cutoffs gain.
     pub fn best(&self, attacker: Attacker, watch: Watch<'_>) -> Result<Gained, Error> {
-        self.check(attacker)?;
+        self.table.engine.check_long_leads(attacker.alpha)?;
         let honest = || self.evaluate(attacker, Cutoffs::one(f64::NEG_INFINITY));
         self.best_above(attacker, 0.0, watch)?.map_or_else(honest, Ok)
     }

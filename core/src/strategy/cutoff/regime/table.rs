@@ -15,7 +15,7 @@ use crate::strategy::cutoff::engine::Engine;
 use crate::strategy::cutoff::limit::{Limit, lowest_value};
 use crate::strategy::cutoff::parts::Reading;
 use crate::strategy::cutoff::scan::{LEAST_JUMP, Place, Scan, just_below};
-use crate::strategy::{Attacker, Error, Watch};
+use crate::strategy::{Attacker, Error, Flaw, Watch};
 
 /// Each interpolation node divides the error by about this.
 const CONVERGENCE: f64 = 11.0;
@@ -145,7 +145,12 @@ impl<'a> CutoffTable<'a> {
             let jumps = sample.place == Place::BelowKnot || done == 0 || done + 2 >= samples.len();
             let row = self.row(self.rows.len(), sample.outcome.cutoff, jumps);
             if !row.series.as_flattened().iter().all(|term| term.is_finite()) {
-                return Err(Error::NotFinite(0.0));
+                let [[chance, ..], ..] = row.series;
+                return Err(match state.reward.traits().nested_loops {
+                    0 => Error::NotFinite(0.0),
+                    _ if chance.is_nan() => Error::Unsound(0.0, Flaw::Chance),
+                    _ => Error::Unresolved(0.0),
+                });
             }
             match rows.last_mut() {
                 Some(last) if last.series == row.series => {
