@@ -157,7 +157,7 @@ fn table(verification: &Verification) -> String {
                 gamma,
                 cutoff,
                 comparison.quantity.to_string(),
-                text::figure(comparison.predicted),
+                text::figure_within(comparison.predicted, comparison.predicted_error),
                 text::figure(comparison.simulated.value),
                 standard_error(comparison),
                 format!("{:+.2}", comparison.z),

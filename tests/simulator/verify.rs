@@ -5,7 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rewardc::simulator::{Comparison, Prediction, Quantity, Verification, Verifier};
 use rewardc::{Compiled, Outcome, Reward, SpecErrorKind};
 
-use crate::support::spec;
+use crate::support::{compiled, spec};
 use crate::{blocks_only, combined};
 
 /// Far fewer than the default, which only has more power.
@@ -198,5 +198,17 @@ fn infinite_variance_is_flagged_and_still_catches_large_errors() {
     assert!(verification.comparisons().any(|comparison| comparison.heavy_tailed));
     for factor in [0.7, 1.3] {
         assert!(!with_slip(&reward, |_, prediction| prediction.sources[1] *= factor).passed());
+    }
+}
+
+#[test]
+fn draws_that_round_onto_a_cutoff_do_not_fail_a_sound_reward() {
+    for text in [
+        "source block = 1 source mev = gamma(0.05, 3)",
+        "source block = 1 source mev = bernoulli(0.5) * beta(0.02, 1)",
+        "source mev = gamma(0.001, 3)",
+    ] {
+        let reward = compiled(text);
+        assert!(Verifier::new(&reward).blocks(100_000).run().unwrap().passed(), "{text}");
     }
 }

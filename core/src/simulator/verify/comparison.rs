@@ -42,6 +42,8 @@ pub struct Comparison {
     pub quantity: Quantity,
     /// What the formulas say.
     pub predicted: f64,
+    /// How far off that may be by their own account.
+    pub predicted_error: f64,
     /// What the game gave, with the standard error that the run itself shows.
     pub simulated: Estimate,
     /// Simulated minus predicted, in standard errors that allow for rare rewards which the run
@@ -81,6 +83,7 @@ impl Comparison {
         Comparison {
             quantity,
             predicted,
+            predicted_error: 0.0,
             simulated,
             z: if difference == 0.0 || (error.is_infinite() && difference.is_finite()) {
                 0.0
@@ -106,7 +109,8 @@ pub(super) fn compare(
     // Blocks of one spell are alike, so a rare value is met as seldom as its spells are.
     let looks = regime.map_or(blocks, |regime| played.spells(regime));
     let count = looks.min(attacker.share * blocks);
-    let known_error = predicted.error_estimate / Comparison::Z_LIMIT;
+    let predicted_error = predicted.error_estimate;
+    let known_error = predicted_error / Comparison::Z_LIMIT;
     let revenue = |quantity, predicted, simulated: Estimate, sides: &Sides, size| {
         let errors = [&sides.positive, &sides.negative].map(|tail| {
             rate * tail.widen(simulated.standard_error / rate, count, Comparison::Z_LIMIT)
@@ -114,7 +118,7 @@ pub(super) fn compare(
         let least = f64::max(ROUNDING * size, known_error);
         let mut comparison = Comparison::new(quantity, predicted, simulated, errors, least);
         comparison.heavy_tailed |= sides.is_heavy(count);
-        comparison
+        Comparison { predicted_error, ..comparison }
     };
     let mut comparisons =
         vec![revenue(Quantity::Revenue, predicted.revenue, attacker.revenue, &tails.total, size)];
@@ -134,12 +138,13 @@ pub(super) fn compare(
     let rare_orphans = (predicted.orphan_rate * looks).clamp(0.0, OFTEN);
     let error = played.orphan_rate.standard_error;
     let errors = [error.hypot(rare_orphans.sqrt() / looks), error];
-    comparisons.push(Comparison::new(
+    let orphans = Comparison::new(
         Quantity::OrphanRate,
         predicted.orphan_rate,
         played.orphan_rate,
         errors,
         ROUNDING,
-    ));
+    );
+    comparisons.push(Comparison { predicted_error: predicted.orphan_rate_error, ..orphans });
     comparisons
 }

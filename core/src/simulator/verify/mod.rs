@@ -15,7 +15,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Game, Honest, Miner, Simulation, SimulationError};
 use crate::compiler::Compiled;
-use crate::strategy::{Analysis, Attack, Attacker, Error, Evaluation, Play, Reward, Watch};
+use crate::strategy::{
+    Analysis, Attack, Attacker, Error, Evaluation, FigureErrors, Play, Reward, Watch,
+};
 use tails::Tails;
 
 /// What formulas say about one strategy.
@@ -30,12 +32,14 @@ pub struct Prediction {
     pub orphan_rate: f64,
     /// How far off the revenue may be by the formulas' own account.
     pub error_estimate: f64,
+    /// Likewise the orphan rate.
+    pub orphan_rate_error: f64,
 }
 
 impl Prediction {
     /// A prediction from formulas of your own.
     pub fn new(revenue: f64, sources: Vec<f64>, orphan_rate: f64) -> Self {
-        Prediction { revenue, sources, orphan_rate, error_estimate: 0.0 }
+        Prediction { revenue, sources, orphan_rate, error_estimate: 0.0, orphan_rate_error: 0.0 }
     }
 
     /// What `reward` predicts.
@@ -56,7 +60,7 @@ impl From<&Evaluation> for Prediction {
     fn from(evaluation: &Evaluation) -> Self {
         let Evaluation { revenue, orphan_rate, error_estimate, .. } = *evaluation;
         let sources = evaluation.sources.iter().map(|source| source.revenue).collect();
-        Prediction { revenue, sources, orphan_rate, error_estimate }
+        Prediction { error_estimate, ..Prediction::new(revenue, sources, orphan_rate) }
     }
 }
 
@@ -185,7 +189,8 @@ impl<'a> Verifier<'a> {
         };
         let verify = |((attacker, analysis), point): ((_, Analysis<'_>), _)| {
             let evaluation = points::where_finite(attacker, |at| analysis.evaluate(at))?;
-            let predicted = Prediction::from(&evaluation);
+            let orphan_rate_error = FigureErrors::of(self.reward, &evaluation).orphan_rate;
+            let predicted = Prediction { orphan_rate_error, ..Prediction::from(&evaluation) };
             self.verify(evaluation.attacker, evaluation.play, &predicted, point)
         };
         let points = plan.into_iter().zip(0..).map(verify);

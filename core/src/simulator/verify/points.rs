@@ -17,10 +17,19 @@ pub(super) const PLAN: [(f64, f64, f64); 8] = [
 
 /// How often α is halved in search of a finite revenue.
 const HALVINGS: usize = 10;
+/// Relative to a cutoff: what the roundings of a long sum can lose, and a step well clear of that.
+const ABSORBED: f64 = 1e-14;
+const CLEARANCE: f64 = 1e-9;
+/// Around 0, draws are lost by underflow.
+const LEAST_SIZE: f64 = 1e-280;
+/// A share of the blocks that no run would notice.
+const UNSEEN: f64 = 1e-6;
 
 pub(super) fn choose(reward: &Compiled) -> Result<Vec<(Attacker, f64)>, Error> {
     let point = |&(alpha, gamma, hide_chance): &(f64, f64, f64)| {
-        let cutoff = cutoff_for(hide_chance, |chance| reward.cutoff_for_hide_chance(chance));
+        let cutoff = cutoff_for(reward.by_value(), hide_chance, |chance| {
+            reward.cutoff_for_hide_chance(chance)
+        });
         let evaluate = |attacker| reward.try_evaluate(attacker, cutoff);
         Ok((where_finite(Attacker::new(alpha, gamma)?, evaluate)?.attacker, cutoff))
     };
@@ -34,17 +43,31 @@ pub(super) fn cutoffs(reward: ByRegime<'_>) -> impl Iterator<Item = Cutoffs> {
         let shift = if [0.0, 1.0].contains(&PLAN[point].2) { 0 } else { 3 };
         Cutoffs::from_fn(reward.regime().values().len(), |value| {
             let hide_chance = PLAN[(point + shift * value) % PLAN.len()].2;
-            cutoff_for(hide_chance, |chance| reward.cutoff_for_hide_chance(value, chance))
+            cutoff_for(reward, hide_chance, |chance| reward.cutoff_for_hide_chance(value, chance))
         })
     })
 }
 
-fn cutoff_for(hide_chance: f64, quantile: impl Fn(f64) -> f64) -> f64 {
+fn cutoff_for(reward: ByRegime<'_>, hide_chance: f64, quantile: impl Fn(f64) -> f64) -> f64 {
     match hide_chance {
         0.0 => f64::NEG_INFINITY,
         1.0 => f64::INFINITY,
-        _ => round_up(quantile(hide_chance), quantile(0.9) - quantile(0.15)),
+        _ => {
+            let spread = quantile(0.9) - quantile(0.15);
+            clear_of_rounding(reward, round_up(quantile(hide_chance), spread), spread)
+        }
     }
+}
+
+/// The game adds in floats, so to it a block worth 1 + 10⁻²⁰ ties with the cutoff 1. Where many
+/// blocks lie that little above a cutoff, the next short decimal is played instead.
+fn clear_of_rounding(reward: ByRegime<'_>, cutoff: f64, spread: f64) -> f64 {
+    let size = cutoff.abs().max(spread).max(LEAST_SIZE);
+    let [at, above] = [cutoff, cutoff + ABSORBED * size].map(|cutoff| {
+        let outcome = Attacker::new(0.0, 0.0).and_then(|nobody| reward.evaluate(nobody, &[cutoff]));
+        outcome.map_or(f64::NAN, |outcome| outcome.hide_chance)
+    });
+    if above - at > UNSEEN { round_up(cutoff + CLEARANCE * size, spread) } else { cutoff }
 }
 
 /// The same miners, for a strategy that has no cutoff.
@@ -59,7 +82,8 @@ pub(super) fn where_finite<T>(
 ) -> Result<T, Error> {
     for _ in 0..HALVINGS {
         match evaluate(attacker) {
-            Err(Error::Diverges(_) | Error::NotFinite(_) | Error::Unresolved(_)) => {}
+            Err(Error::NotFinite(_) | Error::Unresolved(_)) => {}
+            Err(error) if error.is_at_divergence() => {}
             result => return result,
         }
         attacker = Attacker::new(attacker.alpha() / 2.0, attacker.gamma())?;
