@@ -76,7 +76,7 @@ impl Loss {
         };
         for (source, &mean) in honest.iter().enumerate() {
             let own = kernels.formula(Formula::SourceMean(source), &mut quadrature, one_wait);
-            let lost = share(own, mean.value().abs());
+            let lost = share(own, mean.value().abs().max(own.first().abs()));
             if lost > loss.of_source {
                 (loss.of_source, loss.worst_source) = (lost, source);
             }

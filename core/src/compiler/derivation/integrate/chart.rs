@@ -32,7 +32,9 @@ impl<'g> Chart<'g> {
             |shape: Expr<'g>, then, otherwise| (shape - 1).choose(Test::Below, then, otherwise);
         let bell = |top: Expr<'g>, width: Expr<'g>| vec![top - 8 * width, top, top + 8 * width];
         let is_share = matches!(var, Var::Draw(_, Law::Uniform | Law::Beta));
-        let (has_pole, uniform) = (is_share && has_pole_at_one(bodies, at), [one, one]);
+        // The pole of an integration by parts lies past the end of its table, where nothing is left.
+        let has_pole = is_share && var != Var::BY_PARTS && has_pole_at_one(bodies, at);
+        let uniform = [one, one];
         let shapes = if has_pole && !var.is_shaped() { &uniform } else { laws.shapes(var) };
         match (var, laws.time, shapes) {
             // As one exponential, the density joins the integrand's before that can overflow.
