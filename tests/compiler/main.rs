@@ -1,6 +1,7 @@
 //! The compiler, through the library and the macro.
 
 mod bad_input;
+mod bids;
 mod conformance;
 mod digits;
 #[cfg(feature = "codegen")]
@@ -17,10 +18,12 @@ mod printed;
 mod properties;
 mod random;
 mod reader;
+mod rounding;
 mod search;
 mod snapshots;
 mod streams;
 mod sums;
 #[path = "../support/mod.rs"]
 mod support;
+mod twins;
 mod values;

@@ -218,6 +218,7 @@ impl Reader {
             ("binom", &[n, k]) => gamma(n + 1.0) / (gamma(k + 1.0) * gamma(n - k + 1.0)),
             ("I", &[a, b, x]) => beta_reg(a, b, x),
             ("floor", &[x]) => x.floor(),
+            ("ceil", &[x]) => x.ceil(),
             ("Γ", &[x]) => gamma(x),
             ("P", &[a, x]) => lower_gamma(a, x),
             ("Q", &[a, x]) => 1.0 - lower_gamma(a, x),

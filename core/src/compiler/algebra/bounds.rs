@@ -10,7 +10,11 @@ impl Range {
             Head::Pi => Self::between(3.0, 4.0),
             Head::Exp => argument(0).increasing(f64::exp).without_zero(),
             Head::Ln => argument(0).meet(Self::NON_NEGATIVE).increasing(f64::ln),
+            Head::Floor if argument(0).is_negative() => {
+                argument(0).increasing(|end| end.floor().min(-1.0))
+            }
             Head::Floor => argument(0).increasing(f64::floor),
+            Head::Ceil => argument(0).increasing(f64::ceil),
             Head::Pow if argument(0).is_non_negative() => {
                 Self::NON_NEGATIVE.nonzero_if(argument(0).is_positive())
             }
@@ -32,7 +36,7 @@ impl Range {
             Head::Compound => {
                 argument(1).meet(Self::NON_NEGATIVE).times(argument(2).nonzero_if(false))
             }
-            Head::Shaped | Head::Horizon | Head::Held(_) => argument(0),
+            Head::Shaped | Head::Horizon | Head::Held(_) | Head::Sealed => argument(0),
             Head::Mix => arguments[2..]
                 .iter()
                 .step_by(2)

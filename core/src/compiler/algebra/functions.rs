@@ -19,6 +19,7 @@ impl<'g> Graph<'g> {
             (Head::Ln, &[x]) if x.is_zero() => Some(-self.infinity()),
             (Head::Ln, &[x]) if x == self.infinity() => Some(x),
             (Head::Ln, &[x]) => x.argument_of(Head::Exp),
+            (Head::Floor, &[x]) if x.is_infinite() => Some(x),
             (Head::Floor, &[x]) => x.as_number().map(|value| self.number(value.floor())),
             (Head::Pow, &[base, _]) if base.is_one() => Some(base),
             (Head::Pow, &[base, exponent]) => {

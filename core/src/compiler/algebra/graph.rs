@@ -9,6 +9,7 @@ use typed_arena::Arena;
 
 use super::{Head, Range, Rational, Var};
 use crate::diagnostics::{Depth, Limit};
+use crate::runtime::Number;
 use crate::runtime::sorting::sort_by_key;
 
 /// A node's canonical form. Terms and factors are sorted, distinct and never numbers, but for
@@ -52,6 +53,8 @@ pub(crate) struct Graph<'g> {
     pub(super) assumptions: Cell<usize>,
     /// The number of the first table of a derivation. Earlier ones in this graph have those before.
     pub first_table: Cell<usize>,
+    /// The values of constants that take an integral or a series, which many kernels share.
+    pub costly_constants: RefCell<FxHashMap<Expr<'g>, Number>>,
 }
 
 /// A handle to a node, compared by identity.

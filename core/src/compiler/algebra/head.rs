@@ -17,6 +17,8 @@ pub(crate) enum Head {
     Ln,
     /// `[x]`
     Floor,
+    /// `[x]`: only in print. Elsewhere it is −⌊−x⌋.
+    Ceil,
     /// `[base, exponent]`, for an exponent that is not a number.
     Pow,
     /// `[a, b]`
@@ -50,6 +52,8 @@ pub(crate) enum Head {
     Horizon,
     /// `[x]`: x, kept in one piece by sums and products, and printed by name if it has one.
     Held(Option<Label>),
+    /// `[x]`: x, whose variables are integrated numerically, as it would multiply out to too many terms.
+    Sealed,
     /// `[choice, weight, value, weight, value, …]`
     Mix,
     /// `[draw, mean]`: a Poisson count. `[draw, trials, chance]`: a binomial one.

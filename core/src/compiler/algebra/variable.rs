@@ -56,6 +56,8 @@ pub(crate) enum Var {
     Sums,
     /// The row of a table of outcomes.
     Row,
+    /// The step of a floor, in a series over those. Within the series it is given, and not random.
+    Step(u8),
     /// The time since the parent block, t.
     Time,
     /// A basic random variable, by serial number.
@@ -77,7 +79,11 @@ impl Var {
     }
 
     pub fn is_count(self) -> bool {
-        matches!(self, Self::Draw(_, Law::Poisson | Law::Binomial))
+        matches!(self, Self::Step(_) | Self::Draw(_, Law::Poisson | Law::Binomial))
+    }
+
+    pub fn is_step(self) -> bool {
+        matches!(self, Self::Step(_))
     }
 
     pub fn is_shaped(self) -> bool {
@@ -116,7 +122,9 @@ impl Var {
             Self::Share | Self::OrphanRate => Range::between(0.0, 0.5),
             Self::TieShare | Self::HideChance => Range::between(0.0, 1.0),
             Self::Stages | Self::Lead => Range::between(1.0, f64::INFINITY),
-            Self::Wait | Self::Draw(_, Law::Poisson | Law::Binomial) => Range::NON_NEGATIVE,
+            Self::Wait | Self::Step(_) | Self::Draw(_, Law::Poisson | Law::Binomial) => {
+                Range::NON_NEGATIVE
+            }
             Self::Interval
             | Self::Rate
             | Self::Time

@@ -158,7 +158,7 @@ impl<'g> Requirement<'g> {
             Rule::Divisor => "keep it away from 0, for every time and draw",
             Rule::NonNegative(_) if varies => "try `max(…, 0)`",
             Rule::Whole(_) if varies => {
-                "a count is made of whole numbers, `poisson` and `binomial`, as in `poisson(rate * t)`"
+                "a count is made of whole numbers, `floor`, `ceil`, `poisson` and `binomial`, as in `poisson(rate * t)`"
             }
             Rule::Whole(_) => "round it",
             Rule::Positive(LOGARITHM) if varies => {

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::cases::{cases, jumps, stretches, zeros};
+use super::cases::{branches, cases, jumps, stretches, zeros};
 use super::compound::with_equal_amounts;
 use super::draws::{Drawn, map_draws};
 use super::outcomes::{Outcome, enumerate, has_choice};
@@ -16,6 +16,10 @@ use crate::diagnostics::Limit;
 const MOST_NESTED_SEARCHES: usize = 3;
 /// Jumps in a count that are looked at one by one.
 const MOST_STEPS: usize = 32;
+/// A search tells this many steps of a floor apart, in one unit of a variable.
+const FINEST_STEPS: i64 = 100_000_000_000;
+/// An amount that stays at its supremum only after this time is taken never to reach it.
+const LATEST_ATOM: i64 = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Side {
@@ -36,6 +40,25 @@ impl Side {
     fn pick<'g>(self, a: Expr<'g>, b: Expr<'g>) -> Expr<'g> {
         if self == Self::Least { a.lesser(b) } else { a.greater(b) }
     }
+}
+
+/// With a tabulated sum replaced by what has the same least value.
+pub(super) fn with_stand_in(total: Expr<'_>) -> Expr<'_> {
+    total.rewrite(&mut |part| match part.applied() {
+        _ if !part.depends_on(Var::Sums) => Some(part),
+        Some((Head::Tabulated(_), &[.., stand_in])) => Some(stand_in),
+        _ => None,
+    })
+}
+
+/// With each count as a uniform up to 2·mean + 60, which is over ten deviations above its mean.
+pub(super) fn with_bounded_counts(expr: Expr<'_>) -> Expr<'_> {
+    map_draws(with_equal_amounts(expr), &|drawn| match drawn.var {
+        Var::Draw(serial, Law::Poisson | Law::Binomial) => {
+            expr.graph().var(Var::Draw(serial, Law::Uniform)) * (2 * drawn.mean() + 60)
+        }
+        _ => drawn.node(),
+    })
 }
 
 pub(super) struct Extremes<'g> {
@@ -139,6 +162,7 @@ impl<'g> Extremes<'g> {
             .or_else(|| self.by_cases(expr, side))
             .or_else(|| self.by_monotony(expr, side))
             .or_else(|| self.by_scaling(expr, side))
+            .or_else(|| self.between_steps(expr, side))
             .unwrap_or_else(|| self.by_search(expr, side));
         self.known.insert((expr, side), bound);
         bound
@@ -179,6 +203,7 @@ impl<'g> Extremes<'g> {
                 self.size(arguments[0], side)
             }
             Kind::Apply(Head::Held(_), arguments) => self.bound(arguments[0], side),
+            Kind::Apply(Head::Floor, arguments) => self.of_floor(arguments[0], side),
             Kind::Apply(head @ (Head::Min | Head::Max), arguments) => {
                 let same_way = (*head == Head::Min) == (side == Side::Least);
                 if !same_way
@@ -194,6 +219,40 @@ impl<'g> Extremes<'g> {
             }
             _ => return None,
         })
+    }
+
+    /// A whole supremum counts only if it has a chance of its own: ⌊u⌋ is 0 for a uniform u.
+    fn of_floor(&mut self, amount: Expr<'g>, side: Side) -> Expr<'g> {
+        let bound = self.bound(amount, side);
+        if side == Side::Least || self.reach.is_some() || bound.is_infinite() {
+            return bound.floor();
+        }
+        let short = (-(-bound).floor() - 1).greater(self.bound(amount, Side::Least).floor());
+        if self.is_unbroken(amount) && branches(amount).into_iter().all(|it| self.varies(it)) {
+            return short;
+        }
+        let inner = Self::within_reach(amount.graph().integer(LATEST_ATOM));
+        let gap = inner.keeping(self.kept.clone()).bound(amount, side) - bound;
+        gap.choose(Test::Below, short, bound.floor())
+    }
+
+    fn floors_in(&self, expr: Expr<'g>) -> Vec<Expr<'g>> {
+        let mut parts = Expr::parts_where(&[expr], &|part| self.varies(part));
+        parts.retain(|part| part.head() == Some(Head::Floor));
+        parts
+    }
+
+    /// A search may miss the foot of a step, or round past it. ⌊x⌋ = x − u bounds how far.
+    fn between_steps(&mut self, expr: Expr<'g>, side: Side) -> Option<Expr<'g>> {
+        let graph = expr.graph();
+        let floors = Some(self.floors_in(expr)).filter(|floors| !floors.is_empty())?;
+        let relaxed = floors.into_iter().rev().zip(1..).try_fold(expr, |expr, (floor, index)| {
+            let fraction = graph.var(Var::Draw(u32::MAX - index, Law::Uniform));
+            Some(expr.replace(floor, floor.argument_of(Head::Floor)? - fraction))
+        });
+        let outer = relaxed.filter(|&relaxed| self.floors_in(relaxed).is_empty())?;
+        let outer = self.bound(outer, side);
+        Some(side.opposite().pick(outer, self.by_search(expr, side)))
     }
 
     /// For factors that share no variable.
@@ -236,6 +295,7 @@ impl<'g> Extremes<'g> {
     fn is_unbroken(&self, expr: Expr<'g>) -> bool {
         !expr.depends_on_any(|var| var.is_count() || var.is_choice())
             && jumps(expr, |part| self.varies(part)).is_empty()
+            && self.floors_in(expr).is_empty()
     }
 
     /// Over the choices of a compound's amount, or over the stretches between jumps.
@@ -313,7 +373,14 @@ impl<'g> Extremes<'g> {
             return rest;
         }
         let [low, high] = [Side::Least, Side::Greatest].map(|side| self.end(graph, var, side));
-        let oriented = side.orient(rest);
+        // A floor is taken just within the range, as ⌈t⌉ is 0 only at its very end.
+        let at = graph.var(var);
+        let within = at + (graph.fraction(2, 5) - at.lesser(graph.integer(1))) / FINEST_STEPS;
+        let oriented = side.orient(rest).rewrite(&mut |part| match part.head() {
+            _ if var.is_count() || !part.depends_on(var) => Some(part),
+            Some(Head::Floor) => Some(part.substitute(var, within)),
+            _ => None,
+        });
         let mut lowest = vec![graph.apply(Head::Least(var), [oriented, low, high])];
         if stepping.is_some() {
             lowest.extend(

@@ -3,10 +3,11 @@
 use indexmap::IndexSet;
 
 use super::Outcome;
+use super::bids::Auction;
 use super::cases::{branches, stretches};
 use super::compound::with_equal_amounts;
 use super::draws::{Drawn, open_draws};
-use super::extremes::{Extremes, Side};
+use super::extremes::{Extremes, Side, with_bounded_counts, with_stand_in};
 use super::integrate::typical_reach;
 use super::outcomes::{enumerate, has_choice};
 use super::part::Part;
@@ -15,6 +16,8 @@ use crate::runtime::Landmarks;
 
 /// Corners listed for one outcome.
 const MOST_CORNERS: usize = 256;
+/// Floors in one outcome whose steps are listed. Each may double the work.
+const MOST_FLOORS: u32 = 4;
 
 pub(super) fn landmarks<'g>(
     graph: &'g Graph<'g>,
@@ -35,8 +38,8 @@ pub(super) fn landmarks<'g>(
         .chain(sources.iter().filter(|_| sources.len() > 1).map(own_floor))
         .collect();
     let (mut knots, mut lattices) = (IndexSet::new(), IndexSet::new());
-    for outcome in outcomes {
-        let mut total = [with_equal_amounts(outcome.total)];
+    for total in outcomes.iter().flat_map(|it| with_counted_steps(with_equal_amounts(it.total))) {
+        let mut total = [total];
         let draws = open_draws(&mut total);
         for branch in smooth_parts(total[0]) {
             knots.extend(corners(branch));
@@ -66,19 +69,35 @@ fn shifted_sum<'g>(outcome: &Outcome<'g>) -> Option<[Expr<'g>; 2]> {
     Some([outcome.total - sum, part.node]).filter(|pair| pair[0].is_fixed())
 }
 
-fn with_stand_in(total: Expr<'_>) -> Expr<'_> {
-    total.rewrite(&mut |part| match part.applied() {
-        _ if !part.depends_on(Var::Sums) => Some(part),
-        Some((Head::Tabulated(_), &[.., stand_in])) => Some(stand_in),
-        _ => None,
-    })
+/// The total with each floor as a count that reaches as far, for each sign that it can have.
+fn with_counted_steps(total: Expr<'_>) -> Vec<Expr<'_>> {
+    let (graph, mut totals) = (total.graph(), vec![total]);
+    let parts = Expr::parts_where(&[total], &Expr::is_random).into_iter().rev();
+    let floors = parts.filter_map(|part| Some((part, part.argument_of(Head::Floor)?)));
+    for ((floor, amount), index) in floors.zip(1..=MOST_FLOORS) {
+        let own = graph.var(Var::Draw(u32::MAX - index, Law::Poisson));
+        let count = |sign: i64| {
+            let reach = (sign * with_bounded_counts(amount)).positive_part();
+            sign * graph.apply(Head::Count, [own, reach])
+        };
+        let signs = [1, -1].into_iter().filter(|&sign| (sign * amount).range().high > 0.0);
+        let counts = Vec::from_iter(signs.map(count));
+        let each = |total| counts.iter().map(move |&count| Expr::replace(total, floor, count));
+        totals = totals.into_iter().flat_map(each).collect();
+    }
+    totals
 }
 
 /// The branches of a total. Where it jumps, their variables span just the stretch between jumps.
 fn smooth_parts(total: Expr<'_>) -> Vec<Expr<'_>> {
     let (mut pending, mut found) = (vec![total], IndexSet::new());
     while let Some(value) = pending.pop().filter(|_| total.graph().check().is_ok()) {
-        if has_choice(value) {
+        let auctions = Auction::all_in(&[value], &Expr::is_random);
+        if let Some(auction) = auctions.iter().find(|auction| auction.bids.len() > 2) {
+            // One bid at a time, as their jumps would multiply.
+            let operands = auction.bids.iter().chain(&auction.others);
+            pending.extend(operands.map(|&operand| value.replace(auction.node, operand)));
+        } else if has_choice(value) {
             let outcomes = enumerate(total.graph(), &[value]).into_iter().flatten();
             pending.extend(outcomes.map(|outcome| outcome.total).take(MOST_CORNERS));
         } else if let Some(pieces) =

@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Obstacle;
+use super::bids::with_private_choices;
 use super::guards::{Guards, compare, provided};
 use super::integrate::MOST_NESTED_LOOPS;
 use super::rule::{DURATION, LOGARITHM, Requirement, Rule};
-use crate::compiler::algebra::{Expr, Graph, Head, Law, Range, Rational, Test, Var};
+use crate::compiler::algebra::{Expr, Graph, Head, Kind as Form, Law, Range, Rational, Test, Var};
 use crate::compiler::distribution::Distribution;
 use crate::compiler::model::{Function, Kind, Model, NodeId, RegimeCall};
 use crate::diagnostics::{Fault, Span, SpecErrorKind};
@@ -68,7 +69,8 @@ impl<'g> Meaning<'g> {
             meaning.values.push(value);
         }
         meaning.defaults = model.params.iter().map(|param| meaning.values[param.default]).collect();
-        meaning.sources = model.sources().map(|source| meaning.values[source.value]).collect();
+        let sources = Vec::from_iter(model.sources().map(|source| meaning.values[source.value]));
+        meaning.sources = with_private_choices(&sources);
         Ok(meaning)
     }
 
@@ -123,6 +125,16 @@ impl<'g> Meaning<'g> {
             Obstacle::OpenCompound(var) => {
                 (var, "this use of `compound` needs a distribution that has no formula".into())
             }
+            Obstacle::TooManySteps => (
+                Var::Step(0),
+                format!(
+                    "`floor` or `ceil` has too many steps to sum over, or more than {MOST_NESTED_LOOPS} sums and integrals would lie within one another"
+                ),
+            ),
+            Obstacle::SteppedSum => (
+                Var::Step(0),
+                "a `compound` or a sum of many draws that uses `floor` or `ceil` of `t` may use only one, of a line in `t`, and `t` in no other way".into(),
+            ),
             Obstacle::BentSum => (
                 Var::TABULATED,
                 "a `compound` or a sum of many draws may only be added, scaled, compared, or put in `min`, `max` and `if`".into(),
@@ -175,10 +187,9 @@ impl<'g> Meaning<'g> {
             }
             Kind::Call(function, arguments) => {
                 let first = self.values[arguments[0]];
-                let rest = self.all(&arguments[1..]).into_iter();
                 match function {
-                    Function::Min => rest.fold(first, Expr::lesser),
-                    Function::Max => rest.fold(first, Expr::greater),
+                    Function::Min => extreme(Head::Min, &self.operands(arguments)),
+                    Function::Max => extreme(Head::Max, &self.operands(arguments)),
                     Function::Exp => first.exp(),
                     Function::Sqrt => {
                         self.require(first, Rule::NonNegative(ROOT), model.span(arguments[0]));
@@ -189,6 +200,8 @@ impl<'g> Meaning<'g> {
                         logarithm(first)
                     }
                     Function::Abs => first.abs(),
+                    Function::Floor => rounded_down(self.defined(first)),
+                    Function::Ceil => -rounded_down(-self.defined(first)),
                 }
             }
             Kind::Comparison(first, rest) => {
@@ -287,6 +300,33 @@ impl<'g> Meaning<'g> {
         valid
     }
 
+    /// The same value, or 0 in a branch that is not taken if it might have none there: formulas go
+    /// through a floor's steps, and through the bids that can win, whether or not those are used.
+    fn defined(&self, value: Expr<'g>) -> Expr<'g> {
+        let is_doubtful = |part: Expr<'g>| match part.kind() {
+            Form::Apply(Head::Ln | Head::Pow, parts) => !parts[0].range().is_positive(),
+            Form::Product(factors) => factors.iter().any(|(base, power)| {
+                (!power.is_integer() && !base.range().is_non_negative())
+                    || (power.is_negative() && !base.range().excludes_zero())
+            }),
+            _ => false,
+        };
+        let guarded = self.guards.around(value, value.is_random(), self.graph.integer(0));
+        let needed =
+            guarded != value && Expr::walk(&[value], |_| true).into_iter().any(is_doubtful);
+        if needed { guarded } else { value }
+    }
+
+    /// Those of a `min` or `max`.
+    fn operands(&self, nodes: &[NodeId]) -> Vec<Expr<'g>> {
+        let mut operands = self.all(nodes);
+        let is_bid = |operand: &&mut Expr<'g>| operand.depends_on_any(Var::is_draw);
+        if operands.iter_mut().filter(is_bid).count() > 1 {
+            operands.iter_mut().filter(is_bid).for_each(|bid| *bid = self.defined(*bid));
+        }
+        operands
+    }
+
     fn all(&self, nodes: &[NodeId]) -> Vec<Expr<'g>> {
         nodes.iter().map(|&node| self.values[node]).collect()
     }
@@ -335,6 +375,36 @@ impl<'g> Meaning<'g> {
                 .apply(Head::Mix, [&[self.graph.var(choice)], arms.as_flattened()].concat()),
         }
     }
+}
+
+fn is_whole(x: Expr<'_>) -> bool {
+    Rule::Whole(COUNT).plainly_holds_for(x)
+}
+
+/// The floor, with the terms that are whole outside it.
+fn rounded_down(x: Expr<'_>) -> Expr<'_> {
+    let terms = x.terms().into_iter().map(|(term, scale)| term.scaled(scale));
+    let whole = x.graph().sum(terms.filter(|&term| is_whole(term)));
+    whole + (x - whole).floor()
+}
+
+/// A `min` or `max`. That of floors and whole numbers is one floor, and likewise for `ceil`.
+fn extreme<'g>(head: Head, operands: &[Expr<'g>]) -> Expr<'g> {
+    let graph = operands[0].graph();
+    let of = |all: &[Expr<'g>]| all[1..].iter().fold(all[0], |a, &b| graph.apply(head, [a, b]));
+    let one_floor = [1, -1].into_iter().find_map(|sign| {
+        let unrounded = |&operand: &Expr<'g>| {
+            let inner = operand.terms().into_iter().find_map(|(term, scale)| {
+                let x = term.argument_of(Head::Floor).filter(|x| x.is_random())?;
+                (scale.to_integer() == Some(sign)).then(|| operand + sign * (x - term))
+            });
+            inner.unwrap_or(operand)
+        };
+        let inner = Vec::from_iter(operands.iter().map(unrounded));
+        (inner != operands && operands.iter().all(|&operand| is_whole(operand)))
+            .then(|| sign * (sign * of(&inner)).floor())
+    });
+    one_floor.unwrap_or_else(|| of(operands))
 }
 
 /// ln(c·eˣ) as ln c + x, so that the logarithm of a Pareto is an exponential again.

@@ -6,6 +6,7 @@
 //! independent `part`s for a table instead. With these, `hidden` and `means` give what depends on
 //! the reward, and `chain` what follows for the miner. The result is one [`Derived`].
 
+mod bids;
 mod cases;
 mod chain;
 mod checks;
@@ -59,6 +60,10 @@ pub(crate) enum Obstacle {
     OpenCompound(Var),
     /// A tabulated sum stands in a function that is not made of straight pieces.
     BentSum,
+    /// A floor has too many steps to sum over, or is one loop too many.
+    TooManySteps,
+    /// A tabulated sum both jumps with time and changes between the jumps.
+    SteppedSum,
 }
 
 impl From<Limit> for Obstacle {

@@ -1,6 +1,6 @@
 //! The law of a sum that is tabulated at run time, as an expression.
 
-use crate::compiler::algebra::{Expr, Head, Var};
+use crate::compiler::algebra::{Expr, Head, Test, Var};
 use crate::runtime::{NodeKind, Role};
 
 /// A [`Head::Part`].
@@ -92,10 +92,14 @@ impl<'g> Part<'g> {
 pub(super) fn without_lookups(formula: Expr<'_>) -> Expr<'_> {
     formula.rewrite(&mut |part| match part.applied() {
         _ if !part.depends_on(Var::Sums) => Some(part),
+        // Half the chance lies in the first half of an integration by parts, and none in the second.
         Some((Head::Lookup { .. }, place)) if place[1].depends_on(Var::BY_PARTS) => {
-            Some(part.graph().integer(1))
+            let (graph, half) = (part.graph(), part.graph().fraction(1, 2));
+            Some((graph.var(Var::BY_PARTS) - half).choose(Test::Below, half, graph.integer(1)))
         }
-        Some((Head::Lookup { .. }, _)) => Some(part.graph().fraction(1, 2)),
+        Some((Head::Lookup { .. } | Head::Series(Var::Step(_), _), _)) => {
+            Some(part.graph().fraction(1, 2))
+        }
         _ => None,
     })
 }

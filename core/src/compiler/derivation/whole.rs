@@ -11,6 +11,7 @@ pub(super) fn coefficients(value: Expr<'_>) -> Option<Vec<Expr<'_>>> {
         match part.kind() {
             _ if !seen.insert(part) => {}
             Kind::Number(number) if number.is_integer() => {}
+            Kind::Apply(Head::Floor, _) => {}
             _ if part.is_fixed() => found.push(part),
             Kind::Sum(..) => {
                 let terms = part.monomials();

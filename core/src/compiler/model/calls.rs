@@ -18,7 +18,7 @@ pub(super) enum Callee {
     Draw(&'static Distribution),
 }
 
-const FUNCTIONS: [(&str, Callee); 8] = [
+const FUNCTIONS: [(&str, Callee); 10] = [
     ("min", Callee::Function(Function::Min)),
     ("max", Callee::Function(Function::Max)),
     ("exp", Callee::Function(Function::Exp)),
@@ -26,6 +26,8 @@ const FUNCTIONS: [(&str, Callee); 8] = [
     ("ln", Callee::Function(Function::Ln)),
     ("sqrt", Callee::Function(Function::Sqrt)),
     ("abs", Callee::Function(Function::Abs)),
+    ("floor", Callee::Function(Function::Floor)),
+    ("ceil", Callee::Function(Function::Ceil)),
     ("if", Callee::If),
 ];
 
@@ -241,9 +243,10 @@ fn foreign_function(name: &str) -> Option<&'static str> {
         "and" => "for both conditions, multiply them: `(a < b) * (c < d)`",
         "or" => "for either condition, write `max(a < b, c < d)`",
         "not" => "for the opposite of a condition, write `1 - (a < b)`",
-        "floor" | "ceil" | "round" | "int" => {
-            "there is no rounding; a count is `poisson(mean)` or `binomial(n, p)`, and steps are `(t > 1) + (t > 2)`"
-        }
+        "round" => "write `floor(x + 1/2)`",
+        "int" | "trunc" => "write `floor(x)`, or `ceil(x)` for a negative x",
+        "ceiling" => "write `ceil(x)`",
+        "mod" | "fmod" | "rem" => "write `x - y * floor(x / y)`",
         "sum" | "compound_poisson" | "compoundpoisson" => {
             "a random number of amounts is summed by `compound(poisson(rate * t), amount)`"
         }

@@ -96,6 +96,8 @@ pub(crate) enum Function {
     Sqrt,
     Ln,
     Abs,
+    Floor,
+    Ceil,
 }
 
 impl Model {

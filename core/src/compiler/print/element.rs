@@ -51,6 +51,7 @@ pub(super) const SQUARE: Fence = [sign("[", "[", "["), sign("]", "]", "]")];
 pub(super) const CURLY: Fence = [sign(" { ", "\\{", "{"), sign(" }", "\\}", "}")];
 pub(super) const BARS: Fence = [sign("abs(", "\\lvert ", "|"), sign(")", "\\rvert ", "|")];
 pub(super) const FLOOR: Fence = [sign("floor(", "\\lfloor ", "⌊"), sign(")", "\\rfloor ", "⌋")];
+pub(super) const CEIL: Fence = [sign("ceil(", "\\lceil ", "⌈"), sign(")", "\\rceil ", "⌉")];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Font {

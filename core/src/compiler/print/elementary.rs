@@ -154,9 +154,13 @@ fn written_out(expr: Expr<'_>) -> Option<Expr<'_>> {
     let graph = expr.graph();
     let erlang_cdf = |stages, x| 1 - graph.apply(Head::GammaQ, [stages, x]);
     match expr.applied()? {
-        (Head::Horizon | Head::Nudged { up: true }, &[inner]) => Some(inner),
+        (Head::Horizon | Head::Sealed | Head::Nudged { up: true }, &[inner]) => Some(inner),
         (Head::Min, &[count, most]) if most == graph.integer(10).powi(100) => Some(count),
         (Head::Lookup { .. }, _) => with_names(expr),
+        // The cases of its hints are none of the reader's concern.
+        (head @ Head::Series(Var::Step(_), _), &[body, last, _, ..]) => {
+            Some(graph.apply(head, [body, last]))
+        }
         (Head::Held(Some(label)), &[limit]) if label.letter == "c" => {
             let constant = Some(limit.unheld())
                 .filter(|limit| limit.is_fixed() && as_logarithm(*limit).is_some());

@@ -57,6 +57,10 @@ impl<'g> Layout<'g> {
                 return self
                     .symbol(Name { index: Some((value + 1).to_string()), ..Name::plain("β") });
             }
+            Var::Step(depth) => {
+                let index = if depth == 0 { "step".into() } else { format!("step{}", depth + 1) };
+                return self.symbol(Name { index: Some(index), ..Name::plain("n") });
+            }
             Var::Level => "x",
             Var::Stages => "k",
             Var::Lead => "i",
@@ -196,7 +200,13 @@ impl<'g> Layout<'g> {
     }
 
     /// The negative of a bracket that has only minuses, or that can take in a minus before it.
+    /// That of ⌊−x⌋ is ⌈x⌉.
     fn better_negated(&self, factor: Expr<'g>, wants_minus: bool) -> Option<Expr<'g>> {
+        if let Some(x) = factor.argument_of(Head::Floor) {
+            let falls = x.terms().iter().all(|term| term.0.is_one() || term.1.is_negative());
+            let is_named = [factor, x].iter().any(|part| self.worth_naming.contains_key(part));
+            return (falls && !is_named).then(|| x.graph().apply(Head::Ceil, [-x]));
+        }
         let sum = bracket(factor)?;
         let minuses = sum.terms().iter().filter(|term| term.1.is_negative()).count();
         let is_named = [factor, sum].iter().any(|part| self.worth_naming.contains_key(part));
@@ -288,6 +298,7 @@ impl<'g> Layout<'g> {
             (Head::Exp, _) => self.call(Function::EXP, arguments),
             (Head::Ln, _) => self.call(Function::LN, arguments),
             (Head::Floor, _) => self.call(Function::FLOOR, arguments),
+            (Head::Ceil, _) => self.call(Function::CEIL, arguments),
             (Head::Min, _) => self.call(Function::MIN, arguments),
             (Head::Max, &[a, b]) if a.is_opposite_of(b) => self.call(Function::ABS, &[a]),
             (Head::Max, _) => self.call(Function::MAX, arguments),

@@ -32,6 +32,7 @@ impl Function {
     pub const SQRT: Self = Self::new("sqrt", "sp.sqrt(#)");
     pub const LN: Self = Self::new("ln", "sp.log(#)");
     pub const FLOOR: Self = Self::new("floor", "sp.floor(#)");
+    pub const CEIL: Self = Self::new("ceil", "sp.ceiling(#)");
     pub const ABS: Self = Self::new("abs", "sp.Abs(#)");
     pub const MIN: Self = Self::new("min", "sp.Min(#)");
     pub const MAX: Self = Self::new("max", "sp.Max(#)");

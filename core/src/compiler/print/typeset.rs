@@ -206,6 +206,7 @@ impl<'a> Typesetter<'a> {
                 }
                 Function::ABS => self.math(&arguments[0]).fenced(&BARS),
                 Function::FLOOR => self.math(&arguments[0]).fenced(&FLOOR),
+                Function::CEIL => self.math(&arguments[0]).fenced(&CEIL),
                 Function::FACTORIAL => row![self.bound(&arguments[0], Binding::Atom), FACTORIAL],
                 _ => row![function(called.name), self.list(arguments, COMMA).fenced(&ROUND)],
             },

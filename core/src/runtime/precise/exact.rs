@@ -194,7 +194,19 @@ impl Lanes for Exact {
     }
 
     fn special(function: Special, arguments: [Self; 4]) -> Self {
-        Self::inexact(Careful::special(function, arguments.map(|argument| argument.near)))
+        let [Self { ratio, near }, ..] = arguments;
+        match (function, ratio) {
+            (Special::Floor, Some(ratio)) => {
+                let whole = Ratio::from_integer(ratio.numer().div_euclid(*ratio.denom()));
+                arguments[0].number(Number::of_ratio(whole))
+            }
+            // What is within its error of a whole number, as ln 8/ln 2 is, is taken for that.
+            (Special::Floor, None) if near.first().is_finite() => {
+                let raised = near + near.splat((2.0 * near.error()).min(0.5));
+                arguments[0].number(Careful::special(function, [raised; 4]).stored())
+            }
+            _ => Self::inexact(Careful::special(function, arguments.map(|argument| argument.near))),
+        }
     }
 
     fn root(self) -> Self {

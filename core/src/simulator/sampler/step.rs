@@ -52,6 +52,8 @@ pub(super) enum Operator {
     Ln,
     Abs,
     Round,
+    Floor,
+    Ceil,
 }
 
 impl Operator {
@@ -80,9 +82,20 @@ impl Operator {
             Operator::Ln => left.ln(),
             Operator::Abs => left.abs(),
             Operator::Round => left.round(),
+            Operator::Floor => floor(left),
+            Operator::Ceil => 0.0 - floor(-left),
             Operator::Compare(relation) => compare(left, relation, right),
         }
     }
+}
+
+/// A value that falls short of a whole number only by rounding, as 0.29·100 does, is that number.
+#[inline(never)]
+fn floor(value: f64) -> f64 {
+    /// Enough for a sum of some hundred rounded amounts.
+    const ROUNDING: f64 = 1e-14;
+    let nearest = value.round();
+    if (value - nearest).abs() <= ROUNDING * value.abs() { nearest } else { value.floor() }
 }
 
 /// Values that differ only by rounding are equal.

@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::{Laws, typical_reach};
-use crate::compiler::algebra::{Expr, Head, Kind, Test, Var};
+use super::{Erlang, Laws, typical_reach};
+use crate::compiler::algebra::{Expr, Graph, Head, Kind, Test, Var};
 use crate::compiler::derivation::Obstacle;
 use crate::compiler::derivation::cases::{cases, zeros};
 use crate::compiler::derivation::draws::Drawn;
@@ -44,6 +44,22 @@ fn grain(bodies: &[Expr<'_>], count: Var) -> Grain {
     if Expr::parts_in(bodies, count).iter().any(is_narrow) { Grain::Poisson } else { Grain::Broad }
 }
 
+/// A time that is all but never passed.
+pub(super) fn reach<'g>(graph: &'g Graph<'g>, time: Option<Erlang<'g>>) -> Expr<'g> {
+    // Each further stage moves the tail by less than two of its means.
+    time.map_or(typical_reach(graph), |time| {
+        (typical_reach(graph) + 2 * (time.stages - 1)) * time.scale / time.stages
+    })
+}
+
+/// Past this count the reward is over the cutoff, whatever else happens.
+pub(super) fn last_hidden(least_excess: Expr<'_>, count: Var) -> Expr<'_> {
+    let endless = least_excess.graph().infinity();
+    least_excess.affine_in(count).map_or(endless, |(start, step)| {
+        step.choose(Test::AtMost, endless, (-start).as_one_difference() / step)
+    })
+}
+
 /// Sums each body over the counts.
 pub(super) fn series<'g>(
     mut bodies: Vec<Expr<'g>>,
@@ -65,11 +81,7 @@ pub(super) fn series<'g>(
                 .map(|count| count.var)
                 .chain(time.is_none().then_some(Var::Time))
         };
-        // Each further stage moves the tail by less than two of its means.
-        let reach = time.map_or(typical_reach(graph), |time| {
-            (typical_reach(graph) + 2 * (time.stages - 1)) * time.scale / time.stages
-        });
-        let mut extremes = Extremes::within_reach(reach).keeping(outer());
+        let mut extremes = Extremes::within_reach(reach(graph, time)).keeping(outer());
         let [least_mean, greatest_mean] =
             [Side::Least, Side::Greatest].map(|side| extremes.of(mean, side));
 
@@ -91,15 +103,9 @@ pub(super) fn series<'g>(
             return Err(Obstacle::WideCount(var));
         }
 
-        // Past this count the reward is over the cutoff, whatever else happens.
         let least_excess =
             excess.map(|excess| Extremes::everywhere().keeping(outer()).of(excess, Side::Least));
-        let last = least_excess.and_then(|excess| excess.affine_in(var)).map_or(
-            graph.infinity(),
-            |(start, step)| {
-                step.choose(Test::AtMost, graph.infinity(), (-start).as_one_difference() / step)
-            },
-        );
+        let last = least_excess.map_or(graph.infinity(), |least| last_hidden(least, var));
         let last = count.trials().map_or(last, |trials| {
             last.lesser(Extremes::everywhere().keeping(outer()).of(trials, Side::Greatest))
         });

@@ -4,7 +4,8 @@
 //! as powers times exponentials, and `moment` integrates those exactly, or `uncut` if no condition
 //! has the variable. Whatever variables are left go to `numeric`, as integrals that know their
 //! kinks, and to `count`, as series. `memoryless` and `geometric` merge time with a draw,
-//! `mirror` halves a normal, and `lookup` takes a tabulated sum from its table.
+//! `mirror` halves a normal, `winner` leaves one of many bids, `stairs` sums over the steps of a
+//! floor, and `lookup` takes a tabulated sum from its table.
 
 mod chart;
 mod count;
@@ -14,8 +15,10 @@ mod memoryless;
 mod mirror;
 mod moment;
 mod numeric;
+mod stairs;
 mod term;
 mod uncut;
+mod winner;
 
 pub(super) use moment::times;
 pub(super) use uncut::by_wald;
@@ -24,7 +27,7 @@ use super::Obstacle;
 use super::cases::Piece;
 use super::compound::Compound;
 use super::draws::{Drawn, open_draws};
-use crate::compiler::algebra::{Expr, Graph, Test, Var};
+use crate::compiler::algebra::{Expr, Graph, Head, Test, Var};
 use crate::runtime::sorting::sort_by_key;
 
 /// Each integral or series left for run time multiplies the cost by about 200.
@@ -87,6 +90,15 @@ pub(super) fn expectation<'g>(
     excess: Option<Expr<'g>>,
     time: Option<Erlang<'g>>,
 ) -> Result<Vec<Expr<'g>>, Obstacle> {
+    winner::averaged(&values, excess, time).unwrap_or_else(|| without_auction(values, excess, time))
+}
+
+/// The same, without regard to whether a `max` or `min` is one of independent draws.
+fn without_auction<'g>(
+    values: Vec<Expr<'g>>,
+    excess: Option<Expr<'g>>,
+    time: Option<Erlang<'g>>,
+) -> Result<Vec<Expr<'g>>, Obstacle> {
     let graph = values[0].graph();
     if let Some(parts) = time.and_then(|time| memoryless::parts(&values, excess, time)) {
         let mut sums = vec![graph.integer(0); values.len()];
@@ -95,6 +107,9 @@ pub(super) fn expectation<'g>(
             sums.iter_mut().zip(means).for_each(|(sum, mean)| *sum = *sum + part.chance * mean);
         }
         return Ok(sums);
+    }
+    if let Some(means) = stairs::averaged(&values, excess, time) {
+        return means;
     }
     let of_stream =
         excess.zip(time).and_then(|(excess, time)| geometric::averaged(&values, excess, time));
@@ -173,6 +188,10 @@ impl<'g> Planner<'_, 'g> {
         });
         sort_by_key(&mut open, |&own| own);
         open.dedup();
+        let values = Vec::from_iter(pieces.iter().flat_map(|piece| &piece.values).copied());
+        let parts = Expr::walk(&values, Expr::is_random).into_iter();
+        let sealed = parts.filter(|part| part.head() == Some(Head::Sealed));
+        waiting.extend(sealed.flat_map(Expr::variables));
 
         let mut best: Option<(Vec<Piece<'g>>, Vec<Var>)> = None;
         // Time goes last if it can, so that a formula reads as the CDF averaged over time.

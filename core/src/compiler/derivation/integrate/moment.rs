@@ -89,7 +89,10 @@ fn may_be_undefined(coefficient: Expr<'_>) -> bool {
     let parts = Expr::walk(&[coefficient], |part| !is_guarded(part) && !part.is_fixed());
     parts.into_iter().any(|part| {
         let roots = part.factors().into_iter().filter(|factor| !factor.1.is_integer());
+        let divisors = part.factors().into_iter().filter(|factor| factor.1.is_negative());
+        let mut poles = divisors.map(|divisor| divisor.0).chain(part.argument_of(Head::Ln));
         roots.map(|root| root.0).chain(part.argument_of(Head::Ln)).any(is_doubtful)
+            || poles.any(|pole| pole.depends_on_any(Var::is_step) && !pole.range().excludes_zero())
     })
 }
 

@@ -9,6 +9,8 @@ use crate::compiler::derivation::cases::{branches_in, cases, jumps, zeros};
 
 /// Below this count, a Poisson or binomial chance is broad enough for any panel.
 const SMALL_COUNT: i64 = 40;
+/// So is the rise of Φ, up to this slope of its argument.
+const GENTLE_SLOPE: f64 = 8.0;
 
 /// Integrates each body over `variables`, the first outermost.
 pub(super) fn integrals<'g>(
@@ -74,8 +76,17 @@ pub(super) fn integrals<'g>(
 
 /// The expressions at whose zeros a body jumps, bends or rises steeply.
 fn switches<'g>(bodies: &[Expr<'g>]) -> IndexSet<Expr<'g>> {
-    let parts = Expr::walk(bodies, Expr::is_random);
+    let (parts, unsealed) = (Expr::walk(bodies, Expr::is_random), unsealed_parts(bodies));
+    let is_gentle = |z: Expr<'g>| match z.variables() {
+        &[var] => z
+            .opened_for(var)
+            .affine_in(var)
+            .is_some_and(|it| it.1.range().magnitude() <= GENTLE_SLOPE),
+        _ => false,
+    };
     let switches = |part: Expr<'g>| match part.applied() {
+        // A sealed product has many, and each cut costs a panel.
+        Some((Head::NormalCdf, &[z])) if !unsealed.contains(&part) && is_gentle(z) => Vec::new(),
         Some((Head::NormalCdf, &[z])) => vec![z],
         Some((Head::PoissonMass, &[count, mean])) => about_peak(count, mean, count),
         Some((Head::BinomialMass, &[count, trials, chance])) => {
@@ -84,6 +95,10 @@ fn switches<'g>(bodies: &[Expr<'g>]) -> IndexSet<Expr<'g>> {
         _ => cases(part).into_iter().map(|cases| cases[0].0).collect(),
     };
     parts.into_iter().flat_map(switches).filter(|switch| switch.is_random()).collect()
+}
+
+fn unsealed_parts<'g>(bodies: &[Expr<'g>]) -> Vec<Expr<'g>> {
+    Expr::walk(bodies, |part| part.is_random() && part.head() != Some(Head::Sealed))
 }
 
 /// The chance of a large count is a narrow peak in its mean: these are 0 at its top and its feet.
@@ -112,8 +127,8 @@ fn crossings<'g>(bodies: &[Expr<'g>], var: Var) -> IndexSet<Expr<'g>> {
 
 /// The exponents that the spec itself puts in the bodies.
 fn bells<'g>(bodies: &[Expr<'g>]) -> Vec<Expr<'g>> {
-    let parts = Expr::walk(bodies, Expr::is_random);
-    let exponents = parts.into_iter().filter_map(|part| part.argument_of(Head::Exp));
+    let exponents =
+        unsealed_parts(bodies).into_iter().filter_map(|part| part.argument_of(Head::Exp));
     let is_own = |var: &Var| var.is_random() || *var == Var::Row;
     exponents.filter(|exponent| exponent.variables().iter().all(is_own)).collect()
 }

@@ -237,8 +237,9 @@ impl<'g, 'a> Lowering<'g, 'a> {
         let op = match (head, arguments) {
             (Head::Infinity, _) => return self.code.constant(f64::INFINITY),
             (Head::Pi, _) => return self.code.number(PI),
-            (Head::Held(_), &[inner]) => return self.value(inner),
+            (Head::Held(_) | Head::Sealed, &[inner]) => return self.value(inner),
             (Head::Nudged { up }, &[x]) => self.nudged(x, up),
+            (Head::Floor, &[x]) => Op::Call(Special::Floor, [self.for_floor(x); 4]),
             (Head::Exp, &[x]) => Op::Exp(self.value(x)),
             (Head::Min, &[a, b]) => Op::Min(self.value(a), self.value(b)),
             (Head::Max, &[a, b]) => Op::Max(self.value(a), self.value(b)),
@@ -277,6 +278,10 @@ pub(super) fn constant(value: Expr<'_>) -> Number {
         Some(number) => return Number::of_big_ratio(&number.to_big()),
         None => {}
     }
+    let known = &value.graph().costly_constants;
+    if let Some(&number) = known.borrow().get(&value) {
+        return number;
+    }
     let mut lowering = Lowering::new(Fixed::Constant, 0, &[], &[value]);
     let result = lowering.value(value);
     let kernel = lowering.finish(vec![result]);
@@ -285,9 +290,11 @@ pub(super) fn constant(value: Expr<'_>) -> Number {
     let loops =
         kernel.body.statements.iter().any(|statement| matches!(statement, Statement::Loop(_)));
     let narrow = loops.then(|| at(Precision::Float));
-    narrow
+    let number = narrow
         .filter(|&Number(value, _, error)| error <= 1e-10 * value.abs())
-        .unwrap_or_else(|| at(Precision::Wide))
+        .unwrap_or_else(|| at(Precision::Wide));
+    known.borrow_mut().extend(loops.then_some((value, number)));
+    number
 }
 
 fn is_reciprocal(expr: Expr<'_>) -> bool {

@@ -29,6 +29,17 @@ impl<'g> Lowering<'g, '_> {
         (if up { Op::Add } else { Op::Sub })(self.value(x), self.code.emit(slack))
     }
 
+    /// What a floor is taken of: a little more if it may be whole but for rounding, as 0.29·n is.
+    pub(super) fn for_floor(&mut self, x: Expr<'g>) -> Register {
+        let has_ties = |var: Var| var.is_count() || matches!(var, Var::Cutoff | Var::Level);
+        if !x.depends_on_any(has_ties) || matches!(x.head(), Some(Head::Nudged { .. })) {
+            return self.value(x);
+        }
+        let slack = Op::Mul(self.value(size_of_terms(x)), self.code.number(TIE_SLACK));
+        let raised = Op::Add(self.value(x), self.code.emit(slack));
+        self.code.emit(raised)
+    }
+
     /// The register that stands for zero in a test. Where a value is compared with the cutoff
     /// after rounding, as 0.1·n and ln(β − a) are, it is a little more, so that a tie stays one.
     fn zero_for(&mut self, test: Test, tested: Expr<'g>) -> Register {
@@ -43,7 +54,7 @@ impl<'g> Lowering<'g, '_> {
             size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
         let is_logarithm = |term: &Expr<'g>| term.head() == Some(Head::Ln);
         let scale = match terms.contains_key(&graph.var(level)) {
-            true if self.home(tested) > 0 && tested.is_random() => {
+            true if (self.home(tested) > 0 && tested.is_random()) || has_steps(tested) => {
                 constant + size(graph.var(level))
             }
             true => return self.code.constant(0.0),
@@ -54,13 +65,27 @@ impl<'g> Lowering<'g, '_> {
     }
 }
 
+/// Whether it rises by steps in time or by those of a floor, whose sum may be rounded.
+fn has_steps(value: Expr<'_>) -> bool {
+    let parts = Expr::parts_where(&[value], &|part| !part.is_fixed());
+    let is_step = |part: &Expr<'_>| match part.head() {
+        Some(Head::If(_)) => part.depends_on(Var::Time),
+        head => head == Some(Head::Floor),
+    };
+    value.depends_on_any(Var::is_step) || parts.iter().any(is_step)
+}
+
 /// A test of counts against a slack in place of zero, so that 0.1·n ties with 0.3.
 fn counted_tie(test: Test, tested: Expr<'_>) -> Option<(Test, Expr<'_>, Expr<'_>)> {
     let is_exact = |(term, scale): &(Expr<'_>, Rational)| {
         scale.is_integer() && matches!(term.kind(), Kind::Var(_) | Kind::Number(_))
     };
+    let is_continuous = |(term, _): &(Expr<'_>, Rational)| {
+        term.head() != Some(Head::Floor)
+            && term.depends_on_any(|var| !var.is_count() && var != Var::Row)
+    };
     if !tested.depends_on_any(Var::is_count)
-        || tested.depends_on_any(|var| !var.is_count() && var != Var::Row)
+        || tested.terms().iter().any(is_continuous)
         || tested.terms().iter().all(is_exact)
     {
         return None;

@@ -111,6 +111,8 @@ impl Lowering<'_> {
             Kind::Call(Function::Sqrt, arguments) => self.unary(Operator::Sqrt, arguments[0]),
             Kind::Call(Function::Ln, arguments) => self.unary(Operator::Ln, arguments[0]),
             Kind::Call(Function::Abs, arguments) => self.unary(Operator::Abs, arguments[0]),
+            Kind::Call(Function::Floor, arguments) => self.unary(Operator::Floor, arguments[0]),
+            Kind::Call(Function::Ceil, arguments) => self.unary(Operator::Ceil, arguments[0]),
             Kind::Comparison(first, rest) => self.comparison(*first, rest),
             &Kind::If { condition, then, otherwise } => {
                 let condition = self.shared(condition);

@@ -35,6 +35,8 @@ pub(super) fn integrate_out<'g>(
     let Some(sum) = sum_in(&Vec::from_iter(pieces.iter().flat_map(Piece::exprs))) else {
         return Some(pieces.to_vec());
     };
+    // A time that stands for a whole step is not averaged over.
+    let time = time.filter(|_| !sum.depends_on_any(Var::is_step));
     let (graph, &[_, t, law, mean, _]) = (sum.graph(), sum.applied()?.1) else { return None };
     let wait = match time {
         None if !t.depends_on_any(Var::is_draw) => Wait::Given,
