@@ -95,3 +95,18 @@ fn a_tiny_mean_of_a_table_is_no_failed_integral() {
     let reward = compiled(&format!("{fees} source a = f - max(f - 3.125, 0)"));
     assert_near_in(reward.erlang_mean(1, 1.0), 3000.0 * (-10.5_f64).exp(), Mixed(1e-10), "mean");
 }
+
+#[test]
+fn a_cutoff_on_an_atom_hides_none_of_a_pole_beside_it() {
+    // Either amount is below 1e-15 with a chance of over 1e-8.
+    for (fees, at_zero) in [
+        ("compound(poisson(2 * t), weibull(0.3, 1))", 1.0 / 3.0),
+        (
+            "if(uniform(0, 2) < t, weibull(0.5, 1), 0) + 2 * (pareto(1, 4) > 2)",
+            15.0 / 32.0 * (1.0 + (-2_f64).exp()),
+        ),
+    ] {
+        let outcome = compiled(&format!("source a = 1 + {fees}")).evaluate(attacker(0.0, 0.0), 1.0);
+        assert_near_in(outcome.hide_chance, at_zero, Mixed(1e-10), fees);
+    }
+}

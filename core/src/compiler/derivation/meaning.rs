@@ -137,7 +137,8 @@ impl<'g> Meaning<'g> {
             ),
             Obstacle::BentSum => (
                 Var::TABULATED,
-                "a `compound` or a sum of many draws may only be added, scaled, compared, or put in `min`, `max` and `if`".into(),
+                "a `compound` or a sum of many draws may stand in a smooth function only if it has a least value at which that is finite, \
+                 and only one may stand in a function".into(),
             ),
         };
         let hint =

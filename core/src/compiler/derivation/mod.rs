@@ -58,7 +58,8 @@ pub(crate) enum Obstacle {
     WideCount(Var),
     /// This compound's distribution is needed, and has no formula.
     OpenCompound(Var),
-    /// A tabulated sum stands in a function that is not made of straight pieces.
+    /// A tabulated sum stands in a function that can be neither read from its table nor
+    /// integrated by parts.
     BentSum,
     /// A floor has too many steps to sum over, or is one loop too many.
     TooManySteps,

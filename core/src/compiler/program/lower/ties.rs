@@ -15,18 +15,44 @@ impl<'g> Lowering<'g, '_> {
     pub(super) fn comparison(&mut self, test: Test, tested: Expr<'g>) -> (Test, [Register; 2]) {
         let (test, tested, zero) = match counted_tie(test, tested) {
             Some((test, tested, slack)) => (test, tested, self.value(slack)),
-            None => (test, tested, self.zero_for(test, tested)),
+            None => match slack_for(test, tested, self.home(tested) > 0) {
+                Some(slack) => return (test, self.with_slack(tested, slack)),
+                None => (test, tested, self.code.constant(0.0)),
+            },
         };
         (test, [self.value(tested), zero])
     }
 
-    /// [`Head::Nudged`].
+    /// A continuous term can lie within any slack of 0 with a large chance, as a gamma of a small
+    /// shape does. So beside one, only the other terms are taken for 0 where they nearly are.
+    fn with_slack(&mut self, tested: Expr<'g>, size: Expr<'g>) -> [Register; 2] {
+        let slack = Op::Mul(self.value(size), self.code.number(TIE_SLACK));
+        let slack = self.code.emit(slack);
+        let terms = tested.terms().into_iter().map(|(term, scale)| term.scaled(scale));
+        let spread = tested.graph().sum(terms.filter(|&term| is_spread(term)));
+        if spread.is_zero() {
+            return [self.value(tested), slack];
+        }
+        let rest = self.value(tested - spread);
+        let rest = self.unless_tiny(tested - spread, slack, rest);
+        [self.value(spread), self.code.emit(Op::Neg(rest))]
+    }
+
+    /// 0 if `x` is within the slack of it, and else `otherwise`.
+    fn unless_tiny(&mut self, x: Expr<'g>, slack: Register, otherwise: Register) -> Register {
+        let choice = [self.value(x.abs()), slack, self.code.constant(0.0), otherwise];
+        self.code.emit(Op::Select(Test::AtMost, choice))
+    }
+
+    /// [`Head::Nudged`]. At 0 it moves by all but nothing, since a density may have a pole there.
     pub(super) fn nudged(&mut self, x: Expr<'g>, up: bool) -> Op {
         let of_terms = Op::Mul(self.value(4 * size_of_terms(x)), self.code.number(TIE_SLACK));
         let of_atoms = Op::Mul(self.value(x.abs()), self.code.constant(ATOM_SLACK));
         let slack = Op::Add(self.code.emit(of_terms), self.code.emit(of_atoms));
-        let slack = Op::Add(self.code.emit(slack), self.code.constant(1e-280));
-        (if up { Op::Add } else { Op::Sub })(self.value(x), self.code.emit(slack))
+        let (slack, moved) = (self.code.emit(slack), if up { Op::Add } else { Op::Sub });
+        let nudged = moved(self.value(x), slack);
+        let nudged = self.code.emit(nudged);
+        moved(self.unless_tiny(x, slack, nudged), self.code.constant(1e-280))
     }
 
     /// What a floor is taken of: a little more if it may be whole but for rounding, as 0.29·n is.
@@ -39,30 +65,38 @@ impl<'g> Lowering<'g, '_> {
         let raised = Op::Add(self.value(x), self.code.emit(slack));
         self.code.emit(raised)
     }
+}
 
-    /// The register that stands for zero in a test. Where a value is compared with the cutoff
-    /// after rounding, as 0.1·n and ln(β − a) are, it is a little more, so that a tie stays one.
-    fn zero_for(&mut self, test: Test, tested: Expr<'g>) -> Register {
-        let graph = tested.graph();
-        let level = [Var::Cutoff, Var::Level].into_iter().find(|&level| tested.depends_on(level));
-        let Some(level) = level.filter(|_| test == Test::AtMost) else {
-            return self.code.constant(0.0);
-        };
-        let terms = tested.monomials();
-        let size = |value: Expr<'g>| value.greater(-value);
-        let constant =
-            size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
-        let is_logarithm = |term: &Expr<'g>| term.head() == Some(Head::Ln);
-        let scale = match terms.contains_key(&graph.var(level)) {
-            true if (self.home(tested) > 0 && tested.is_random()) || has_steps(tested) => {
-                constant + size(graph.var(level))
-            }
-            true => return self.code.constant(0.0),
-            false => constant + 4 * i64::from(terms.keys().any(is_logarithm)),
-        };
-        let slack = Op::Mul(self.value(scale), self.code.number(TIE_SLACK));
-        self.code.emit(slack)
+/// The size that a test's slack is relative to. Where a value is compared with the cutoff after
+/// rounding, as 0.1·n and ln(β − a) are, it needs one, so that a tie stays one.
+fn slack_for(test: Test, tested: Expr<'_>, is_in_loop: bool) -> Option<Expr<'_>> {
+    let graph = tested.graph();
+    let level = [Var::Cutoff, Var::Level].into_iter().find(|&level| tested.depends_on(level));
+    let level = graph.var(level.filter(|_| test == Test::AtMost)?);
+    let terms = tested.monomials();
+    let size = |value| Expr::greater(value, -value);
+    let constant = size(terms.get(&graph.integer(1)).copied().unwrap_or_else(|| graph.integer(0)));
+    let is_logarithm = |term: &Expr<'_>| term.head() == Some(Head::Ln);
+    match terms.contains_key(&level) {
+        true => ((is_in_loop && tested.is_random()) || has_steps(tested))
+            .then(|| constant + size(level)),
+        false => Some(constant + 4 * i64::from(terms.keys().any(is_logarithm))),
     }
+}
+
+/// Whether it has a continuous draw, and no atom but 0.
+fn is_spread(value: Expr<'_>) -> bool {
+    let is_continuous = |var: Var| var.is_draw() && !var.is_count();
+    let has_no_atom = |parts: &[Expr<'_>]| parts.iter().all(|&it| it.is_zero() || is_spread(it));
+    value.depends_on_any(is_continuous)
+        && match value.kind() {
+            Kind::Sum(..) => value.terms().iter().all(|term| is_spread(term.0)),
+            Kind::Product(factors) => factors.iter().any(|factor| is_spread(factor.0)),
+            Kind::Apply(Head::If(_), parts) => has_no_atom(&parts[1..]),
+            Kind::Apply(Head::Min | Head::Max, parts) => has_no_atom(parts),
+            Kind::Apply(Head::Pow | Head::Held(_), parts) => is_spread(parts[0]),
+            kind => matches!(kind, Kind::Var(_)),
+        }
 }
 
 /// Whether it rises by steps in time or by those of a floor, whose sum may be rounded.
