@@ -88,9 +88,10 @@ fn a_bid_that_is_used_again_is_not_independent() {
 
 #[test]
 fn bids_may_be_undefined_where_they_are_not_used() {
-    let bids = listed(|_| "uniform(0, sqrt(t - 1))".into(), 4);
-    let text = format!("1 + if(t > 1, max({bids}), 0)");
-    assert_twins(&text, "1 + sqrt(max(t - 1, 0)) * beta(4, 1)", &[1.5]);
+    let bids = listed(|_| "uniform(0, sqrt(s))".into(), 5);
+    let text = format!("source a = 1 + t/2 + if(s > 0, max({bids}), 0)");
+    assert_twins(&format!("param s = -1 {text}"), "1 + t/2", &[1.5]);
+    assert_twins(&format!("param s = 4 {text}"), "1 + t/2 + 2 * beta(5, 1)", &[3.0]);
 }
 
 #[test]

@@ -55,7 +55,7 @@ fn atoms_tie_with_the_cutoff() {
     // In floats, 0.29·100 falls short of 29.
     let count = "let n = binomial(100, 0.99) source a = ";
     let twin = format!("{count} 27 + (n >= 97) + (n == 100)");
-    for amount in ["0.29 * n", "0.29 * n + max(0, uniform(-1, 0.01))"] {
+    for amount in ["0.29 * n", "0.29 * n * max(1, uniform(0, 1.001))"] {
         assert_twins(&format!("{count} max(27, floor({amount}))"), &twin, &[27.0, 28.0]);
     }
     assert_as_played(&format!("{count} floor(0.29 * n) - 27"), 1.0);
