@@ -297,3 +297,20 @@ fn a_factor_of_all_parts_stays_outside_their_table() {
     let squares = sources(&["0.2 * t * normal(0, 1)^2"; 5]) + "source a = 1";
     assert_tabulated_like(&squares, "source a = 1 + t * gamma(2.5, 0.4)", &[1.01, 1.6]);
 }
+
+#[test]
+fn many_amounts_on_a_lattice_keep_their_atoms() {
+    let thinned =
+        "source a = 1 + compound(binomial(3000, 0.9), (bernoulli(0.5) + bernoulli(0.5)) / 1000)";
+    let fixed =
+        "source a = 1 + compound(3000, bernoulli(0.9) * mix { 0.25: 0, 0.5: 0.001, else: 0.002 })";
+    assert_same_revenue(&compiled(thinned), &compiled(fixed), &[3.7, 3.7 - 1e-9], 1e-9);
+}
+
+#[test]
+fn a_burn_of_several_sources_has_the_floor_of_its_cap() {
+    let burnt =
+        "source a = 2 source b = 1 - exp(-t) source c = compound(poisson(9 * t), weibull(5, 0.01))";
+    let reward = compiled(&format!("{burnt} source burn = -max(b + c - 0.2, 0)"));
+    assert_eq!(reward.floor(), 2.0);
+}

@@ -20,6 +20,8 @@ const MOST_STEPS: usize = 32;
 const FINEST_STEPS: i64 = 100_000_000_000;
 /// An amount that stays at its supremum only after this time is taken never to reach it.
 const LATEST_ATOM: i64 = 500;
+/// Each `min` or `max` of a sum whose branches are followed doubles the work.
+const MOST_FORKS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Side {
@@ -162,6 +164,7 @@ impl<'g> Extremes<'g> {
             .or_else(|| self.by_cases(expr, side))
             .or_else(|| self.by_monotony(expr, side))
             .or_else(|| self.by_scaling(expr, side))
+            .or_else(|| self.by_branches(expr, side))
             .or_else(|| self.between_steps(expr, side))
             .unwrap_or_else(|| self.by_search(expr, side));
         self.known.insert((expr, side), bound);
@@ -335,6 +338,24 @@ impl<'g> Extremes<'g> {
                 .map(|end| expr.substitute(var, end))
         })?;
         Some(self.bound(at_end, side))
+    }
+
+    /// The least of x − max(a, b) is that of x − a or of x − b, in which what is burnt cancels.
+    fn by_branches(&mut self, expr: Expr<'g>, side: Side) -> Option<Expr<'g>> {
+        let is_outward = |(term, scale): &(Expr<'g>, Rational)| {
+            let is_lesser = scale.is_negative() != (side == Side::Least);
+            term.head() == Some(if is_lesser { Head::Min } else { Head::Max }) && self.varies(*term)
+        };
+        let forks = Vec::from_iter(expr.terms().into_iter().filter(is_outward));
+        let (fork, _) = forks.first().filter(|_| forks.len() <= MOST_FORKS)?;
+        let (_, branches) = fork.applied()?;
+        let [a, b] = [0, 1].map(|index| {
+            let terms = expr.terms().into_iter();
+            let each =
+                terms.map(|(it, scale)| (if it == *fork { branches[index] } else { it }, scale));
+            self.bound(expr.graph().weighted_sum(each), side)
+        });
+        Some(side.pick(a, b))
     }
 
     /// z·√t takes the same values as z, which may save a search.

@@ -120,8 +120,10 @@ fn envelope_of_amount(amount: &Measure, grid: Grid, view: Grid) -> f64 {
         let at_zero = amount.atoms.iter().find(|atom| atom.at == 0.0).map_or(0.0, |it| it.chance);
         let has_ended = |&level: &i32| {
             let grid = Grid { level, rates: FIRST_RATES };
-            let transforms = amount.transforms_from(0.0, grid);
-            let fall = |index: usize| transforms[index].deficit.re;
+            let transforms = amount.transforms(grid);
+            let fall = |index: usize| {
+                transforms[index].shifted(grid.rate(index) * amount.floor).deficit.re
+            };
             let falls: Vec<_> = (FIRST_RATES / 4..=FIRST_RATES / 2).map(fall).collect();
             falls[0] > LOBE_END * (1.0 - at_zero) || !falls.is_sorted_by(|a, b| a - ROUNDING <= *b)
         };

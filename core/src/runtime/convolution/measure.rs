@@ -8,21 +8,24 @@ use rustc_hash::FxHashMap;
 use super::atoms::{Atom, Atoms};
 use super::count::Count;
 use super::curve::Curve;
-use super::grid::{Complex, FIRST_RATES, Grid, Transform, level_of};
-use super::plan::{Formulas, Node, NodeKind, Role};
+use super::grid::{FIRST_RATES, Grid, Transform, level_of};
 use super::stopped::Stopped;
 use crate::runtime::sorting::sort_by_float;
 
-/// How closely a CDF in closed form is fitted: just above its rounding.
-const CLOSED_TOLERANCE: f64 = 2e-14;
-/// Likewise for a CDF with integrals: just above their error.
-const NUMERIC_TOLERANCE: f64 = 1e-10;
-/// Longer transforms are made again rather than kept.
-const MOST_KEPT_RATES: usize = 1 << 14;
 /// A sum with more atoms than this keeps them factored, as `atoms` and `shifts`.
 const MOST_LISTED_SUMS: usize = 1 << 11;
 /// A lower tail is cut off where its chance is e to minus this.
 const RAREST: f64 = 40.0;
+/// Longer transforms are made again rather than kept.
+const MOST_KEPT_RATES: usize = 1 << 14;
+/// Up to this many atoms are transformed one by one.
+const FEW_ATOMS: usize = 16;
+/// A list of atoms is whole if it misses less than this chance, which is below a table's error.
+const ALL_LISTED: f64 = 5e-13;
+/// Its one rate is all but 0, so that a transform there is a total chance.
+const UNDAMPED: Grid = Grid { level: 1000, rates: 1 };
+
+type OfPart<'a> = &'a dyn Fn(&Measure, Grid) -> Arc<[Transform]>;
 
 pub(super) struct Measure {
     /// All but a negligible chance lies between these.
@@ -39,7 +42,7 @@ pub(super) struct Measure {
     /// As an amount, the level at which it could first be in phase with itself again.
     pub past_main_lobe: OnceLock<i32>,
     /// A cache of its transforms, if it does not depend on time.
-    kept: Option<Mutex<FxHashMap<Grid, Arc<[Transform]>>>>,
+    pub kept: Option<Mutex<FxHashMap<Grid, Arc<[Transform]>>>>,
 }
 
 pub(super) enum Shape {
@@ -53,9 +56,6 @@ pub(super) enum Shape {
     /// With the amount of each arrival, a mixture.
     Stopped(Stopped, Arc<Measure>),
 }
-
-/// By node and mark: the measures that do not depend on time, and the amounts of streams.
-pub(super) type Shared = Mutex<FxHashMap<(usize, usize), Arc<Measure>>>;
 
 /// Memoises `make`. The lock is not held meanwhile, as making may need it.
 pub(super) fn kept<Key: std::hash::Hash + Eq, Value: Clone>(
@@ -71,124 +71,8 @@ pub(super) fn kept<Key: std::hash::Hash + Eq, Value: Clone>(
     })
 }
 
-/// Builds the measures of a plan's nodes.
-#[derive(Clone, Copy)]
-pub(super) struct Maker<'a> {
-    pub plan: &'a [Node],
-    pub formulas: Formulas<'a>,
-    pub shared: &'a Shared,
-}
-
-impl Maker<'_> {
-    pub fn measure(self, node: usize, mark: usize, t: f64) -> Arc<Measure> {
-        match self.plan[node].varies {
-            true => Arc::new(self.made(node, mark, t)),
-            false => kept(self.shared, (node, mark), || {
-                Arc::new(Measure { kept: Some(Mutex::default()), ..self.made(node, mark, t) })
-            }),
-        }
-    }
-
-    fn made(self, node: usize, mark: usize, t: f64) -> Measure {
-        let formula = |role, x| (self.formulas)(node, role, t, x);
-        let Node { kind, parts, .. } = &self.plan[node];
-        match kind {
-            NodeKind::Drawn => {
-                let curve = self.curve(node, Some(mark), t);
-                let Curve { floor, top, error, ref atoms, .. } = curve;
-                Measure { error, ..Measure::new(floor, top, atoms.clone(), Shape::Fitted(curve)) }
-            }
-            NodeKind::Poisson | NodeKind::Arrivals | NodeKind::Binomial => {
-                Measure::atomic(self.count(node, t).listed())
-            }
-            NodeKind::Mapped => {
-                let mapped = |&Atom { at, chance, .. }: &Atom| Atom {
-                    at: formula(Role::Mark(0), at),
-                    chance,
-                    marked: chance * formula(Role::Mark(mark), at),
-                };
-                let counts = self.count(parts[0], t).listed();
-                Measure::atomic(Atoms::merged(counts.iter().map(mapped).collect()))
-            }
-            NodeKind::Compound => {
-                let (count, amount) = (parts[0], parts[1]);
-                Measure::compound(self.count(count, t), self.measure(amount, mark, t))
-            }
-            NodeKind::Sum => {
-                Measure::sum(parts.iter().map(|&part| self.part(part, mark, t)).collect())
-            }
-        }
-    }
-
-    /// A part of a sum, and whether it adds to the mark.
-    fn part(self, node: usize, mark: usize, t: f64) -> (Arc<Measure>, bool) {
-        let counts = self.plan[node].marks.contains(&mark);
-        (self.measure(node, if counts { mark } else { 0 }, t), counts)
-    }
-
-    /// A sum of streams and of parts that ignore time, with a drift, after an Erlang wait. It is
-    /// `None` if the streams can fall, or if their atoms are too many.
-    pub fn stopped(
-        self,
-        node: usize,
-        mark: usize,
-        [stages, interval, drift]: [f64; 3],
-    ) -> Option<Measure> {
-        let Node { kind, parts, .. } = &self.plan[node];
-        let parts = if *kind == NodeKind::Sum { &parts[..] } else { &[node] };
-        let (streams, steady): (Vec<usize>, Vec<_>) =
-            parts.iter().partition(|&&part| self.plan[part].varies);
-        let rate_of = |&it: &usize| (self.formulas)(self.plan[it].parts[0], Role::Chance, 1.0, 0.0);
-        let rate: f64 = streams.iter().map(rate_of).sum();
-        // Merged, Poisson streams are one, whose amount is from each in proportion to its rate.
-        let amount = kept(self.shared, (node, mark), || {
-            let weighted = |stream: &usize| {
-                let (amount, counts) = self.part(self.plan[*stream].parts[1], mark, 1.0);
-                (rate_of(stream) / rate.max(f64::MIN_POSITIVE), amount, counts)
-            };
-            Arc::new(Measure::mixture(streams.iter().map(weighted).collect()))
-        });
-        let mut parts: Vec<_> = steady.into_iter().map(|it| self.part(it, mark, 1.0)).collect();
-        let stopped = Stopped { stages, arrivals: rate * interval, drift: drift * interval };
-        let atoms = match drift {
-            _ if drift < 0.0 || amount.floor < 0.0 => return None,
-            0.0 => stopped.atoms(&amount.atoms)?,
-            _ => Atoms::default(),
-        };
-        let top = stopped.top(amount.top);
-        let error = amount.error;
-        let streams =
-            Measure { error, ..Measure::new(0.0, top, atoms, Shape::Stopped(stopped, amount)) };
-        if parts.is_empty() {
-            return Some(streams);
-        }
-        parts.push((Arc::new(streams), true));
-        Some(Measure::sum(parts))
-    }
-
-    fn curve(self, node: usize, mark: Option<usize>, t: f64) -> Curve {
-        let marked = |x| mark.map_or(0.0, |mark| (self.formulas)(node, Role::Mark(mark), t, x));
-        let tolerance = if self.plan[node].numeric { NUMERIC_TOLERANCE } else { CLOSED_TOLERANCE };
-        Curve::fit(&|x| (self.formulas)(node, Role::Chance, t, x), &marked, tolerance)
-    }
-
-    fn count(self, node: usize, t: f64) -> Count {
-        let formula = |role| (self.formulas)(node, role, t, 0.0);
-        match self.plan[node].kind {
-            NodeKind::Poisson => Count::poisson(&self.curve(self.plan[node].parts[0], None, t)),
-            NodeKind::Arrivals => Count::Poisson(vec![(t * formula(Role::Chance), 1.0)]),
-            NodeKind::Binomial => Count::binomial(formula(Role::Trials), formula(Role::Chance)),
-            _ => {
-                let whole = |&atom: &Atom| Atom { at: atom.at.round(), ..atom };
-                let atoms = self.measure(node, 0, t).all_atoms();
-                Count::Listed(Atoms::merged(atoms.iter().map(whole).collect()))
-            }
-        }
-    }
-}
-
 impl Measure {
-    fn new(floor: f64, top: f64, atoms: Atoms, shape: Shape) -> Self {
+    pub fn new(floor: f64, top: f64, atoms: Atoms, shape: Shape) -> Self {
         let (shifts, past_main_lobe) = (Atoms::zero(1.0), OnceLock::new());
         Self {
             floor,
@@ -212,45 +96,13 @@ impl Measure {
         self.atoms.chance() * self.shifts.chance()
     }
 
-    /// The listed atoms' part of the transform.
-    pub fn listed_transforms(&self, grid: Grid) -> Vec<Transform> {
-        // The atoms of stopped streams are those of the amount's atoms, stopped alike.
-        if let Shape::Stopped(stopped, amount) = &self.shape
-            && self.atoms.len() > 1
-        {
-            let (unlisted, own_unlisted) = (1.0 - amount.listed(), 1.0 - self.listed());
-            let mut all = amount.listed_transforms(grid);
-            for one in &mut all {
-                *one = stopped.transform(
-                    Transform { deficit: one.deficit + unlisted, ..*one },
-                    Complex::ZERO,
-                );
-                one.deficit -= own_unlisted;
-            }
-            return all;
-        }
-        let [mut own, mut shifts] = [(); 2].map(|()| vec![Transform::default(); grid.rates]);
-        let (Some((least_shift, _)), Some(_)) = (self.shifts.ends(), self.atoms.ends()) else {
-            return own;
-        };
-        self.atoms.add_transform(self.floor - least_shift, grid, &mut own);
-        self.shifts.add_transform(least_shift, grid, &mut shifts);
-        let (own_chance, shifts_chance) = (self.atoms.chance(), self.shifts.chance());
-        for (own, shifts) in own.iter_mut().zip(shifts) {
-            let (kept, shifts_kept) = (own_chance - own.deficit, shifts_chance - shifts.deficit);
-            own.marked = own.marked * shifts_kept + kept * shifts.marked;
-            own.deficit = own.deficit * shifts_chance + kept * shifts.deficit;
-        }
-        own
-    }
-
-    fn atomic(atoms: Atoms) -> Self {
+    pub fn atomic(atoms: Atoms) -> Self {
         let ((floor, top), missing) =
             (atoms.ends().unwrap_or_default(), (1.0 - atoms.chance()).abs());
         Self { error: missing, ..Self::new(floor, top, atoms, Shape::Atomic) }
     }
 
-    fn compound(count: Count, amount: Arc<Self>) -> Self {
+    pub fn compound(count: Count, amount: Arc<Self>) -> Self {
         let ((fewest, most), atoms) = (count.ends(), count.atoms_of_sum(&amount.all_atoms()));
         // Within a few negative amounts of the floor, their transform would be all rounding error.
         let vacant = -2.0 * amount.floor.min(0.0);
@@ -291,16 +143,8 @@ impl Measure {
         (start > 2.0 * deviations).then_some((start, deviations))
     }
 
-    /// The transforms of the amount less `floor`, rather than less its own.
-    pub fn transforms_from(&self, floor: f64, grid: Grid) -> Vec<Transform> {
-        let moved = |(index, one): (usize, &Transform)| {
-            one.shifted(grid.rate(index) * (self.floor - floor))
-        };
-        self.transforms(grid).iter().enumerate().map(moved).collect()
-    }
-
     /// Its floor is at most 0.
-    fn mixture(parts: Vec<(f64, Arc<Self>, bool)>) -> Self {
+    pub fn mixture(parts: Vec<(f64, Arc<Self>, bool)>) -> Self {
         let (mut atoms, [mut floor, mut top, mut error]) = (Vec::new(), [0.0_f64; 3]);
         for (weight, part, counts) in &parts {
             atoms.extend(part.all_atoms().iter().map(|&Atom { at, chance, marked }| Atom {
@@ -315,7 +159,7 @@ impl Measure {
         Self { error, kept: Some(Mutex::default()), ..mixture }
     }
 
-    fn sum(parts: Vec<(Arc<Self>, bool)>) -> Self {
+    pub fn sum(parts: Vec<(Arc<Self>, bool)>) -> Self {
         let total =
             |field: fn(&Self) -> f64| parts.iter().map(|(part, _)| field(part)).sum::<f64>();
         let marked = |(part, counts): &(Arc<Self>, bool)| {
@@ -334,16 +178,64 @@ impl Measure {
         Self { vacant, error, shifts, ..Self::new(floor, top, atoms, Shape::Sum(parts)) }
     }
 
+    /// The listed atoms' part of the transform.
+    pub fn listed_transforms(&self, grid: Grid) -> Vec<Transform> {
+        if self.atoms.len() + self.shifts.len() > FEW_ATOMS
+            && let Some(all) = self.by_parts(grid)
+        {
+            return all;
+        }
+        let [mut own, mut shifts] = [(); 2].map(|()| vec![Transform::default(); grid.rates]);
+        let (Some((least_shift, _)), Some(_)) = (self.shifts.ends(), self.atoms.ends()) else {
+            return own;
+        };
+        self.atoms.add_transform(self.floor - least_shift, grid, &mut own);
+        self.shifts.add_transform(least_shift, grid, &mut shifts);
+        let (own_chance, shifts_chance) = (self.atoms.chance(), self.shifts.chance());
+        for (own, shifts) in own.iter_mut().zip(shifts) {
+            let (kept, shifts_kept) = (own_chance - own.deficit, shifts_chance - shifts.deficit);
+            own.marked = own.marked * shifts_kept + kept * shifts.marked;
+            own.deficit = own.deficit * shifts_chance + kept * shifts.deficit;
+        }
+        own
+    }
+
+    /// The atoms of a whole come from those of its parts, at a cost that does not grow with their
+    /// number. `None` unless they are all listed.
+    fn by_parts(&self, grid: Grid) -> Option<Vec<Transform>> {
+        let with_unlisted = |all: &[Transform], unlisted: f64| {
+            Vec::from_iter(
+                all.iter().map(|one| Transform { deficit: one.deficit + unlisted, ..*one }),
+            )
+        };
+        let of_part = |part: &Self, grid| {
+            with_unlisted(&part.listed_transforms(grid), 1.0 - part.listed()).into()
+        };
+        let unlisted = 1.0 - self.listed();
+        match self.shape {
+            Shape::Atomic => Some(self.transforms(grid).to_vec()),
+            Shape::Fitted(_) => None,
+            _ => {
+                let missed = self.transformed(UNDAMPED, &of_part)[0].deficit.re - unlisted;
+                (missed.abs() < ALL_LISTED)
+                    .then(|| with_unlisted(&self.transformed(grid, &of_part), -unlisted))
+            }
+        }
+    }
+
     pub fn transforms(&self, grid: Grid) -> Arc<[Transform]> {
         let is_worth_keeping =
             grid.rates <= MOST_KEPT_RATES && !matches!(self.shape, Shape::Sum(_));
         match &self.kept {
-            Some(store) if is_worth_keeping => kept(store, grid, || self.transformed(grid)),
-            _ => self.transformed(grid),
+            Some(store) if is_worth_keeping => {
+                kept(store, grid, || self.transformed(grid, &Self::transforms))
+            }
+            _ => self.transformed(grid, &Self::transforms),
         }
     }
 
-    fn transformed(&self, grid: Grid) -> Arc<[Transform]> {
+    /// From `of_part`, which gives the transforms of its parts, or of their atoms alone.
+    fn transformed(&self, grid: Grid, of_part: OfPart<'_>) -> Arc<[Transform]> {
         let mut all = vec![Transform::default(); grid.rates];
         match &self.shape {
             Shape::Atomic => self.atoms.add_transform(self.floor, grid, &mut all),
@@ -352,7 +244,7 @@ impl Measure {
                 curve.add_transform(grid, &mut all);
             }
             Shape::Compound(count, amount) => {
-                for (index, &one) in amount.transforms(grid).iter().enumerate() {
+                for (index, &one) in of_part(amount, grid).iter().enumerate() {
                     let rate = grid.rate(index);
                     all[index] =
                         count.transform_of_sum(one, rate * amount.floor, rate * self.floor);
@@ -360,21 +252,25 @@ impl Measure {
             }
             Shape::Mixture(parts) => {
                 for (weight, part, counts) in parts {
-                    for (sum, own) in all.iter_mut().zip(part.transforms_from(self.floor, grid)) {
+                    for (index, own) in of_part(part, grid).iter().enumerate() {
+                        let (sum, own) = (
+                            &mut all[index],
+                            own.shifted(grid.rate(index) * (part.floor - self.floor)),
+                        );
                         sum.deficit += weight * own.deficit;
                         sum.marked += weight * f64::from(*counts) * own.marked;
                     }
                 }
             }
             Shape::Stopped(stopped, amount) => {
-                for (index, &one) in amount.transforms(grid).iter().enumerate() {
+                for (index, &one) in of_part(amount, grid).iter().enumerate() {
                     all[index] = stopped.transform(one, grid.rate(index));
                 }
             }
             // Transforms multiply, and marks follow by the product rule.
             Shape::Sum(parts) => {
                 for (part, counts) in parts {
-                    for (sum, part) in all.iter_mut().zip(&*part.transforms(grid)) {
+                    for (sum, part) in all.iter_mut().zip(&*of_part(part, grid)) {
                         let (before, own) = (1.0 - sum.deficit, 1.0 - part.deficit);
                         sum.marked = sum.marked * own + before * part.marked * f64::from(*counts);
                         sum.deficit += before * part.deficit;

@@ -11,6 +11,7 @@ mod count;
 mod curve;
 mod echo;
 mod grid;
+mod maker;
 mod measure;
 mod plan;
 mod span;

@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::atoms::ROUNDING;
 use super::grid::level_of;
-use super::measure::{Maker, Measure, Shared, kept};
+use super::maker::{Maker, Shared};
+use super::measure::{Measure, kept};
 use super::plan::{Formulas, Node};
 use super::span::{MOST_VARYING_RATES, Span};
 use super::table::{LEAST_ERROR, Reading, TabulatedCdf};

@@ -88,8 +88,7 @@ fn mean<'g>(terms: &Terms<'g>) -> Result<Expr<'g>, Obstacle> {
 
 /// Whether an amount ignores time, and is not all atoms, whose sums would be too many to list.
 fn is_spread(amount: &Terms<'_>) -> bool {
-    let has = |test: fn(Var) -> bool| amount.all.iter().any(|term| term.1.depends_on_any(test));
-    has(|var| var.is_draw() && !var.is_count()) && !has(|var| var == Var::Time)
+    !amount.varies() && amount.total().depends_on_any(|var| var.is_draw() && !var.is_count())
 }
 
 impl<'g> Summer<'g> {

@@ -64,7 +64,17 @@ impl<'g> Summer<'g> {
         if drawn.is_empty() {
             return Ok(enumerate(graph, &Terms::joined(graph, &others).by_source())?);
         }
+        // An atom that moves with time would spoil the interpolation between tables, so a lone
+        // capped draw is left to an integral.
+        let (varying, steady): (Vec<_>, Vec<_>) = drawn.iter().cloned().partition(Terms::varies);
         let (mut outside, mut shifts) = (Vec::new(), 1);
+        if let [only] = &varying[..]
+            && only.is_one_draw()
+            && only.is_capped()
+            && Terms::joined(graph, &steady).needs_table()
+        {
+            (outside, drawn) = (varying, steady);
+        }
         for group in others {
             let values = enumerate(graph, &[group.total()])?;
             let moves = values.iter().any(|outcome| outcome.total.depends_on(Var::Time));
@@ -119,19 +129,14 @@ impl<'g> Summer<'g> {
     /// The group that gets a table within it, where one for the whole sum is of no use: the only
     /// one, or a function of a stream beside a single draw, which costs less to integrate over.
     fn lone_group(&mut self, drawn: &[Terms<'g>], others: &[Terms<'g>]) -> Option<usize> {
-        let varies = |group: &Terms<'g>| group.total().depends_on(Var::Time);
-        let draws = |group: &Terms<'g>| {
-            Vec::from_iter(group.total().variables().iter().filter(|var| var.is_draw()))
-        };
-        let index = drawn.iter().position(varies).unwrap_or(0);
+        let index = drawn.iter().position(Terms::varies).unwrap_or(0);
         let own = drawn.get(index).filter(|own| !own.is_compound())?;
         let is_lone = match drawn {
             [_] => true,
-            [_, _] if !others.iter().chain([&drawn[1 - index]]).any(varies) => {
+            [_, _] if !others.iter().chain([&drawn[1 - index]]).any(Terms::varies) => {
                 let is_stream = |part| Part::behind(part).is_some_and(Part::is_stream);
                 let parts = Expr::parts_in(&[self.within(own)?.total()], Var::Sums);
-                matches!(draws(&drawn[1 - index])[..], [only] if !only.is_compound())
-                    && parts.into_iter().any(is_stream)
+                drawn[1 - index].is_one_draw() && parts.into_iter().any(is_stream)
             }
             _ => false,
         };

@@ -81,6 +81,24 @@ impl<'g> Terms<'g> {
         self.all.iter().any(|term| term.1.depends_on_any(Var::is_draw))
     }
 
+    pub(super) fn varies(&self) -> bool {
+        self.all.iter().any(|term| term.1.depends_on(Var::Time))
+    }
+
+    /// Whether they have a single draw, which is continuous.
+    pub(super) fn is_one_draw(&self) -> bool {
+        let draws = Vec::from_iter(self.total().variables().iter().filter(|var| var.is_draw()));
+        matches!(draws[..], [only] if !only.is_compound() && !only.is_count())
+    }
+
+    /// Whether a draw stands in a `min` or a `max` that leaves it an atom.
+    pub(super) fn is_capped(&self) -> bool {
+        let parts = Expr::parts_where(&[self.total()], &|part| part.depends_on_any(Var::is_draw));
+        parts.into_iter().any(|part| {
+            matches!(part.head(), Some(Head::Min | Head::Max)) && part.within_abs().is_none()
+        })
+    }
+
     pub(super) fn independent_draws(&self) -> usize {
         self.groups().iter().filter(|group| group.has_draws()).count()
     }
