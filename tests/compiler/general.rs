@@ -218,13 +218,13 @@ fn a_diverging_stretched_mean_is_refused_where_it_diverges() {
 
 #[test]
 fn too_many_draws_point_at_one_and_at_the_simulator() {
-    let text = format!("source a = sqrt(t{})", " + lognormal(0, 1)".repeat(5));
+    let text = format!("source a = t{}", " * uniform(1, 2)".repeat(6));
     let error = spec(&text).compile().unwrap_err();
     assert!(
         matches!(error.kind(), SpecErrorKind::CannotIntegrate { .. })
             && error.hint().contains("simulate")
     );
-    assert!(text[error.span().unwrap()].contains("lognormal(0, 1)"));
+    assert!(text[error.span().unwrap()].contains("uniform(1, 2)"));
 }
 
 #[test]

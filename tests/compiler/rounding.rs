@@ -165,7 +165,7 @@ fn what_has_no_formula_is_refused() {
         );
     }
     let endless = spec("source a = floor(pareto(1, 1))").compile().unwrap_err();
-    assert_says(&endless.to_string(), &["no finite mean"]);
+    assert_says(&endless.to_string(), &["the mean of source `a` could not be computed"]);
     assert!(Spec::parse("source a = 1 / floor(t)").is_err());
 }
 

@@ -45,10 +45,10 @@ fn miners_can_be_seated_one_by_one() {
 
 #[test]
 fn simulate_runs_what_the_compiler_cannot_integrate() {
-    let spec = "source mev = max(uniform(0, 1), uniform(0, 1), uniform(0, 1), uniform(0, 1), uniform(0, 1)) * uniform(0, 2 * t)";
+    let spec = &format!("source mev = {}uniform(0, 2 * t)", "uniform(0.5, 1.5) * ".repeat(6));
     assert_refused(&mut command(spec, "eval - --alpha 0.3 --beta 1"), 1, &["cannot integrate"]);
     let played = json(spec, "simulate - --alpha 0.3 --beta honest --blocks 2e5");
-    assert_sampled(&played["revenue"], &played["revenue_se"], 0.3 * 5.0 / 6.0);
+    assert_sampled(&played["revenue"], &played["revenue_se"], 0.3);
     assert_ne!(played["finite_variance"], false);
 }
 

@@ -17,7 +17,7 @@ reward! { struct NoMean { source mev = pareto(1, 0.9) } }
 
 reward! {
     struct TooManyDraws {
-        source mev = sqrt(lognormal(0, 1) + lognormal(0, 2) + lognormal(0, 3) + lognormal(0, 4) + lognormal(0, 5));
+        source mev = uniform(1, 2) * uniform(1, 3) * uniform(1, 4) * uniform(1, 5) * uniform(1, 6) * uniform(1, 7);
     }
 }
 

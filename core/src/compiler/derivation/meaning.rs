@@ -116,7 +116,7 @@ impl<'g> Meaning<'g> {
                 var,
                 format!(
                     "with this draw, more than {MOST_NESTED_LOOPS} sums and integrals would lie within one another; \
-                     a sum of draws has no such limit while it is only added, scaled, compared, or put in `min`, `max` and `if`"
+                     a sum of independent draws counts as one, and so does their `min` or `max`"
                 ),
             ),
             Obstacle::WideCount(var) => {

@@ -93,11 +93,17 @@ impl Profile {
     fn new(tables: &[TabulatedCdf], x: f64, tolerance: f64) -> Option<Box<Self>> {
         let readings: [Reading; TIMES] =
             std::array::from_fn(|index| tables[index].read(x, tolerance, MOST_VARYING_RATES));
-        let coefficient = |order: usize| {
-            let nodes = readings.iter().zip(&*NODES);
-            nodes.map(|(reading, node)| node.highest[order] * reading.chance).sum::<f64>()
+        let last_coefficients = |field: fn(&Reading) -> f64| {
+            let coefficient = |order: usize| {
+                let nodes = readings.iter().zip(&*NODES);
+                nodes.map(|(reading, node)| node.highest[order] * field(reading)).sum::<f64>()
+            };
+            coefficient(0).abs() + coefficient(1).abs()
         };
-        let unresolved = coefficient(0).abs() + coefficient(1).abs();
+        // A mark can bend in time where the chance is flat.
+        let mark_size = readings.iter().map(|reading| reading.mark_size(x)).fold(0.0, f64::max);
+        let unresolved =
+            last_coefficients(|it| it.chance).max(last_coefficients(|it| it.marked) / mark_size);
         let error = readings.iter().map(|reading| reading.error).fold(0.0, f64::max);
         (unresolved <= tolerance + error)
             .then(|| Box::new(Self { readings, error: error + unresolved }))

@@ -29,8 +29,6 @@ const LOOSEST_TOLERANCE: f64 = 1e-7;
 const LOOSEST_LATE_TOLERANCE: f64 = 1e-2;
 /// Later times, in mean waits, are read as this one, as e⁻⁴⁹ leaves nothing of them in that average.
 const LATEST: f64 = 49.0;
-/// Far out, a mark is taken to be at most this many times its mean below the amount.
-const MARK_RANGE: f64 = 1e3;
 /// Jumps are sought at 40 times in geometric progression, from 0.002 to 22 block intervals.
 const BREAK_TIMES: i32 = 40;
 /// An atom whose chance, weighted by e⁻ᵗ, is below this is not worth a cut in an integral.
@@ -106,15 +104,14 @@ impl Sums {
     ) -> [(f64, f64); 2] {
         let tolerance = (4.0 * quadrature.tolerance).min(LOOSEST_TOLERANCE);
         let family = Family { node, mark, erlang: None };
-        let Reading { chance, marked, error } = match wait {
+        let read @ Reading { chance, marked, error } = match wait {
             _ if t.is_nan() => Reading { chance: t, marked: t, error: t },
             Wait::Given => self.0.read_singly(formulas, family, [t, x], tolerance),
             Wait::Next => self.0.read(formulas, family, Some(1.0), [t, x], tolerance),
             Wait::Any => self.0.read(formulas, family, None, [t, x], tolerance),
             Wait::Erlang => self.after_wait(formulas, lookup, place, tolerance),
         };
-        let size = x.abs().min(MARK_RANGE * marked.abs() / chance.abs().max(error));
-        [(chance, error), (marked, error.max(LEAST_ERROR * chance) * size)]
+        [(chance, error), (marked, error.max(LEAST_ERROR * chance) * read.mark_size(x))]
     }
 
     /// Averages over an Erlang wait: by the transform where it serves, and else by quadrature.
@@ -148,8 +145,7 @@ impl Sums {
             let (t, density) =
                 (t.first(), poisson_mass(stages - 1.0, t.first() / interval) / interval);
             let read = store.read(formulas, family, Some(scale), [t, x - drift * t], tolerance);
-            let size = read.marked.abs() / read.chance.abs().max(read.error).max(f64::MIN_POSITIVE);
-            [(read.chance, read.error), (read.marked, read.error * size)]
+            [(read.chance, read.error), (read.marked, read.error * read.mark_size(x))]
                 .map(|(value, error)| like.measured(density * value).uncertain(density * error))
         });
         Reading { chance: chance.first(), marked: marked.first(), error: chance.error() }

@@ -22,6 +22,8 @@ pub(super) const LEAST_ERROR: f64 = 2e-12;
 const LEAST_WIDTH: f64 = 1e-250;
 /// Makes the filter 3·10⁻¹⁴ from 1 at the first rate, and from 0 at the last.
 const FILTER_STEEPNESS: f64 = 10.6;
+/// Far out, a mark is taken to be at most this many times its mean below the amount.
+const MARK_RANGE: f64 = 1e3;
 /// About what the octaves of one CDF come to in use.
 const TYPICAL_BYTES: usize = 20_000;
 
@@ -32,6 +34,14 @@ pub(super) struct Reading {
     pub marked: f64,
     /// Of the chance.
     pub error: f64,
+}
+
+impl Reading {
+    /// What an error in the chance at `x` is multiplied by in the mark.
+    pub fn mark_size(self, x: f64) -> f64 {
+        let mean = self.marked.abs() / self.chance.abs().max(self.error).max(f64::MIN_POSITIVE);
+        x.abs().max(mean).min(MARK_RANGE * mean)
+    }
 }
 
 /// The CDF without the listed atoms, at evenly spaced amounts across one octave.

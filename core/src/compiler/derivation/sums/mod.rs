@@ -5,6 +5,7 @@
 //! [`Head::Tabulated`] is put in their place.
 
 mod common;
+mod cost;
 mod law;
 mod terms;
 
