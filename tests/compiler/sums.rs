@@ -265,6 +265,7 @@ fn a_sum_prints_as_what_it_means() {
         text.contains("R = 1 + t + X_1(t)") && text.contains("F_t(x) = Pr[X_1(t) ≤ x - 1 - t]"),
         "{text}"
     );
+    assert!(text.contains("p_hide = α*h\n"), "the sum's draws are no arguments of h: {text}");
     assert!(derivation.sympy().contains("chance_that_X_1_at_most"));
 }
 

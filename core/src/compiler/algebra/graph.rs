@@ -9,8 +9,8 @@ use typed_arena::Arena;
 
 use super::{Head, Range, Rational, Var};
 use crate::diagnostics::{Depth, Limit};
-use crate::runtime::Number;
 use crate::runtime::sorting::sort_by_key;
+use crate::runtime::{Number, Wait};
 
 /// A node's canonical form. Terms and factors are sorted, distinct and never numbers, but for
 /// the base of a surd.
@@ -151,7 +151,8 @@ impl<'g> Graph<'g> {
                 all.retain(|&var| !own.iter().any(|own| own.repeats(var)))
             }
             Kind::Apply(Head::Part { .. }, _) => all = vec![Var::Sums],
-            Kind::Apply(Head::Tabulated(_), parts) => {
+            Kind::Apply(Head::Lookup { wait: Wait::Erlang, .. }, _) => {}
+            Kind::Apply(Head::Tabulated(_) | Head::Lookup { .. }, parts) => {
                 all = [parts[0].variables(), parts[1].variables(), &[Var::Sums]].concat()
             }
             Kind::Apply(head, _) => all.retain(|&var| Some(var) != head.binds()),

@@ -70,7 +70,8 @@ pub(crate) enum Head {
     /// The stand-in has the same least value. Only the first two have free variables.
     Tabulated(usize),
     /// `[t, x, part]`: the chance that a tabulated sum is at most x, or a mark's mean where it is.
-    /// With [`Wait::Erlang`], `stages` and `drift` follow.
+    /// With [`Wait::Erlang`], `stages` and `drift` follow. Otherwise only the first two have free
+    /// variables.
     Lookup { mark: Option<usize>, wait: Wait },
     /// `[x]`: x and a few roundings more, or less: a limit that takes in an atom at x, or does not.
     Nudged { up: bool },

@@ -1,6 +1,7 @@
 //! The distribution of a sum of independent parts, at a cost in proportion to their number.
 //!
-//! A `measure` is one part at one time: exact `atoms`, and a `curve` fitted to the rest of its CDF.
+//! The `maker` turns each part of a `plan`, at one time, into a `measure`: exact `atoms`, and a
+//! `curve` fitted to the rest of its CDF.
 //! Their Laplace transforms multiply on a `grid`, and an FFT inverts the product into a `table` of
 //! the sum's CDF. There is a table for each octave of the amount, made on demand and refined where
 //! its truncation error or an `echo` is too large. `sums` caches them, and a `span` interpolates
