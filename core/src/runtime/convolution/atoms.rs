@@ -158,7 +158,7 @@ impl Atoms {
         let atom = |(index, sum): (usize, &Complex)| Atom {
             at: first + other_first + index as f64 * step,
             chance: sum.re,
-            marked: sum.im * unit,
+            marked: if sum.im.abs() > noise { sum.im * unit } else { 0.0 },
         };
         let atoms = sums.iter().enumerate().map(atom).filter(|atom| atom.chance > noise);
         Some(Self::merged(atoms.collect()))
