@@ -302,9 +302,15 @@ impl Tree {
             visit(root_id + index as u64, node.miner, is_final, rewards);
         };
         let indices = (1..nodes.len()).rev();
-        match self.groups {
-            1 => indices.for_each(|index| step(index, &rewards[index])),
-            groups => indices.for_each(|index| step(index, &rewards[index * groups])),
+        // Plain loops, as `for_each` may not be inlined, and would then lose the vector instructions.
+        if self.groups == 1 {
+            for index in indices {
+                step(index, &rewards[index]);
+            }
+        } else {
+            for index in indices {
+                step(index, &rewards[index * self.groups]);
+            }
         }
     }
 
